@@ -1,0 +1,30 @@
+PYTHON ?= python3
+BIN := .venv/bin
+FOLDERS := estimation udfs sql warehouse app
+
+.PHONY: demo test check docs
+
+demo: .venv/installed
+	$(BIN)/brasshouse demo
+
+test: .venv/installed
+	$(BIN)/pytest -n 2 --dist loadfile
+
+check: .venv/installed .links
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	cd .links && ../$(BIN)/mypy --config-file ../pyproject.toml -p brasshouse
+	PYTHONPATH=.links $(BIN)/lint-imports
+
+docs: .venv/installed
+	$(BIN)/python -m brasshouse.sql.reference > docs/tables.md
+
+.venv/installed: pyproject.toml
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	touch $@
+
+# The checkers cannot follow setuptools' package-dir, so they read the folders through links.
+.links:
+	mkdir -p .links/brasshouse
+	for folder in $(FOLDERS); do ln -s ../../$$folder .links/brasshouse/$$folder; done

@@ -1,0 +1,1 @@
+"""Demography and statistics on arrays. Nothing here knows a database."""

@@ -1,0 +1,1 @@
+"""The Gaussian-process model that merges observations into one trend per area."""

@@ -1,0 +1,104 @@
+"""What a column, a table and a view are, and the statements that create them.
+
+ibis is imported where it is used: commands that only read must start without it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Literal
+
+if TYPE_CHECKING:
+    import ibis
+
+# The schemas carry a prefix because DuckDB confuses a schema with a file of the same name.
+MAIN = "main"
+RAW = "bh_raw"
+DATA = "bh_data"
+STATE = "bh_state"
+
+# Who writes a table, which decides what a refresh copies out and what it publishes:
+#   load     small tables that a load appends to; `drop` deletes their rows by `source`
+#   state    settings, exclusions and what follows from them and the loads
+#   methods  rewritten by every refresh, with or without a fit
+#   fit      rewritten by every version
+#   archive  kept in the file alone, and never read by a stage of a refresh
+Writer = Literal["load", "state", "methods", "fit", "archive"]
+
+
+def identifier(name: str) -> str:
+    """Quote any text as an SQL name."""
+    return '"' + name.replace('"', '""') + '"'
+
+
+def literal(text: str) -> str:
+    """Quote any text as an SQL string, for the statements that take no parameters."""
+    return "'" + text.replace("'", "''") + "'"
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    type: str
+    meaning: str
+
+    def means(self, meaning: str) -> Column:
+        """The same column, described more exactly for one table."""
+        return replace(self, meaning=meaning)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Relation:
+    name: str
+    schema: str = MAIN
+    about: str
+    columns: tuple[Column, ...]
+
+    @property
+    def path(self) -> str:
+        return f"{self.schema}.{self.name}"
+
+    @property
+    def names(self) -> list[str]:
+        return [column.name for column in self.columns]
+
+    def unbound(self) -> ibis.Table:
+        """This relation as an ibis table that belongs to no connection."""
+        import ibis
+        from ibis.backends.sql.datatypes import DuckDBType
+
+        types = {column.name: DuckDBType.from_string(column.type) for column in self.columns}
+        return ibis.table(types, name=self.name, database=self.schema)
+
+    def _comments(self, kind: str) -> list[str]:
+        return [f"COMMENT ON {kind} {self.path} IS {literal(self.about)}"] + [
+            f"COMMENT ON COLUMN {self.path}.{identifier(column.name)} IS {literal(column.meaning)}"
+            for column in self.columns
+        ]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Table(Relation):
+    writer: Writer
+
+    def statements(self) -> list[str]:
+        columns = ", ".join(f"{identifier(column.name)} {column.type}" for column in self.columns)
+        return [f"CREATE TABLE {self.path} ({columns})", *self._comments("TABLE")]
+
+
+@dataclass(frozen=True, kw_only=True)
+class View(Relation):
+    """A stored view. It may call no Python UDF, since those do not live in the file."""
+
+    build: Callable[[], ibis.Table]
+
+    def statements(self) -> list[str]:
+        query = to_sql(self.build().select(self.names))
+        return [f"CREATE OR REPLACE VIEW {self.path} AS {query}", *self._comments("VIEW")]
+
+
+def to_sql(expression: ibis.Table) -> str:
+    import ibis
+
+    return str(ibis.to_sql(expression, dialect="duckdb", pretty=False))

@@ -1,0 +1,109 @@
+"""Loaded tables other than birth histories, parsed but with areas still as reported."""
+
+from brasshouse.sql.columns import (
+    AGE,
+    AGE_END,
+    COUNT,
+    DATE,
+    DECIMAL_YEAR,
+    INDICATOR,
+    REPORTED_AREA,
+    SE,
+    SEX,
+    SOURCE,
+    VALUE,
+    YEAR,
+)
+from brasshouse.sql.schema import DATA, Column, Table
+
+REPORTED_SEX = SEX.means("male or female; both if the file is not by sex; null if unknown.")
+START_DATE = Column("start_date", "DATE", "First day of the year that the count covers.")
+END_DATE = Column("end_date", "DATE", "The day after the last that the count covers.")
+SOURCE_TYPE = Column("source_type", "VARCHAR", "census, survey or registry.")
+SERIES = Column("series", "VARCHAR", "The series within the source, for ready-made rates.")
+
+POPULATION = Table(
+    name="population",
+    schema=DATA,
+    about="One row per source, reported area, sex and age group: people counted.",
+    writer="load",
+    columns=(SOURCE, REPORTED_AREA, DATE, REPORTED_SEX, AGE, AGE_END, COUNT),
+)
+
+EVENTS = Table(
+    name="events",
+    schema=DATA,
+    about="One row per source, reported area, year, sex, age group and cause: deaths, births or "
+    "net migrants. A count for a longer period is split between its years by their days.",
+    writer="load",
+    columns=(
+        SOURCE,
+        Column("kind", "VARCHAR", "deaths, births or migrants."),
+        REPORTED_AREA,
+        YEAR,
+        START_DATE,
+        END_DATE,
+        REPORTED_SEX,
+        AGE,
+        AGE_END,
+        Column("cause", "VARCHAR", "Cause of death as reported; null if there is none."),
+        COUNT,
+    ),
+)
+
+RATES = Table(
+    name="rates",
+    schema=DATA,
+    about="One row per ready-made rate loaded as `observations`.",
+    writer="load",
+    columns=(
+        SOURCE,
+        REPORTED_AREA,
+        Column("origin", "VARCHAR", "The census, survey or registry that the row names."),
+        SOURCE_TYPE,
+        SERIES,
+        INDICATOR,
+        SEX,
+        DECIMAL_YEAR,
+        VALUE,
+        SE,
+    ),
+)
+
+INDICATOR_VALUES = Table(
+    name="indicator_values",
+    schema=DATA,
+    about="One row per reported area, year and loaded covariate or health indicator.",
+    writer="load",
+    columns=(
+        SOURCE,
+        REPORTED_AREA,
+        YEAR,
+        INDICATOR.means("Name of the loaded indicator."),
+        VALUE,
+    ),
+)
+
+DECLARED_AREAS = Table(
+    name="declared_areas",
+    schema=DATA,
+    about="One row per area in an areas file. What the file leaves out is null.",
+    writer="load",
+    columns=(
+        SOURCE,
+        REPORTED_AREA,
+        Column("name", "VARCHAR", "Name to display."),
+        Column("parent", "VARCHAR", "The area that contains it."),
+        Column("aliases", "VARCHAR[]", "Other names for it."),
+        Column("union_of", "VARCHAR[]", "For a former area, today's areas that make it up."),
+        Column("outline", "VARCHAR", "Its GeoJSON geometry."),
+    ),
+)
+
+BORDERS = Table(
+    name="borders",
+    schema=DATA,
+    about="One row per border, listed in a file or derived from outlines.",
+    writer="load",
+    columns=(SOURCE, REPORTED_AREA, Column("neighbour", "VARCHAR", "The area across the border.")),
+)

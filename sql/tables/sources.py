@@ -1,0 +1,52 @@
+"""What has been loaded, and the choices made about it."""
+
+from brasshouse.sql.columns import AREA, DATE, DECIMAL_YEAR, SOURCE
+from brasshouse.sql.schema import STATE, Column, Table
+
+REASON = Column("reason", "VARCHAR", "Why the source, or a part of it, is excluded.")
+
+SOURCES = Table(
+    name="sources",
+    about="One row per source that has been loaded.",
+    writer="load",
+    columns=(
+        SOURCE,
+        Column("kind", "VARCHAR", "The kind it was loaded as: census, dhs, deaths and so on."),
+        DATE,
+        DECIMAL_YEAR.means("The reference date in decimal years."),
+        Column("file_name", "VARCHAR", "Name of the file or files, without folders."),
+        Column("checksum", "VARCHAR", "SHA-256 of the file's content."),
+        Column("options", "VARCHAR", "How the file was read, as JSON: mapping, recodes, date."),
+        Column("microdata", "BOOLEAN", "Whether a row of the file is one person or event."),
+        Column("raw_table", "VARCHAR", "The table in schema bh_raw with the rows as reported."),
+        Column("rows_read", "BIGINT", "Rows in the file."),
+        Column("rows_used", "BIGINT", "Rows that entered the tabulations."),
+        Column("rows_set_aside", "BIGINT", "Rows that did not; `set_aside` gives the reasons."),
+        Column("loaded_at", "TIMESTAMP", "When it was loaded, in UTC."),
+        Column("status", "VARCHAR", "included, partly excluded or excluded."),
+        REASON,
+    ),
+)
+
+EXCLUSIONS = Table(
+    name="exclusions",
+    about="One row per source, or source and area, that is kept out of the estimates.",
+    writer="state",
+    columns=(
+        SOURCE,
+        AREA.means("The excluded area with all below it; null for the whole source."),
+        REASON,
+        Column("screened", "BOOLEAN", "Whether strict screening excluded it, and not a user."),
+    ),
+)
+
+SETTINGS = Table(
+    name="settings",
+    schema=STATE,
+    about="One row per setting that a user has set.",
+    writer="state",
+    columns=(
+        Column("key", "VARCHAR", "Name of the setting."),
+        Column("value", "VARCHAR", "Its value."),
+    ),
+)

@@ -1,0 +1,1 @@
+"""Arrow adapters that make the estimators SQL functions."""

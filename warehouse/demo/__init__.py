@@ -1,0 +1,1 @@
+"""An invented country whose true rates are known."""

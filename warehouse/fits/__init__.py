@@ -1,0 +1,1 @@
+"""The Bayesian stages of a refresh: from observations to estimates."""

@@ -1,0 +1,1 @@
+"""From rows to a source: mapping, checking and tabulating each kind."""

@@ -1,0 +1,1 @@
+"""The demographic stages of a refresh: from tabulations to observations."""

@@ -1,0 +1,1 @@
+"""From a file as people receive it to rows, whatever the rows mean."""

@@ -1,0 +1,1 @@
+"""Ready-made specs for files with a published coding."""
