@@ -107,3 +107,15 @@ BORDERS = Table(
     writer="load",
     columns=(SOURCE, REPORTED_AREA, Column("neighbour", "VARCHAR", "The area across the border.")),
 )
+
+SET_ASIDE = Table(
+    name="set_aside",
+    about="One row per row of a loaded file that entered no tabulation, with the reason.",
+    writer="archive",
+    columns=(
+        SOURCE,
+        Column("file_name", "VARCHAR", "Name of the file that holds the row."),
+        Column("row", "BIGINT", "Number of the row, as an editor or a spreadsheet shows it."),
+        Column("reason", "VARCHAR", "Why the row was set aside."),
+    ),
+)
