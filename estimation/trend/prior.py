@@ -1,0 +1,57 @@
+"""What the trend model believes before it sees any data."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import expit, logit
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class Prior:
+    """Sizes are standard deviations on the scale of `link`, and slopes are per decade.
+
+    From `shared_wiggle` on, each is the median of a log-normal prior on a sampled hyperparameter,
+    and zero leaves its term out. The defaults describe under-five mortality.
+    """
+
+    link: Literal["logit", "log", "identity"] = "logit"
+    mean: float = -2.5  # in the middle of the observed years
+    mean_sd: float = 2.0
+    slope: float = -0.3
+    slope_sd: float = 0.2
+    covariate_sd: float = 0.3  # effect of one standard deviation of a covariate
+
+    shared_wiggle: float = 0.12  # Matern process that all areas follow
+    nearby_level: float = 0.15  # level and slope shared with neighbours and siblings
+    nearby_slope: float = 0.04
+    area_level: float = 0.2  # level, slope and Matern process of one area alone
+    area_slope: float = 0.05
+    area_wiggle: float = 0.08
+    length: float = 18.0  # of the area's Matern process, in years
+    source_bias: float = 0.06  # level and slope of one source, in every area that it covers
+    series_level: float = 0.04  # level and slope of one source in one area, learned by kind
+    series_slope: float = 0.04
+    noise: float = 0.03  # non-sampling error of one point, learned by kind
+    unstated: float = 0.06  # sampling error of the points that state none
+
+    def to_link(self, value: Floats) -> Floats:
+        if self.link == "identity":
+            return value
+        return np.asarray(logit(value) if self.link == "logit" else np.log(value))
+
+    def from_link(self, linked: Floats) -> Floats:
+        if self.link == "identity":
+            return linked
+        return np.asarray(expit(linked) if self.link == "logit" else np.exp(linked))
+
+    def link_error(self, value: Floats, se: Floats) -> Floats:
+        """A standard error on the scale of the link, by the delta method."""
+        if self.link == "identity":
+            return se
+        return se / (value * (1 - value) if self.link == "logit" else value)
