@@ -31,13 +31,6 @@ TOTALS = (
     Column("exposure", "DOUBLE[]", "Weighted children at risk in each segment."),
     Column("squared_weights", "DOUBLE[]", "The same sum, with every weight squared."),
 )
-TIMING = (
-    Column("event", "VARCHAR", "birth or death."),
-    Column("age", "INTEGER", "The mother's age at the interview."),
-    Column("children", "INTEGER", "Her children born, for a birth; dead, for a death."),
-    Column("years_before", "INTEGER", "Completed years from the event to the interview."),
-    COUNT,
-)
 
 SURVEYS = Table(
     name="surveys",
@@ -79,12 +72,20 @@ REPORTED_COHORTS = Table(
     ),
 )
 
-REPORTED_TIMING = Table(
-    name="reported_timing",
+HISTORY_TIMING = Table(
+    name="history_timing",
     schema=DATA,
-    about="One row per source, reported area, event, mother's age, her children and year.",
+    about="One row per source, mother's age, year of birth and year of death: when births and "
+    "deaths took place, according to the full birth histories.",
     writer="load",
-    columns=(SOURCE, REPORTED_AREA, *TIMING),
+    columns=(
+        SOURCE,
+        Column("age", "INTEGER", "The mother's age at the interview."),
+        Column("born_years_before", "INTEGER", "Completed years from birth to the interview."),
+        Column("died_years_before", "INTEGER", "The same for the death; null if alive."),
+        COUNT.means("Weighted number of children."),
+        Column("records", "BIGINT", "Their number in the sample."),
+    ),
 )
 
 DIRECT_RESULTS = Table(

@@ -8,9 +8,7 @@ from brasshouse.sql.tables.areas import ROLLUP
 from brasshouse.sql.tables.histories import (
     CLUSTER,
     REPORTED_COHORTS,
-    REPORTED_TIMING,
     SEGMENTS,
-    TIMING,
     TOTALS,
     WINDOW,
     WINDOW_STARTS,
@@ -24,11 +22,6 @@ WINDOWS = {
 }
 
 
-def _rolled_up(reported: ibis.Table) -> ibis.Table:
-    rollup = ROLLUP.unbound().select("source", "reported_area", "area")
-    return reported.join(rollup, ["source", "reported_area"])
-
-
 def _windows_holding(start: ibis.Column) -> ibis.Column:
     """The labels of the windows that a five-year window is part of."""
     labels = [
@@ -39,7 +32,8 @@ def _windows_holding(start: ibis.Column) -> ibis.Column:
 
 
 def _cohorts_by_cluster() -> ibis.Table:
-    cohorts = _rolled_up(REPORTED_COHORTS.unbound())
+    rollup = ROLLUP.unbound().select("source", "reported_area", "area")
+    cohorts = REPORTED_COHORTS.unbound().join(rollup, ["source", "reported_area"])
     cohorts = cohorts.mutate(age_group=_windows_holding(cohorts.window_start).unnest())
     cohorts = cohorts.mutate(sex=ibis.array(["both", cohorts.sex]).unnest())
     cohorts = cohorts.filter(cohorts.sex.notnull())
@@ -59,12 +53,6 @@ def _cohorts_by_cluster() -> ibis.Table:
     )
 
 
-def _history_timing() -> ibis.Table:
-    timing = _rolled_up(REPORTED_TIMING.unbound())
-    keys = ["source", "area", "event", "age", "children", "years_before"]
-    return timing.group_by(keys).aggregate(count=timing["count"].sum())
-
-
 COHORTS_BY_CLUSTER = View(
     name="cohorts_by_cluster",
     schema=DATA,
@@ -72,13 +60,4 @@ COHORTS_BY_CLUSTER = View(
     "age segments that break at 0, 1, 3, 6, 12, 24, 36, 48 and 60 months.",
     columns=(SOURCE, AREA, CHILD_SEX, DIMENSION, LEVEL, WINDOW, CLUSTER, *TOTALS),
     build=_cohorts_by_cluster,
-)
-
-HISTORY_TIMING = View(
-    name="history_timing",
-    schema=DATA,
-    about="One row per source, area, event, mother's age, her children and year: when births and "
-    "deaths took place, according to the full birth histories.",
-    columns=(SOURCE, AREA, *TIMING),
-    build=_history_timing,
 )
