@@ -1,0 +1,124 @@
+"""The true rates of the invented country, constant within each calendar year.
+
+The age patterns are simple curves of the simulator's own. They owe nothing to the model life
+tables and regressions that the estimators use, so that testing one against the other is fair.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from brasshouse.warehouse.demo.geography import Floats, Geography, Integers
+from brasshouse.warehouse.demo.scenario import LAST_YEAR, REFERENCE_YEAR, Scenario
+
+SEXES = ("male", "female")
+AGES = np.arange(101)  # nobody outlives the last
+SHARE_OF_BIRTHS = np.array([0.51, 0.49])
+EVER_MARRYING = 0.96
+
+_CHILD_RISK_BY_SEX = np.array([1.07, 0.93])[:, None]
+_ADULT_RISK_BY_SEX = np.array([1.2, 0.8])[:, None]
+_HISTORY = 55  # years simulated before the first census or survey
+_MARRIAGE_SPREAD = 1.9
+
+
+@dataclass(frozen=True)
+class Rates:
+    scenario: Scenario
+    years: Integers
+    development: Floats  # province, year: the part of mortality that the covariates reveal
+    child_hazard: Floats  # province, sex, year: cumulative hazard from birth to age five
+    adult_level: Floats  # province, sex, year: 1 where 45q15 is near a quarter
+    total_fertility: Floats  # province, year
+
+    def hazard_to(self, ages: Floats | Integers) -> Floats:
+        """Cumulative hazard from birth to exact ages, by province, sex, year and age.
+
+        Under five it is a power of age, more concentrated at birth where mortality is low. That
+        risk fades after five, as a constant adult risk sets in and a Gompertz one grows.
+        """
+        child, adult = self.child_hazard[..., None], self.adult_level[..., None]
+        power = np.log(self.scenario.infant_share) / np.log(1 / 5) * (child / 0.1) ** 0.22
+        later = np.maximum(ages - 5, 0)
+        young = child * ((np.minimum(ages, 5) / 5) ** power + power * (1 - np.exp(-later / 5)))
+        constant = 0.0028 * (later - 12 * (1 - np.exp(-later / 12)))
+        ageing = 0.00105 * np.expm1(0.09 * later)
+        return np.asarray(young + adult * constant + adult**0.6 * ageing)
+
+    def married_share(self, age: Floats) -> Floats:
+        return EVER_MARRYING * expit((age - self.scenario.marriage_age) / _MARRIAGE_SPREAD)
+
+    def marriage_ages(self, rng: np.random.Generator, count: int) -> Floats:
+        """Draws from the curve of `married_share`; infinite for those who never marry."""
+        ages = rng.logistic(self.scenario.marriage_age, _MARRIAGE_SPREAD, count)
+        return np.where(rng.random(count) < EVER_MARRYING, ages, np.inf)
+
+    def married_fertility(self, age: Floats) -> Floats:
+        """A married woman's yearly births for each child of total fertility."""
+
+        def shape(x: Floats) -> Floats:
+            fecund = np.clip((x - 13) / 4, 0, 1) * np.clip((50 - x) / 6, 0, 1)
+            return fecund * expit((self.scenario.stopping_age - x) / 4.5)
+
+        middles = AGES + 0.5
+        return shape(age) / float((shape(middles) * self.married_share(middles)).sum())
+
+    def fertility_by_age(self) -> Floats:
+        """The share of total fertility in each single year of age."""
+        return self.married_share(AGES + 0.5) * self.married_fertility(AGES + 0.5)
+
+    def young_mother_risk(self, age: Floats) -> Floats:
+        return 1 + (self.scenario.young_mother_risk - 1) * np.clip((21 - age) / 6, 0, 1)
+
+
+def expit(x: Floats) -> Floats:
+    return 1 / (1 + np.exp(-x))
+
+
+def draw_rates(scenario: Scenario, geography: Geography, rng: np.random.Generator) -> Rates:
+    starts = [inquiry.year for inquiry in scenario.inquiries] + [*(scenario.registry or ())]
+    years = np.arange(int(min(*starts, REFERENCE_YEAR)) - _HISTORY, LAST_YEAR + 1)
+    elapsed = years + 0.5 - REFERENCE_YEAR
+    fields = geography.fields(rng, 6)[..., None]
+    wealth, pace, unexplained, drift, adult, fertile = fields - fields.mean(1, keepdims=True)
+
+    def swings(national: float, local: float) -> Floats:
+        return scenario.unevenness * _swings(geography, elapsed, national, local, rng)
+
+    development = wealth + 0.015 * pace * elapsed
+    log_child = (
+        np.log(-np.log1p(-scenario.u5mr / 1000))
+        - scenario.decline * elapsed
+        - 0.25 * development
+        + 0.13 * unexplained
+        + 0.003 * drift * elapsed
+        + swings(0.06, 0.035)
+    )
+    child = _levelling_off(np.exp(log_child), ceiling=0.42)
+    adult_level = (child / 0.1) ** 0.5 * np.exp(0.08 * adult + swings(0.02, 0.02))
+    log_fertility = -scenario.fertility_decline * elapsed - 0.1 * development + 0.05 * fertile
+    fertility = _levelling_off(scenario.fertility * np.exp(log_fertility), ceiling=7.5)
+    return Rates(
+        scenario,
+        years,
+        development,
+        child[:, None] * _CHILD_RISK_BY_SEX,
+        adult_level[:, None] * _ADULT_RISK_BY_SEX,
+        np.maximum(fertility, 1.4),
+    )
+
+
+def _swings(
+    geography: Geography, elapsed: Floats, national: float, local: float, rng: np.random.Generator
+) -> Floats:
+    """Slow waves by province and year, with the given standard deviations."""
+    count = 8
+    periods, phases = rng.uniform(18, 70, (count, 1)), rng.random((count, 1))
+    waves = np.sqrt(2 / count) * np.sin(2 * np.pi * (elapsed / periods + phases))
+    heights = national * rng.standard_normal((count, 1)) + local * geography.fields(rng, count)
+    return np.asarray(heights.T @ waves)
+
+
+def _levelling_off(values: Floats, ceiling: float) -> Floats:
+    """Bend a curve so that it approaches a ceiling in the distant past."""
+    return np.asarray((values**-6 + ceiling**-6) ** (-1 / 6))

@@ -1,0 +1,102 @@
+"""The knobs of the simulator. The defaults give the country of `brasshouse demo`."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+from typing import Literal
+
+REFERENCE_YEAR = 2000  # the year to which levels refer
+LAST_YEAR = 2030
+MOST_PROVINCES = 400
+
+
+@dataclass(frozen=True)
+class Inquiry:
+    """A census or survey that asks women about their children.
+
+    The truth does not contain its biases, and its files do not mention them.
+    """
+
+    year: float  # decimal
+    women: int = 5000  # aged 15-49, in the average province
+    bias: float = 1.0  # reported child deaths, as a multiple of the true ones
+    bias_spread: float = 0.0  # standard deviation of the log of that multiple between provinces
+    forgetting: float = 0.0  # further share of deaths lost for each year since the birth
+
+    @property
+    def iso_date(self) -> str:
+        first, following = date(int(self.year), 1, 1), date(int(self.year) + 1, 1, 1)
+        return str(first + timedelta(days=round(self.year % 1 * (following - first).days)))
+
+
+@dataclass(frozen=True)
+class Census(Inquiry):
+    """A full count by age and sex, and a self-weighting sample asked about children.
+
+    The sample comes as person rows, as a table by age of woman, or not at all.
+    """
+
+    form: Literal["persons", "sbh", "count"] = "sbh"
+    coverage: float = 1.0  # share of the population counted
+
+
+@dataclass(frozen=True)
+class Survey(Inquiry):
+    """A clustered sample with full birth histories, as large in every province."""
+
+    women: int = 900
+
+
+@dataclass(frozen=True)
+class Scenario:
+    provinces: int = 10
+    regions: int = 3  # between the provinces and the nation; 0 for none
+    population: int = 800_000  # of the average province in the reference year
+
+    u5mr: float = 85.0  # per 1,000 in the reference year, roughly
+    decline: float = 0.04  # of child mortality, per year
+    infant_share: float = 0.72  # of under-five mortality, where that is near 100 per 1,000
+    unevenness: float = 1.0  # scales the departures from a steady decline
+    young_mother_risk: float = 1.6  # for the child of a 15-year-old; the excess is gone by 21
+
+    fertility: float = 4.5  # children per woman in the reference year
+    fertility_decline: float = 0.018  # per year
+    marriage_age: float = 19.5  # by which half the women have married
+    stopping_age: float = 36.0  # by which married women's fertility has halved
+
+    censuses: tuple[Census, ...] = (
+        Census(1990.5, coverage=0.97),
+        Census(2000.5, coverage=0.98),
+        Census(2010.5),
+        Census(2020.5, form="persons", coverage=0.99),
+    )
+    surveys: tuple[Survey, ...] = (Survey(2016.4),)
+    coverage_spread: float = 0.005  # standard deviation of a census's coverage between provinces
+
+    registry: tuple[int, int] | None = (2000, 2022)  # first and last year
+    completeness: tuple[float, float] = (0.55, 0.9)  # of adult deaths: worst and best province
+    completeness_gain: float = 0.02  # yearly fall in the share of deaths missed
+    missing_age: float = 0.03  # share of registered deaths
+    missing_sex: float = 0.01
+    migration: float = 0.0  # standard deviation of the provinces' yearly net rates, at all ages
+    age_heaping: float = 0.0  # share of adults who round their age to a multiple of five
+    age_exaggeration: float = 0.0  # share of those aged 60 or more who add five years
+
+    # Which files are written. Leaving one out changes neither the truth nor the other files.
+    with_outlines: bool = True
+    with_borders: bool = True
+    with_population: bool = True
+    with_births: bool = True
+    with_migrants: bool = False
+    with_indicators: bool = True
+
+    def __post_init__(self) -> None:
+        if not 1 <= self.provinces <= MOST_PROVINCES:
+            raise ValueError(f"A scenario has 1 to {MOST_PROVINCES} provinces.")
+        if not self.inquiries:
+            raise ValueError("A scenario needs a census or a survey.")
+        if max(inquiry.year for inquiry in self.inquiries) >= LAST_YEAR:
+            raise ValueError(f"Censuses and surveys must come before {LAST_YEAR}.")
+
+    @property
+    def inquiries(self) -> tuple[Inquiry, ...]:
+        return (*self.censuses, *self.surveys)
