@@ -5,7 +5,7 @@ import pandas as pd
 
 from brasshouse.warehouse.demo.geography import Floats, Integers
 from brasshouse.warehouse.demo.population import Population
-from brasshouse.warehouse.demo.rates import AGES, SHARE_OF_BIRTHS, Rates
+from brasshouse.warehouse.demo.rates import MIDDLES, SHARE_OF_BIRTHS, Rates
 from brasshouse.warehouse.demo.scenario import Inquiry
 
 _STEP = 0.25  # years
@@ -71,7 +71,7 @@ def _births(
 def _mean_young_mother_risk(rates: Rates, population: Population) -> Floats:
     """By province and year, over all births and not only those that a sample remembers."""
     births = population.people[:, 1] * rates.fertility_by_age()
-    return np.asarray(births @ rates.young_mother_risk(AGES + 0.5) / births.sum(-1))
+    return np.asarray(births @ rates.young_mother_risk(MIDDLES) / births.sum(-1))
 
 
 def _ages_at_death(

@@ -124,7 +124,7 @@ class Fieldwork:
         for age, chances in enumerate(misreporting(self.rates.scenario)):
             if chances[age] < 1:
                 reported[true == age] = self.rng.choice(AGES, (true == age).sum(), p=chances)
-        return reported
+        return np.asarray(reported)
 
 
 def _summary(women: pd.DataFrame, births: pd.DataFrame) -> pd.DataFrame:

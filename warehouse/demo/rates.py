@@ -13,6 +13,7 @@ from brasshouse.warehouse.demo.scenario import LAST_YEAR, REFERENCE_YEAR, Scenar
 
 SEXES = ("male", "female")
 AGES = np.arange(101)  # nobody outlives the last
+MIDDLES = AGES.astype(np.float64) + 0.5
 SHARE_OF_BIRTHS = np.array([0.51, 0.49])
 EVER_MARRYING = 0.96
 
@@ -60,19 +61,18 @@ class Rates:
             fecund = np.clip((x - 13) / 4, 0, 1) * np.clip((50 - x) / 6, 0, 1)
             return fecund * expit((self.scenario.stopping_age - x) / 4.5)
 
-        middles = AGES + 0.5
-        return shape(age) / float((shape(middles) * self.married_share(middles)).sum())
+        return shape(age) / float((shape(MIDDLES) * self.married_share(MIDDLES)).sum())
 
     def fertility_by_age(self) -> Floats:
         """The share of total fertility in each single year of age."""
-        return self.married_share(AGES + 0.5) * self.married_fertility(AGES + 0.5)
+        return self.married_share(MIDDLES) * self.married_fertility(MIDDLES)
 
     def young_mother_risk(self, age: Floats) -> Floats:
         return 1 + (self.scenario.young_mother_risk - 1) * np.clip((21 - age) / 6, 0, 1)
 
 
 def expit(x: Floats) -> Floats:
-    return 1 / (1 + np.exp(-x))
+    return np.asarray(1 / (1 + np.exp(-x)))
 
 
 def draw_rates(scenario: Scenario, geography: Geography, rng: np.random.Generator) -> Rates:

@@ -1,5 +1,6 @@
 """What the censuses count and the registry records of the true population."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -113,6 +114,6 @@ def _grouped(by_single_age: Floats) -> Floats:
     return np.add.reduceat(by_single_age, _BOUNDS, axis=-1)
 
 
-def _long(counts: Integers, axes: dict[str, object]) -> pd.DataFrame:
+def _long(counts: Integers, axes: Mapping[str, object]) -> pd.DataFrame:
     index = pd.MultiIndex.from_product(list(axes.values()), names=list(axes))
     return pd.DataFrame({"count": counts.ravel()}, index).reset_index()

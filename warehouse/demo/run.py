@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import logging
-from contextlib import closing
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from brasshouse.sql.columns import AREA, INDICATOR, SEX, VALUE, YEAR
 from brasshouse.sql.schema import Table
+from brasshouse.warehouse import store
 from brasshouse.warehouse.database import insert
 from brasshouse.warehouse.demo.geography import COUNTRY_NAME
 from brasshouse.warehouse.demo.simulate import Scenario, simulate
@@ -47,7 +47,7 @@ def run_demo(warehouse: Warehouse) -> pd.DataFrame:
     )
     country = simulate(Scenario(), SEED)
     country.load_into(warehouse, folder)
-    with closing(warehouse.connect()) as con:
+    with store.writing(warehouse.path) as con:
         con.execute(";".join(DEMO_TRUTH.statements()))
         insert(con, DEMO_TRUTH, country.truth)
     warehouse.refresh(note=f"Demo: {COUNTRY_NAME} is an invented country, and its data simulated.")

@@ -31,7 +31,7 @@ def true_values(
     keys, series = [], []
     for area, provinces in geography.members().items():
         for sex, sexes in _SEXES.items():
-            cells = np.ix_(provinces, sexes)
+            cells = np.ix_(provinces, np.array(sexes))
             child = _pooled(child_dying[cells], births[cells])
             values = {
                 **dict(zip(_CHILD_AGES, 1000 * child.T, strict=True)),
