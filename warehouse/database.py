@@ -75,3 +75,11 @@ def records(con: Connection, query: str, *parameters: object) -> list[dict[str, 
     result = con.execute(query, parameters)
     names = [description[0] for description in result.description]
     return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
+
+
+def copy_table(origin: Connection, target: Connection, table: Table) -> None:
+    """Replace a table's rows by those it has in another database, a batch at a time."""
+    target.execute(f"DELETE FROM {table.path}")
+    target.register("_copied", origin.execute(f"FROM {table.path}").to_arrow_reader(100_000))
+    target.execute(f"INSERT INTO {table.path} BY NAME FROM _copied")
+    target.unregister("_copied")

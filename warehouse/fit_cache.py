@@ -8,20 +8,30 @@ import contextlib
 import hashlib
 import io
 import logging
+import zipfile
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from importlib.metadata import version
+from functools import cache
 from pathlib import Path
 
 import numpy as np
+
+from brasshouse import estimation
 
 Arrays = Mapping[str, np.ndarray]
 
 log = logging.getLogger("brasshouse")
 
 
+@cache
+def _code() -> bytes:
+    """The estimators' own source: a run of another model must never be taken for this one's."""
+    files = sorted(Path(estimation.__file__).parent.rglob("*.py"))
+    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).digest()
+
+
 def _key(name: str, inputs: Arrays) -> str:
-    digest = hashlib.sha256(f"{version('brasshouse')} {name}".encode())
+    digest = hashlib.sha256(_code() + name.encode())
     for label, values in sorted(inputs.items()):
         plain = values.astype(str) if values.dtype == object else values
         digest.update(f"{label} {plain.dtype} {plain.shape}".encode() + plain.tobytes())
@@ -59,4 +69,9 @@ class FitCache:
 
 def saved_in(folder: Path) -> dict[str, bytes]:
     """The runs that an unfinished refresh left in `folder`."""
-    return {path.stem: path.read_bytes() for path in folder.glob("*.npz")}
+    saved = {}
+    with contextlib.suppress(FileNotFoundError):  # a refresh that has just published clears it
+        for path in folder.glob("*.npz"):
+            if zipfile.is_zipfile(path):  # a power cut can leave an empty file
+                saved[path.stem] = path.read_bytes()
+    return saved

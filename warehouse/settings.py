@@ -1,6 +1,5 @@
 """The settings of a warehouse: their defaults, meanings and allowed values."""
 
-import difflib
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -9,6 +8,7 @@ from pathlib import Path
 from brasshouse.sql.tables.sources import SETTINGS
 from brasshouse.warehouse.database import Connection
 from brasshouse.warehouse.errors import BrasshouseError
+from brasshouse.warehouse.names import suggestion
 
 Settings = Mapping[str, str]
 
@@ -128,8 +128,7 @@ KNOWN = {
 
 def require(key: str) -> Setting:
     if key not in KNOWN:
-        close = difflib.get_close_matches(key, KNOWN, n=1)
-        hint = f"Did you mean {close[0]}?" if close else f"The settings are {', '.join(KNOWN)}."
+        hint = suggestion(key, KNOWN, "settings")
         raise BrasshouseError(f"There is no setting {key!r}. {hint}")
     return KNOWN[key]
 

@@ -69,3 +69,12 @@ COVERAGE = Table(
         Column("excluded", "VARCHAR", "Why this total must not be used; null if it may be."),
     ),
 )
+
+EXCLUDED_AREAS = Table(
+    name="excluded_areas",
+    schema=STATE,
+    about="One row per source and area that an exclusion touches. The source may also be one "
+    "named within a file of ready-made rates.",
+    writer="state",
+    columns=(SOURCE, AREA, Column("reason", "VARCHAR", "Why it must not be used.")),
+)

@@ -50,3 +50,25 @@ SETTINGS = Table(
         Column("value", "VARCHAR", "Its value."),
     ),
 )
+
+META = Table(
+    name="meta",
+    schema=STATE,
+    about="One row per fact about the file itself, such as its format version.",
+    writer="archive",
+    columns=(
+        Column("key", "VARCHAR", "Name of the fact."),
+        Column("value", "VARCHAR", "The fact."),
+    ),
+)
+
+FIT_CACHE = Table(
+    name="fit_cache",
+    schema=STATE,
+    about="One row per MCMC run of the current version, for reuse while its inputs stand.",
+    writer="archive",
+    columns=(
+        Column("key", "VARCHAR", "SHA-256 of the run's inputs."),
+        Column("arrays", "BLOB", "Its result, as a NumPy archive."),
+    ),
+)

@@ -1,0 +1,241 @@
+"""`Warehouse`: one method for each command.
+
+Methods import what they need when called, so that a quick question starts quickly.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from importlib.metadata import entry_points
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, overload
+
+from brasshouse.warehouse import file_format, queries, settings, store
+from brasshouse.warehouse.database import Connection, column, register_functions
+from brasshouse.warehouse.errors import BrasshouseError
+from brasshouse.warehouse.names import suggestion
+from brasshouse.warehouse.refresh import RefreshReport, prepared, refresh
+from brasshouse.warehouse.status import Status, status
+
+if TYPE_CHECKING:
+    import datetime
+
+    import ibis
+    import pandas as pd
+
+    from brasshouse.warehouse.diff import Diff
+    from brasshouse.warehouse.loading.request import LoadReport
+    from brasshouse.warehouse.mirror import Mirror
+
+File = str | os.PathLike[str]
+
+
+class Warehouse:
+    """A warehouse file. Each call opens it briefly, so the object holds nothing to close."""
+
+    def __init__(self, path: File) -> None:
+        self.path = Path(path).expanduser()
+        self._mirror: Mirror | None = None
+
+    def __repr__(self) -> str:
+        return f"Warehouse({str(self.path)!r})"
+
+    def demo(self) -> pd.DataFrame:
+        """Fill a new file with an invented country. Returns its estimates beside the truth."""
+        from brasshouse.warehouse.demo.run import run_demo
+        from brasshouse.warehouse.demo_file import clear_for_demo
+
+        with clear_for_demo(self.path):
+            return run_demo(self)
+
+    def load(
+        self,
+        files: File | Sequence[File] | pd.DataFrame,
+        *,
+        kind: str,
+        source: str | None = None,
+        date: str | float | datetime.date | None = None,
+        map: Mapping[str, str] | None = None,
+        set: Mapping[str, object] | None = None,
+        by: str | Sequence[str] = (),
+        spec: File | Mapping[str, Any] | None = None,
+        replace: bool = False,
+        dry_run: bool = False,
+    ) -> LoadReport:
+        """Load files or a DataFrame, all or nothing, creating the warehouse if need be."""
+        from brasshouse.warehouse.loading.load import load
+        from brasshouse.warehouse.loading.overlap import refuse_overlap
+        from brasshouse.warehouse.loading.request import LoadRequest
+        from brasshouse.warehouse.settle import findings, settle
+
+        if isinstance(files, str | os.PathLike):
+            files = [files]
+        request = LoadRequest(
+            files=[Path(file).expanduser() for file in files]
+            if isinstance(files, Sequence)
+            else files,
+            kind=kind,
+            source=source,
+            date=date,
+            map=dict(map or {}),
+            set=dict(set or {}),
+            by=[by] if isinstance(by, str) else list(by),
+            spec=Path(spec) if isinstance(spec, os.PathLike) else spec,
+            replace=replace,
+        )
+        with self._changing(store.creating(self.path, keep=not dry_run)) as con:
+            report = load(con, request)
+            report.warnings.extend(settle(con, report.sources))
+            refuse_overlap(con)
+            report.quality = findings(con, report.sources)
+        return report
+
+    def refresh(
+        self, *, no_fit: bool = False, note: str | None = None, force: bool = False
+    ) -> RefreshReport:
+        """Run the methods and the fits, and publish a version if anything has changed."""
+        self._refuse_export()
+        report = refresh(self.path, fit=not no_fit, note=note, force=force)
+        self._update_mirror()
+        return report
+
+    def sql(
+        self, query: str, parameters: queries.Parameters = None, *, write: bool = False
+    ) -> pd.DataFrame:
+        """Run a query with the estimators registered. `write` allows tables of your own."""
+        if not write:
+            return queries.read(self.path, query, parameters)
+        result = queries.write(self.path, query, parameters)
+        self._update_mirror()
+        return result
+
+    @overload
+    def config(self, key: None = None, value: None = None) -> dict[str, str]: ...
+    @overload
+    def config(self, key: str, value: object = None) -> str: ...
+    def config(self, key: str | None = None, value: object = None) -> dict[str, str] | str:
+        """Give every setting, or one; with a value, change it first."""
+        if key is not None:
+            settings.require(key)
+            if value is not None:
+                self._set(key, ",".join(value) if isinstance(value, list | tuple) else str(value))
+        with store.reading(self.path) as con:
+            chosen = settings.read(con)
+        return chosen if key is None else chosen[key]
+
+    def status(self) -> Status:
+        """The sources, the current version, and why it is stale if it is."""
+        with store.reading(self.path) as con:
+            return status(con)
+
+    def exclude(self, source: str, *, reason: str, area: str | None = None) -> None:
+        """Keep a source, or one area of it, out of the versions to come."""
+        from brasshouse.warehouse.exclusions import exclude
+        from brasshouse.warehouse.settle import settle
+
+        with self._changing(store.writing(self.path)) as con:
+            exclude(con, source, reason, area)
+            settle(con)
+
+    def include(self, source: str, *, area: str | None = None) -> None:
+        """Undo `exclude`."""
+        from brasshouse.warehouse.exclusions import include
+        from brasshouse.warehouse.settle import settle
+
+        with self._changing(store.writing(self.path)) as con:
+            include(con, source, area)
+            settle(con)
+
+    def drop(self, source: str) -> None:
+        """Delete a source and its rows. The versions that used it keep their results."""
+        from brasshouse.warehouse.loading.remove import remove_source
+        from brasshouse.warehouse.settle import settle
+
+        with self._changing(store.writing(self.path)) as con:
+            known = column(con, "SELECT source FROM sources")
+            if source not in known:
+                hint = suggestion(source, known, "sources")
+                raise BrasshouseError(f"There is no source {source!r}. {hint}")
+            remove_source(con, source)
+            settle(con, [source])
+
+    def diff(self, old: int | None = None, new: int | None = None) -> Diff:
+        """Compare two versions; by default the last two."""
+        from brasshouse.warehouse.diff import diff
+
+        with store.reading(self.path) as con:
+            return diff(con, old, new)
+
+    def validate(self) -> pd.DataFrame:
+        """Hold out each area's newest source, and score the model beside LOESS. Writes nothing."""
+        from brasshouse.warehouse import stages
+        from brasshouse.warehouse.validation import validate
+
+        self._refuse_export()
+        with prepared(self.path, reuse=True, save=False) as (job, _):
+            stages.run(job, fit=False)
+            return validate(job)
+
+    def export(self, out: File, *, table: str | None = None) -> None:
+        """Write results, and never a person's row, as .csv, .parquet, .xlsx or .duckdb."""
+        from brasshouse.warehouse.export import export
+
+        export(self.path, Path(out).expanduser(), table)
+
+    def report(self, out: File) -> None:
+        """Write the charts, tables, sources and methods as one self-contained HTML file."""
+        target = Path(out).expanduser()
+        if target.suffix.lower() not in (".html", ".htm"):
+            raise BrasshouseError(f"The report is a web page, so {target} must end in .html.")
+        self.status()
+        with store.draft_of(target) as draft:
+            _frontend("report")(self, draft)
+            draft.replace(target)
+
+    def app(self, *, port: int = 8501, host: str = "127.0.0.1", read_only: bool = False) -> None:
+        """Serve the pages until interrupted."""
+        read_only = self.status().exported or read_only
+        _frontend("app")(self.path, port=port, host=host, read_only=read_only)
+
+    def table(self, name: str) -> ibis.Table:
+        """A table or view of schema `main` as an ibis table, over a copy that holds no lock."""
+        from brasshouse.warehouse.mirror import Mirror
+
+        self._mirror = self._mirror or Mirror(self.path)
+        return self._mirror.table(name)
+
+    def connect(self) -> Connection:
+        """A read-only connection with the estimators registered. Writers wait until it closes."""
+        con = store.connect(self.path, read_only=True)
+        register_functions(con)
+        return con
+
+    def _set(self, key: str, value: str) -> None:
+        from brasshouse.warehouse.settle import settle
+
+        with self._changing(store.writing(self.path)) as con:
+            settings.write(con, key, value)
+            settle(con)
+
+    @contextlib.contextmanager
+    def _changing(
+        self, transaction: contextlib.AbstractContextManager[Connection]
+    ) -> Iterator[Connection]:
+        with transaction as con:
+            file_format.refuse_export(con, self.path)
+            yield con
+        self._update_mirror()
+
+    def _refuse_export(self) -> None:
+        with store.reading(self.path) as con:
+            file_format.refuse_export(con, self.path)
+
+    def _update_mirror(self) -> None:
+        if self._mirror:
+            self._mirror.update()
+
+
+def _frontend(name: str) -> Any:
+    return entry_points(group="brasshouse.frontends")[name].load()

@@ -1,0 +1,125 @@
+"""Keeping a source, or one area of it, out of the estimates without deleting it."""
+
+from brasshouse.sql.tables.areas import AREA_LEAVES, COVERAGE, EXCLUDED_AREAS
+from brasshouse.sql.tables.inputs import RATES
+from brasshouse.warehouse import geography, settings
+from brasshouse.warehouse.database import Connection, column, scalar
+from brasshouse.warehouse.errors import BrasshouseError
+from brasshouse.warehouse.names import suggestion
+
+
+def exclude(con: Connection, source: str, reason: str, area: str | None) -> None:
+    code = _target(con, source, area)
+    if not reason.strip():
+        raise BrasshouseError("Give a reason: it is published with every version that follows.")
+    if scalar(con, "SELECT kind = 'areas' FROM sources WHERE source = ?", source):
+        raise BrasshouseError(f"{source!r} declares areas, which cannot be excluded. Drop it.")
+    con.execute(
+        "DELETE FROM exclusions WHERE source = ? AND area IS NOT DISTINCT FROM ?", [source, code]
+    )
+    con.execute("INSERT INTO exclusions VALUES (?, ?, ?, false)", [source, code, reason.strip()])
+
+
+def include(con: Connection, source: str, area: str | None) -> None:
+    """Lift one area's exclusion, or with no area all of the source's."""
+    code = _target(con, source, area)
+    lifted = column(
+        con,
+        "DELETE FROM exclusions WHERE source = $1 AND ($2::VARCHAR IS NULL OR area = $2) "
+        "RETURNING screened",
+        source,
+        code,
+    )
+    if not lifted:
+        part = f" in {code!r} alone" if code else ""
+        raise BrasshouseError(f"{source!r} is not excluded{part}. See the table `exclusions`.")
+    if all(lifted):
+        raise BrasshouseError(
+            f"{source!r} is excluded because it fails a quality check under strict screening. "
+            "Set screening to flag to use it."
+        )
+
+
+def _target(con: Connection, source: str, area: str | None) -> str | None:
+    """Check that the source exists, and give the area's code; None means all of the source."""
+    known = column(con, f"SELECT source FROM sources UNION SELECT origin FROM {RATES.path}")
+    if source not in known:
+        raise BrasshouseError(
+            f"There is no source {source!r}. {suggestion(source, known, 'sources')}"
+        )
+    if area is None:
+        return None
+    tree = geography.read_tree(con)
+    if (code := tree.find(area)) is None:
+        names = [known.name or known.code for known in tree.areas.values()]
+        raise BrasshouseError(f"There is no area {area!r}. {suggestion(area, names, 'areas')}")
+    return None if code == tree.root else code
+
+
+def apply(con: Connection) -> None:
+    """Carry the users' exclusions, and strict screening's, to every table that shows them."""
+    _follow_sources_and_areas(con)
+    if settings.read(con)["screening"] == "strict":
+        _screen(con)
+    con.execute(f"""
+        DELETE FROM {EXCLUDED_AREAS.path};
+        INSERT INTO {EXCLUDED_AREAS.path}
+        WITH touched AS (
+            SELECT e.source, other.area, e.area AS cause, e.reason, count(*) AS shared
+            FROM exclusions e
+            JOIN {AREA_LEAVES.path} own
+                ON own.area = coalesce(e.area, (SELECT area FROM areas WHERE parent IS NULL))
+            JOIN {AREA_LEAVES.path} other USING (leaf)
+            GROUP BY ALL
+        ), sizes AS (SELECT area, count(*) AS size FROM {AREA_LEAVES.path} GROUP BY area)
+        SELECT source, area, first(
+            if(shared = size, 'excluded: ', 'includes ' || cause || ', which is excluded: ')
+                || reason
+            ORDER BY shared DESC, cause NULLS FIRST, reason)
+        FROM touched JOIN sizes USING (area) GROUP BY ALL ORDER BY ALL;
+
+        UPDATE {COVERAGE.path} c SET excluded = e.reason
+        FROM {EXCLUDED_AREAS.path} e WHERE (e.source, e.area) = (c.source, c.area);
+
+        UPDATE sources SET status = 'included', reason = NULL;
+        UPDATE sources s SET status = e.status, reason = e.reason
+        FROM (
+            SELECT source, if(bool_or(area IS NULL), 'excluded', 'partly excluded') AS status,
+                string_agg(concat(area || ': ', reason), '; ' ORDER BY area NULLS FIRST, reason)
+                    AS reason
+            FROM exclusions GROUP BY source
+        ) e WHERE e.source = s.source
+    """)
+
+
+def _follow_sources_and_areas(con: Connection) -> None:
+    """An exclusion ends with its source, and follows its area when an areas file renames it."""
+    con.execute(f"""
+        DELETE FROM exclusions WHERE screened OR source NOT IN (
+            SELECT source FROM sources UNION SELECT origin FROM {RATES.path} WHERE origin NOTNULL)
+    """)
+    if lost := column(
+        con, "SELECT area FROM exclusions WHERE area NOT IN (SELECT area FROM areas)"
+    ):
+        tree = geography.read_tree(con)
+        for area in lost:
+            con.execute(
+                "UPDATE exclusions SET area = ? WHERE area = ?", [tree.find(area) or area, area]
+            )
+
+
+def _screen(con: Connection) -> None:
+    """A failure over the whole source excludes it all; one in a single area, that area."""
+    con.execute(f"""
+        INSERT INTO exclusions
+        WITH failures AS (
+            SELECT q.source, if(a.parent IS NULL, NULL, q.area) AS area,
+                'failed screening. ' || string_agg(explanation, ' ' ORDER BY "check") AS reason
+            FROM quality q JOIN areas a USING (area)
+            WHERE verdict = 'fail' AND (a.parent IS NULL OR (q.source, q.area) IN (
+                SELECT source, area FROM {COVERAGE.path} WHERE finest))
+            GROUP BY ALL
+        )
+        SELECT source, area, reason, true FROM failures
+        WHERE area IS NULL OR source NOT IN (SELECT source FROM failures WHERE area IS NULL)
+    """)
