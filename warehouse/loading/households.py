@@ -1,0 +1,136 @@
+"""Subgroups that a woman takes from her household: its highest education, and its wealth."""
+
+import numpy as np
+import pandas as pd
+
+from brasshouse.estimation import schooling, wealth
+from brasshouse.sql.persons import END_AGE, FIRST_AGE
+from brasshouse.sql.schema import identifier, literal
+from brasshouse.warehouse.database import column
+from brasshouse.warehouse.loading.workspace import Workspace
+
+HOUSEHOLD_EDUCATION = "household_education"
+ASSET = "asset_"
+
+
+def with_household_columns(work: Workspace, relation: str) -> str:
+    """The name of a view that adds `household_education` and `wealth`, if they can be derived."""
+    given = work.table(relation).columns
+    persons = identifier(relation)
+    assets = [] if "wealth" in given else [name for name in given if name.startswith(ASSET)]
+    if "household" not in given:
+        if assets:
+            work.warnings.append(
+                "Wealth is not derived from the assets without a household column."
+            )
+        return relation
+    derive_education = "education" in given and HOUSEHOLD_EDUCATION not in given
+    levels = _education_levels(work, persons) if derive_education else []
+    if not levels and not assets:
+        return relation
+
+    households = _households(work, persons, given, levels, assets)
+    added, joins = [], ""
+    if levels:
+        added.append(f"{_texts(levels)}[h.schooling] AS {HOUSEHOLD_EDUCATION}")
+    if assets and (quintiles := _quintiles(work, persons, households, assets)):
+        added.append("q.wealth")
+        joins = f"LEFT JOIN {quintiles} q ON q.owned = h.owned"
+    # Only the women who are tabulated need looking up.
+    female = "AND p.sex = 'female'" if "sex" in given else ""
+    return work.create(
+        "persons",
+        f"""
+        SELECT {", ".join(["p.*", *added])} FROM {persons} p
+        LEFT JOIN {households} h ON h.key = CASE
+            WHEN p.age BETWEEN {FIRST_AGE} AND {END_AGE - 1} {female} THEN {_key(given)} END
+        {joins}
+        """,
+        "VIEW",
+    )
+
+
+def _texts(labels: list[str]) -> str:
+    return f"[{', '.join(map(literal, labels))}]"
+
+
+def _key(given: tuple[str, ...]) -> str:
+    """Household numbers often start again in each area and cluster."""
+    parts = [f"p.{name}" for name in ("reported_area", "cluster", "household") if name in given]
+    return f"hash({', '.join(parts)})"
+
+
+def _owned(assets: list[str]) -> str:
+    """One number per combination of assets; null on the rows of members who list none."""
+    names = [identifier(name) for name in assets]
+    listed = " OR ".join(f"{name} IS NOT NULL" for name in names)
+    return f"CASE WHEN {listed} THEN hash({', '.join(names)}) END"
+
+
+def _education_levels(work: Workspace, persons: str) -> list[str]:
+    found = column(work.con, f"SELECT DISTINCT education::VARCHAR FROM {persons}")
+    labels = sorted(label for label in found if label is not None)
+    levels = schooling.ranked(labels)
+    if levels is None:
+        work.warnings.append(
+            "The household's highest education is not derived, because the order of these levels "
+            f"is not clear: {', '.join(labels[:12])}. Recode them to start with numbers that rise."
+        )
+    elif levels:
+        work.notes.append(f"Household education is its members' highest of: {' < '.join(levels)}.")
+    return levels or []
+
+
+def _households(
+    work: Workspace, persons: str, given: tuple[str, ...], levels: list[str], assets: list[str]
+) -> str:
+    """One narrow row per household, since a census has millions."""
+    ranks = " ".join(f"WHEN {literal(level)} THEN {i + 1}" for i, level in enumerate(levels))
+    schooling = f"max(CASE education::VARCHAR {ranks} END)" if levels else "NULL::INTEGER"
+    columns = [f"{_key(given)} AS key", f"{schooling} AS schooling"]
+    if assets:
+        weight = "weight" if "weight" in given else "1"
+        urban = "lower(residence::VARCHAR) = 'urban'" if "residence" in given else "NULL"
+        columns += [
+            f"max({_owned(assets)}) AS owned",
+            f"sum({weight}) AS people",
+            f"avg({weight}) AS weight",
+            f"bool_or(({urban})::BOOLEAN) AS urban",
+        ]
+    return work.create(
+        "households",
+        f"SELECT {', '.join(columns)} FROM {persons} p WHERE household IS NOT NULL GROUP BY 1",
+    )
+
+
+def _quintiles(work: Workspace, persons: str, households: str, assets: list[str]) -> str | None:
+    """The name of a table with the quintile of each combination of assets."""
+    names = ", ".join(map(identifier, assets))
+    owned = work.con.execute(f"""
+        SELECT * FROM (
+            SELECT owned, sum(weight) AS households, sum(people) AS people,
+                avg(schooling) AS schooling, avg(urban::INTEGER) AS urban
+            FROM {households} GROUP BY owned HAVING sum(weight) > 0
+        ) JOIN (SELECT {_owned(assets)} AS owned, * FROM (SELECT DISTINCT {names} FROM {persons}))
+        USING (owned) ORDER BY owned
+    """).df()
+    hint = owned.schooling if owned.schooling.notna().any() else owned.urban
+    score = wealth.scores(
+        wealth.indicators(owned[assets]),
+        owned.households.to_numpy(dtype=np.float64),
+        hint.to_numpy(dtype=np.float64, na_value=np.nan),
+    )
+    if score is None:
+        work.warnings.append(
+            "Wealth is not derived: it takes two assets that vary, and codes that tell the rich "
+            "from the poor. Recode the assets to yes and no, or to 1 and 0."
+        )
+        return None
+    quintile = wealth.quintiles(score, owned.people.to_numpy(dtype=np.float64))
+    shares = np.bincount(quintile, owned.people, len(wealth.QUINTILES)) / owned.people.sum()
+    work.notes.append(
+        f"Wealth is the first principal component of {len(assets)} assets. From poorest to "
+        f"richest, its quintiles hold {', '.join(f'{part:.0%}' for part in shares)} of the people."
+    )
+    labels = np.array(wealth.QUINTILES)[quintile]
+    return work.keep_frame("quintiles", pd.DataFrame({"owned": owned.owned, "wealth": labels}))

@@ -1,0 +1,28 @@
+"""Writes the table `quality`, from the small tables of counts and never from a person's row."""
+
+from collections.abc import Iterable
+
+from brasshouse.sql.tables.quality import QUALITY
+from brasshouse.warehouse.database import Connection, column, insert
+
+_CHECKED_KINDS = ("census", "sbh", "dhs", "mics", "population", "deaths", "births")
+
+
+def rebuild(con: Connection, sources: Iterable[str]) -> None:
+    """Check these sources again, in every area for which they have a total."""
+    names = list(sources)
+    con.execute(f"DELETE FROM {QUALITY.path} WHERE source IN ?", [names])
+    query = "SELECT source FROM sources WHERE source IN ? AND kind IN ?"
+    if checked := column(con, query, names, _CHECKED_KINDS):
+        _check(con, checked)
+
+
+def _check(con: Connection, sources: list[str]) -> None:
+    import pandas as pd
+
+    from brasshouse.warehouse.checks import ages, mothers, totals
+    from brasshouse.warehouse.checks.check import worst
+
+    subjects = (mothers, totals, ages)
+    if found := [rows for s in subjects for rows in s.findings(con, sources) if len(rows)]:
+        insert(con, QUALITY, worst(pd.concat(found)).sort_values(["source", "area", "check"]))
