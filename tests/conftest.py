@@ -1,7 +1,9 @@
 import os
+import shutil
 from pathlib import Path
 
 import pytest
+from filelock import FileLock
 from hypothesis import settings
 
 from brasshouse.warehouse import Warehouse
@@ -25,3 +27,23 @@ def shared():
 def warehouse(tmp_path):
     """A warehouse whose file the first load creates."""
     return Warehouse(tmp_path / "test.duckdb")
+
+
+@pytest.fixture(scope="session")
+def demo(tmp_path_factory):
+    """The demo, built once for all workers; never change it. BRASSHOUSE_DEMO names one to reuse."""
+    if built := os.environ.get("BRASSHOUSE_DEMO"):
+        return Warehouse(built)
+    folder = tmp_path_factory.getbasetemp()
+    folder = folder.parent if os.environ.get("PYTEST_XDIST_WORKER") else folder
+    warehouse = Warehouse(folder / "demo.duckdb")
+    with FileLock(folder / "demo.lock"):
+        if not warehouse.path.exists():
+            warehouse.demo()
+    return warehouse
+
+
+@pytest.fixture
+def demo_copy(demo, tmp_path):
+    """A demo of the test's own, to change."""
+    return Warehouse(shutil.copy(demo.path, tmp_path / "demo.duckdb"))
