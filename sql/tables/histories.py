@@ -39,8 +39,9 @@ SURVEYS = Table(
     writer="load",
     columns=(
         SOURCE,
-        Column("women", "BIGINT", "Women interviewed; null if only births were loaded."),
+        Column("women", "BIGINT", "Women with a summary history; null if there are none."),
         Column("births", "BIGINT", "Births with a full history; null if there are none."),
+        Column("clusters", "BIGINT", "Clusters with a mother in them."),
     ),
 )
 
@@ -51,7 +52,7 @@ SURVEY_CLUSTERS = Table(
     writer="load",
     columns=(
         SOURCE,
-        Column("digest", "VARCHAR", "Digest of the mothers' interview months, ages and parities."),
+        Column("digest", "VARCHAR", "Digest of its number, interview months and family sizes."),
     ),
 )
 

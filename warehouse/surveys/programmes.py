@@ -1,0 +1,125 @@
+"""The names that DHS and MICS give their variables, round by round."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+Names = tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Children:
+    """One questionnaire's questions on sons and daughters: at home, elsewhere, and dead."""
+
+    total: str
+    sons: tuple[str, str, str]
+    daughters: tuple[str, str, str]
+
+
+@dataclass(frozen=True)
+class Programme:
+    """`woman` and `child` give, for each of our columns, the variables to try in order."""
+
+    kind: str
+    woman: Mapping[str, Names]
+    child: Mapping[str, Names]
+    keys: tuple[Names, ...]  # each of these sets of variables identifies a woman
+    children: tuple[Children, ...]
+    dead: int  # the code of a dead child in `alive`
+    never_married: int  # her code in `marital_status`
+
+    @property
+    def names(self) -> dict[str, Names]:
+        return {**self.woman, **self.child}
+
+
+DHS = Programme(
+    kind="dhs",
+    woman={
+        "area": ("v024", "v101"),
+        "cluster": ("v021", "v001"),
+        "weight": ("v005",),
+        "interview": ("v008",),
+        "interview_year": ("v007",),
+        "interview_month": ("v006",),
+        "age": ("v012",),
+        "own_birth": ("v011",),
+        "residence": ("v025", "v102"),
+        "education": ("v106",),
+        "wealth": ("v190",),
+        "ceb": ("v201",),
+        "cd": (),
+        "cs": (),
+        "marital_status": ("v502", "v501"),
+        "survey_code": ("v000",),
+        "sample": ("v020",),
+        "women_factor": ("awfactt",),
+        "women_factor_area": ("awfactr",),
+        "women_factor_residence": ("awfactu",),
+        "women_factor_education": ("awfacte",),
+        "women_factor_wealth": ("awfactw",),
+    },
+    child={
+        "birth": ("b3",),
+        "birth_year": ("b2",),
+        "birth_month": ("b1",),
+        "sex": ("b4",),
+        "alive": ("b5",),
+        "age_at_death": ("b7",),
+        "age_at_death_code": ("b6",),
+        "line": ("bord", "bidx"),
+    },
+    keys=(("caseid",), ("v001", "v002", "v003")),
+    children=(Children("v201", ("v202", "v204", "v206"), ("v203", "v205", "v207")),),
+    dead=0,
+    never_married=0,
+)
+
+# Where rounds differ, the later round's name comes first.
+MICS = Programme(
+    kind="mics",
+    woman={
+        "area": ("hh7", "region"),
+        "cluster": ("hh1", "wm1"),
+        "weight": ("wmweight",),
+        "interview": ("wdoi", "cmcdoiw", "wm6c"),
+        "interview_year": ("wm6y",),
+        "interview_month": ("wm6m",),
+        "age": ("wb4", "wb2", "wm9"),
+        "own_birth": ("wdob", "wm8c"),
+        "residence": ("hh6",),
+        "education": ("welevel", "melevel"),
+        "wealth": ("windex5", "wlthind5"),
+        "ceb": ("ceb",),
+        "cd": ("cdead", "deadkids"),
+        "cs": ("csurv", "surviv"),
+        "gave_birth": ("cm1",),
+        "marital_status": ("mstatus",),
+        "result": ("wm17", "wm7"),
+    },
+    child={
+        "birth": ("bh4c", "impbh4c", "ccdob"),
+        "birth_year": ("bh4y",),
+        "birth_month": ("bh4m",),
+        "sex": ("bh3",),
+        "alive": ("bh5",),
+        "age_at_death": ("bh9c", "impbh9c"),
+        "age_at_death_unit": ("bh9u", "bh9a"),
+        "age_at_death_number": ("bh9n", "bh9b"),
+        "line": ("bhln", "bh1"),
+    },
+    keys=(
+        ("hh1", "hh2", "ln"),
+        ("hh1", "hh2", "wm4"),
+        ("wm1", "wm2", "wm4"),
+        ("wm1", "wm2", "wm3"),
+    ),
+    children=(
+        Children("cm11", ("cm3", "cm6", "cm9"), ("cm4", "cm7", "cm10")),
+        Children("cm10", ("cm5a", "cm7a", "cm9a"), ("cm5b", "cm7b", "cm9b")),
+        Children("cm9", ("cm4a", "cm6a", "cm8a"), ("cm4b", "cm6b", "cm8b")),
+    ),
+    dead=2,
+    never_married=3,
+)
+
+PROGRAMMES = {programme.kind: programme for programme in (DHS, MICS)}
