@@ -1,0 +1,3 @@
+from brasshouse.app.cli import main
+
+main()

@@ -1,0 +1,184 @@
+"""What each command prints on stdout."""
+
+from __future__ import annotations
+
+import json
+import math
+import shlex
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from brasshouse.app.terminal import log, plain
+from brasshouse.app.text_table import paragraph, text_table
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from brasshouse.warehouse.diff import Diff
+    from brasshouse.warehouse.loading.request import LoadReport
+    from brasshouse.warehouse.refresh import RefreshReport
+    from brasshouse.warehouse.status import Status
+
+MOVES_SHOWN = 15
+
+
+def rows(frame: pd.DataFrame, format: str) -> None:
+    if format == "csv":
+        from brasshouse.warehouse.spreadsheets import to_csv
+
+        sys.stdout.write(to_csv(frame))
+        return
+    names = [str(name) for name in frame.columns]
+    values = [_builtin(row) for row in frame.astype(object).where(frame.notna(), None).to_numpy()]
+    if format == "json":
+        records = [_finite(dict(zip(names, row, strict=True))) for row in values]
+        lines = [json.dumps(record, ensure_ascii=False, default=str) for record in records]
+        print("[" + ",\n ".join(lines) + "]")
+    elif names:
+        print(text_table(names, values))
+
+
+def demo(db: Path, estimates: pd.DataFrame) -> None:
+    print("This country is invented: its data are simulated, so its true rates are known.")
+    print("Under-five deaths per 1,000 births, with 95% intervals, beside the truth:\n")
+    rows(estimates, "table")
+    query = "\"FROM estimates WHERE indicator = 'u5mr' AND sex = 'both' AND year = 2020\""
+    print("\nTry next:")
+    for command in (("app",), ("status",), ("sql", query), ("report", "report.html")):
+        print(f"  {_command(db, *command)}")
+
+
+def load(report: LoadReport, *, dry_run: bool) -> None:
+    print(
+        paragraph(
+            f"{'Would load' if dry_run else 'Loaded'} {', '.join(report.sources)}: "
+            f"{report.rows_read:,} rows read, {report.rows_used:,} used, "
+            f"{report.rows_set_aside:,} set aside."
+        )
+    )
+    if report.columns:
+        read = (o if o == theirs else f"{o} = {theirs}" for o, theirs in report.columns.items())
+        print(paragraph(", ".join(read), "  Columns: "))
+    for note in report.notes:
+        print(paragraph(note, "  "))
+    if dry_run and report.preview:
+        print("\nThe first rows, as understood:")
+        print(text_table(list(report.preview[0]), [list(r.values()) for r in report.preview]))
+    _quality(report.quality)
+    sys.stdout.flush()
+    for warning in report.warnings:
+        log.warning("%s", warning)
+    if dry_run:
+        print("\nThis was a dry run: nothing was kept.")
+
+
+def _quality(findings: list[dict[str, Any]]) -> None:
+    for source in dict.fromkeys(finding["source"] for finding in findings):
+        own = [finding for finding in findings if finding["source"] == source]
+        print(plain(f"\nQuality of {source} (all of it is in the table `quality`):"))
+        for finding in own:
+            if finding["verdict"] != "pass":
+                where = finding["area"]
+                if finding["flagged"] > 1:
+                    where += f", one of {finding['flagged']} areas flagged"
+                text = f"{finding['check']} ({where}): {finding['explanation']}"
+                print(paragraph(text, f"  {finding['verdict']}  "))
+        if passed := [finding["check"] for finding in own if finding["verdict"] == "pass"]:
+            print(paragraph(", ".join(passed), "  pass  "))
+
+
+def refresh(db: Path, report: RefreshReport, *, no_fit: bool) -> None:
+    if not report.changed:
+        print("Nothing has changed since the last refresh, so no version was made.")
+        return
+    print(f"{report.observations:,} observations; the fit takes {report.observations_used:,}.")
+    if report.version is None:
+        print("No fit was run, and no version made." if no_fit else "No new version was made.")
+        return
+    print(f"Published version {report.version}.")
+    if not report.converged:
+        print("THE FIT DID NOT CONVERGE: do not cite it. See `diagnostics` in `versions`.")
+    print(f"Browse it with: {_command(db, 'app')}")
+
+
+def settings(chosen: Mapping[str, str]) -> None:
+    from brasshouse.warehouse.settings import KNOWN
+
+    print(
+        text_table(["key", "value", "meaning"], [[k, v, KNOWN[k].about] for k, v in chosen.items()])
+    )
+
+
+def status(db: Path, state: Status) -> None:
+    columns = ["source", "kind", "date", "rows_read", "rows_used", "status", "reason"]
+    print(text_table(columns, [[source[name] for name in columns] for source in state.sources]))
+    print(f"\nSources: {len(state.sources)}. Areas: {state.areas}.")
+    if state.exported:
+        print("This file is an export: it holds results, and cannot be changed.")
+    if state.version is None:
+        print(f"No version has been published yet. Run: {_command(db, 'refresh')}")
+        return
+    print(f"Version {state.version} was published on {state.published:%Y-%m-%d at %H:%M} UTC.")
+    if not state.converged:
+        print("ITS FIT DID NOT CONVERGE: do not cite it.")
+    for warning in state.warnings:
+        print(paragraph(warning, "  Warning: "))
+    if not state.stale:
+        print("The estimates are up to date.")
+        return
+    print("The estimates are stale:")
+    for reason in state.reasons:
+        print(paragraph(reason, "  - "))
+    if not state.exported:
+        print(f"Run: {_command(db, 'refresh')}")
+
+
+def changed(db: Path, verb: str, source: str, area: str | None) -> None:
+    where = f" in {area}" if area else ""
+    print(plain(f"{verb} {source}{where}. To update the estimates, run: {_command(db, 'refresh')}"))
+
+
+def diff(found: Diff) -> None:
+    print(f"From version {found.old} to version {found.new}:")
+    for change in found.changes or ["the sources, exclusions and settings are the same"]:
+        print(paragraph(change, "  - "))
+    if found.added or found.removed:
+        print(f"{found.added:,} estimates were added and {found.removed:,} removed.")
+    if found.moves.empty:
+        print("No estimate moved.")
+        return
+    print("\nThe estimates that moved most, years with data first:")
+    rows(found.moves.head(MOVES_SHOWN).round({"old": 2, "new": 2, "percent": 1}), "table")
+
+
+def _command(db: Path, name: str, *rest: str) -> str:
+    return " ".join([_program(), name, shlex.quote(str(db)), *rest])
+
+
+def _program() -> str:
+    """The command as it can be typed here: `make demo` runs it from an environment not on PATH."""
+    import shutil
+
+    return (
+        "brasshouse" if shutil.which("brasshouse") or sys.argv[0].endswith(".py") else sys.argv[0]
+    )
+
+
+def _builtin(value: Any) -> Any:
+    """NumPy's values as Python's own, at any depth."""
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {str(key): _builtin(item) for key, item in value.items()}
+    return [_builtin(item) for item in value] if isinstance(value, list | tuple) else value
+
+
+def _finite(value: Any) -> Any:
+    """JSON has no word for infinity."""
+    if isinstance(value, dict):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_finite(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
