@@ -65,6 +65,7 @@ class Warehouse:
         dry_run: bool = False,
     ) -> LoadReport:
         """Load files or a DataFrame, all or nothing, creating the warehouse if need be."""
+        from brasshouse.warehouse import hidden_totals
         from brasshouse.warehouse.loading.load import load
         from brasshouse.warehouse.loading.overlap import refuse_overlap
         from brasshouse.warehouse.loading.request import LoadRequest
@@ -89,6 +90,7 @@ class Warehouse:
             report = load(con, request)
             report.warnings.extend(settle(con, report.sources))
             refuse_overlap(con)
+            report.warnings.extend(hidden_totals.check(con, report.sources))
             report.quality = findings(con, report.sources)
         return report
 
