@@ -7,7 +7,7 @@ serve a row that is one woman and, where there is a `women` column, a row that i
 import ibis
 from ibis import _
 
-from brasshouse.sql.persons import ANSWERS, END_AGE, FACTOR, FIRST_AGE
+from brasshouse.sql.persons import COUNTS, END_AGE, FIRST_AGE
 from brasshouse.sql.tables.women import SEXES, Answer
 
 # The most children that a woman can plausibly have borne, in each group from 15-19 to 45-49.
@@ -22,26 +22,30 @@ def reports(columns: tuple[str, ...], count: str) -> bool:
 
 
 def classify(counted: ibis.Table) -> ibis.Table:
-    """The women of 15-49 in `count_persons`, with their band, their children and an `answer`."""
-    rows = _in_bands(counted.filter(_.sex == "female"))
-    rows = _totals(_without_codes(rows))
+    """The rows of `count_persons`, with their children `born` and `dead`, and an `answer`.
+
+    Women of 15-49 whose age fits a five-year group also get a `band`. The others have none.
+    """
+    rows = _totals(_without_codes(_in_bands(counted)))
     rows = rows.mutate(answer=_answer(rows))
     by_sex = any(f"{count}_{sex}" in counted.columns for count in ("cd", "cs") for sex in SEXES)
     rows = _cross_checked(_by_sex(rows) if by_sex else rows, counted.columns)
-    return rows.drop("sex", *(name for name in ANSWERS if name in rows.columns))
+    return rows.drop(*(n for n in (*COUNTS, "ever_married", "not_asked") if n in rows.columns))
 
 
-def _in_bands(women: ibis.Table) -> ibis.Table:
+def _in_bands(rows: ibis.Table) -> ibis.Table:
     """Bands nest in both the five-year groups and MAP's 15-17, 18-19, 20-21, ... 48-49."""
-    group = women.age - women.age % 5
-    pair = women.age - women.age % 2
-    start = ibis.greatest(group, (pair < 18).ifelse(FIRST_AGE, pair))
-    end = ibis.least(group + 5, ibis.greatest(pair + 2, 18))
-    narrow = women.age_end <= end
-    return women.filter(_.age.between(FIRST_AGE, END_AGE - 1), women.age_end <= group + 5).mutate(
-        age=narrow.ifelse(start, group).cast("int8"),
-        age_end=narrow.ifelse(end, group + 5).cast("int8"),
+    rows = rows.mutate(group=rows.age - rows.age % 5, pair=rows.age - rows.age % 2)
+    rows = rows.mutate(
+        band=ibis.greatest(rows.group, (rows.pair < 18).ifelse(FIRST_AGE, rows.pair)),
+        band_end=ibis.least(rows.group + 5, ibis.greatest(rows.pair + 2, 18)),
     )
+    fertile = (rows.sex == "female") & rows.age.between(FIRST_AGE, END_AGE - 1)
+    fits, narrow = fertile & (rows.age_end <= rows.group + 5), rows.age_end <= rows.band_end
+    return rows.mutate(
+        band=ibis.cases((fits, narrow.ifelse(rows.band, rows.group).cast("int8"))),
+        band_end=narrow.ifelse(rows.band_end, rows.group + 5).try_cast("int8"),
+    ).drop("group", "pair")
 
 
 def _without_codes(rows: ibis.Table) -> ibis.Table:
@@ -53,10 +57,12 @@ def _without_codes(rows: ibis.Table) -> ibis.Table:
         if name not in rows.columns:
             return ibis.null(dtype)
         value = rows[name]
-        possible = value >= 0 if grouped else value.between(0, HIGHEST_COUNT) & (value % 1 == 0)
-        return possible.ifelse(value, ibis.null()).cast(dtype)
+        possible = value >= 0 if grouped else value.between(0, HIGHEST_COUNT)
+        if not grouped and not value.type().is_integer():
+            possible &= value == value.floor()
+        return ibis.cases((possible, value.cast(dtype)))
 
-    return rows.mutate(**{name: count(name) for name in ANSWERS if name != "ever_married"})
+    return rows.mutate(**{name: count(name) for name in COUNTS})
 
 
 def _totals(rows: ibis.Table) -> ibis.Table:
@@ -65,26 +71,26 @@ def _totals(rows: ibis.Table) -> ibis.Table:
         cd=_.cd.fill_null(_.cd_male + _.cd_female), cs=_.cs.fill_null(_.cs_male + _.cs_female)
     )
     rows = rows.mutate(born=ibis.coalesce(rows.ceb, rows.ceb_male + rows.ceb_female, _.cd + _.cs))
-    not_asked = ibis.literal(False)
     if "ever_married" in rows.columns:
         silent = rows.born.isnull() & (rows.cd.fill_null(0) + rows.cs.fill_null(0) == 0)
         not_asked = silent & ~rows.ever_married.fill_null(True)
-    rows = rows.mutate(not_asked=not_asked, born=not_asked.ifelse(0, rows.born))
+        rows = rows.mutate(not_asked=not_asked, born=not_asked.ifelse(0, rows.born))
     return rows.mutate(dead=ibis.coalesce(rows.cd, rows.born - rows.cs, _zero_if_none(rows.born)))
 
 
 def _zero_if_none(whole: ibis.Value) -> ibis.Value:
     """A part of nothing is nothing, even where it was left blank."""
-    return (whole == 0).ifelse(0, ibis.null())
+    return ibis.cases((whole == 0, whole))
 
 
 def _answer(rows: ibis.Table) -> ibis.Value:
     women = rows.women if "women" in rows.columns else ibis.literal(1)
+    not_asked = rows.not_asked if "not_asked" in rows.columns else ibis.literal(False)
     limit = ibis.cases(
         *((rows.age < FIRST_AGE + 5 * (i + 1), most) for i, most in enumerate(PARITY_LIMITS))
     )
     return ibis.cases(
-        (rows.not_asked, Answer.NOT_ASKED.value),
+        (not_asked, Answer.NOT_ASKED.value),
         (rows.born.isnull() | women.isnull(), Answer.BORN_UNKNOWN.value),
         (rows.dead.isnull(), Answer.DEAD_UNKNOWN.value),
         (~rows.dead.between(0, rows.born), Answer.IMPOSSIBLE.value),
@@ -103,17 +109,13 @@ def _by_sex(rows: ibis.Table) -> ibis.Table:
     def born(sex: str) -> ibis.Value:
         return rows[f"ceb_{sex}"].fill_null(rows[f"cd_{sex}"] + rows[f"cs_{sex}"])
 
-    rows = rows.mutate(
-        **{f"born_{a}": part(rows.born, born(a), born(b)) for a, b in others.items()}
-    )
-
     def dead(sex: str) -> ibis.Value:
         own = rows[f"born_{sex}"]
         return ibis.coalesce(rows[f"cd_{sex}"], own - rows[f"cs_{sex}"], _zero_if_none(own))
 
-    rows = rows.mutate(
-        **{f"dead_{a}": part(rows.dead, dead(a), dead(b)) for a, b in others.items()}
-    )
+    for name, given in (("born", born), ("dead", dead)):
+        parts = {f"{name}_{a}": part(rows[name], given(a), given(b)) for a, b in others.items()}
+        rows = rows.mutate(**parts)
     sons, daughters = (
         rows[f"dead_{sex}"].between(0, rows[f"born_{sex}"]) & (rows[f"born_{sex}"] <= rows.born)
         for sex in SEXES
@@ -123,30 +125,16 @@ def _by_sex(rows: ibis.Table) -> ibis.Table:
 
 def _cross_checked(rows: ibis.Table, given: tuple[str, ...]) -> ibis.Table:
     """Add each total that was reported in two ways, and how far the two lie apart."""
-    by_sex = rows.ceb_male + rows.ceb_female
+    sons, daughters = (
+        rows[f"ceb_{sex}"].fill_null(rows[f"cd_{sex}"] + rows[f"cs_{sex}"]) for sex in SEXES
+    )
+    by_sex = sons + daughters
     checks = {}
-    if all(f"ceb_{sex}" in given for sex in SEXES):
-        checks["sons"] = by_sex - rows.ceb_female  # null unless both are known
-        checks["daughters"] = by_sex - rows.ceb_male
-    if checks and "ceb" in given:
+    if all(f"ceb_{s}" in given or {f"cd_{s}", f"cs_{s}"} <= set(given) for s in SEXES):
+        checks["sons"] = by_sex - daughters  # null unless both are known
+        checks["daughters"] = by_sex - sons
+    if "ceb" in given and all(f"ceb_{sex}" in given for sex in SEXES):
         checks["sex_gap"] = (rows.ceb - by_sex).abs()
     if all(reports(given, count) for count in ("ceb", "cd", "cs")):
         checks["survival_gap"] = (rows.ceb.fill_null(by_sex) - rows.cs - rows.cd).abs()
-    return rows.mutate(**checks).drop("not_asked")
-
-
-def unsampled(mothers: ibis.Table, dimension: str) -> dict[str, ibis.Value]:
-    """The never-married women that each sampled woman stands for, in an area and in the nation.
-
-    An ever-married sample has a factor for the nation, and may have one for each division.
-    """
-
-    def added(*names: str) -> ibis.Value:
-        factors = [mothers[name] for name in names if name in mothers.columns]
-        return mothers.weight * (ibis.coalesce(*factors, 1.0) - 1)
-
-    own = f"{FACTOR}_{dimension}"
-    return {
-        Answer.UNSAMPLED.value: added(own, f"{FACTOR}_area", FACTOR),
-        Answer.UNSAMPLED_NATIONAL.value: added(own, FACTOR),
-    }
+    return rows.mutate(**checks) if checks else rows

@@ -10,10 +10,7 @@ import ibis
 from ibis import _
 
 FIRST_AGE, END_AGE = 15, 50
-ANSWERS = (
-    *(f"{count}{sex}" for count in ("ceb", "cd", "cs") for sex in ("", "_male", "_female")),
-    "ever_married",
-)
+COUNTS = tuple(f"{count}{sex}" for count in ("ceb", "cd", "cs") for sex in ("", "_male", "_female"))
 FACTOR = "women_factor"
 
 
@@ -26,30 +23,37 @@ def count_persons(persons: ibis.Table, dimensions: Sequence[str]) -> ibis.Table:
     """One row per area, sex and age, and among women of 15-49 per subgroup and set of answers.
 
     `persons` needs `reported_area` and `age`. Without `sex` they are all women. A row stands for
-    `count` people in the sample, each of `weight`.
+    `count` people in the sample, each of `weight`. No column changes its type, since grouping by
+    codes is twice as fast as grouping by text.
     """
     given = persons.columns
-    sex = persons.sex if "sex" in given else ibis.literal("female")
-    mother = (sex == "female") & persons.age.between(FIRST_AGE, END_AGE - 1)
+    mother = persons.age.between(FIRST_AGE, END_AGE - 1)
+    if "sex" in given:
+        mother &= persons.sex == "female"
     asked = {
-        name: persons[name]
+        name: name
         for name in given
-        if name in (*ANSWERS, "women", "cluster") or name.startswith(FACTOR)
+        if name in (*COUNTS, "ever_married", "women", "cluster") or name.startswith(FACTOR)
     }
-    levels = {level_column(i): persons[name].cast("string") for i, name in enumerate(dimensions)}
-    weight = persons.weight.cast("float64") if "weight" in given else ibis.literal(1.0)
-    count = persons["count"] if "count" in given else ibis.literal(1)
+    asked |= {level_column(i): name for i, name in enumerate(dimensions)}
+    everyone = [name for name in ("reported_area", "sex", "age", "age_end") if name in given]
+    weight = (persons.weight if "weight" in given else ibis.literal(1)).cast("float64")
+    people = weight * persons["count"] if "count" in given else weight
+
     rows = persons.select(
-        "reported_area",
-        "age",
-        sex=sex,
-        age_end=persons.age_end if "age_end" in given else persons.age + 1,
-        **{name: mother.ifelse(value, ibis.null()) for name, value in (asked | levels).items()},
-        weight=weight * count,
-        squares=weight * weight * count,
+        *everyone,
+        **{name: persons[column] for name, column in asked.items()},
+        mother=mother,
+        weight=people,
+        squares=people * weight,
     )
-    keys = [name for name in rows.columns if name not in ("weight", "squares")]
-    return rows.group_by(keys).aggregate(weight=_.weight.sum(), squares=_.squares.sum())
+    rows = rows.mutate(**{name: ibis.cases((rows.mother, rows[name])) for name in asked})
+    counted = rows.group_by(*everyone, *asked).aggregate(
+        weight=_.weight.sum(), squares=_.squares.sum()
+    )
+    defaults = {"sex": ibis.literal("female"), "age_end": counted.age + 1}
+    absent = {name: value for name, value in defaults.items() if name not in given}
+    return counted.mutate(**absent) if absent else counted
 
 
 def count_ages(counted: ibis.Table) -> ibis.Table:

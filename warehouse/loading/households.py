@@ -6,11 +6,13 @@ import pandas as pd
 from brasshouse.estimation import schooling, wealth
 from brasshouse.sql.persons import END_AGE, FIRST_AGE
 from brasshouse.sql.schema import identifier, literal
-from brasshouse.warehouse.database import column
-from brasshouse.warehouse.loading.workspace import Workspace
+from brasshouse.warehouse.database import column, scalar
+from brasshouse.warehouse.loading.workspace import Workspace, enum_of
 
 HOUSEHOLD_EDUCATION = "household_education"
 ASSET = "asset_"
+# No country's households average half as many members.
+MAX_MEAN_SIZE = 20
 
 
 def with_household_columns(work: Workspace, relation: str) -> str:
@@ -30,9 +32,11 @@ def with_household_columns(work: Workspace, relation: str) -> str:
         return relation
 
     households = _households(work, persons, given, levels, assets)
+    if not _are_households(work, households):
+        return relation
     added, joins = [], ""
     if levels:
-        added.append(f"{_texts(levels)}[h.schooling] AS {HOUSEHOLD_EDUCATION}")
+        added.append(f"h.schooling AS {HOUSEHOLD_EDUCATION}")
     if assets and (quintiles := _quintiles(work, persons, households, assets)):
         added.append("q.wealth")
         joins = f"LEFT JOIN {quintiles} q ON q.owned = h.owned"
@@ -50,10 +54,6 @@ def with_household_columns(work: Workspace, relation: str) -> str:
     )
 
 
-def _texts(labels: list[str]) -> str:
-    return f"[{', '.join(map(literal, labels))}]"
-
-
 def _key(given: tuple[str, ...]) -> str:
     """Household numbers often start again in each area and cluster."""
     parts = [f"p.{name}" for name in ("reported_area", "cluster", "household") if name in given]
@@ -68,7 +68,9 @@ def _owned(assets: list[str]) -> str:
 
 
 def _education_levels(work: Workspace, persons: str) -> list[str]:
-    found = column(work.con, f"SELECT DISTINCT education::VARCHAR FROM {persons}")
+    found = column(
+        work.con, f"SELECT education::VARCHAR FROM (SELECT DISTINCT education FROM {persons})"
+    )
     labels = sorted(label for label in found if label is not None)
     levels = schooling.ranked(labels)
     if levels is None:
@@ -81,13 +83,21 @@ def _education_levels(work: Workspace, persons: str) -> list[str]:
     return levels or []
 
 
+def _highest(levels: list[str]) -> str:
+    """The highest of the members' levels, in a type that keeps their order."""
+    if not levels:
+        return f"NULL::{enum_of([''])}"
+    labels = list(enumerate(map(literal, levels)))
+    ranks = " ".join(f"WHEN {label} THEN {rank}::SMALLINT" for rank, label in labels)
+    names = " ".join(f"WHEN {rank} THEN {label}::{enum_of(levels)}" for rank, label in labels)
+    return f"CASE max(CASE education {ranks} END) {names} END"
+
+
 def _households(
     work: Workspace, persons: str, given: tuple[str, ...], levels: list[str], assets: list[str]
 ) -> str:
     """One narrow row per household, since a census has millions."""
-    ranks = " ".join(f"WHEN {literal(level)} THEN {i + 1}" for i, level in enumerate(levels))
-    schooling = f"max(CASE education::VARCHAR {ranks} END)" if levels else "NULL::INTEGER"
-    columns = [f"{_key(given)} AS key", f"{schooling} AS schooling"]
+    columns = [f"{_key(given)} AS key", f"{_highest(levels)} AS schooling", "count(*) AS size"]
     if assets:
         weight = "weight" if "weight" in given else "1"
         urban = "lower(residence::VARCHAR) = 'urban'" if "residence" in given else "NULL"
@@ -103,13 +113,25 @@ def _households(
     )
 
 
+def _are_households(work: Workspace, households: str) -> bool:
+    """Numbers that start again in places that the file does not name join unrelated people."""
+    size = scalar(work.con, f"SELECT avg(size) FROM {households}") or 0
+    if size > MAX_MEAN_SIZE:
+        work.warnings.append(
+            f"Nothing is derived from households, since those with one number hold {size:,.0f} "
+            "people on average. If the numbers start again in each enumeration area, name that "
+            "column with --map cluster=..."
+        )
+    return size <= MAX_MEAN_SIZE
+
+
 def _quintiles(work: Workspace, persons: str, households: str, assets: list[str]) -> str | None:
     """The name of a table with the quintile of each combination of assets."""
     names = ", ".join(map(identifier, assets))
     owned = work.con.execute(f"""
         SELECT * FROM (
             SELECT owned, sum(weight) AS households, sum(people) AS people,
-                avg(schooling) AS schooling, avg(urban::INTEGER) AS urban
+                avg(enum_code(schooling)) AS schooling, avg(urban::INTEGER) AS urban
             FROM {households} GROUP BY owned HAVING sum(weight) > 0
         ) JOIN (SELECT {_owned(assets)} AS owned, * FROM (SELECT DISTINCT {names} FROM {persons}))
         USING (owned) ORDER BY owned
@@ -132,5 +154,5 @@ def _quintiles(work: Workspace, persons: str, households: str, assets: list[str]
         f"Wealth is the first principal component of {len(assets)} assets. From poorest to "
         f"richest, its quintiles hold {', '.join(f'{part:.0%}' for part in shares)} of the people."
     )
-    labels = np.array(wealth.QUINTILES)[quintile]
+    labels = pd.Categorical.from_codes(quintile, wealth.QUINTILES)
     return work.keep_frame("quintiles", pd.DataFrame({"owned": owned.owned, "wealth": labels}))

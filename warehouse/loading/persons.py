@@ -1,5 +1,6 @@
 """From typed rows of persons, women or age groups to the small tables of counts."""
 
+import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -7,10 +8,11 @@ import ibis
 import numpy as np
 from ibis import _
 
-from brasshouse.estimation.el_badry import truly_unknown
+from brasshouse.estimation.el_badry import THRESHOLD, truly_unknown
 from brasshouse.sql import women
 from brasshouse.sql.mothers import classify
-from brasshouse.sql.persons import count_ages, count_persons, level_column
+from brasshouse.sql.persons import FACTOR, count_ages, count_persons, level_column
+from brasshouse.sql.schema import Table, identifier, to_sql
 from brasshouse.sql.tables.inputs import POPULATION
 from brasshouse.sql.tables.sources import SOURCES
 from brasshouse.sql.tables.women import (
@@ -23,17 +25,21 @@ from brasshouse.sql.tables.women import (
     WOMEN_COUNTS,
     Answer,
 )
-from brasshouse.warehouse.database import Connection
+from brasshouse.warehouse.database import Connection, scalar
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.loading import plausibility
 from brasshouse.warehouse.loading.households import HOUSEHOLD_EDUCATION, with_household_columns
-from brasshouse.warehouse.loading.workspace import Workspace
+from brasshouse.warehouse.loading.workspace import Workspace, enum_of
 
 DIMENSIONS = ("residence", "education", "wealth", HOUSEHOLD_EDUCATION)
 # A file with a smaller share of males is one of women, whatever strays it holds.
 MIN_MALE_SHARE = 0.1
 # Beyond this many clusters, they are pooled into random groups: at least MIN_GROUPS in an area.
 MAX_CLUSTERS, MIN_GROUPS = 2000, 20
+# From this many rows of counts on, the steps take long enough to be announced.
+SLOW_ROWS = 500_000
+
+log = logging.getLogger("brasshouse")
 
 
 @dataclass(frozen=True)
@@ -49,13 +55,18 @@ def tabulate_persons(
 ) -> Tabulated:
     """Count the persons or women in the table or view `relation`; see `count_persons`."""
     work = Workspace(con, source)
-    persons = work.table(with_household_columns(work, relation))
-    dimensions = _dimensions(persons, by)
-    counted = work.keep("counted", count_persons(persons, dimensions))
-    work.append(PERSON_AGES, count_ages(counted))
+    has_children = plausibility.has_birth_histories(source, work.table(relation).columns)
+    persons = work.table(with_household_columns(work, relation) if has_children else relation)
+    dimensions = _dimensions(persons, by) if has_children else []
+    counted = _count(work, persons, dimensions)
+    work.append(PERSON_AGES, to_sql(count_ages(counted)))
     is_population = _add_population(work)
-    if plausibility.has_birth_histories(work, persons.columns, required=not is_population):
+    if has_children:
         _tabulate_women(work, counted, dimensions)
+    elif is_population:
+        work.notes.append("No children born or dead are given, so the file serves as a population.")
+    else:
+        raise plausibility.no_children(source, [])
     work.discard()
     return Tabulated(work.notes, work.warnings)
 
@@ -64,77 +75,108 @@ def tabulate_sbh(con: Connection, source: str, relation: str, by: Sequence[str] 
     """Count a table whose rows are age groups, with their `women` and those women's children."""
     work = Workspace(con, source)
     groups = work.table(relation)
-    plausibility.has_birth_histories(work, groups.columns, required=True)
+    if not plausibility.has_birth_histories(source, groups.columns):
+        raise plausibility.no_children(source, [])
     dimensions = _dimensions(groups, by)
-    _tabulate_women(work, work.keep("counted", count_persons(groups, dimensions)), dimensions)
+    _tabulate_women(work, _count(work, groups, dimensions), dimensions)
     work.discard()
     return Tabulated(work.notes, work.warnings)
 
 
 def _dimensions(rows: ibis.Table, by: Sequence[str]) -> list[str]:
     if TOTAL in by:
-        raise BrasshouseError(
-            f"--by cannot take a column named {TOTAL}, which stands for everyone."
-        )
+        raise BrasshouseError(f"--by cannot take a column named {TOTAL}: that stands for everyone.")
     return list(dict.fromkeys([*(name for name in DIMENSIONS if name in rows.columns), *by]))
+
+
+def _count(work: Workspace, persons: ibis.Table, dimensions: list[str]) -> ibis.Table:
+    query = to_sql(classify(count_persons(persons, dimensions)))
+    narrow = f"SELECT * REPLACE (answer::{enum_of(Answer)} AS answer) FROM ({query})"
+    return work.table(work.create("counted", narrow))
 
 
 def _add_population(work: Workspace) -> bool:
     """The persons are a population only if the men are there too."""
-    added = work.con.execute(
-        f"""
-        INSERT INTO {POPULATION.path} BY NAME
-        SELECT source, reported_area, date, sex, age, age_end, count
-        FROM {PERSON_AGES.path} JOIN {SOURCES.path} USING (source)
-        WHERE source = ?
-        QUALIFY sum(count) FILTER (sex = 'male') OVER () >= ? * sum(count) OVER ()
-        """,
-        [work.source, MIN_MALE_SHARE],
-    ).fetchall()
-    return bool(added[0][0])
+    return bool(
+        scalar(
+            work.con,
+            f"""
+            INSERT INTO {POPULATION.path} BY NAME
+            SELECT source, reported_area, date, sex, age, age_end, count
+            FROM {PERSON_AGES.path} JOIN {SOURCES.path} USING (source)
+            WHERE source = ?
+            QUALIFY sum(count) FILTER (sex = 'male') OVER () >= ? * sum(count) OVER ()
+            """,
+            work.source,
+            MIN_MALE_SHARE,
+        )
+    )
 
 
 def _tabulate_women(work: Workspace, counted: ibis.Table, dimensions: list[str]) -> None:
-    grouped = "women" in counted.columns
     plausibility.check_ages(work, counted)
-    mothers = work.keep("mothers", classify(counted))
-    work.discard(counted)
-    plausibility.check_answers(work, mothers, grouped=grouped)
-    columns = {name: level_column(i) for i, name in enumerate(dimensions)}
-    plausibility.check_levels(work, mothers, columns)
-
-    divisions: dict[str, str | None] = {TOTAL: None, **columns}
-    subgroups = work.keep(
-        "subgroups", *(women.count_subgroups(mothers, *pair) for pair in divisions.items())
-    )
-    counts = women.by_parity(subgroups)
-    work.append(WOMEN_COUNTS, counts)
-    work.append(BAND_COUNTS, women.by_band(subgroups))
+    mothers = _select_mothers(work, counted, TOTAL, None)
+    plausibility.check_answers(work, mothers)
     if (checks := women.cross_checks(mothers)) is not None:
-        work.append(CROSS_CHECKS, checks)
+        work.append(CROSS_CHECKS, to_sql(checks))
+
+    # Compiling takes longer than a survey does to count, so all dimensions share the queries.
+    count_bands = to_sql(women.count_bands(mothers))
+    bands = work.table(work.create("bands", count_bands))
+    queries = [(table, to_sql(rows)) for table, rows in _tables(work, mothers, bands)]
+    is_slow = scalar(work.con, f"SELECT count(*) FROM {counted.get_name()}") >= SLOW_ROWS
+    levels = {}
+    for position, dimension in enumerate([TOTAL, *dimensions], start=-1):
+        if is_slow:
+            log.info("Counting the women of %s: %s", work.source, dimension)
+        if dimension != TOTAL:
+            _select_mothers(work, counted, dimension, level_column(position))
+            levels[dimension] = plausibility.count_levels(work, mothers, dimension)
+            work.create("bands", count_bands)
+        for table, query in queries:
+            work.append(table, query, dimension=dimension)
+    if found := ", ".join(f"{name} ({count})" for name, count in levels.items() if count):
+        work.notes.append(f"Subgroups, with their numbers of levels: {found}.")
+    if "women" not in counted.columns:
+        _apply_el_badry(work, sexed="sexed" in counted.columns)
+
+
+def _select_mothers(
+    work: Workspace, counted: ibis.Table, dimension: str, column: str | None
+) -> ibis.Table:
+    """Point one view at the women who have a level in `column`. The rest count in the total."""
+    level, factor = column or f"'{TOTAL}'::{enum_of([TOTAL])}", f"{FACTOR}_{dimension}"
+    query = f"""
+        SELECT *, {level} AS level,
+            {identifier(factor) if factor in counted.columns else "NULL::DOUBLE"}
+                AS {women.SUBGROUP_FACTOR}
+        FROM {counted.get_name()} WHERE band IS NOT NULL AND weight > 0 AND {level} IS NOT NULL"""
+    return work.table(work.create("mothers", query, "VIEW"))
+
+
+def _tables(
+    work: Workspace, mothers: ibis.Table, bands: ibis.Table
+) -> list[tuple[Table, ibis.Table]]:
+    """What each dimension adds, and to which table."""
+    tables = [(WOMEN_COUNTS, women.by_parity(bands)), (BAND_COUNTS, women.by_band(bands, mothers))]
+    if Answer.UNSAMPLED in bands.columns:
+        tables += [(WOMEN_COUNTS, women.unsampled_women(bands, kind)) for kind in women.UNSAMPLED]
     if "cluster" in mothers.columns:
-        _add_clusters(work, mothers, divisions)
-    if Answer.UNSAMPLED in subgroups.columns:
-        for answer in (Answer.UNSAMPLED, Answer.UNSAMPLED_NATIONAL):
-            work.append(WOMEN_COUNTS, women.unsampled_women(subgroups, answer))
-    if not grouped:
-        _apply_el_badry(work, counts)
+        tables.append((CLUSTER_COUNTS, women.by_cluster(mothers, _cluster_groups(work, mothers))))
+    return tables
 
 
-def _add_clusters(work: Workspace, mothers: ibis.Table, divisions: dict[str, str | None]) -> None:
+def _cluster_groups(work: Workspace, mothers: ibis.Table) -> int | None:
     per_area = work.fetch(mothers.group_by("reported_area").aggregate(n=_.cluster.nunique())).n
-    groups = None
-    if per_area.sum() > MAX_CLUSTERS:
-        groups = max(MIN_GROUPS, MAX_CLUSTERS // len(per_area))
-        if per_area.mean() <= groups:
-            groups = None
-    for dimension, column in divisions.items():
-        work.append(CLUSTER_COUNTS, women.by_cluster(mothers, dimension, column, groups))
+    groups = max(MIN_GROUPS, MAX_CLUSTERS // len(per_area))
+    return groups if per_area.sum() > groups * len(per_area) else None
 
 
-def _apply_el_badry(work: Workspace, counts: ibis.Table) -> None:
-    shares = women.blank_shares(counts)
+def _apply_el_badry(work: Workspace, *, sexed: bool) -> None:
+    shares = women.blank_shares(WOMEN_COUNTS.unbound().filter(_.source == work.source))
     totals = work.fetch(shares.filter(_.dimension == TOTAL))
+    if not (totals.blank > THRESHOLD * totals.asked).any():
+        return
     totals["sample"] = totals.asked**2 / totals.squares
     wide = totals.set_index(["reported_area", "age_group"]).unstack()
     unknown = truly_unknown(
@@ -146,9 +188,8 @@ def _apply_el_badry(work: Workspace, counts: ibis.Table) -> None:
     intercepts = wide.index.to_frame().assign(unknown=unknown).dropna()
     if len(intercepts):
         areas = work.table(work.keep_frame("intercepts", intercepts))
-        sexed = "women_sexed" in counts.columns
-        work.append(WOMEN_COUNTS, women.el_badry_women(shares, areas, sexed=sexed))
+        work.append(WOMEN_COUNTS, to_sql(women.el_badry_women(shares, areas, sexed=sexed)))
+        where = f" in {len(intercepts)} of {len(wide)} areas" if len(wide) > 1 else ""
         work.notes.append(
-            f"Childless women were left blank in {len(intercepts)} of {len(wide)} areas; the "
-            "el-Badry correction counts them."
+            f"Childless women were left blank{where}; the el-Badry correction counts them."
         )

@@ -1,13 +1,19 @@
 """Running ibis expressions on a load's own connection, inside its transaction."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import ibis
 import pandas as pd
 from ibis.backends.sql.datatypes import DuckDBType
 
-from brasshouse.sql.schema import Table, identifier, to_sql
+from brasshouse.sql.schema import Table, identifier, literal, to_sql
 from brasshouse.warehouse.database import Connection
+
+
+def enum_of(labels: Iterable[str]) -> str:
+    """The type in which DuckDB holds these labels in a byte each, and not sixteen."""
+    return f"ENUM({', '.join(map(literal, labels))})"
 
 
 @dataclass(frozen=True)
@@ -23,7 +29,11 @@ class Workspace:
     def table(self, name: str) -> ibis.Table:
         """A table or view on the connection, as ibis sees it."""
         columns = self.con.execute(f"DESCRIBE {identifier(name)}").fetchall()
-        return ibis.table({row[0]: DuckDBType.from_string(row[1]) for row in columns}, name=name)
+        types = {
+            column: "string" if kind.startswith("ENUM") else DuckDBType.from_string(kind)
+            for column, kind, *_ in columns
+        }
+        return ibis.table(types, name=name)
 
     def create(self, purpose: str, query: str, kind: str = "TABLE") -> str:
         """Keep a query's result, or the query as a VIEW, until `discard`. Returns its name."""
@@ -31,13 +41,6 @@ class Workspace:
         self.con.execute(f"CREATE OR REPLACE TEMP {kind} {name} AS {query}")
         self._temporary[name] = kind
         return name
-
-    def keep(self, purpose: str, *parts: ibis.Table) -> ibis.Table:
-        """Compute the parts one at a time, which bounds the memory, into one temporary table."""
-        name = self.create(purpose, to_sql(parts[0]))
-        for part in parts[1:]:
-            self.con.execute(f"INSERT INTO {name} BY NAME {to_sql(part)}")
-        return ibis.table(parts[0].schema(), name=name)
 
     def keep_frame(self, purpose: str, frame: pd.DataFrame) -> str:
         self.con.register("_census_frame", frame)
@@ -48,14 +51,15 @@ class Workspace:
     def fetch(self, rows: ibis.Table) -> pd.DataFrame:
         return self.con.execute(to_sql(rows)).df()
 
-    def append(self, table: Table, rows: ibis.Table) -> None:
+    def append(self, table: Table, query: str, **constants: str) -> None:
         """Add rows to one of the warehouse's tables, under this source's name."""
+        values = {"source": self.source, **constants}
+        added = ", ".join(f"${name} AS {name}" for name in values)
         self.con.execute(
-            f"INSERT INTO {table.path} BY NAME SELECT $1 AS source, * FROM ({to_sql(rows)})",
-            [self.source],
+            f"INSERT INTO {table.path} BY NAME SELECT {added}, * FROM ({query})", values
         )
 
-    def discard(self, *tables: ibis.Table) -> None:
-        """Drop these temporary tables, or all of them."""
-        for name in [table.get_name() for table in tables] or list(self._temporary):
-            self.con.execute(f"DROP {self._temporary.pop(name)} {name}")
+    def discard(self) -> None:
+        while self._temporary:
+            name, kind = self._temporary.popitem()
+            self.con.execute(f"DROP {kind} {name}")
