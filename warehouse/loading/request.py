@@ -40,3 +40,4 @@ class LoadReport:
     rows_set_aside: int = 0
     columns: dict[str, str] = field(default_factory=dict)  # ours: the file's
     preview: list[dict[str, Any]] = field(default_factory=list)  # the first rows, as understood
+    quality: list[dict[str, Any]] = field(default_factory=list)  # each check, at its worst

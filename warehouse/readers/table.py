@@ -8,12 +8,18 @@ from dataclasses import dataclass, field
 import pyarrow as pa
 
 from brasshouse.warehouse.database import Connection
+from brasshouse.warehouse.errors import BrasshouseError
+from brasshouse.warehouse.readers.text import tidy
 
 ROW = "_row"  # the number of a row in its file
+FILE = "_file"  # the name of that file
 ASIDE = "_aside"  # why a row is no data, such as a footnote; null for data
 
 # Cells in one batch of a file that is streamed.
 BATCH_CELLS = 4_000_000
+# From this size on, only the columns that a load reads are landed.
+LARGE_BYTES = 4 * 2**20
+MAX_COLUMNS = 20_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,6 +31,8 @@ class ReadOptions:
     sheet: str | None = None
     member: str | None = None
     header_row: int | None = None
+    # Whether a text is a column name that the load looks for. This finds the header and the sheet.
+    is_heading: Callable[[str], bool] = lambda _: False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,5 +52,31 @@ class FileTable:
     labels: Mapping[str, Mapping[object, str]] = field(default_factory=dict)  # column: code: label
     first_row: int = 1
     large: bool = False  # whether columns that nothing reads should be left in the file
+    separator: str | None = None
     notes: Sequence[str] = ()
-    warnings: Sequence[str] = ()
+    warnings: Sequence[str] = ()  # complete only once the rows have been read
+
+
+def column_names(file_name: str, headings: Iterable[object]) -> list[str]:
+    """Headings as names that are neither blank nor repeated, in any letter case."""
+    taken = {ROW, FILE, ASIDE, "rowid"}
+    names: list[str] = []
+    for position, heading in enumerate(headings, start=1):
+        if position > MAX_COLUMNS:
+            raise BrasshouseError(
+                f"{file_name} has more than the limit of {MAX_COLUMNS:,} columns."
+            )
+        name = tidy(str(heading)) or f"column {position}"
+        while name.lower() in taken:
+            name = f"{name} (column {position})"
+        taken.add(name.lower())
+        names.append(name)
+    return names
+
+
+def cell_text(value: object) -> str:
+    """A typed cell as text. A number never gets three decimals, which could pass for thousands."""
+    if isinstance(value, float):
+        text = repr(float(value)).removesuffix(".0")
+        return text + "0" if text[-4:-3] == "." else text
+    return "" if value is None else str(value)

@@ -1,0 +1,145 @@
+"""Ages as people write them: 37, 15-19, 80 and over, <1, 3 months."""
+
+import math
+import re
+from dataclasses import dataclass
+
+from brasshouse.warehouse.parsing.labels import Impossible, Mark, Unreadable, is_total, is_unknown
+from brasshouse.warehouse.readers.text import code, plain
+
+MAX_AGE = 130
+UNKNOWN_CODES = frozenset({"-1", "-8", "-9", "-99", "888", "997", "998", "999", "9998", "9999"})
+
+_UNITS = {  # how many make a year
+    r"years?|yrs?|y|anos?|ans?|annees?|a|jahre?|лет|года?|сал|ساله?|سنة|سنوات|岁": 1.0,
+    r"months?|mos?|mths?|m|mes(?:es)?|mois|ماهه?": 12.0,
+    r"weeks?|wks?|w|semanas?|semaines?": 365 / 7,
+    r"days?|d|dias?|jours?|j|روزه?": 365.0,
+    r"hours?|hrs?|h|horas?|heures?|ساعت": 365.0 * 24,
+    r"minutes?|mins?|minutos?": 365.0 * 24 * 60,
+}
+_UNIT = "|".join(_UNITS)
+_AMOUNT = rf"(\d+(?:[.,]\d+)?) ?({_UNIT})?\.?"
+_FILLER = re.compile(
+    r"^(?:(?:aged?s?|edad|idade|de|from|entre)[ _]?|[xy](?=\d))+|(?: old| of age| de edad)+$"
+)
+_OLDER = r"over|above|older|more|up|upwards?|mas|mais|plus|mayores|mehr|старше|بیشتر|بالاتر|فاکثر"
+_SINGLE = re.compile(_AMOUNT)
+_RANGE = re.compile(rf"{_AMOUNT} ?(?:-+|_|~|\.\.|to|a|al|ate|bis|تا|الی) ?{_AMOUNT}")
+_OPEN = re.compile(
+    rf"(?:>=|≥) ?{_AMOUNT}|{_AMOUNT}[ _]?(?:\+|-|(?:(?:and|or|&|y|e|et|ou|o|und|и|و) ?)?"
+    rf"(?:{_OLDER}))(?: ?(?:{_UNIT}))?"
+)
+_ABOVE = re.compile(rf"(?:>|over|above|more than|mas de|mais de|plus de) ?{_AMOUNT}")
+_BELOW = re.compile(
+    r"(?:<|under|below|less than|menor(?:es)?(?: de)?|menos de|moins d[e']|unter|до|کمتر از|زیر)"
+    rf" ?{_AMOUNT}"
+)
+_UP_TO = re.compile(rf"(?:<=|≤) ?{_AMOUNT}")
+_MONTH = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|ene|abr|ago|set|out|dic|dez|mai"
+_MADE_A_DATE = re.compile(
+    rf"\d\d?[-/ ](?:{_MONTH}).*|(?:{_MONTH})[-/ ]\d+|\d+[-/]\d+[-/]\d+.*|4\d{{4}}"
+)
+
+
+@dataclass(frozen=True)
+class Age:
+    """Completed years from `start` up to but not including `end`, which is None if open."""
+
+    start: int
+    end: int | None
+    bare: bool = False  # a lone whole number, which in a table is a group's lower bound
+
+
+def parse_age(text: str) -> Age | Mark | None:
+    """None for an unknown age."""
+    if is_unknown(text) or code(text) in UNKNOWN_CODES:
+        return None
+    if is_total(text):
+        return Mark.TOTAL
+    bare = _FILLER.sub("", plain(code(text)).strip("'\"")).strip()
+    bare = re.sub(r"\b(?:one|un|um)\b", "1", bare)
+    if age := _age(bare):
+        if age.start > MAX_AGE or (age.end is not None and age.end <= age.start):
+            raise Impossible(
+                f"is not a possible age. If it means unknown, use --set unknown.age={code(text)}"
+            )
+        return age
+    if _MADE_A_DATE.fullmatch(bare):
+        raise Unreadable(
+            "looks like an age group that a spreadsheet turned into a date. Retype it as text, "
+            f"or say what it is, as in --set 'recode.age.{code(text)}=5-9'"
+        )
+    if re.fullmatch(r"-\d+", bare):
+        raise Impossible(
+            f"is not a possible age. If it means unknown, use --set unknown.age={bare}"
+        )
+    raise Unreadable(
+        "is not an age such as 37, 15-19, 80+, <1 or 3 months. Correct it, or say what it is, as "
+        f"in --set 'recode.age.{code(text)}=unknown'"
+    )
+
+
+def _age(text: str) -> Age | None:
+    if _MADE_A_DATE.fullmatch(text):
+        return None
+    if found := _SINGLE.fullmatch(text):
+        start = math.floor(_years(*found.groups()))
+        return Age(start, start + 1, bare=text.isdecimal())
+    if found := _RANGE.fullmatch(text) or re.fullmatch(rf"\[{_AMOUNT}, ?{_AMOUNT}\]", text):
+        return _between(*found.groups())
+    if found := re.fullmatch(r"\[(\d+) ?[,;-] ?(\d+|inf)[)\[]", text):
+        return Age(int(found[1]), None if found[2] == "inf" else int(found[2]))
+    if found := _OPEN.fullmatch(text):
+        return Age(math.floor(_years(found[1] or found[3], found[2] or found[4])), None)
+    if found := _ABOVE.fullmatch(text):  # ">79" and "over 80" both follow the group 75-79
+        start = math.floor(_years(*found.groups()))
+        return Age(start + (start % 5 == 4), None)
+    if found := _BELOW.fullmatch(text):
+        return Age(0, math.ceil(_years(*found.groups())))
+    if found := _UP_TO.fullmatch(text):
+        return Age(0, math.floor(_years(*found.groups())) + 1)
+    return None
+
+
+def _between(low: str, low_unit: str | None, high: str, unit: str | None) -> Age:
+    """The upper bound is included, except that "28-365 days" and "1-12 months" end at one year."""
+    first, last = _years(low, low_unit or unit), _years(high, unit or low_unit)
+    if last < first:
+        return Age(math.floor(first), 0)
+    if first >= 80 and last >= 120:  # "85-999"
+        return Age(math.floor(first), None)
+    in_years = _years("1", unit or low_unit) == 1
+    start = math.floor(first)
+    return Age(start, max(start + 1, math.floor(last) + 1 if in_years else math.ceil(last)))
+
+
+def _years(amount: str, unit: str | None) -> float:
+    per_year = next(n for names, n in _UNITS.items() if re.fullmatch(names, unit or "y"))
+    return min(float(amount.replace(",", ".")) / per_year, 1e6)
+
+
+def with_unit(amount: str, unit: str) -> str:
+    """One text for an age whose unit stands in another column."""
+    if is_unknown(amount) or code(amount) in UNKNOWN_CODES or is_unknown(unit):
+        return ""
+    if not re.fullmatch(_UNIT, name := plain(unit).replace("(s)", "").rstrip(".")):
+        raise Unreadable(
+            "has a unit that is not years, months, weeks, days, hours or minutes. Say what it is, "
+            f"as in --set 'recode.age_unit.{code(unit)}=months'"
+        )
+    return f"{code(amount)} {name}"
+
+
+def from_unit_digit(text: str, units: dict[str, str]) -> str:
+    """An age coded as a unit digit and two digits of amount, as in Brazil's SIM: 305 is 5 months.
+
+    A unit may add years, as "100 + years" does.
+    """
+    digits = code(text).zfill(3)
+    if not (digits.isdecimal() and len(digits) == 3):
+        return text
+    if digits[0] not in units:
+        raise Impossible("starts with a digit that stands for no unit of age")
+    added, _, unit = units[digits[0]].rpartition("+")
+    return with_unit(str(int(digits[1:]) + int(added or 0)), unit)

@@ -1,0 +1,123 @@
+"""Unpack zip and gzip files, within limits far above any real download."""
+
+import gzip
+import tempfile
+import zipfile
+import zlib
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+from typing import IO
+
+from brasshouse.warehouse.errors import BrasshouseError
+
+MAX_BYTES = 100 * 2**30
+MAX_DEPTH = 4
+MAX_MEMBERS = 10_000
+# Census and survey files shrink 5 to 50 times. Small files may shrink as much as they like.
+MAX_RATIO = 500
+ANY_RATIO_BYTES = 256 * 2**20
+
+_DAMAGE = (zipfile.BadZipFile, gzip.BadGzipFile, EOFError, zlib.error, NotImplementedError)
+
+
+def signature(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(16)
+
+
+def is_workbook(path: Path) -> bool:
+    """Excel and OpenDocument workbooks are zip files too, and old Excel ones OLE files."""
+    start = signature(path)
+    if not start.startswith(b"PK") or not zipfile.is_zipfile(path):
+        return start.startswith(b"\xd0\xcf\x11\xe0")
+    with zipfile.ZipFile(path) as archive:
+        return bool({"xl/workbook.xml", "xl/workbook.bin", "content.xml"} & {*archive.namelist()})
+
+
+def unpack(path: Path, folder: Path) -> list[Path]:
+    """The files within a file, written below `folder`; or the file itself if it holds none."""
+    allowed = min(MAX_BYTES, max(ANY_RATIO_BYTES, MAX_RATIO * path.stat().st_size))
+    try:
+        return _Unpacking(path.name, folder, allowed).files(path, depth=0)
+    except _DAMAGE as error:
+        raise BrasshouseError(
+            f"{path.name} cannot be unpacked ({error}). It may be damaged or partly downloaded."
+        ) from None
+
+
+@dataclass
+class _Unpacking:
+    name: str
+    folder: Path
+    bytes_left: int
+    members_left: int = MAX_MEMBERS
+
+    def files(self, path: Path, depth: int) -> list[Path]:
+        start = signature(path)
+        gzipped = start.startswith(b"\x1f\x8b")
+        if not gzipped and (not start.startswith((b"PK\x03", b"PK\x05")) or is_workbook(path)):
+            return [path]
+        if depth == MAX_DEPTH:
+            raise BrasshouseError(
+                f"{self.name} nests archives more than the limit of {MAX_DEPTH} deep."
+            )
+        members = [self._gunzip(path)] if gzipped else self._unzip(path)
+        return [file for member in members for file in self.files(member, depth + 1)]
+
+    def _gunzip(self, path: Path) -> Path:
+        name = path.stem if path.suffix.lower() == ".gz" else path.name
+        with gzip.GzipFile(path) as stream:
+            return self._write(stream, self._new_folder() / name)
+
+    def _unzip(self, path: Path) -> list[Path]:
+        with zipfile.ZipFile(path) as archive:
+            members = [member for member in archive.infolist() if _is_content(member)]
+            self._check(members)
+            # No path from the archive is used: each of its folders becomes a new one of ours.
+            folders: dict[PurePosixPath, Path] = {}
+            written = []
+            for member in members:
+                inner = _inner_path(member)
+                if inner.parent not in folders:
+                    folders[inner.parent] = self._new_folder()
+                with archive.open(member) as stream:
+                    written.append(self._write(stream, folders[inner.parent] / inner.name))
+            return written
+
+    def _check(self, members: list[zipfile.ZipInfo]) -> None:
+        self.members_left -= len(members)
+        if self.members_left < 0:
+            raise BrasshouseError(
+                f"{self.name} holds more than the limit of {MAX_MEMBERS:,} files."
+            )
+        if any(member.flag_bits & 1 for member in members):
+            raise BrasshouseError(f"{self.name} needs a password. Unzip it, and load the contents.")
+        if sum(member.file_size for member in members) > self.bytes_left:
+            raise self._too_large()
+
+    def _write(self, stream: IO[bytes] | gzip.GzipFile, target: Path) -> Path:
+        with target.open("wb") as file:
+            while block := stream.read(2**22):
+                self.bytes_left -= len(block)
+                if self.bytes_left < 0:
+                    raise self._too_large()
+                file.write(block)
+        return target
+
+    def _new_folder(self) -> Path:
+        return Path(tempfile.mkdtemp(dir=self.folder))
+
+    def _too_large(self) -> BrasshouseError:
+        return BrasshouseError(
+            f"{self.name} unpacks to more than the limit ({MAX_RATIO} times its size, and "
+            f"{MAX_BYTES // 2**30} GiB at most). If you trust it, unpack it and load the contents."
+        )
+
+
+def _inner_path(member: zipfile.ZipInfo) -> PurePosixPath:
+    return PurePosixPath(member.filename.replace("\\", "/").replace(":", "_"))
+
+
+def _is_content(member: zipfile.ZipInfo) -> bool:
+    name = _inner_path(member).name
+    return not member.is_dir() and bool(name) and not name.startswith((".", "~$"))

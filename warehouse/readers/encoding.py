@@ -1,0 +1,136 @@
+"""Find a text file's encoding, and refuse where a wrong guess would change names."""
+
+import codecs
+import re
+import shutil
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from brasshouse.warehouse.errors import BrasshouseError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = {
+    "cp1252": "Western",
+    "cp1250": "Central European",
+    "cp1251": "Cyrillic",
+    "cp1254": "Turkish",
+    "cp1256": "Arabic, Persian",
+    "gbk": "Chinese",
+    "cp932": "Japanese",
+    "cp949": "Korean",
+}
+_WESTERN = frozenset("àáâãäåçèéêëíîïñóôõöùúûüß\u00a0–—‘’“”°ºª")
+_FOREIGN_WORD = re.compile(rb"[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*")
+_BLOCK = 2**22
+
+
+def as_utf8(path: Path, encoding: str | None, folder: Path) -> tuple[Path, list[str]]:
+    """The file, or a copy of it in UTF-8; and a warning if its code page had to be assumed."""
+    warnings: list[str] = []
+    encoding = encoding or _marked(path)
+    if encoding is None:
+        line = _first_line_not_utf8(path)
+        if line is None:
+            return path, []
+        encoding, warnings = "cp1252", [_assume_western(path, line)]
+    copy = Path(tempfile.mkdtemp(dir=folder)) / path.name
+    try:
+        with (
+            path.open(encoding=encoding, newline="") as original,
+            copy.open("w", encoding="utf-8", newline="") as target,
+        ):
+            shutil.copyfileobj(original, target, _BLOCK)
+    except LookupError:
+        raise BrasshouseError(
+            f"There is no encoding {encoding!r}. Usual ones: utf-8, {', '.join(_CODE_PAGES)}."
+        ) from None
+    except UnicodeError as error:
+        raise BrasshouseError(
+            f"{path.name} is not in the encoding {encoding} ({error}). "
+            "Name the right one with --set encoding=NAME."
+        ) from None
+    return copy, warnings
+
+
+def _marked(path: Path) -> str | None:
+    with path.open("rb") as file:
+        start = file.read(4096)
+    for mark, encoding in _MARKS:
+        if start.startswith(mark):
+            return encoding
+    even, odd = start[0::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) / 4 and min(even, odd) < len(start) / 50:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    if len(re.findall(rb"[\x00-\x08\x0e-\x19]", start)) > len(start) / 20:
+        raise BrasshouseError(
+            f"{path.name} is unreadable: it is not CSV, Excel, Parquet, Stata, SPSS or GeoJSON, "
+            "nor a zip or gzip file of one."
+        )
+    return None
+
+
+def _blocks(path: Path) -> Iterator[bytes]:
+    """Blocks that end with a line, so that none splits a letter."""
+    with path.open("rb") as file:
+        while block := file.read(_BLOCK):
+            yield block + file.readline(_BLOCK)
+
+
+def _first_line_not_utf8(path: Path) -> int | None:
+    decoder = codecs.getincrementaldecoder("utf-8")()
+    for position, block in enumerate(_blocks(path)):
+        try:
+            decoder.decode(block)
+        except UnicodeDecodeError as error:
+            earlier = zip(range(position), _blocks(path), strict=False)
+            return 1 + block.count(b"\n", 0, error.start) + sum(b.count(b"\n") for _, b in earlier)
+    return None
+
+
+def _assume_western(path: Path, line: int) -> str:
+    """Accept Windows' Western code page only if every word reads as a Western one in it."""
+    found: dict[bytes, None] = {}
+    for block in _blocks(path):
+        if not block.isascii() and len(found) < 1000:
+            found |= dict.fromkeys(_FOREIGN_WORD.findall(block))
+    legacy = [word for word in found if not _decoded(word, "utf-8")]
+    if legacy and len(legacy) < len(found) / 2:
+        raise BrasshouseError(
+            f"{path.name} mixes encodings: it is UTF-8, but line {line} has "
+            f"{legacy[0].decode('utf-8', 'replace')!r}. Retype that word and save it as UTF-8."
+        )
+    doubtful = next((word for word in found if not _is_western(word)), None)
+    if doubtful is None:
+        examples = ", ".join(word.decode("cp1252") for word in list(found)[:3])
+        return (
+            f"{path.name} is not UTF-8 and was read as Windows Western (cp1252), giving "
+            f"{examples}. If that is misspelt, name the code page with --set encoding=NAME."
+        )
+    readings = "; ".join(
+        f"{text!r} in {encoding} ({script})"
+        for encoding, script in _CODE_PAGES.items()
+        if (text := _decoded(doubtful[:24], encoding))
+    )
+    raise BrasshouseError(
+        f"{path.name} is not UTF-8 (line {line}), and its encoding is not marked. One word reads "
+        f"{readings}. Name the right one with --set encoding=NAME, or save the file as UTF-8."
+    )
+
+
+def _decoded(word: bytes, encoding: str) -> str:
+    try:
+        return word.decode(encoding)
+    except UnicodeDecodeError:
+        return ""
+
+
+def _is_western(word: bytes) -> bool:
+    text = _decoded(word, "cp1252").lower()
+    accented = {letter for letter in text if not letter.isascii()}
+    return bool(text) and accented <= _WESTERN and not re.search(r"[^\x00-\x7f]{3}", text)

@@ -1,0 +1,81 @@
+"""Tell a file's format by its content, and choose the data among the files of an archive."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from brasshouse.warehouse.errors import BrasshouseError
+from brasshouse.warehouse.readers import statistical
+from brasshouse.warehouse.readers.archive import is_workbook, signature
+from brasshouse.warehouse.readers.columnar import open_parquet
+from brasshouse.warehouse.readers.delimited import open_delimited
+from brasshouse.warehouse.readers.fixed_width import codebook_labels, open_fixed_width
+from brasshouse.warehouse.readers.geojson import open_geojson
+from brasshouse.warehouse.readers.spreadsheet import open_spreadsheet
+from brasshouse.warehouse.readers.table import FileTable, ReadOptions
+
+_DICTIONARIES = (".dct", ".xml")
+# An archive often holds the same data in several forms. The first group found is read.
+_DATA_SUFFIXES = (
+    (".dta",),
+    (".sav", ".zsav"),
+    (".parquet", ".csv", ".tsv", ".geojson"),
+    (".dat",),
+    (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"),
+    (".txt", ".json"),
+)
+
+
+def is_fixed_width(path: Path) -> bool:
+    """Whether the name is that of fixed-width data or of their dictionary."""
+    return path.name.lower().endswith((".dat", ".dat.gz", *_DICTIONARIES))
+
+
+def has_dictionary(path: Path) -> bool:
+    """Whether a file is fixed-width with its dictionary beside it, or is that dictionary."""
+    return is_fixed_width(path) and open_fixed_width(path) is not None
+
+
+def with_codebook(table: FileTable, path: Path) -> FileTable:
+    """A CSV extract takes its value labels from the codebook beside it."""
+    return replace(table, labels=codebook_labels(path)) if table.separator else table
+
+
+def open_table(path: Path, options: ReadOptions, folder: Path) -> FileTable:
+    """Open an unpacked file. `folder` takes any copy that has to be made."""
+    start = signature(path)
+    if not start:
+        raise BrasshouseError(f"{path.name} is empty.")
+    if is_fixed_width(path) and (table := open_fixed_width(path)):
+        return table
+    if start.startswith(b"PAR1"):
+        return open_parquet(path)
+    if statistical.is_spss(start) or statistical.is_stata(start):
+        return statistical.open_statistical(path, options, spss=statistical.is_spss(start))
+    if is_workbook(path):
+        return open_spreadsheet(path, options)
+    suffix = path.suffix.lower()
+    if suffix in (".geojson", ".json") or start.lstrip().startswith(b"{"):
+        return open_geojson(path, options, folder)
+    if suffix in (".parquet", ".dta", ".sav", ".xlsx", ".zip", ".pdf", ".shp", ".dbf", ".rds"):
+        raise BrasshouseError(
+            f"{path.name} is unreadable: its content is not Parquet, Stata, SPSS, Excel or zip. "
+            "It may be damaged or misnamed; otherwise save it as CSV (outlines as GeoJSON)."
+        )
+    return open_delimited(path, options, folder)
+
+
+def data_member(archive: str, members: list[Path], wanted: str | None) -> Path:
+    """The one file of an archive that holds the data."""
+    found = members if len(members) == 1 else []
+    if wanted:
+        found = [member for member in members if member.name.lower() == Path(wanted).name.lower()]
+    else:
+        for suffixes in _DATA_SUFFIXES:
+            found = found or [member for member in members if member.suffix.lower() in suffixes]
+    if len(found) == 1:
+        return found[0]
+    names = ", ".join(member.name for member in (found or members)[:20]) or "nothing"
+    problem = "several data files" if found else f"no file {wanted}" if wanted else "no data file"
+    raise BrasshouseError(
+        f"{archive} holds {problem}. It has {names}. Choose one with --set member=NAME."
+    )

@@ -1,0 +1,167 @@
+"""Find the table in rows of cells: below titles, under one or two header rows, above notes."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+
+import pyarrow as pa
+
+from brasshouse.warehouse.errors import BrasshouseError
+from brasshouse.warehouse.readers.table import ASIDE, BATCH_CELLS, ROW, ReadOptions, column_names
+
+Row = tuple[int, list[str]]  # its number in the file, and its cells
+HEAD_ROWS = 60
+
+_UNIT = re.compile(r"|[-–%]|\(\D*\)|\[\D*\]|\(\d\)|years?|persons?|number|per 1,?000", re.I)
+_REMARK = re.compile(r"\s*(#+\s|```|\*+\s|(sources?|notes?|notas?|fuente|fonte)\s*:)", re.I)
+
+
+@dataclass(frozen=True)
+class Header:
+    row: int  # the last row of the header
+    cells: list[str]
+    names: list[str]
+    score: int  # how many of the names the load looks for
+    notes: list[str] = field(default_factory=list)
+
+
+def _filled(cells: Sequence[str]) -> int:
+    return sum(1 for cell in cells if cell.strip())
+
+
+def find_header(name: str, head: Sequence[Row], options: ReadOptions) -> Header:
+    """The row with most of the wanted names; failing those, the first that is nearly full."""
+    rows = [row for row in head if _filled(row[1])]
+    if options.header_row:
+        rows = [row for row in rows if row[0] >= options.header_row]
+    if not rows:
+        raise BrasshouseError(f"{name} is empty.")
+    width = Counter(_filled(cells) for _, cells in rows[-HEAD_ROWS // 2 :]).most_common(1)[0][0]
+
+    def score(cells: list[str]) -> int:
+        found = {cell for cell in cells[:500] if options.is_heading(cell)}
+        return len(found) if _filled(cells) >= min(2, width) else 0
+
+    def rank(position: int) -> tuple[int, bool, int]:
+        cells = rows[position][1]
+        return score(cells), _filled(cells) > 0.6 * width, -position
+
+    position = 0 if options.header_row else max(range(len(rows)), key=rank)
+    top, bottom = _extent(rows, position)
+    number, cells = rows[bottom]
+    headings = _stacked(rows[top][1], cells) if top < bottom else cells
+    body = max((len(_trimmed(row)) for _, row in rows[bottom + 1 :]), default=0)
+    names = column_names(name, headings[: max(len(_trimmed(headings)), body)])
+    notes = [f"The header is in row {number}; what stands above it is no data."] if top else []
+    return Header(number, cells, names, score(headings), notes)
+
+
+def _trimmed(cells: list[str]) -> list[str]:
+    return cells[: max((i + 1 for i, cell in enumerate(cells) if cell.strip()), default=0)]
+
+
+def _repeats(cells: list[str]) -> set[str]:
+    counts = Counter(cell.strip() for cell in cells if cell.strip())
+    return {cell for cell, count in counts.items() if count > 1}
+
+
+def _extent(rows: Sequence[Row], position: int) -> tuple[int, int]:
+    """The first and last row of a header that may have groups, such as sexes, above its names."""
+    cells = rows[position][1]
+    below = rows[position + 1][1] if position + 1 < len(rows) else []
+    under_gaps = any(not a.strip() and b.strip() for a, b in zip(cells, below, strict=False))
+    if under_gaps and cells[0].strip() and not below[0].strip():
+        return position, position + 1
+    if position and _repeats(cells):
+        return position - 1, position
+    return position, position
+
+
+def _stacked(upper: list[str], lower: list[str]) -> list[str]:
+    repeats, group, headings = _repeats(lower), "", []
+    for position in range(max(len(upper), len(lower))):
+        above, below = ("".join(row[position : position + 1]).strip() for row in (upper, lower))
+        group = above or group
+        headings.append(f"{group} {below}" if below in repeats else below or above)
+    return headings
+
+
+def batches(
+    name: str,
+    header: Header,
+    rows: Iterable[Row],
+    columns: Sequence[str],
+    warn: Callable[[str], None],
+) -> Iterator[pa.Table]:
+    """The rows below the header as text, with a reason on those that are no data."""
+    positions = [header.names.index(column) for column in columns]
+    size = max(1000, BATCH_CELLS // 4 // len(header.names))
+    batch: list[tuple[int, list[str], str | None]] = []
+    for row in _marked(header, _squared(name, header, rows, warn)):
+        batch.append(row)
+        if len(batch) == size:
+            yield _arrow(batch, columns, positions)
+            batch = []
+    yield _arrow(batch, columns, positions)
+
+
+def _squared(
+    name: str, header: Header, rows: Iterable[Row], warn: Callable[[str], None]
+) -> Iterator[Row]:
+    """Rows as wide as the header, without the blank ones."""
+    width, warned = len(header.names), False
+    for number, cells in rows:
+        if number <= header.row or not "".join(cells).strip():
+            continue
+        if len(cells) > width and _filled(cells[width:]) and not _REMARK.match(cells[0]):
+            raise BrasshouseError(
+                f"{name}, row {number} has {len(_trimmed(cells))} cells, but the header has "
+                f"{width}: {' | '.join(cells)[:200]!r}. A value that holds the separator needs "
+                "quotes around it."
+            )
+        if len(cells) < width:
+            if not warned and len(cells) > 1 and not _REMARK.match(cells[0]):
+                warn(f"{name}, row {number} has too few cells; the last ones were read as blank.")
+                warned = True
+            cells = cells + [""] * (width - len(cells))
+        yield number, cells
+
+
+def _marked(header: Header, rows: Iterable[Row]) -> Iterator[tuple[int, list[str], str | None]]:
+    """A lone text is a note only if no data follow it: within the table it may be a heading."""
+    held: list[Row] = []
+    has_numbers = False  # in a list of areas, a row may rightly hold its first cell alone
+    for position, (number, cells) in enumerate(rows):
+        first = cells[0]
+        if first == header.cells[0] and _trimmed(cells) == _trimmed(header.cells):
+            yield number, cells, "the header again"
+        elif position == 0 and all(_UNIT.fullmatch(cell.strip()) for cell in cells):
+            yield number, cells, "a row of units"
+        elif _REMARK.match(first):
+            yield number, cells, "a footnote"
+        elif has_numbers and _is_lone_text(cells):
+            held.append((number, cells))
+        else:
+            if held:
+                yield from ((*row, None) for row in held)
+                held = []
+            has_numbers = has_numbers or any(cell.strip()[:1].isdigit() for cell in cells[1:])
+            yield number, cells, None
+    yield from ((*row, "a footnote") for row in held)
+
+
+def _is_lone_text(cells: list[str]) -> bool:
+    return len(cells) > 1 and not "".join(cells[1:]).strip() and " " in cells[0].strip()
+
+
+def _arrow(
+    batch: list[tuple[int, list[str], str | None]], columns: Sequence[str], positions: list[int]
+) -> pa.Table:
+    texts = {
+        column: pa.array([cells[position] or None for _, cells, _ in batch], pa.string())
+        for column, position in zip(columns, positions, strict=True)
+    }
+    numbers = pa.array([number for number, _, _ in batch], pa.int64())
+    reasons = pa.array([reason for _, _, reason in batch], pa.string())
+    return pa.table({**texts, ROW: numbers, ASIDE: reasons})

@@ -1,0 +1,50 @@
+"""Text as people type it, brought to one spelling."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+_COLOUR_CODES = re.compile(r"\x1b\[[0-9;]*m")
+_INVISIBLE = re.compile(r"[\x00-\x08\x0e-\x1f\x7f\u00ad\u200b\u200e\u200f\u202a-\u202e\ufeff]")
+_SAME_MARK = str.maketrans(
+    {"٫": ".", "٬": " ", "’": "'", "ي": "ی", "ك": "ک", "\u200c": " "} | dict.fromkeys("‐‑‒–—−", "-")
+)
+
+
+def tidy(text: str) -> str:
+    """The same text with accents composed, spaces single and invisible marks removed."""
+    visible = _INVISIBLE.sub("", _COLOUR_CODES.sub("", text))
+    return " ".join(unicodedata.normalize("NFC", visible).split())
+
+
+def plain(text: str) -> str:
+    """Lower case without accents, with the digits and dashes of any script as in ASCII."""
+    if text.isascii() and text.isprintable():
+        return " ".join(text.lower().split())
+    letters = unicodedata.normalize("NFKD", tidy(text)).casefold().translate(_SAME_MARK)
+    return "".join(
+        str(unicodedata.decimal(letter, letter))
+        for letter in letters
+        if not unicodedata.combining(letter)
+    )
+
+
+@lru_cache(maxsize=4096)
+def words(text: str) -> str:
+    """The plain words and numbers of a heading or label, without punctuation."""
+    return " ".join(re.findall(r"[^\W_]+", plain(text)))
+
+
+def vocabulary(listed: str) -> frozenset[str]:
+    """The entries of a comma-separated list, each as `words` gives it."""
+    return frozenset(words(entry) for entry in listed.split(","))
+
+
+def code(text: str) -> str:
+    """A code with any `.0` or exponent that a program added taken off. Leading zeros stay."""
+    digits = plain(text)
+    if re.fullmatch(r"-?\d+([.,]0+)?", digits):
+        return re.split(r"[.,]", digits)[0]
+    if re.fullmatch(r"\d(\.\d+)?e\+\d\d?", digits) and float(digits).is_integer():
+        return str(int(float(digits)))
+    return tidy(text)
