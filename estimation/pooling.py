@@ -1,0 +1,101 @@
+"""One figure from GGB, SEG and GGB-SEG, with an error that their agreement does not shrink.
+
+The three read the same censuses and deaths, so they count as one observation. They are pooled as
+completeness relative to the two censuses as counted, which is what a death rate needs: GGB's is
+1 / slope, SEG's is its own, and the hybrid's is its own over sqrt(k1 / k2).
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+METHODS = ("ggb", "seg", "ggb_seg")
+PLAUSIBLE = (0.1, 1.3)
+PLAUSIBLE_COVERAGE_RATIO = (0.8, 1.25)
+
+# Standard errors on the log scale, and what each sign of trouble adds to them.
+METHOD_ERROR = 0.03
+PER_AGE_DISAGREEMENT = 0.5  # between the slopes through the young and the old
+PER_COVERAGE_CHANGE = 0.5  # which may be migration instead
+PER_YEAR_OFFSET = 0.02  # between the registry's years and the interval's: mortality changes
+
+COVERAGE_SPREAD = 0.05  # of a census's coverage, around the nation's or around 1
+PER_COVERAGE_DISAGREEMENT = 2.0  # between k1 / k2 from the young and from the old
+
+
+@dataclass(frozen=True)
+class Results:
+    """What the methods say of each case."""
+
+    conventional: np.ndarray  # [case, method]
+    slope: np.ndarray
+    k1_over_k2: np.ndarray
+    slope_by_age: np.ndarray  # [case, young and old]
+    k1_over_k2_by_age: np.ndarray  # [case, young and old]
+    deaths: np.ndarray  # registered, behind the annual mean
+    offset: np.ndarray  # mean years for which death rates were carried beyond the registry
+
+    @property
+    def relative(self) -> np.ndarray:
+        """[case, method]: completeness relative to the censuses as counted."""
+        _, seg, hybrid = self.conventional.T
+        return np.stack([1 / self.slope, seg, hybrid / np.sqrt(self.k1_over_k2)], axis=1)
+
+    @property
+    def coverage_error(self) -> np.ndarray:
+        """How far ln(k1 / k2) may be migration, which unlike coverage depends on age."""
+        disagreement = np.nan_to_num(_log_ratio(self.k1_over_k2_by_age), nan=0.05)
+        return np.asarray(np.hypot(0.003, PER_COVERAGE_DISAGREEMENT * disagreement))
+
+
+def within(values: np.ndarray, limits: tuple[float, float]) -> np.ndarray:
+    return (values >= limits[0]) & (values <= limits[1])
+
+
+@np.errstate(all="ignore")
+def pool(results: Results, used: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The weighted geometric mean of the masked results, and the standard error of its log.
+
+    SEG takes both censuses as equally full, so it loses weight as it leaves the hybrid.
+    """
+    logs = np.log(results.relative)
+    unequal = np.nan_to_num(logs[:, 1] - logs[:, 2], nan=1.0)
+    weights = used * np.ones_like(logs)
+    weights[:, 1] *= METHOD_ERROR**2 / (METHOD_ERROR**2 + unequal**2)
+    weights /= weights.sum(axis=1, keepdims=True)
+    logs = np.where(used, logs, 0)
+    mean = (weights * logs).sum(axis=1)
+    variance = (
+        METHOD_ERROR**2
+        + (weights * (logs - mean[:, None]) ** 2).sum(axis=1)
+        + (PER_AGE_DISAGREEMENT * np.nan_to_num(_log_ratio(results.slope_by_age), nan=0.2)) ** 2
+        + (PER_COVERAGE_CHANGE * np.nan_to_num(np.log(results.k1_over_k2), nan=0.2)) ** 2
+        + (PER_YEAR_OFFSET * results.offset) ** 2
+        + 2 / results.deaths
+    )
+    return np.exp(mean), np.sqrt(variance)
+
+
+def census_coverage(
+    expected: np.ndarray,
+    first: np.ndarray,
+    second: np.ndarray,
+    ratio: np.ndarray,
+    error: np.ndarray,
+) -> np.ndarray:
+    """Each census's coverage, the fullest being 1, from k1 / k2 for pairs of them.
+
+    The ratios are chained by least squares on the log scale, and drawn towards the `expected`
+    coverages as far as their errors allow. So a steady outflow of migrants does not add up to
+    censuses that miss ever more people.
+    """
+    identity = np.eye(len(expected))
+    design = (identity[first] - identity[second]) / error[:, None]
+    surprise = np.log(ratio) / error - design @ np.log(expected)
+    precision = design.T @ design + identity / COVERAGE_SPREAD**2
+    coverage = expected * np.exp(np.linalg.solve(precision, design.T @ surprise))
+    return np.asarray(coverage / coverage[np.union1d(first, second)].max())
+
+
+def _log_ratio(pairs: np.ndarray) -> np.ndarray:
+    return np.asarray(np.log(pairs[:, 0] / pairs[:, 1]))

@@ -1,0 +1,62 @@
+"""The areas as the registry's figures add up through them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from brasshouse.sql.tables.areas import COVERAGE
+from brasshouse.warehouse.database import Connection, records
+
+
+@dataclass(frozen=True)
+class Tree:
+    """Areas are known by their place in `areas`, where each comes after all of its parts."""
+
+    areas: list[str]
+    parts: list[list[int]]  # an area's children, or a former area's members
+
+    @property
+    def divided(self) -> list[tuple[int, list[int]]]:
+        """Each area that has parts, with them; the smallest first."""
+        return [(area, parts) for area, parts in enumerate(self.parts) if parts]
+
+    def places(self, areas: Iterable[str]) -> np.ndarray:
+        place = {area: index for index, area in enumerate(self.areas)}
+        return np.array([place[area] for area in areas], dtype=int)
+
+    def names(self, places: np.ndarray) -> np.ndarray:
+        return np.asarray(np.array(self.areas, dtype=object)[places])
+
+    def listed(self, chosen: np.ndarray) -> str:
+        """The masked areas, or the first few of them, for a message."""
+        names = sorted(self.names(chosen))
+        return ", ".join(names[:6]) + (f" and {len(names) - 6} more" if len(names) > 6 else "")
+
+    def in_all_parts(self, holds: np.ndarray) -> np.ndarray:
+        """From a mask [area, ...], where an area has parts and it holds in every one."""
+        found = np.zeros_like(holds)
+        for area, parts in self.divided:
+            found[area] = holds[parts].all(axis=0)
+        return found
+
+
+def read_tree(con: Connection) -> Tree:
+    """An undeclared area that counts neither people nor deaths is no part of its parent.
+
+    It is a survey's region, and may overlap the areas that do.
+    """
+    rows = records(
+        con,
+        f"""SELECT area, parent, union_of, declared OR area IN (
+            SELECT area FROM {COVERAGE.path} WHERE source IN (
+                SELECT source FROM registry_counts WHERE kind IN ('population', 'deaths')
+            )) AS counted
+        FROM areas ORDER BY union_of NOTNULL, depth DESC, area""",
+    )
+    place = {row["area"]: index for index, row in enumerate(rows)}
+    parts = [[place[member] for member in row["union_of"] or ()] for row in rows]
+    for row in rows:
+        if row["parent"] is not None and row["counted"] and not row["union_of"]:
+            parts[place[row["parent"]]].append(place[row["area"]])
+    return Tree(list(place), parts)
