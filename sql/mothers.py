@@ -44,7 +44,7 @@ def _in_bands(rows: ibis.Table) -> ibis.Table:
     fits, narrow = fertile & (rows.age_end <= rows.group + 5), rows.age_end <= rows.band_end
     return rows.mutate(
         band=ibis.cases((fits, narrow.ifelse(rows.band, rows.group).cast("int8"))),
-        band_end=narrow.ifelse(rows.band_end, rows.group + 5).try_cast("int8"),
+        band_end=ibis.cases((fits, narrow.ifelse(rows.band_end, rows.group + 5).cast("int8"))),
     ).drop("group", "pair")
 
 
