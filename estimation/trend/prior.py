@@ -1,6 +1,7 @@
 """What the trend model believes before it sees any data."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
@@ -16,8 +17,8 @@ Flags = NDArray[np.bool_]
 class Prior:
     """Sizes are standard deviations on the scale of `link`, and slopes are per decade.
 
-    From `shared_wiggle` on, each is the median of a log-normal prior on a sampled hyperparameter,
-    and zero leaves its term out. The defaults describe under-five mortality.
+    From `shared_wiggle` to `unstated`, each is the median of a log-normal prior on a sampled
+    hyperparameter, and zero leaves its term out. The defaults describe under-five mortality.
     """
 
     link: Literal["logit", "log", "identity"] = "logit"
@@ -39,6 +40,10 @@ class Prior:
     series_slope: float = 0.04
     noise: float = 0.03  # non-sampling error of one point, learned by kind
     unstated: float = 0.06  # sampling error of the points that state none
+
+    method_bias: Mapping[str, float] = field(default_factory=dict)  # shared by all its sources
+    robust: bool = True  # whether biases have heavy tails, and wild series are set aside
+    counts: bool = False  # whether stated errors are binomial, and so depend on the true rate
 
     def to_link(self, value: Floats) -> Floats:
         if self.link == "identity":
