@@ -1,0 +1,56 @@
+"""Overview: the latest rates by area, and progress toward the goals."""
+
+from functools import partial
+
+import streamlit as st
+
+from brasshouse.app import headlines, tables, words
+from brasshouse.app.browser import controls, show
+from brasshouse.app.browser.visit import Visit
+from brasshouse.app.charts import overview
+from brasshouse.app.report import render
+from brasshouse.warehouse.browsing import estimates
+from brasshouse.warehouse.browsing.guidance import advice
+
+
+def draw(visit: Visit) -> None:
+    snapshot = visit.snapshot
+    series = estimates.series(snapshot, fitted=True)
+    if series.empty:
+        show.notice(advice(snapshot, "child"))
+        show.where_to_load(visit.read_only)
+        return
+    with controls.row():
+        indicator, sex = controls.indicator_and_sex(series)
+        year = controls.pick("Year", "year", *estimates.years(snapshot, indicator, sex), width=110)
+        levels = estimates.levels(snapshot, indicator, sex)
+        depth = estimates.usual_level(levels)
+        if len(levels) > 1:
+            options = {level: words.areas(names) for level, names in levels.items()}
+            depth = controls.choose("Areas", "level", options, depth, width=300)
+
+    show.cards(headlines.of_country(snapshot, indicator, sex, year, depth))
+    mapped = overview.mapped(snapshot, indicator, sex, year, depth)
+    show.side_by_side(overview.ranking(snapshot, indicator, sex, year, depth), mapped)
+    if mapped is None and not visit.read_only:
+        show.caption(advice(snapshot, "map"))
+    with st.expander("These figures as a table"):
+        show.table(tables.ranking(snapshot, indicator, sex, year, depth))
+
+    if indicator == "u5mr":
+        goals = {
+            "MDG 4": overview.mdg4(snapshot, sex, depth),
+            "SDG 3.2": overview.sdg(snapshot, sex, depth),
+        }
+        show.side_by_side(*goals.values())
+        for goal in (name for name, figure in goals.items() if figure is None):
+            show.caption(headlines.UNJUDGED[goal])
+    st.download_button(
+        "Download the report",
+        partial(render, snapshot),
+        "report.html",
+        "text/html",
+        help="One file with the charts, tables, sources and methods. It takes a moment to make.",
+        on_click="ignore",
+        icon=":material/description:",
+    )

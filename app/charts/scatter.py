@@ -1,0 +1,148 @@
+"""Mortality against what the covariates predict, and against any loaded indicator."""
+
+import altair as alt
+import pandas as pd
+
+from brasshouse.app import words
+from brasshouse.app.charts import parts
+from brasshouse.app.charts.figure import INK, MUTED, Figure, layer
+from brasshouse.warehouse.browsing import indicators, sources, versions
+from brasshouse.warehouse.browsing.snapshot import Snapshot
+
+_MOST_POINTS = 4000  # a browser draws more only slowly
+_MOST_NAMES = 12
+
+
+def _thinned(rows: pd.DataFrame, keep: pd.Series) -> pd.DataFrame:
+    """Mark in `_drawn` the rows to keep, and an even sample of the others."""
+    sample = rows.sample(min(len(rows), _MOST_POINTS), random_state=0).index
+    return rows.assign(_drawn=keep | rows.index.isin(sample))
+
+
+def against_covariates(snapshot: Snapshot) -> Figure | None:
+    rows = sources.against_covariates(snapshot)
+    if rows.empty:
+        return None
+    rows = _thinned(rows, rows["named"]).assign(
+        _kind=rows["outlier"].map({True: "Outlier", False: "In line with the rest"}),
+        _note=rows["note"].astype("string").fillna("None"),
+        _named=rows.index.isin(rows[rows["named"]].tail(_MOST_NAMES).index),
+    )
+    ends = [float(rows[["observed", "predicted"]].stack().agg(end)) for end in ("min", "max")]
+    both = {
+        "scale": alt.Scale(type="log", domain=ends, nice=False, padding=20),
+        "axis": alt.Axis(format="~g"),
+    }
+    across = alt.X(
+        "predicted:Q", title="Predicted deaths per 1,000 live births (log scale)", **both
+    )
+    up = alt.Y("observed:Q", title="Observed deaths per 1,000 live births (log scale)", **both)
+    kinds = ["In line with the rest", "Outlier"]
+    kind = {"field": "_kind", "type": "nominal", "legend": alt.Legend(title=None, orient="top")}
+    base = layer("rows").transform_filter("datum._drawn").encode(x=across, y=up)
+    hover = [
+        *parts.tips({"name": "Area", "source": "Source"}),
+        *(
+            alt.Tooltip(f"{f}:Q", title=f.title(), format=".1f")
+            for f in ("year", "observed", "predicted")
+        ),
+        *parts.tips({"_note": "Note"}),
+    ]
+    equal = alt.Chart(alt.InlineData([{"predicted": end, "observed": end} for end in ends]))
+    chart = alt.layer(
+        equal.mark_line(color=MUTED, strokeDash=[2, 3], aria=False).encode(x=across, y=up),
+        base.mark_point(size=30, filled=True, opacity=0.55).encode(
+            color=alt.Color(**kind, scale=parts.scale(kinds, [parts.BLUE, parts.RED])),
+            shape=alt.Shape(**kind, scale=parts.scale(kinds, ["circle", "triangle-up"])),
+            tooltip=hover,
+        ),
+        base.transform_filter("datum._named")
+        .mark_text(align="left", dx=7, color=INK, fontSize=12, aria=False)
+        .encode(text="name:N"),
+    )
+    covariates = versions.fitted_with(snapshot)["covariates"].replace(",", ", ")
+    basis = (
+        f"the covariates ({covariates}) and the shared trend"
+        if covariates
+        else "the shared trend alone, since no covariates are set"
+    )
+    return Figure(
+        "Observed against predicted under-five mortality",
+        f"Each point is an observation, set against what is expected from {basis}. One far from "
+        "the dotted line may be a faulty source, or an unusual area."
+        + ("" if rows["_drawn"].all() else " A sample is drawn; the download has every point."),
+        chart,
+        {"rows": rows},
+        height=460,
+    )
+
+
+def against_indicator(
+    snapshot: Snapshot, name: str, indicator: str, sex: str, area: str | None, year: int | None
+) -> Figure | None:
+    """All areas in one year or in every year, with one area's path picked out."""
+    measure = words.MEASURES[indicator]
+    rows = indicators.beside(snapshot, name, indicator, sex)
+    rows = rows if year is None else rows[rows["year"] == year]
+    if rows.empty:
+        return None
+    chosen = rows["area"] == area
+    rows = _thinned(parts.for_curve(rows, measure), chosen).assign(_chosen=chosen)
+    hover = {
+        "name": "Area",
+        "year": "Year",
+        "loaded_value": "Indicator",
+        "_text": "Estimate (95% interval)",
+    }
+    axis = alt.Axis(title=f"{name} (in the unit of its file)", tickCount=8)
+    base = layer("rows").encode(
+        x=alt.X("loaded_value:Q", axis=axis, scale=alt.Scale(zero=False)),
+        y=parts.rate("value", measure, zero=indicator != "life_expectancy"),
+    )
+    picked = base.transform_filter("datum._chosen")
+    colour = alt.condition("datum._chosen", alt.value(parts.RED), alt.value(parts.BLUE))
+    labelled = picked if year is None or len(rows) > 40 else base
+    chart = alt.layer(
+        picked.mark_line(color=parts.RED, aria=False).encode(order="year:Q"),
+        base.transform_filter("datum._drawn")
+        .mark_point(size=50)
+        .encode(
+            stroke=colour,
+            fill=colour,
+            opacity=alt.condition("datum._chosen", alt.value(1), alt.value(0.5)),
+            fillOpacity=parts.solid_if("!datum.extrapolated"),
+            tooltip=parts.tips(hover),
+        ),
+        labelled.mark_text(align="left", dx=7, dy=-6, color=INK, aria=False).encode(
+            text="year:Q" if year is None else "name:N"
+        ),
+    )
+    return Figure(
+        f"{words.subject(indicator, sex)} against {name}" + (f" in {year}" if year else ""),
+        "Each point is an area in one year; hollow ones are extrapolated. "
+        + _reading(
+            snapshot,
+            name,
+            indicator,
+            area if chosen.any() else None,
+            sex == "both" and year is None,
+        ),
+        chart,
+        {"rows": rows},
+        height=440,
+    )
+
+
+def _reading(
+    snapshot: Snapshot, name: str, indicator: str, area: str | None, over_time: bool
+) -> str:
+    text = f"{snapshot.names[area]} is in orange. " if area else ""
+    if area and over_time:
+        for row in indicators.correlation(snapshot, area, name, indicator).itertuples():
+            text += (
+                f"Its correlation across {row.years} dates is {row.correlation:.2f} "
+                f"({row.lower:.2f} to {row.upper:.2f}). "
+            )
+    if name in versions.fitted_with(snapshot)["covariates"].split(","):
+        text += "This indicator is a covariate of the model, so part of the link is built in. "
+    return text + "Things that improve together always correlate: this shows no cause."

@@ -1,0 +1,61 @@
+"""A figure as SVG to set into a page, with tooltips that need no script."""
+
+import json
+from typing import Any
+from xml.etree import ElementTree
+
+import pandas as pd
+import vl_convert
+
+from brasshouse.app.charts.figure import Figure
+
+_REFERENCES = ("clip-path", "fill")
+
+
+def to_svg(figure: Figure, width: int, prefix: str) -> str:
+    """`prefix` keeps this drawing's ids apart from those of others on the page."""
+    spec = figure.spec() | {"width": width, "autosize": {"type": "fit", "contains": "padding"}}
+    spec["datasets"] = {
+        name: _records(rows) if isinstance(rows, pd.DataFrame) else rows
+        for name, rows in spec["datasets"].items()
+    }
+    for layer in spec.get("layer", [spec]):
+        _describe_marks(layer)
+    root = ElementTree.fromstring(vl_convert.vegalite_to_svg(spec, allowed_base_urls=[]))
+    for element in list(root.iter()):
+        _tidy(element, prefix)
+    root.attrib |= {"role": "img", "aria-label": figure.title}
+    return ElementTree.tostring(root, encoding="unicode")
+
+
+def _records(rows: pd.DataFrame) -> Any:
+    """XML can hold no control character, so those in names become spaces."""
+    printable = rows.replace(r"[\x00-\x1f]", " ", regex=True)
+    return json.loads(printable.to_json(orient="records"))
+
+
+def _describe_marks(layer: dict[str, Any]) -> None:
+    """Have Vega write each mark's tooltip as its label. Fields and titles are our own words."""
+    lines = []
+    for tip in layer["encoding"].get("tooltip", []):
+        value = f"datum[{json.dumps(tip['field'])}]"
+        if "format" in tip:
+            value = f"format({value}, {json.dumps(tip['format'])})"
+        lines.append(f"{json.dumps(tip['title'] + ': ')} + {value}")
+    layer["mark"]["aria"] = bool(lines)
+    if lines:
+        layer["mark"]["description"] = {"expr": " + '\\n' + ".join(lines)}
+
+
+def _tidy(element: ElementTree.Element, prefix: str) -> None:
+    element.tag = element.tag.rpartition("}")[2]  # HTML knows SVG without a namespace
+    label = element.attrib.pop("aria-label", None)
+    if label and element.tag == "path":
+        ElementTree.SubElement(element, "title").text = label
+    for name in ("role", "aria-roledescription", "aria-hidden", "pointer-events"):
+        element.attrib.pop(name, None)
+    if "id" in element.attrib:
+        element.attrib["id"] = prefix + element.attrib["id"]
+    for name in _REFERENCES:
+        if name in element.attrib:
+            element.attrib[name] = element.attrib[name].replace("url(#", f"url(#{prefix}")

@@ -1,0 +1,61 @@
+"""The evidence on the registry's completeness, and its deaths before and after correction."""
+
+import pandas as pd
+
+from brasshouse.warehouse.browsing.snapshot import Snapshot
+
+_PERIOD = "concat(year(first_date), '-', year(second_date)) AS period"
+_ABOUT = """(
+    SELECT area, sex FROM completeness_results UNION SELECT area, sex FROM corrected_deaths
+    UNION SELECT area, sex FROM points WHERE indicator = 'child_completeness'
+    UNION SELECT area, sex FROM estimates WHERE indicator LIKE '%completeness')"""
+
+
+def areas(snapshot: Snapshot) -> dict[str, str]:
+    return snapshot.areas(f"SELECT area FROM {_ABOUT}")
+
+
+def sexes(snapshot: Snapshot, area: str, *, diagnostics: bool) -> list[str]:
+    """Those by which adult deaths are studied."""
+    query = "SELECT DISTINCT sex FROM {} WHERE area = ? ORDER BY sex"
+    corrected = [] if diagnostics else snapshot.column(query.format("corrected_deaths"), area)
+    return corrected or snapshot.column(query.format("completeness_results"), area)
+
+
+def results(snapshot: Snapshot, area: str) -> pd.DataFrame:
+    return snapshot.frame(
+        f"""SELECT {_PERIOD}, sex, ggb, seg, ggb_seg, pooled, used, note
+        FROM completeness_results WHERE area = ? ORDER BY first_date, sex""",
+        area,
+    )
+
+
+def diagnostics(snapshot: Snapshot, area: str) -> pd.DataFrame:
+    return snapshot.frame(
+        f"""SELECT area, sex, {_PERIOD}, method, age, x, y, fitted, in_range
+        FROM completeness_points WHERE area = ? AND x NOTNULL AND y NOTNULL
+        ORDER BY first_date, sex, method, age""",
+        area,
+    )
+
+
+def deaths_by_age(snapshot: Snapshot, area: str) -> pd.DataFrame:
+    return snapshot.frame(
+        """SELECT area, sex, year, age,
+            CASE WHEN age_end ISNULL THEN age || '+' WHEN age_end = age + 1 THEN age::VARCHAR
+                ELSE concat(age, '-', age_end - 1) END AS ages,
+            reported, imputed, reported + imputed AS registered, corrected, lower, upper
+        FROM corrected_deaths WHERE area = ? ORDER BY year, sex, age""",
+        area,
+    )
+
+
+def deaths_by_year(snapshot: Snapshot, area: str, sex: str) -> pd.DataFrame:
+    """A year has a corrected total only if every age has one. Bounds do not add up."""
+    return snapshot.frame(
+        """SELECT area, sex, year, sum(reported + imputed) AS registered,
+            if(count(corrected) = count(*), sum(corrected), NULL) AS corrected,
+            min(share_of_year) AS share_of_year
+        FROM corrected_deaths WHERE area = ? AND sex = ? GROUP BY ALL ORDER BY year""",
+        area, sex,
+    )  # fmt: skip
