@@ -6,6 +6,7 @@ import pyarrow as pa
 
 from brasshouse.estimation.trend.prior import Flags
 from brasshouse.estimation.trend.surface import Surface, summarise
+from brasshouse.sql.schema import literal
 from brasshouse.sql.tables.areas import AREA_LEAVES
 from brasshouse.sql.tables.estimates import DRAWS, ESTIMATES
 from brasshouse.warehouse.database import insert
@@ -69,8 +70,9 @@ def extrapolated(job: Job, surface: Surface, observed: pd.DataFrame) -> Flags:
 
 def read_draws(job: Job, indicator: str, sex: str) -> Surface | None:
     """The draws published so far in this refresh, NaN where a cell has none."""
-    table = job.con.execute(
-        "SELECT area, year, draws FROM draws WHERE indicator = ? AND sex = ?", [indicator, sex]
+    table = job.con.sql(
+        f"SELECT area, year, draws FROM draws WHERE indicator = {literal(indicator)} "
+        f"AND sex = {literal(sex)}"
     ).to_arrow_table()
     if not len(table):
         return None

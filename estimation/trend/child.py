@@ -1,0 +1,76 @@
+"""The priors for child mortality, and how infants and each sex follow from the under-five rate."""
+
+import numpy as np
+
+from brasshouse.estimation.families import AGES, standard_logits
+from brasshouse.estimation.logits import expit, logit
+from brasshouse.estimation.trend.prior import Floats, Prior
+
+BOYS = 0.512  # share of births
+USUAL_SEX_RATIO = 1.15  # of boys' under-five mortality to girls'
+INFANT_SLOPE = -0.4  # of the logit share of infants on logit 5q0: deaths come earlier as it falls
+
+# Ready-made rates are named by their source type and their kind of series.
+UNDER_FIVE = Prior(
+    method_bias={
+        "direct": 0.02,
+        "combined": 0.06,
+        "mac": 0.06,
+        "map": 0.08,
+        "brass": 0.10,
+        "survey direct": 0.02,
+        "survey indirect": 0.06,
+        "census indirect": 0.06,
+        "survey other": 0.04,
+        "census other": 0.04,
+        "infant": 0.08,
+    },
+    counts=True,
+)
+
+_PLAIN = {
+    "link": "identity", "slope": 0, "shared_wiggle": 0, "nearby_slope": 0, "area_slope": 0,
+    "area_wiggle": 0, "source_bias": 0, "series_level": 0, "series_slope": 0, "robust": False,
+}  # fmt: skip
+
+# Of the logit of the infants' share of under-five deaths, less that of `usual_infant_share`.
+INFANT_SHARE = Prior(
+    **_PLAIN, mean=0, mean_sd=0.3, slope_sd=0.08, nearby_level=0.07, area_level=0.1, noise=0.07,
+)  # fmt: skip
+
+# Of the log of boys' under-five mortality over girls'.
+SEX_RATIO = Prior(
+    **_PLAIN, mean=float(np.log(USUAL_SEX_RATIO)), mean_sd=0.1, slope_sd=0.015, nearby_level=0,
+    area_level=0.025, noise=0.025,
+)  # fmt: skip
+
+
+def usual_infant_share(u5mr: Floats, family: str) -> Floats:
+    """The logit of 1q0 / 5q0: the family's at its standard level, and higher below that level."""
+    standard = standard_logits(family, "both")
+    infant, under_five = standard[AGES.index(1)], standard[AGES.index(5)]
+    anchor = logit(expit(infant) / expit(under_five))
+    return np.asarray(anchor + INFANT_SLOPE * (logit(u5mr) - under_five))
+
+
+def under_five_from_infant(imr: Floats, family: str) -> Floats:
+    u5mr = imr
+    for _ in range(12):
+        u5mr = np.clip(imr / expit(usual_infant_share(u5mr, family)), 1e-6, 0.9)
+    return u5mr
+
+
+def infant_departure(share: Floats, deaths: Floats, usual: Floats) -> tuple[Floats, Floats]:
+    """An observed share of so many deaths as a logit less the `usual` one, with its error.
+
+    The logit is linearised near the observed share, so that a share of 0 or 1 counts rightly.
+    """
+    near = np.clip((share * deaths + 10 * expit(usual)) / (deaths + 10), 0.02, 0.98)
+    slope = near * (1 - near)
+    return logit(near) + (share - near) / slope - usual, 1 / np.sqrt(deaths * slope)
+
+
+def by_sex(both: Floats, ratio: Floats) -> dict[str, Floats]:
+    """Rates in this ratio of male to female, whose mean by births is `both`."""
+    female = both / (BOYS * ratio + 1 - BOYS)
+    return {"male": female * ratio, "female": female}

@@ -1,0 +1,57 @@
+"""The posterior of the hyperparameters, in units of their log-normal priors."""
+
+import numpy as np
+from scipy.optimize import minimize
+
+from brasshouse.estimation.trend.design import Design
+from brasshouse.estimation.trend.likelihood import Likelihood
+from brasshouse.estimation.trend.prior import Floats
+
+SCALE_DOUBT = 0.7  # sd of the log of a scale: a factor of four either way
+LENGTH_DOUBT = 0.35
+FARTHEST = 8.0  # prior standard deviations
+
+
+def doubts(design: Design) -> Floats:
+    return np.array([LENGTH_DOUBT if name == "length" else SCALE_DOUBT for name in design.hypers])[
+        1:
+    ]
+
+
+def to_scales(design: Design, standard: Floats) -> Floats:
+    """The hyperparameters, with the constant 1 first, from standard normal coordinates."""
+    scales = np.tile(list(design.hypers.values()), (*standard.shape[:-1], 1))
+    scales[..., 1:] *= np.exp(doubts(design) * standard)
+    return scales
+
+
+def log_posterior(likelihood: Likelihood, standard: Floats) -> tuple[float, Floats]:
+    """Up to a constant, with its gradient."""
+    design = likelihood.working.design
+    value, gradient = likelihood(to_scales(design, standard))
+    return value - 0.5 * standard @ standard, gradient[1:] * doubts(design) - standard
+
+
+def find_mode(likelihood: Likelihood, start: Floats, steps: int = 200) -> Floats:
+    def cost(standard: Floats) -> tuple[float, Floats]:
+        value, gradient = log_posterior(likelihood, standard)
+        return -value, -gradient
+
+    if not len(start):
+        return start
+    bounds = [(-FARTHEST, FARTHEST)] * len(start)
+    options = {"maxiter": steps, "gtol": 0.05, "maxcor": 30}
+    found = minimize(cost, start, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
+    return np.asarray(found.x)
+
+
+def spread_at(likelihood: Likelihood, mode: Floats) -> Floats:
+    """A root of the covariance of the normal that has the posterior's curvature around the mode."""
+    steps = 0.3 * np.eye(len(mode))
+    slopes = [
+        log_posterior(likelihood, mode + s)[1] - log_posterior(likelihood, mode - s)[1]
+        for s in steps
+    ]
+    curvature = -(np.array(slopes) + np.transpose(slopes)) / (4 * 0.3)
+    values, vectors = np.linalg.eigh(curvature)
+    return np.asarray(vectors / np.sqrt(np.maximum(values, 0.6)))
