@@ -53,6 +53,25 @@ def segment_counts(
     return deaths, exposure
 
 
+def likely_ages_at_death(born_before: Floats, age_at_death: Floats, weight: Floats) -> Floats:
+    """For dead children: the chance that each one whose age is NaN died at each of SEGMENT_BOUNDS.
+
+    Leaving them out would lower every rate. They are spread like the known deaths of the same five
+    years of births, or failing those of all years, over the ages that the child could have reached.
+    """
+    known = ~np.isnan(age_at_death)
+    cohort = (born_before // 60).astype(np.int64)
+    segment = np.searchsorted(SEGMENT_BOUNDS, age_at_death[known], side="right") - 1
+    deaths = np.zeros((cohort.max(initial=0) + 1, SEGMENTS + 1))
+    np.add.at(deaths, (cohort[known], segment), weight[known])
+
+    reached = born_before[~known, None] >= SEGMENT_BOUNDS
+    chances = deaths[cohort[~known]] * reached
+    for fallback in (deaths.sum(axis=0) * reached, reached):
+        chances = np.where(chances.any(axis=1, keepdims=True), chances, fallback)
+    return np.asarray(chances / chances.sum(axis=1, keepdims=True))
+
+
 def years_since_death(born_before: Floats, age_at_death: Floats) -> Floats:
     """Completed years from a death to the interview.
 

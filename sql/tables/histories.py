@@ -48,11 +48,11 @@ SURVEYS = Table(
 SURVEY_CLUSTERS = Table(
     name="survey_clusters",
     schema=DATA,
-    about="One row per survey and cluster: a digest of its mothers, to find those loaded twice.",
+    about="One or two rows per survey and cluster: digests that find a survey loaded twice.",
     writer="load",
     columns=(
         SOURCE,
-        Column("digest", "VARCHAR", "Digest of its number, interview months and family sizes."),
+        Column("digest", "VARCHAR", "Digest of its number and month, with its totals or weight."),
     ),
 )
 

@@ -1,9 +1,6 @@
 """Century month codes, 12 (year - 1900) + month, and the calendars that surveys count them in."""
 
-import datetime as dt
 from dataclasses import dataclass
-
-from brasshouse.warehouse.errors import BrasshouseError
 
 # The months that make a code Gregorian. Some calendars have been counted from two centuries:
 # Nepal's DHS of 1996 counts from 2000, and Afghanistan's from 1300.
@@ -11,11 +8,15 @@ SHIFTS = {
     "gregorian": (0,),
     "ethiopian": (92,),
     "nepali": (-681, 519),
-    "afghan": (255, 7455),
+    "solar_hijri": (255, 7455),
     "thai": (-6516, 684),
 }
 _PLAUSIBLE = range(1960, 2040)
-_OWN_YEARS = {"afghan": range(1340, 1450), "nepali": range(2040, 2110), "thai": range(2500, 2600)}
+_OWN_YEARS = {
+    "solar_hijri": range(1340, 1450),
+    "nepali": range(2040, 2110),
+    "thai": range(2500, 2600),
+}
 # Ethiopian years look Gregorian. A file of these phases and years has been converted already.
 _ETHIOPIAN_FIELDWORK = {
     "ET4": (2000, 2005),
@@ -41,12 +42,6 @@ def year_of(month_code: float) -> float:
     return 1900 + (month_code - 0.5) / 12
 
 
-def date_of(month_code: float) -> dt.date:
-    year, part = divmod(year_of(month_code), 1)
-    first, following = dt.date(int(year), 1, 1), dt.date(int(year) + 1, 1, 1)
-    return first + dt.timedelta(days=int(part * (following - first).days))
-
-
 def calendar_of(clues: Clues) -> str:
     coded = int(year_of(clues.month_code))
     stated = int(clues.year or coded)
@@ -54,8 +49,8 @@ def calendar_of(clues: Clues) -> str:
     if country == "ET":
         converted = coded - stated >= 7 or coded in _ETHIOPIAN_FIELDWORK.get(clues.survey_code, ())
         return "gregorian" if converted else "ethiopian"
-    if country == "AF" or stated in _OWN_YEARS["afghan"]:
-        return "afghan" if coded < _FIRST_AFGHAN_FIELDWORK else "gregorian"
+    if country == "AF" or stated in _OWN_YEARS["solar_hijri"]:
+        return "solar_hijri" if coded < _FIRST_AFGHAN_FIELDWORK else "gregorian"
     if coded in _PLAUSIBLE:
         return "gregorian"
     if country == "NP":
@@ -66,9 +61,5 @@ def calendar_of(clues: Clues) -> str:
 
 def shift_of(calendar: str, month_code: float) -> int | None:
     """The months to add to every date. None if no shift gives a time when surveys were held."""
-    if calendar not in SHIFTS:
-        raise BrasshouseError(
-            f"A survey's calendar cannot be {calendar!r}. Choose from {', '.join(SHIFTS)}."
-        )
     shifts = (shift for shift in SHIFTS[calendar] if int(year_of(month_code + shift)) in _PLAUSIBLE)
     return next(shifts, None)

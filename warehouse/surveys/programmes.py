@@ -20,11 +20,11 @@ class Programme:
     """`woman` and `child` give, for each of our columns, the variables to try in order."""
 
     kind: str
+    files: str  # what to load
     woman: Mapping[str, Names]
     child: Mapping[str, Names]
     keys: tuple[Names, ...]  # each of these sets of variables identifies a woman
     children: tuple[Children, ...]
-    dead: int  # the code of a dead child in `alive`
     never_married: int  # her code in `marital_status`
 
     @property
@@ -34,6 +34,7 @@ class Programme:
 
 DHS = Programme(
     kind="dhs",
+    files="the women's file (IR)",
     woman={
         "area": ("v024", "v101"),
         "cluster": ("v021", "v001"),
@@ -70,13 +71,13 @@ DHS = Programme(
     },
     keys=(("caseid",), ("v001", "v002", "v003")),
     children=(Children("v201", ("v202", "v204", "v206"), ("v203", "v205", "v207")),),
-    dead=0,
     never_married=0,
 )
 
 # Where rounds differ, the later round's name comes first.
 MICS = Programme(
     kind="mics",
+    files="wm.sav and bh.sav in one command, or the zip that holds them",
     woman={
         "area": ("hh7", "region"),
         "cluster": ("hh1", "wm1"),
@@ -118,7 +119,6 @@ MICS = Programme(
         Children("cm10", ("cm5a", "cm7a", "cm9a"), ("cm5b", "cm7b", "cm9b")),
         Children("cm9", ("cm4a", "cm6a", "cm8a"), ("cm4b", "cm6b", "cm8b")),
     ),
-    dead=2,
     never_married=3,
 )
 

@@ -1,0 +1,72 @@
+"""When a survey took place, in the Gregorian calendar."""
+
+import numpy as np
+import pandas as pd
+
+from brasshouse.warehouse.errors import BrasshouseError
+from brasshouse.warehouse.names import listed
+from brasshouse.warehouse.parsing.dates import Moment
+from brasshouse.warehouse.surveys import calendars
+from brasshouse.warehouse.surveys.files import survey_code_of
+from brasshouse.warehouse.surveys.variables import Variables
+
+LONG_FIELDWORK = 30  # months
+
+
+def gregorian_shift(file: Variables, interviews: pd.Series) -> int:
+    """The months to add to the file's dates. Ages and intervals are the same in any calendar."""
+    median = float(interviews.median())
+    stated = file.numbers("interview_year").median()
+    clues = calendars.Clues(median, None if pd.isna(stated) else stated, _survey_code(file))
+    calendar = file.recipe.calendar or calendars.calendar_of(clues)
+    shift = calendars.shift_of(calendar, median)
+    name = calendar.replace("_", " ").title()
+    if shift is None and not file.recipe.date:
+        raise BrasshouseError(
+            f"The interviews of {file.file} have month codes near {median:.0f} "
+            f"({file.spelling('interview')}), which is no time of a survey in the {name} calendar. "
+            f"Name the calendar with --set calendar=NAME ({', '.join(calendars.SHIFTS)}), or give "
+            "the middle of the fieldwork with --date."
+        )
+    year = calendars.year_of(median + (shift or 0))
+    if shift:
+        file.report.notes.append(
+            f"Dates are in the {name} calendar, and were shifted by {shift:+} months to the "
+            f"Gregorian {int(year)}. Ages are unchanged. If the file was converted already, use "
+            "--set calendar=gregorian."
+        )
+    elif stated > 1900 and abs(stated + 0.5 - year) > 2 and clues.survey_code[:2] not in _LOCAL:
+        file.warn(
+            f"{file.spelling('interview_year')} puts the interviews in {stated:.0f}, but their "
+            f"month codes in {int(year)}. The month codes are used; --date overrules them."
+        )
+    return shift or 0
+
+
+def reference_time(file: Variables, families: pd.DataFrame) -> Moment:
+    """The mean interview of the children's mothers, which a women's and a births file share."""
+    interviews, weights = families["interview"], families["weight"] * families["ceb"].fillna(0)
+    year = calendars.year_of(np.average(interviews, weights=weights if weights.any() else None))
+    if (months := interviews.quantile(0.99) - interviews.quantile(0.01)) > LONG_FIELDWORK:
+        file.warn(
+            f"The interviews span {months / 12:.1f} years, and rates are dated from their mean. "
+            "If the file pools several rounds, load each with --set keep.COLUMN=VALUE."
+        )
+    given = file.recipe.date
+    if given and abs(given.year - year) > 1:
+        file.warn(f"--date is {given.date}, but the file dates its interviews {year:.1f}.")
+    return given or Moment.at(round(year, 4))
+
+
+_LOCAL = ("AF", "ET", "NP")
+
+
+def _survey_code(file: Variables) -> str:
+    codes = sorted(file.kept(file.texts("survey_code")).dropna().str.upper().unique())
+    if len(codes) > 1:
+        variable = file.spelling("survey_code")
+        raise BrasshouseError(
+            f"{file.file} pools several surveys ({variable} is {listed(codes)}), and a source is "
+            f"one. Load each with --set keep.{variable}={codes[0]} and a --source of its own."
+        )
+    return str(codes[0]) if codes else survey_code_of(file.file)

@@ -1,0 +1,178 @@
+"""A survey file's rows, with its variables under our names and as numbers or labels."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from brasshouse.warehouse.errors import BrasshouseError
+from brasshouse.warehouse.loading.recipe import Recipe, key
+from brasshouse.warehouse.loading.request import LoadReport
+from brasshouse.warehouse.names import listed
+from brasshouse.warehouse.parsing.labels import Unreadable, is_unknown
+from brasshouse.warehouse.parsing.numbers import parse_number, proven_marks
+from brasshouse.warehouse.readers.table import cell_text
+from brasshouse.warehouse.readers.text import code, tidy, words
+
+
+def standard(name: str) -> str:
+    """One spelling for Stata's b3_01, SPSS's B3$01 and R's B3.01."""
+    return re.sub(r"^(b\d+)[_$.](\d\d?)$", lambda m: f"{m[1]}_{m[2]:0>2}", tidy(name).lower())
+
+
+def constant(name: str) -> str:
+    """The variable that holds a value given with --set."""
+    return f"--set {name}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Variables:
+    """`rows` is indexed by row number, and its columns have their `standard` names."""
+
+    file: str
+    rows: pd.DataFrame
+    spelt: Mapping[str, str]
+    labels: Mapping[str, Mapping[str, str]]  # variable: code, as `key` gives it: label
+    names: Mapping[str, tuple[str, ...]]  # ours: the variables to try
+    recipe: Recipe
+    report: LoadReport
+    suffix: str = ""  # _01 for the first birth in a woman's row
+    aside: dict[int, str] = field(default_factory=dict)
+
+    def set_aside(self, rows: pd.Series, reason: str) -> None:
+        """The first reason given for a row stands."""
+        for row in rows.index[rows]:
+            self.aside.setdefault(row, reason)
+
+    def kept(self, frame: pd.DataFrame) -> pd.DataFrame:
+        return frame[~frame.index.isin(list(self.aside))]
+
+    def candidates(self, ours: str) -> list[str]:
+        """DHS files keep the variables that a survey did not collect, and leave them blank."""
+        names = (name + self.suffix for name in self.names.get(ours, (ours,)))
+        return [name for name in names if name in self.rows and self.rows[name].notna().any()]
+
+    def has(self, ours: str) -> bool:
+        return bool(self.candidates(ours))
+
+    def numbers(self, ours: str, fits: Callable[[pd.Series], bool] = lambda _: True) -> pd.Series:
+        """The first variable that `fits`, as floats. All NaN if there is none."""
+        for name in self.candidates(ours):
+            values = self._numbers(name, self._recoded(ours, name))
+            if fits(values) or ours in self.recipe.map:
+                self._record(ours, name)
+                return values
+        return pd.Series(float("nan"), self.rows.index)
+
+    def texts(self, ours: str) -> pd.Series:
+        """Each value's label, or else its code. Codes that share a label are kept apart."""
+        name, values = self._first(ours)
+        labels = self.labels.get(name, {})
+        texts = {v: tidy(labels.get(key(v), "")) or code(cell_text(v)) for v in _distinct(values)}
+        texts = {value: text for value, text in texts.items() if not _means_unknown(text)}
+        codes = {key(value): words(text) for value, text in texts.items() if key(value) in labels}
+        uses = Counter(codes.values())
+        shared = [value for value in texts if uses[codes.get(key(value), "")] > 1]
+        texts |= {value: f"{texts[value]} ({key(value)})" for value in shared}
+        if shared:
+            self.warn(
+                f"Several codes of {self.spelt[name]} have the same label, and are kept apart: "
+                f"{listed(texts[value] for value in shared)}. Name them, or join them, as in "
+                f"--set recode.{ours}.{key(shared[0])}=NAME."
+            )
+        return values.map(texts).astype("str")
+
+    def classes(
+        self, ours: str, by_code: Mapping[int, str], by_word: Mapping[str, str]
+    ) -> pd.Series:
+        """A variable with standard codes. Its labels overrule them, if each is known and unlike."""
+        name, values = self._first(ours)
+        labels = self.labels.get(name, {})
+        present = {key(value) for value in _distinct(values)}
+        codes = {str(number): meaning for number, meaning in by_code.items()}
+        said = {c: by_word.get(words(labels.get(c, ""))) for c in present if c in codes}
+        if all(said.values()) and len(set(said.values())) == len(said):
+            codes |= {c: meaning for c, meaning in said.items() if meaning}
+        found = {v: codes.get(key(v)) or by_word.get(_bare(v)) for v in _distinct(values)}
+        return values.map(found).astype("str")
+
+    def unlabelled(self, ours: str) -> list[str]:
+        """The numeric codes in use that have no label."""
+        name, values = self._first(ours)
+        codes = {key(value) for value in _distinct(values)} - set(self.labels.get(name, ()))
+        return sorted(filter(str.isdecimal, codes), key=int)
+
+    def identifiers(self, names: Iterable[str]) -> pd.Series:
+        """The values of several variables as one text per row; null if any is blank."""
+        parts = [self.rows[n].map({v: key(v) for v in _distinct(self.rows[n])}) for n in names]
+        return sum((part.astype("str") + " " for part in parts), pd.Series("", self.rows.index))
+
+    def spelling(self, ours: str) -> str:
+        """The variable as the file spells it, or else as the programme does."""
+        name = next(iter([*self.candidates(ours), *self.names.get(ours, ()), ours]))
+        return self.spelt.get(name, name)
+
+    def warn(self, message: str) -> None:
+        if message not in self.report.warnings:
+            self.report.warnings.append(message)
+
+    def _first(self, ours: str) -> tuple[str, pd.Series]:
+        for name in self.candidates(ours):
+            self._record(ours, name)
+            return name, self._recoded(ours, name)
+        return "", pd.Series(None, self.rows.index, dtype=object)
+
+    def _record(self, ours: str, name: str) -> None:
+        if ours in self.names:
+            self.report.columns.setdefault(ours, self.spelt[name] + " ..." * bool(self.suffix))
+
+    def _recoded(self, ours: str, name: str) -> pd.Series:
+        """A spec may name a value by its code or by its label."""
+        values, labels = self.rows[name], self.labels.get(name, {})
+        changes: dict[str, str | None] = {}
+        for alias in (self.spelt[name], name, ours):
+            changes |= self.recipe.recode.get(alias, {})
+            changes |= dict.fromkeys(self.recipe.unknown.get(alias, ()))
+        if not changes:
+            return values
+
+        def changed(value: object) -> object:
+            label = labels.get(key(value))
+            return changes.get(key(value), changes.get(key(label), value) if label else value)
+
+        return values.astype(object).map({value: changed(value) for value in _distinct(values)})
+
+    def _numbers(self, name: str, values: pd.Series) -> pd.Series:
+        if pd.api.types.is_numeric_dtype(values):
+            return values.astype(float).where(lambda numbers: numbers.abs() < 1e15)
+        texts = {value: cell_text(value) for value in _distinct(values)}
+        mark = self.recipe.decimal or ("," if proven_marks(texts.values()) == {","} else ".")
+        parsed = {}
+        for value, text in texts.items():
+            try:
+                parsed[value] = None if _means_unknown(text) else parse_number(text, mark)
+            except Unreadable as error:
+                raise BrasshouseError(
+                    f"{self.file}, column {self.spelt[name]}, row {(values == value).idxmax():,}: "
+                    f"the value {text!r} {error}."
+                ) from None
+        return values.map(parsed).astype(float)
+
+
+def _distinct(values: pd.Series) -> list[object]:
+    return list(values.dropna().unique().tolist())
+
+
+def _bare(value: object) -> str:
+    """The words of a label, without the code that some programs put first."""
+    return re.sub(r"^\d+ ", "", words(cell_text(value)))
+
+
+def _means_unknown(text: str) -> bool:
+    return all(is_unknown(part) or words(part) == "inconsistent" for part in text.split("/")) or (
+        is_unknown(text)
+    )
