@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from brasshouse.estimation.summary import Floats, Mothers, parity_ratios
+from brasshouse.estimation.map import Timing, spread, within_reach
+from brasshouse.estimation.summary import Floats, Mothers, parity_ratios, ratio
 
 # Effective numbers of children. The rule looks at births and not at deaths, because leaving out
 # the figures with few deaths would bias those that remain upward.
@@ -55,4 +56,28 @@ def cohort_flags(mothers: Mothers, q5: Floats, years_before: Floats) -> list[Fla
             f"too thin: the parity ratios rest on fewer than {TOO_THIN} children",
         ),
         *thin(mothers.effective_ceb),
+    ]
+
+
+def period_flags(mothers: Mothers, timing: Timing, q5: Floats) -> list[Flag]:
+    """For MAP, which pools the age groups and gives a figure for each year."""
+    present = mothers.women > 0
+    under_oldest = np.logical_or.accumulate(present[:, ::-1], axis=1)[:, ::-1]
+    births = spread(mothers.ceb, timing.births)
+    # The effective sample behind a mean of the groups' proportions, weighted by the year's births.
+    variance = spread(np.nan_to_num(ratio(mothers.ceb**2, mothers.effective_ceb)), timing.births**2)
+    return [
+        Flag(~present.any(1, keepdims=True), "no women"),
+        Flag(mothers.ceb.sum(1, keepdims=True) <= 0, "no births"),
+        Flag(mothers.cd.sum(1, keepdims=True) <= 0, "no deaths"),
+        Flag(~within_reach(mothers.ceb), "the older age groups, who would tell, have no births"),
+        Flag(births <= 0, "no births in this year"),
+        Flag(spread(mothers.cd, timing.deaths) <= 0, "no deaths in this year"),
+        Flag(np.isnan(q5), "the deaths of this year lie outside the range of the method"),
+        Flag(
+            (under_oldest & ~present).any(1, keepdims=True) & (timing.exposure is None),
+            "an age group has no women, and a region's timing needs all of them",
+        ),
+        *thin(ratio(births**2, variance)),
+        Flag(~present.all(1, keepdims=True), "an age group has no women", usable=True),
     ]

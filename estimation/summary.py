@@ -31,6 +31,11 @@ class Mothers:
     def proportion_dead(self) -> Floats:
         return ratio(self.cd, self.ceb)
 
+    def of(self, cells: NDArray[np.bool_]) -> "Mothers":
+        return Mothers(
+            self.women[cells], self.ceb[cells], self.cd[cells], self.effective_ceb[cells]
+        )
+
 
 def ratio(top: Floats, bottom: Floats) -> Floats:
     """NaN, and no warning, where the bottom is not positive."""

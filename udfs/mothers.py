@@ -1,5 +1,6 @@
 """What the indirect methods share: their mothers, their sampling errors and their notes."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 from brasshouse.estimation.flags import Flag
 from brasshouse.estimation.sampling import STATISTICS, cluster_covariance, count_covariance
 from brasshouse.estimation.summary import AGE_GROUPS, GROUPS, Floats, Mothers
-from brasshouse.udfs.adapter import Function, to_matrix
+from brasshouse.udfs.adapter import Function
 
 MOTHERS = "STRUCT(age_group VARCHAR, women DOUBLE, ceb DOUBLE, cd DOUBLE, effective_ceb DOUBLE)[]"
 # Sums differ in their last bits with the order of the rows, which must not show in a result.
@@ -60,18 +61,29 @@ def to_mothers(lists: pa.Array) -> Mothers:
 
 def to_covariance(lists: pa.Array, mothers: Mothers) -> Floats:
     """The covariance that was given, or where it is null, that from the counts."""
-    covariance = count_covariance(mothers)
-    if lists.null_count < len(lists):
-        given = to_matrix(lists, STATISTICS**2).reshape(covariance.shape)
-        covariance = np.where(np.isfinite(given), given, covariance)
-    return covariance
+    given = from_lists(lists, "covariance", STATISTICS, STATISTICS)
+    return np.where(np.isfinite(given), given, count_covariance(mothers))
 
 
 def to_lists(values: Floats) -> pa.Array:
-    """One list for each run along the last axis."""
-    width = values.shape[-1]
-    offsets = np.arange(0, values.size + 1, width, dtype=np.int32)
-    return pa.ListArray.from_arrays(offsets, pa.array(values.ravel()))
+    """One list for each run along the last axis, and null where that begins with NaN."""
+    offsets = np.arange(0, values.size + 1, values.shape[-1], dtype=np.int32)
+    missing = pa.array(~np.isfinite(values[..., 0]).ravel())
+    return pa.ListArray.from_arrays(offsets, pa.array(values.ravel()), mask=missing)
+
+
+def from_lists(lists: pa.Array, name: str, *shape: int) -> Floats:
+    """One array of `shape` per list, and NaN for a null list."""
+    size = math.prod(shape)
+    lengths = pc.list_value_length(lists).to_numpy(zero_copy_only=False)
+    if (wrong := lengths[np.isfinite(lengths) & (lengths != size)]).size:
+        raise ValueError(f"{name} must hold {size} numbers, not {wrong[0]:.0f}")
+    values = pc.list_flatten(lists).to_numpy(zero_copy_only=False).reshape(-1, *shape)
+    if not lists.null_count:
+        return np.asarray(values, np.float64)
+    arrays = np.full((len(lists), *shape), np.nan)
+    arrays[np.isfinite(lengths)] = values
+    return arrays
 
 
 def labels(names: Sequence[object], cells: int) -> pa.Array:

@@ -79,19 +79,17 @@ PARITY_RISK = Table(
 
 MAP_TIMING = Table(
     name="map_timing",
-    about="One row per source and area: the timing by which MAP spread its births and deaths.",
+    about="One row per source: the timing by which MAP spread its births and deaths.",
     writer="methods",
     columns=(
         SOURCE,
-        AREA,
         Column(
             "timing",
             "VARCHAR",
-            "histories (from a survey's full birth histories), fitted (to the source alone), "
+            "histories (from a survey's full birth histories), fitted (to each area and subgroup), "
             "built-in (a region's model) or tables (a region's published tables).",
         ),
         Column("taken_from", "VARCHAR", "The survey or the region; null for fitted."),
         Column("country_effect", "VARCHAR", "The country whose effects MAP added; null if none."),
-        Column("annual_decline", "DOUBLE", "Mean yearly fall of MAP's rates, as a fraction."),
     ),
 )
