@@ -15,12 +15,12 @@ PLAUSIBLE_COVERAGE_RATIO = (0.8, 1.25)
 
 # Standard errors on the log scale, and what each sign of trouble adds to them.
 METHOD_ERROR = 0.03
-PER_AGE_DISAGREEMENT = 0.5  # between the slopes through the young and the old
+PER_SLOPE_SHIFT = 0.75
 PER_COVERAGE_CHANGE = 0.5  # which may be migration instead
 PER_YEAR_OFFSET = 0.02  # between the registry's years and the interval's: mortality changes
+CHANCE = 3  # variance times annual deaths: the censuses' small old groups add to that of deaths
 
 COVERAGE_SPREAD = 0.05  # of a census's coverage, around the nation's or around 1
-PER_COVERAGE_DISAGREEMENT = 2.0  # between k1 / k2 from the young and from the old
 
 
 @dataclass(frozen=True)
@@ -30,9 +30,9 @@ class Results:
     conventional: np.ndarray  # [case, method]
     slope: np.ndarray
     k1_over_k2: np.ndarray
-    slope_by_age: np.ndarray  # [case, young and old]
-    k1_over_k2_by_age: np.ndarray  # [case, young and old]
-    deaths: np.ndarray  # registered, behind the annual mean
+    slope_shift: np.ndarray  # of GGB's ln(slope) when the ages below 35 are left out
+    coverage_shift: np.ndarray  # and of its ln(k1 / k2)
+    deaths: np.ndarray  # of adults, registered in a year
     offset: np.ndarray  # mean years for which death rates were carried beyond the registry
 
     @property
@@ -44,8 +44,8 @@ class Results:
     @property
     def coverage_error(self) -> np.ndarray:
         """How far ln(k1 / k2) may be migration, which unlike coverage depends on age."""
-        disagreement = np.nan_to_num(_log_ratio(self.k1_over_k2_by_age), nan=0.05)
-        return np.asarray(np.hypot(0.003, PER_COVERAGE_DISAGREEMENT * disagreement))
+        by_age = 1.5 * np.nan_to_num(self.coverage_shift, nan=0.02)
+        return np.asarray(np.sqrt(0.008**2 + by_age**2 + (0.2 * np.log(self.k1_over_k2)) ** 2))
 
 
 def within(values: np.ndarray, limits: tuple[float, float]) -> np.ndarray:
@@ -68,10 +68,10 @@ def pool(results: Results, used: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     variance = (
         METHOD_ERROR**2
         + (weights * (logs - mean[:, None]) ** 2).sum(axis=1)
-        + (PER_AGE_DISAGREEMENT * np.nan_to_num(_log_ratio(results.slope_by_age), nan=0.2)) ** 2
+        + (PER_SLOPE_SHIFT * np.nan_to_num(results.slope_shift, nan=0.1)) ** 2
         + (PER_COVERAGE_CHANGE * np.nan_to_num(np.log(results.k1_over_k2), nan=0.2)) ** 2
         + (PER_YEAR_OFFSET * results.offset) ** 2
-        + 2 / results.deaths
+        + CHANCE / results.deaths
     )
     return np.exp(mean), np.sqrt(variance)
 
@@ -95,7 +95,3 @@ def census_coverage(
     precision = design.T @ design + identity / COVERAGE_SPREAD**2
     coverage = expected * np.exp(np.linalg.solve(precision, design.T @ surprise))
     return np.asarray(coverage / coverage[np.union1d(first, second)].max())
-
-
-def _log_ratio(pairs: np.ndarray) -> np.ndarray:
-    return np.asarray(np.log(pairs[:, 0] / pairs[:, 1]))

@@ -1,4 +1,4 @@
-"""Years in which a registry holds too few deaths to have been working.
+"""How steadily a registry works, and the years in which it holds too few deaths to be used.
 
 Completeness is estimated as a smooth curve, which cannot follow a half-filled year. Corrected by
 it, such a year would pass for a fall in mortality.
@@ -11,6 +11,9 @@ SHORT = 0.7  # of the lowest nearby year
 STRAY = 0.2  # of a typical year
 FASTEST_CHANGE = 0.05  # per year, allowed for between a distant year and the typical one
 CHANCE = 4  # standard deviations of a count
+
+USUAL_UNSTEADINESS = 0.15
+PRIOR_WEIGHT = 0.04  # as much as five years of an area that misses three deaths in ten
 
 
 def short_years(years: np.ndarray, annual: np.ndarray, share: np.ndarray) -> np.ndarray:
@@ -36,3 +39,28 @@ def short_years(years: np.ndarray, annual: np.ndarray, share: np.ndarray) -> np.
 
 def _falls_short(count: np.ndarray, expected: np.ndarray, limit: float) -> np.ndarray:
     return np.asarray((count < limit * expected) & (count < expected - CHANCE * np.sqrt(expected)))
+
+
+def unsteadiness(
+    years: np.ndarray, rates: np.ndarray, deaths: np.ndarray, missed: np.ndarray
+) -> float:
+    """How far a registry's completeness strays from its trend, per unit of the share it misses.
+
+    GGB and SEG see only the mean between censuses. But registered death rates [area, year] that
+    stray from a straight line, by more than chance and more where more is `missed`, betray it.
+    """
+    residuals = np.full(rates.shape, np.nan)
+    for area, known in enumerate((rates > 0) & (missed >= 0)):
+        if (points := known.sum()) >= 3:
+            logs = np.log(rates[area, known])
+            line = np.polynomial.Polynomial.fit(years[known], logs, 1)(years[known])
+            residuals[area, known] = (logs - line) * np.sqrt(points / (points - 2))
+    known = np.isfinite(residuals)
+    areas = known.sum(axis=0)
+    residuals -= np.where(areas >= 5, np.nansum(residuals, axis=0) / np.maximum(areas, 1), 0)
+    weights = missed[known] ** 2
+    excess = residuals[known] ** 2 - 1 / deaths[known]
+    variance = (weights @ excess + PRIOR_WEIGHT * USUAL_UNSTEADINESS**2) / (
+        weights @ weights + PRIOR_WEIGHT
+    )
+    return float(np.sqrt(np.clip(variance, 0, 0.25)))

@@ -96,8 +96,8 @@ BIRTHS = """
 _CASE = "area, sex, first_date, second_date"
 _COUNTS = "age, first_count, second_count, deaths, migrants, years"
 
-# The three methods for every case. The lines through the young and the old alone differ where
-# migration or misstated ages disturb the balance.
+# The three methods for every case. Leaving out the young, who migrate most, shifts GGB's line
+# where migration disturbs the balance.
 FITTED_CASES = f"""
     CREATE OR REPLACE TEMP TABLE fitted_cases AS
     WITH cases AS (
@@ -109,8 +109,8 @@ FITTED_CASES = f"""
         ggb({_COUNTS}, $ggb_ages) AS ggb,
         seg({_COUNTS}, sex, $seg_ages) AS seg,
         ggb_seg({_COUNTS}, sex, $ggb_ages, $seg_ages) AS ggb_seg,
-        ggb({_COUNTS}, '5-44') AS young,
-        ggb({_COUNTS}, '40-74') AS old
+        ggb({_COUNTS}, '5-74') AS every_age,
+        ggb({_COUNTS}, '35-74') AS older
     FROM cases
 """
 
@@ -118,8 +118,8 @@ CASE_FIGURES = f"""
     SELECT {_CASE}, ggb.ages AS ggb_ages, seg.ages AS seg_ages, ggb_seg.ages AS ggb_seg_ages,
         ggb.slope, ggb.intercept, ggb.k1_over_k2,
         ggb.completeness AS ggb, seg.completeness AS seg, ggb_seg.completeness AS ggb_seg,
-        young.slope AS young_slope, young.k1_over_k2 AS young_k1_over_k2,
-        old.slope AS old_slope, old.k1_over_k2 AS old_k1_over_k2
+        ln(nullif(every_age.slope, 0) / nullif(older.slope, 0)) AS slope_shift,
+        ln(nullif(every_age.k1_over_k2, 0) / nullif(older.k1_over_k2, 0)) AS coverage_shift
     FROM fitted_cases
 """
 

@@ -38,7 +38,7 @@ COMPLETENESS_RESULTS = Table(
     writer="methods",
     columns=(
         *CASE,
-        SOURCE.means("The deaths source that covers most of the interval."),
+        SOURCE.means("The source of the deaths nearest to the middle of the interval."),
         Column("ggb_ages", "VARCHAR", "Ages to which the GGB line was fitted."),
         Column("seg_ages", "VARCHAR", "Ages over which SEG was averaged."),
         Column("slope", "DOUBLE", "Slope of the GGB line."),
@@ -49,6 +49,11 @@ COMPLETENESS_RESULTS = Table(
         Column("ggb_seg", "DOUBLE", "Completeness by GGB-SEG, relative to the second census."),
         Column("first_coverage", "DOUBLE", "Coverage of the first census, the fullest being 1."),
         Column("second_coverage", "DOUBLE", "Coverage of the second census, the fullest being 1."),
+        Column(
+            "years_carried",
+            "DOUBLE",
+            "Mean years for which death rates were carried beyond the registry, to fill the pair.",
+        ),
         Column("pooled", "DOUBLE", "The plausible results combined, on the fullest census's base."),
         Column("pooled_error", "DOUBLE", "Standard error of the logarithm of `pooled`."),
         Column("used", "BOOLEAN", "Whether the fit takes `pooled`."),
@@ -84,7 +89,9 @@ CORRECTED_DEATHS = Table(
         *GROUP,
         Column("reported", "DOUBLE", "Deaths registered with this age and sex."),
         Column("imputed", "DOUBLE", "Registered deaths of unknown age or sex assigned here."),
-        Column("corrected", "DOUBLE", "Median of all deaths; null if completeness is unknown."),
+        Column(
+            "corrected", "DOUBLE", "All deaths, at median completeness; null if that is unknown."
+        ),
         LOWER,
         UPPER,
         Column("population", "DOUBLE", "People at mid-year, adjusted for census coverage."),

@@ -76,8 +76,9 @@ def align(registry: Registry, cases: pd.DataFrame) -> tuple[pd.DataFrame, pd.Dat
         open_age = np.minimum(open_age, registry.censuses.open_age[area, census])
 
     cases = cases.assign(
-        offset=np.abs(intervals.mean(around.outside[..., None])[:, 0]),
-        **_evidence(registry, cases),
+        years_carried=np.abs(intervals.mean(around.outside[..., None])[:, 0]),
+        adult_deaths=counts["deaths"][:, GROUPS >= 15].sum(axis=1),
+        source=_main_source(registry, cases),
     )
     kept = intervals.overlap(around) > 0
     return cases[kept].reset_index(drop=True), _by_age(cases, counts, open_age, kept)
@@ -105,20 +106,12 @@ def _migrants(migrants: Tabulation | None, intervals: _Intervals) -> tuple[np.nd
     return mean, np.where(loaded, intervals.open_age(migrants, around), OLDEST)
 
 
-def _evidence(registry: Registry, cases: pd.DataFrame) -> dict[str, np.ndarray]:
-    """The adult deaths actually registered in or beside each interval, and their main source."""
+def _main_source(registry: Registry, cases: pd.DataFrame) -> np.ndarray:
+    """The source of the deaths nearest to the middle of each interval."""
     area, sex = cases["area_place"].to_numpy(), cases["sex_place"].to_numpy()
-    deaths, middles = registry.deaths, registry.years + 0.5
-    distance = np.maximum(
-        cases[["start"]].to_numpy() - middles, middles - cases[["end"]].to_numpy()
-    )
-    distance = np.where(registry.has_adults[area, sex], distance, np.inf)
-    near = distance <= np.maximum(distance.min(axis=1, keepdims=True), 0.5)
-    adults = (deaths.reported + deaths.imputed)[..., GROUPS >= 15].sum(axis=-1)[area, sex]
-    return {
-        "adult_deaths": np.nansum(np.where(near, adults, 0), axis=1),
-        "source": deaths.sources[area, distance.argmin(axis=1)],
-    }
+    middles = cases[["start", "end"]].to_numpy().mean(axis=1, keepdims=True)
+    distance = np.where(registry.has_adults[area, sex], abs(registry.years + 0.5 - middles), np.inf)
+    return np.asarray(registry.deaths.sources[area, distance.argmin(axis=1)])
 
 
 def _by_age(

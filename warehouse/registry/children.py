@@ -22,6 +22,9 @@ class Exposure:
     children: np.ndarray  # aged 1-4
     births_ratio: np.ndarray  # registered over implied by the census
 
+    def in_year(self, year: int) -> "Exposure":
+        return Exposure(*(values[..., year] for values in vars(self).values()))
+
     @np.errstate(all="ignore")
     def probabilities(self, deaths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """1q0 and 5q0 from annual deaths [..., area, sex, year, age group]."""

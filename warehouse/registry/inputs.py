@@ -43,6 +43,12 @@ class Registry:
         """[area, sex, year]: whether deaths are known from age 15 up."""
         return np.asarray(self.annual[..., GROUPS >= 15].sum(axis=-1) >= 0)
 
+    @cached_property
+    def from_parts(self) -> np.ndarray:
+        """[area, sex, year]: whether all of an area's parts have deaths and people, to add up."""
+        counted = np.isfinite(self.censuses.at(self.years + 0.5).counts[..., GROUPS == 15][..., 0])
+        return self.tree.in_all_parts(self.has_adults & counted) & self.has_adults
+
 
 def read_registry(con: Connection) -> Registry | None:
     """None without a usable source of deaths by age."""
@@ -70,11 +76,15 @@ def read_registry(con: Connection) -> Registry | None:
 
 def mid_year_population(con: Connection, registry: Registry) -> People:
     """In the registry's years, adjusted by the census coverage in `completeness_results`."""
-    censuses = covered_censuses(con, registry)
-    return censuses.at(registry.years + 0.5)
+    people = _covered_censuses(con, registry).at(registry.years + 0.5)
+    for area, parts in registry.tree.divided:
+        summed = registry.from_parts[area]
+        people.counts[area, summed] = people.counts[parts].sum(axis=0)[summed]
+        people.open_age[area, summed] = people.open_age[parts].min(axis=0)[summed]
+    return people
 
 
-def covered_censuses(con: Connection, registry: Registry) -> Censuses:
+def _covered_censuses(con: Connection, registry: Registry) -> Censuses:
     """A census beyond those that the registry spans is taken to be as full as the nearest."""
     censuses = registry.censuses
     coverage = np.full(censuses.known.shape, np.nan)

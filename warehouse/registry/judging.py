@@ -46,17 +46,17 @@ def _results(cases: pd.DataFrame) -> pooling.Results:
         conventional=cases[list(METHODS)].to_numpy(float),
         slope=cases["slope"].to_numpy(float),
         k1_over_k2=cases["k1_over_k2"].to_numpy(float),
-        slope_by_age=cases[["young_slope", "old_slope"]].to_numpy(float),
-        k1_over_k2_by_age=cases[["young_k1_over_k2", "old_k1_over_k2"]].to_numpy(float),
+        slope_shift=cases["slope_shift"].to_numpy(float),
+        coverage_shift=cases["coverage_shift"].to_numpy(float),
         deaths=cases["adult_deaths"].to_numpy(float),
-        offset=cases["offset"].to_numpy(float),
+        offset=cases["years_carried"].to_numpy(float),
     )
 
 
 def _objections(cases: pd.DataFrame, results: pooling.Results) -> np.ndarray:
     """[case, method]: why the result is not to be used; empty if it is."""
     years = (cases["end"] - cases["start"]).to_numpy()
-    best_offset = cases.groupby(["area", "sex"])["offset"].transform("min").to_numpy()
+    best_offset = cases.groupby(["area", "sex"])["years_carried"].transform("min").to_numpy()
     with np.errstate(all="ignore"):
         plausible = within(results.conventional, PLAUSIBLE) & within(results.relative, PLAUSIBLE)
     objections = [

@@ -52,9 +52,41 @@ def on_cases(registry: Registry, pairs: pd.DataFrame, cases: pd.DataFrame) -> It
         )
     elif not cases["used"].any():
         yield f"No result of GGB or SEG is plausible, {WITHOUT}. See `note` in `observations`."
-    elif (offset := np.min(cases["offset"][cases["used"]])) > 2:
+    elif (offset := np.min(cases["years_carried"][cases["used"]])) > 2:
         yield (
             "The registry covers little of the time between the censuses: its death rates were "
             f"carried for {offset:.0f} years on average. If mortality changed meanwhile, "
             "completeness is biased, and the intervals are wider to allow for it."
+        )
+
+
+def on_results(
+    registry: Registry, under_five: np.ndarray, hazard: np.ndarray, expectancy: np.ndarray
+) -> Iterator[str]:
+    """From the fitted 5q0, adult hazard and life expectancy, as [area, sex, year] with NaN."""
+    tree, corrected = registry.tree, np.isfinite(hazard)
+    if np.isnan(under_five).all():
+        yield (
+            "There is no estimate of child mortality in the registry's years, so there is no "
+            "child completeness, corrected death under five, life table or life expectancy. Load "
+            "a census or survey of children born and dead, or ready-made u5mr."
+        )
+    elif (few := (corrected & np.isfinite(under_five) & np.isnan(expectancy)).any((1, 2))).any():
+        yield (
+            f"Some years have no life table in {tree.listed(few)}: the registry lacks ages 5-14, "
+            "or has almost no deaths in the open age group."
+        )
+    if not corrected.any():
+        return
+    if (lacking := ~corrected.any(axis=(1, 2))).any():
+        yield (
+            f"No registry and census cover the whole of {tree.listed(lacking)}. Adult mortality "
+            "there comes from the model, and there is no completeness or life table."
+        )
+    late = (registry.has_adults & ~corrected[:, : len(registry.sexes)])[~lacking].any(axis=(0, 1))
+    if late.any():
+        yield (
+            "No census is near enough to give the population in "
+            f"{', '.join(map(str, registry.years[late]))} everywhere, so those years lack a life "
+            "table and take adult mortality from the model. Load a population for a nearer date."
         )

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from brasshouse.sql.tables.areas import COVERAGE
+from brasshouse.sql.tables.inputs import POPULATION
 from brasshouse.warehouse.database import Connection, records
 
 
@@ -40,6 +41,13 @@ class Tree:
             found[area] = holds[parts].all(axis=0)
         return found
 
+    def in_any_part(self, holds: np.ndarray) -> np.ndarray:
+        """From a mask [area, ...], where it holds in some area within, however deep."""
+        found = np.zeros_like(holds)
+        for area, parts in self.divided:
+            found[area] = (holds[parts] | found[parts]).any(axis=0)
+        return found
+
 
 def read_tree(con: Connection) -> Tree:
     """An undeclared area that counts neither people nor deaths is no part of its parent.
@@ -50,7 +58,8 @@ def read_tree(con: Connection) -> Tree:
         con,
         f"""SELECT area, parent, union_of, declared OR area IN (
             SELECT area FROM {COVERAGE.path} WHERE source IN (
-                SELECT source FROM registry_counts WHERE kind IN ('population', 'deaths')
+                SELECT source FROM {POPULATION.path}
+                UNION SELECT source FROM sources WHERE kind = 'deaths'
             )) AS counted
         FROM areas ORDER BY union_of NOTNULL, depth DESC, area""",
     )
