@@ -12,6 +12,7 @@ import pandas as pd
 from brasshouse.estimation.logits import expit
 from brasshouse.estimation.trend import child
 from brasshouse.estimation.trend.prior import Floats, Prior
+from brasshouse.warehouse.database import scalar
 from brasshouse.warehouse.fits import child_points, outliers
 from brasshouse.warehouse.fits.model import Fit, fit_trend
 from brasshouse.warehouse.fits.publish import publish
@@ -27,7 +28,9 @@ def run(job: Job) -> None:
     points = child_points.level_points(rows, family)
     if points.empty:
         return
-    years = published_years(job, rows["first"].min())
+    # The registry's rates are not fitted, but its completeness needs estimates for their years.
+    registered = scalar(job.con, "SELECT min(year) FROM observations WHERE method = 'registry'")
+    years = published_years(job, min(rows["first"].min(), registered or np.inf))
     # The infants' share is measured against the fitted level, in unpublished years too.
     first, last = min(years[0], int(rows.year.min())), max(years[-1], int(rows.year.max()))
     fit = fit_trend(
