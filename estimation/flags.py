@@ -19,7 +19,7 @@ Booleans = NDArray[np.bool_]
 
 @dataclass(frozen=True)
 class Flag:
-    holds: Booleans
+    holds: Booleans | np.bool_
     note: str
     usable: bool = False
 

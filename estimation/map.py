@@ -13,7 +13,7 @@ from brasshouse.estimation.logits import expit, logit
 from brasshouse.estimation.summary import GROUPS, Floats, Mothers, ratio
 
 YEARS = 25
-YEARS_BEFORE = np.arange(YEARS) + 0.5
+YEARS_BEFORE = np.arange(0.5, YEARS, dtype=np.float64)
 
 # b0 and b1 for each of YEARS_BEFORE.
 _INTERCEPTS, _SLOPES = np.array(
@@ -43,10 +43,9 @@ class Timing:
     deaths: Floats
     # Known if the timing is the population's own: deaths per child ever born, were 5q0 always 1.
     exposure: Floats | None = None
-    # Known if the timing was fitted to the proportions dead D, whose errors then reach it: the mean
-    # years since each group's deaths, and the derivative of the yearly decline by each D.
-    mean_lag: Floats | None = None
-    decline_gradient: Floats | None = None
+    # Known if it was fitted to the data: the derivative of 5q0(t), by way of the timing, by each
+    # proportion dead and each log parity.
+    gradient: Floats | None = None
 
 
 def spread(children: Floats, timing: Floats) -> Floats:
@@ -77,15 +76,13 @@ def period_rates(ceb: Floats, cd: Floats, timing: Timing, effects: ArrayLike = 0
 
 
 def period_errors(mothers: Mothers, timing: Timing, q5: Floats, errors: Floats) -> Floats:
-    """What each of the independent `errors` of the proportions dead does to 5q0(t)."""
+    """What each of the independent `errors` of the proportions dead and parities does to 5q0(t)."""
     deaths = spread(mothers.cd, timing.deaths)
-    gradient = (mothers.ceb[..., None] * timing.deaths).swapaxes(-1, -2)  # of deaths(t), by D(i)
-    if timing.mean_lag is not None and timing.decline_gradient is not None:
-        by_decline = deaths * np.arange(YEARS) - spread(mothers.cd * timing.mean_lag, timing.deaths)
-        gradient = gradient + by_decline[..., None] * timing.decline_gradient[:, None, :]
     if timing.exposure is not None:
-        scale = ratio(q5, deaths)
+        per_death = ratio(q5, deaths)
     else:
         per_birth = ratio(deaths, spread(mothers.ceb, timing.births))
-        scale = ratio(_SLOPES * q5 * (1 - q5), deaths * (1 - per_birth))
-    return np.asarray(scale[..., None] * (gradient @ errors[:, :GROUPS]))
+        per_death = ratio(_SLOPES * q5 * (1 - q5), deaths * (1 - per_birth))
+    in_deaths = timing.deaths.swapaxes(-1, -2) @ (mothers.ceb[..., None] * errors[:, :GROUPS])
+    in_timing = 0 if timing.gradient is None else timing.gradient @ errors
+    return np.asarray(per_death[..., None] * in_deaths + in_timing)

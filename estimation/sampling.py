@@ -26,7 +26,7 @@ def count_covariance(mothers: Mothers) -> Floats:
     n, dead = mothers.effective_ceb, mothers.proportion_dead
     dead = np.where((dead > 0) & (dead < 1), dead, 0.5 / (n + 1))
     variances = np.concatenate([ratio(dead * (1 - dead), n), ratio(np.ones_like(n), n)], axis=1)
-    return np.nan_to_num(variances)[:, :, None] * np.eye(STATISTICS)
+    return np.asarray(np.nan_to_num(variances)[:, :, None] * np.eye(STATISTICS))
 
 
 def cluster_covariance(

@@ -41,7 +41,7 @@ def deaths_by_lag(infant: float, later: float) -> Floats:
     age = np.arange(len(LAGS) + 1)
     young, older = np.minimum(age, 5), np.maximum(age - 5, 0)
     integral = young * (young / 5) ** power / (power + 1) + older + later * older**2 / 30
-    return np.diff(np.diff(integral), prepend=0)
+    return np.asarray(np.diff(np.diff(integral), prepend=0))
 
 
 def weighted_by_risk(births: Floats, young_mother: float) -> Floats:

@@ -9,7 +9,7 @@ from itertools import product
 
 import numpy as np
 
-from brasshouse.estimation.map import YEARS, Timing
+from brasshouse.estimation.map import YEARS, Timing, spread
 from brasshouse.estimation.summary import GROUPS, Floats, Mothers, ratio
 from brasshouse.estimation.timing import (
     LAGS,
@@ -38,16 +38,30 @@ _LOW, _LOW_PATTERN = 0.02, (0.85, 0.5)
 
 
 def fitted_timing(mothers: Mothers) -> Timing:
-    births, at_risk = _births_and_exposure(mothers)
-    decline, sensitivity = _mortality_decline(mothers, at_risk)
-    deaths = shares(at_risk * np.exp(decline[:, None, None] * LAGS))
-    return Timing(
-        births[..., :YEARS],
-        deaths[..., :YEARS],
-        at_risk[..., :YEARS],
-        mean_lag=deaths @ LAGS,
-        decline_gradient=sensitivity,
+    """The timing, and how sampling errors reach the rates through the three things fitted."""
+    tables, per_year_earlier, by_parities = _fertility(mothers)
+    lowness, by_level = _lowness(mothers)
+    at_risk = _exposure(tables, lowness)
+    decline, by_slope = _decline(mothers, at_risk, np.full(len(at_risk), _DECLINE_MEAN), rounds=4)
+    deaths = _death_timing(at_risk, decline)
+
+    def rates(at_risk: Floats, deaths: Floats) -> Floats:
+        return ratio(spread(mothers.cd, deaths), spread(mothers.ceb, at_risk[..., :YEARS]))
+
+    def refitted(at_risk: Floats) -> Floats:
+        return rates(at_risk, _death_timing(at_risk, _decline(mothers, at_risk, decline)[0]))
+
+    step = 1e-3
+    changes = (
+        rates(at_risk, _death_timing(at_risk, decline + step)) - rates(at_risk, deaths),
+        refitted(_exposure(tables, lowness + step)) - (unmoved := refitted(at_risk)),
+        refitted(at_risk + step * _exposure(per_year_earlier, lowness)) - unmoved,
     )
+    causes = np.zeros((len(at_risk), 3, 2 * GROUPS))
+    causes[:, 0, :GROUPS], causes[:, 1, :GROUPS] = by_slope, by_level
+    causes[:, 2, GROUPS:] = by_parities
+    gradient = np.stack(changes, axis=-1) / step @ causes
+    return Timing(tables[:, 0, :, :YEARS], deaths, at_risk[..., :YEARS], gradient)
 
 
 @cache
@@ -61,11 +75,15 @@ def _candidates() -> tuple[Floats, Floats]:
         parity = by_group(births).sum(-1)
         parities.append(np.log(parity))
         tables.append([by_group(table) / parity[:, None] for table in (births, high, low)])
-    return np.array(parities), np.array(tables).reshape(len(_CURVES), -1)
+    return np.array(parities), np.array(tables)
 
 
-def _births_and_exposure(mothers: Mothers) -> tuple[Floats, Floats]:
-    """The candidates' mean, each weighted by its posterior probability given the log parities."""
+def _fertility(mothers: Mothers) -> tuple[Floats, Floats, Floats]:
+    """The candidates' tables, averaged by their posterior probability given the log parities.
+
+    The candidates that fit differ mostly in how long ago the births were. So this also gives the
+    tables' change for births one year earlier, and the derivative of that time by each log parity.
+    """
     model, tables = _candidates()
     n = mothers.effective_ceb
     weight = n / (1 + n * _PARITY_MISFIT**2)
@@ -77,17 +95,39 @@ def _births_and_exposure(mothers: Mothers) -> tuple[Floats, Floats]:
     misfit += (((_CURVES - _CURVE_MEAN) / _CURVE_SD) ** 2).sum(1)
     posterior = shares(np.exp(-np.minimum(misfit - misfit.min(1, keepdims=True), 200) / 2))
 
-    births, high, low = (posterior @ tables).reshape(-1, 3, GROUPS, len(LAGS)).swapaxes(0, 1)
-    dead = np.nan_to_num(ratio(mothers.cd[:, 1:5].sum(1), mothers.ceb[:, 1:5].sum(1)))
-    lowness = np.log(np.clip(dead, _LOW, _HIGH) / _HIGH) / np.log(_LOW / _HIGH)
-    return births, high + lowness[:, None, None] * (low - high)
+    since_birth = (tables[:, 0] @ LAGS).mean(1)
+    deviation = since_birth - (posterior @ since_birth)[:, None]
+    tilt = posterior * deviation
+    covariance = tilt @ model
+    derivative = weight * (covariance - (shares(weight) * covariance).sum(1, keepdims=True))
+    tilt /= (tilt * deviation).sum(1, keepdims=True) + 1e-9
+    return np.tensordot(posterior, tables, 1), np.tensordot(tilt, tables[:, 1:], 1), derivative
 
 
-def _mortality_decline(mothers: Mothers, at_risk: Floats) -> tuple[Floats, Floats]:
+def _lowness(mothers: Mothers) -> tuple[Floats, Floats]:
+    """From 0 at high mortality to 1 at low, by mothers aged 20-39; and its derivative by each D."""
+    weights = shares(mothers.ceb * [0, 1, 1, 1, 1, 0, 0])
+    dead = (weights * np.nan_to_num(mothers.proportion_dead)).sum(1)
+    held, span = np.clip(dead, _LOW, _HIGH), np.log(_LOW / _HIGH)
+    return np.log(held / _HIGH) / span, weights * ((held == dead) / held / span)[:, None]
+
+
+def _exposure(tables: Floats, lowness: Floats) -> Floats:
+    mixture = np.column_stack([1 - lowness, lowness])
+    return np.asarray(np.einsum("cp,cpit->cit", mixture, tables[:, -2:]))
+
+
+def _death_timing(at_risk: Floats, decline: Floats) -> Floats:
+    rates = np.exp(decline[:, None] * LAGS)
+    return np.asarray(at_risk[..., :YEARS] * rates[:, None, :YEARS] / (at_risk @ rates[..., None]))
+
+
+def _decline(
+    mothers: Mothers, at_risk: Floats, decline: Floats, rounds: int = 1
+) -> tuple[Floats, Floats]:
     """r in D(i) = level x sum of exposure(i, t) exp(r t), and dr/dD(i), by Fisher scoring."""
     n, dead = mothers.effective_ceb, np.nan_to_num(mothers.proportion_dead)
-    decline = np.full(len(n), _DECLINE_MEAN)
-    for _ in range(4):
+    for _ in range(rounds):
         rates = np.exp(decline[:, None] * LAGS)
         expected, lagged = np.moveaxis(at_risk @ np.stack([rates, rates * LAGS], -1), -1, 0)
         mean_lag = lagged / expected

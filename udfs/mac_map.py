@@ -74,7 +74,9 @@ def _timings(
         from_lists(pc.struct_field(given, name), name, GROUPS, YEARS)
         for name in ("births", "deaths", "exposure")
     )
-    has_births, has_deaths, own = (np.isfinite(t).all((1, 2)) for t in (births, deaths, exposure))
+    has_births, has_deaths, own = (
+        np.asarray(np.isfinite(part).all((1, 2))) for part in (births, deaths, exposure)
+    )
     tabled = given.is_valid().to_numpy(zero_copy_only=False)
     if (tabled & ~(has_births & has_deaths)).any():
         raise ValueError("timing must have both births and deaths, without nulls")

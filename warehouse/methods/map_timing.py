@@ -42,7 +42,8 @@ def choose(
 
 def _from_tables(con: Connection, source: str, tables: tuple[Floats, Floats]) -> list[Floats]:
     """By each woman's own age and number of children, or for a table by age, by the means."""
-    mothers = to_mothers(con.execute("SELECT mothers FROM cells ORDER BY cell").to_arrow_table()[0])
+    cells: pa.Table = con.execute("SELECT mothers FROM cells ORDER BY cell").to_arrow_table()
+    mothers = to_mothers(cells["mothers"])
     rows = con.execute(indirect.BANDS, [source]).fetchnumpy()
     band = rows["age"].astype(np.int64), rows["age_end"].astype(np.int64)
     return [
