@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from brasshouse.warehouse.errors import BrasshouseError
+from brasshouse.warehouse.loading.kinds import SURVEYS
 from brasshouse.warehouse.loading.request import LoadRequest
 from brasshouse.warehouse.names import suggestion
 from brasshouse.warehouse.parsing import calendars
@@ -73,8 +74,9 @@ def recipe_for(request: LoadRequest) -> Recipe:
     if spec.get("kind", request.kind) != request.kind:
         raise BrasshouseError(f"The spec is for the kind {spec['kind']}, and not {request.kind}.")
     text = {name: cell_text(spec[name]) for name in OPTIONS if name in spec}
-    calendar = _choice("calendar", text, calendars.NAMES)
-    style = DateStyle(calendar, _date_format(text.get("date_format")))
+    is_survey = request.kind in SURVEYS  # whose calendar is that of their month codes
+    calendar = text.get("calendar") if is_survey else _choice("calendar", text, calendars.NAMES)
+    style = DateStyle(None if is_survey else calendar, _date_format(text.get("date_format")))
     if not all(isinstance(codes, Mapping) for codes in spec["recode"].values()):
         raise BrasshouseError("A recode names a column and a code, as in recode.sex.0=female.")
     return Recipe(

@@ -12,7 +12,6 @@ from typing import TYPE_CHECKING
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.loading.recipe import Recipe
 from brasshouse.warehouse.readers import formats
-from brasshouse.warehouse.readers.archive import unpack
 from brasshouse.warehouse.readers.columnar import open_frame
 from brasshouse.warehouse.readers.table import FileTable
 
@@ -42,11 +41,11 @@ class Upload:
 
     @cached_property
     def members(self) -> dict[str, list[Path]]:
-        """The files within each given file. Fixed-width data stay beside their dictionary."""
+        """The files within each given file."""
         names = [file.name for file in self.files]
         return {
             file.name if names.count(file.name) == 1 else str(file): (
-                [file] if formats.has_dictionary(file) else unpack(file, self.folder)
+                formats.members(file, self.folder)
             )
             for file in self.files
         }

@@ -32,6 +32,18 @@ def gregorian(calendar: str, year: int, month: int, day: int) -> dt.date:
     return dt.date(year, month, day)
 
 
+def starts_month(calendar: str, date: dt.date) -> bool:
+    if calendar == SOLAR_HIJRI:
+        return bool(jdatetime.date.fromgregorian(date=date).day == 1)
+    if calendar == ETHIOPIAN:
+        return any(
+            gregorian(calendar, date.year - behind, month, 1) == date
+            for behind in (7, 8)
+            for month in range(1, 14)
+        )
+    return date.day == 1
+
+
 def calendar_of(year: int) -> str:
     """A year from 1250 to the present Solar Hijri one can be no Gregorian year of any source."""
     return SOLAR_HIJRI if 1250 <= year <= dt.date.today().year - 621 else GREGORIAN

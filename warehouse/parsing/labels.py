@@ -55,6 +55,15 @@ FEMALES = vocabulary(
     "mujeres, mulher, mulheres, femme, femmes, weiblich, kadın, perempuan, женщины, женский, زن,"
     "مونث, أنثى, إناث, دختر, 女"
 )
+INDICATORS = {
+    "u5mr": vocabulary("u5mr, u5m, 5q0, q5, q(5), under-five mortality, under-5 mortality"),
+    "imr": vocabulary("imr, 1q0, q1, q(1), infant mortality"),
+    "nmr": vocabulary("nmr, nnmr, neonatal mortality"),
+    "adult_mortality": vocabulary("adult mortality, 45q15"),
+    "child_completeness": vocabulary("child completeness"),
+    "adult_completeness": vocabulary("adult completeness"),
+    "life_expectancy": vocabulary("life expectancy, life expectancy at birth, e0"),
+}
 _YES = vocabulary(
     "1, yes, y, true, t, si, sim, oui, ja, married, ever married, widowed, widow, divorced,"
     "separated, in union, living together, cohabiting, formerly married, currently married"
@@ -125,3 +134,9 @@ def parse_yes_no(text: str) -> bool | None:
 def residence(label: str) -> str:
     """`urban` or `rural` for their usual spellings; any other label as it is."""
     return _RESIDENCES.get(words(label), label)
+
+
+def indicator_named(text: str) -> str | None:
+    """The indicator that a name such as `5q0` or `Infant mortality rate` stands for."""
+    name = re.sub(r" rate$", "", words(re.sub(r"\((?!\d\)).*\)", "", text)))
+    return next((ours for ours, names in INDICATORS.items() if name in names), None)

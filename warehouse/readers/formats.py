@@ -5,7 +5,7 @@ from pathlib import Path
 
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.readers import statistical
-from brasshouse.warehouse.readers.archive import is_workbook, signature
+from brasshouse.warehouse.readers.archive import is_workbook, signature, unpack
 from brasshouse.warehouse.readers.columnar import open_parquet
 from brasshouse.warehouse.readers.delimited import open_delimited
 from brasshouse.warehouse.readers.fixed_width import codebook_labels, open_fixed_width
@@ -30,9 +30,9 @@ def is_fixed_width(path: Path) -> bool:
     return path.name.lower().endswith((".dat", ".dat.gz", *_DICTIONARIES))
 
 
-def has_dictionary(path: Path) -> bool:
-    """Whether a file is fixed-width with its dictionary beside it, or is that dictionary."""
-    return is_fixed_width(path) and open_fixed_width(path) is not None
+def members(path: Path, folder: Path) -> list[Path]:
+    """The files within a file. Fixed-width data stay as they are, beside their dictionary."""
+    return [path] if is_fixed_width(path) and open_fixed_width(path) else unpack(path, folder)
 
 
 def with_codebook(table: FileTable, path: Path) -> FileTable:

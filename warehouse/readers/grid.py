@@ -12,6 +12,7 @@ from brasshouse.warehouse.readers.table import ASIDE, BATCH_CELLS, ROW, ReadOpti
 
 Row = tuple[int, list[str]]  # its number in the file, and its cells
 HEAD_ROWS = 60
+NO_DATA = _HEADER_AGAIN, _UNITS, _FOOTNOTE = "the header again", "a row of units", "a footnote"
 
 _UNIT = re.compile(r"|[-–%]|\(\D*\)|\[\D*\]|\(\d\)|years?|persons?|number|per 1,?000", re.I)
 _REMARK = re.compile(r"\s*(#+\s|```|\*+\s|(sources?|notes?|notas?|fuente|fonte)\s*:)", re.I)
@@ -135,11 +136,11 @@ def _marked(header: Header, rows: Iterable[Row]) -> Iterator[tuple[int, list[str
     for position, (number, cells) in enumerate(rows):
         first = cells[0]
         if first == header.cells[0] and _trimmed(cells) == _trimmed(header.cells):
-            yield number, cells, "the header again"
+            yield number, cells, _HEADER_AGAIN
         elif position == 0 and all(_UNIT.fullmatch(cell.strip()) for cell in cells):
-            yield number, cells, "a row of units"
+            yield number, cells, _UNITS
         elif _REMARK.match(first):
-            yield number, cells, "a footnote"
+            yield number, cells, _FOOTNOTE
         elif has_numbers and _is_lone_text(cells):
             held.append((number, cells))
         else:
@@ -148,7 +149,7 @@ def _marked(header: Header, rows: Iterable[Row]) -> Iterator[tuple[int, list[str
                 held = []
             has_numbers = has_numbers or any(cell.strip()[:1].isdigit() for cell in cells[1:])
             yield number, cells, None
-    yield from ((*row, "a footnote") for row in held)
+    yield from ((*row, _FOOTNOTE) for row in held)
 
 
 def _is_lone_text(cells: list[str]) -> bool:

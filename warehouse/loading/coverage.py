@@ -1,0 +1,71 @@
+"""Which part of which calendar year a count of events covers.
+
+A file says when its events happened, and not when it was looking. So a stretch without events is
+taken as not covered only if, at the file's own pace, it would have held many.
+"""
+
+import datetime as dt
+import statistics
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
+
+from brasshouse.warehouse.parsing.dates import DAY
+
+Span = tuple[dt.date, dt.date]  # the first day, and the day after the last
+
+_MONTH_DAYS = 31
+# The days, and the events to be expected in them, from which an empty stretch is not chance.
+_EMPTY_EDGE = ((28, 3), (5, 20))
+_EMPTY_WITHIN = ((28, 20),)
+
+
+def split(span: Span) -> Iterator[Span]:
+    """The part of a span in each calendar year."""
+    start, end = span
+    for year in range(start.year, (end - DAY).year + 1):
+        yield max(start, dt.date(year, 1, 1)), min(end, dt.date(year + 1, 1, 1))
+
+
+def days(span: Span) -> int:
+    return (span[1] - span[0]).days
+
+
+def is_dated(span: Span) -> bool:
+    """Whether a span is a day or a month, which tells when events fell and not what was covered."""
+    return days(span) <= _MONTH_DAYS
+
+
+def covered(events: Mapping[Span, float]) -> dict[int, list[Span]]:
+    """For each year of these days or months, the stretches of it that the file covers."""
+    years: dict[int, dict[Span, float]] = {}
+    for span, count in events.items():
+        for part in split(span):
+            years.setdefault(part[0].year, {})[part] = count * days(part) / days(span)
+    return {year: _stretches(year, counts) for year, counts in years.items()}
+
+
+def _month(day: dt.date) -> Span:
+    start = day.replace(day=1)
+    return start, (start + 32 * DAY).replace(day=1)
+
+
+def _stretches(year: int, counts: Mapping[Span, float]) -> list[Span]:
+    first, last = dt.date(year, 1, 1), dt.date(year + 1, 1, 1)
+    spans = sorted(counts)
+    steps = [(later[0] - span[0]).days for span, later in pairwise(spans)]
+    if all(days(span) == 1 for span in spans):
+        if not steps or statistics.median(steps) > 1.5 * _MONTH_DAYS:  # a date for the year
+            return [(first, last)]
+        if min(steps) >= 28:  # a date for each month
+            spans = [_month(start) for start, _ in spans]
+    start, end = spans[0][0], max(end for _, end in spans)
+    pace = sum(counts.values()) / max(_MONTH_DAYS, days((start, end)))
+
+    def is_empty(span: Span, limits: tuple[tuple[int, int], ...] = _EMPTY_EDGE) -> bool:
+        return any(days(span) >= least and days(span) * pace >= n for least, n in limits)
+
+    start = next(s for s in (first, _month(start)[0], start) if not is_empty((s, start)))
+    end = next(e for e in (last, _month(end - DAY)[1], end) if not is_empty((end, e)))
+    holes = [(a[1], b[0]) for a, b in pairwise(spans) if is_empty((a[1], b[0]), _EMPTY_WITHIN)]
+    edges = [start, *(edge for hole in holes for edge in hole), end]
+    return list(zip(edges[::2], edges[1::2], strict=True))

@@ -1,0 +1,94 @@
+"""A load, from its request to its report. The caller holds the transaction."""
+
+import re
+import tempfile
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+
+from brasshouse.warehouse.database import Connection, scalar
+from brasshouse.warehouse.errors import BrasshouseError
+from brasshouse.warehouse.loading import intake
+from brasshouse.warehouse.loading.areas import load_areas
+from brasshouse.warehouse.loading.censuses import load_censuses
+from brasshouse.warehouse.loading.events import load_events
+from brasshouse.warehouse.loading.indicators import load_indicators
+from brasshouse.warehouse.loading.kinds import CENSUSES, EVENTS, SURVEYS, kind_named
+from brasshouse.warehouse.loading.rates import load_rates
+from brasshouse.warehouse.loading.recipe import recipe_for
+from brasshouse.warehouse.loading.request import LoadReport, LoadRequest
+from brasshouse.warehouse.loading.sheet import Sheet
+from brasshouse.warehouse.loading.sources import make_room
+from brasshouse.warehouse.loading.upload import Upload, file_checksum, frame_checksum
+from brasshouse.warehouse.readers.text import tidy
+from brasshouse.warehouse.surveys.load import load_survey
+
+_LOADERS: dict[str, Callable[[Upload, Sequence[Sheet]], None]] = {
+    **dict.fromkeys(CENSUSES, load_censuses),
+    **dict.fromkeys(EVENTS, load_events),
+    "observations": load_rates,
+    "areas": load_areas,
+    "indicators": load_indicators,
+}
+# Without a limit, DuckDB would keep all of a census's rows in memory.
+_BASE_MEGABYTES, _MEGABYTES_PER_THREAD = 600, 300
+
+
+def load(con: Connection, request: LoadRequest) -> LoadReport:
+    kind_named(request.kind)
+    threads = scalar(con, "SELECT current_setting('threads')")
+    con.execute(f"SET memory_limit = '{_BASE_MEGABYTES + _MEGABYTES_PER_THREAD * threads}MB'")
+    report = LoadReport()
+    with tempfile.TemporaryDirectory(prefix="brasshouse.") as folder:
+        for upload in _uploads(request, Path(folder)):
+            if upload.source in report.sources:
+                raise BrasshouseError(
+                    f"Two files would both be the source {upload.source!r}. Load them one at a "
+                    "time, each with a --source; or give one --source to make them one."
+                )
+            if request.kind in SURVEYS:
+                make_room(con, upload, report, replace=request.replace)
+                load_survey(con, upload, report)
+            else:
+                _load_mapped(con, upload, request, report)
+    report.notes = list(dict.fromkeys(report.notes))
+    report.warnings = list(dict.fromkeys(report.warnings))
+    return report
+
+
+def _load_mapped(con: Connection, upload: Upload, request: LoadRequest, report: LoadReport) -> None:
+    tables = intake.open_tables(upload)
+    upload = intake.with_shipped_spec(upload, request, tables[0], report)
+    make_room(con, upload, report, replace=request.replace)
+    _LOADERS[upload.kind](upload, intake.open_sheets(con, upload, tables, report))
+
+
+def _uploads(request: LoadRequest, folder: Path) -> Iterator[Upload]:
+    """A MICS survey's files are always one source."""
+    recipe, files = recipe_for(request), request.files
+    if request.source is not None and not tidy(request.source):
+        raise BrasshouseError("--source needs a name.")
+    groups: list[list[Path]] = [[]]
+    if isinstance(files, list):
+        if not files:
+            raise BrasshouseError("Name at least one file to load.")
+        groups = [files] if request.source or request.kind == "mics" else [[f] for f in files]
+    elif not hasattr(files, "iloc"):
+        raise BrasshouseError(
+            f"load takes paths or a pandas DataFrame, not {type(files).__name__}."
+        )
+    for group in groups:
+        frame = None if isinstance(files, list) else files
+        yield Upload(
+            source=tidy(request.source or (_stem(group[0]) if group else request.kind)),
+            kind=request.kind,
+            recipe=recipe,
+            files=group,
+            frame=frame,
+            checksums=list(map(file_checksum, group)) if frame is None else [frame_checksum(frame)],
+            folder=folder,
+        )
+
+
+def _stem(file: Path) -> str:
+    """`census.csv.gz` is `census`."""
+    return Path(re.sub(r"(?i)(\.(csv|tsv|txt|dat|dta|sav))\.(gz|zip)$", r"\1", file.name)).stem

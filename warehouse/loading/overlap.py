@@ -1,0 +1,59 @@
+"""Refuse a load after which two sources would count the same people, events or rates."""
+
+from brasshouse.sql.tables.areas import AREA_LEAVES, AREA_NAMES
+from brasshouse.sql.tables.inputs import EVENTS, POPULATION, RATES
+from brasshouse.sql.tables.women import TOTAL, WOMEN_COUNTS
+from brasshouse.warehouse.database import Connection, records
+from brasshouse.warehouse.errors import BrasshouseError
+
+_NAMED = f"JOIN {AREA_NAMES.path} USING (reported_area)"
+_AGES = "min(age) AS young, max(coalesce(age_end, 999)) FILTER (age IS NOT NULL) AS old"
+_SAME_PEOPLE = """a.source < b.source AND (a.sex = b.sex OR 'both' IN (a.sex, b.sex))
+    AND coalesce(a.young < b.old AND b.young < a.old, true)"""
+_PAIR = "a.source AS one, b.source AS other"
+_REPLACE = "To load a file in place of a source, give that source's name: --source NAME --replace."
+
+_OVERLAPS = {
+    f"""WITH spans AS (
+        SELECT source, kind, leaf, year, sex, start_date, end_date, {_AGES}
+        FROM {EVENTS.path} {_NAMED} JOIN {AREA_LEAVES.path} USING (area)
+        WHERE kind IN (SELECT kind FROM sources GROUP BY kind HAVING count(*) > 1) GROUP BY ALL)
+    SELECT {_PAIR}, kind, leaf, greatest(a.start_date, b.start_date) AS first,
+        least(a.end_date, b.end_date) - 1 AS last
+    FROM spans a JOIN spans b USING (kind, leaf, year)
+    WHERE {_SAME_PEOPLE} AND first <= last
+    """: "{one} and {other} overlap: both have the {kind} of {leaf} from {first} to {last}, which "
+    "would be counted twice. Cut those from one file, or leave them out with --set "
+    "skip.COLUMN=VALUE. If the files hold different events, such as late registrations, load them "
+    "together under one --source.",
+    f"""WITH tables AS (
+        SELECT source, p.date, area, sex, {_AGES}
+        FROM {POPULATION.path} p {_NAMED} JOIN sources USING (source)
+        WHERE kind = 'population' GROUP BY ALL)
+    SELECT {_PAIR}, area, date FROM tables a JOIN tables b USING (date, area) WHERE {_SAME_PEOPLE}
+    """: "{one} and {other} overlap: both give the population of {area} on {date}.",
+    f"""WITH totals AS (
+        SELECT source, date, area, round(sum(women), 3) AS women, round(sum(ceb), 3) AS ceb,
+            round(sum(cd), 3) AS cd
+        FROM {WOMEN_COUNTS.path} {_NAMED} JOIN sources USING (source)
+        WHERE kind IN ('census', 'sbh') AND dimension = '{TOTAL}' GROUP BY ALL)
+    SELECT {_PAIR}, area, date FROM totals a JOIN totals b USING (date, area, women, ceb, cd)
+    WHERE a.source < b.source AND cd > 10
+    """: "{one} and {other} are the same data: both have the same women and children for {area} on "
+    "{date}, who would be counted twice.",
+    f"""WITH rates AS (
+        SELECT source, area, origin, coalesce(series, '') AS series, indicator, sex, year, value
+        FROM {RATES.path} {_NAMED})
+    SELECT {_PAIR}, a.origin, area, indicator, year
+    FROM rates a JOIN rates b USING (area, series, indicator, sex, year)
+    WHERE a.source < b.source AND (a.origin = b.origin
+        OR (a.value = b.value AND a.origin = a.source AND b.origin = b.source))
+    """: "{one} and {other} overlap: both give {origin}'s {indicator} for {area} in {year:g}.",
+}
+
+
+def refuse_overlap(con: Connection) -> None:
+    """Call this once the areas are settled, since two spellings may be one area."""
+    for query, problem in _OVERLAPS.items():
+        for row in records(con, f"{query} ORDER BY ALL LIMIT 1"):
+            raise BrasshouseError(f"{problem.format(**row)} {_REPLACE}")

@@ -1,0 +1,158 @@
+"""A landed file as one query, with a column for each thing that a load reads.
+
+The file's names never reach the SQL that follows: its columns go by their positions.
+"""
+
+import re
+from dataclasses import dataclass, field
+from itertools import count
+
+import pyarrow as pa
+
+from brasshouse.sql.schema import identifier, literal
+from brasshouse.warehouse.database import Connection
+from brasshouse.warehouse.loading.landing import Raw
+from brasshouse.warehouse.loading.mapping import Layout
+from brasshouse.warehouse.loading.recipe import Recipe
+from brasshouse.warehouse.loading.request import LoadReport
+from brasshouse.warehouse.readers.table import ASIDE, FILE, ROW
+
+HEADING = "_heading"  # in a wide table, the column that a cell came from
+TEXT, WHOLE, REAL = "VARCHAR", "BIGINT", "DOUBLE"
+
+_serial = count()
+
+
+@dataclass(frozen=True)
+class Slot:
+    """One column of the query. `origin` completes a sentence about one of its values."""
+
+    sql: str
+    type: str
+    origin: str
+    heading: str | None = None
+
+
+@dataclass
+class Sheet:
+    con: Connection
+    layout: Layout
+    recipe: Recipe
+    report: LoadReport
+    raw: Raw
+    query: str = ""
+    theirs: dict[str, Slot] = field(default_factory=dict)
+    ours: dict[str, tuple[Slot, ...]] = field(default_factory=dict)
+    filters: list[tuple[str, str]] = field(default_factory=list)  # a condition, and its reason
+    _joins: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def name(self) -> str:
+        return self.layout.table.name
+
+    @property
+    def is_signed(self) -> bool:
+        """Whether a count may be negative."""
+        return self.layout.kind == "migrants"
+
+    def select(self, columns: str, where: str = "true") -> str:
+        """A query with only those lookups that it uses."""
+        used = set(re.findall(r"\b_lookup_\d+", columns + where))
+        joins = " ".join(join for name, join in self._joins.items() if name in used)
+        return f"SELECT {columns} FROM ({self.query}) {joins} WHERE {where}"
+
+    @property
+    def is_data(self) -> str:
+        """The condition that a row is no footnote and passes the filters."""
+        return " AND ".join([f"{ASIDE} IS NULL", *(f"NOT ({when})" for when, _ in self.filters)])
+
+    def lookup(self, key: str, keys: pa.Array, values: pa.Array, sql_type: str) -> str:
+        """An expression for the value that stands beside each key."""
+        name = f"_lookup_{next(_serial)}"
+        self.con.register("_pairs", pa.table({"key": keys, "value": values}))
+        self.con.execute(
+            f"CREATE TEMP TABLE {name} AS SELECT key, value::{sql_type} AS value FROM _pairs"
+        )
+        self.con.unregister("_pairs")
+        self._joins[name] = f"LEFT JOIN {name} ON {name}.key IS NOT DISTINCT FROM {key}"
+        return f"{name}.value"
+
+
+def open_sheet(
+    con: Connection, layout: Layout, recipe: Recipe, report: LoadReport, raw: Raw, *, is_table: bool
+) -> Sheet:
+    sheet = Sheet(con, layout, recipe, report, raw)
+    selected = [ROW, FILE, ASIDE]
+    for name, stored, *_ in con.execute(f"DESCRIBE {raw.query}").fetchall():
+        if name not in (ROW, FILE, ASIDE):
+            sql, sql_type = _simplified(identifier(name), stored, exact=not layout.table.large)
+            slot = Slot(f"c{len(sheet.theirs)}", sql_type, f"column {name!r}", name)
+            sheet.theirs[name] = slot
+            selected.append(f"{sql} AS {slot.sql}")
+    for ours, theirs in layout.columns.items():
+        sheet.ours[ours] = tuple(sheet.theirs[name] for name in theirs)
+    for position, (ours, text) in enumerate(layout.constants.items()):
+        sheet.ours[ours] = (Slot(f"set{position}", TEXT, f"--set {ours}"),)
+        selected.append(f"{literal(text.replace(chr(0), ''))} AS set{position}")
+    sheet.query = f"SELECT {', '.join(selected)} FROM ({raw.query})"
+    if is_table:
+        _fill_down(sheet)
+    if layout.across:
+        _unpivot(sheet)
+    return sheet
+
+
+def _simplified(sql: str, stored: str, *, exact: bool) -> tuple[str, str]:
+    """Every column as text, whole numbers or real ones."""
+    if re.fullmatch(r"U?(TINYINT|SMALLINT|INTEGER)|BIGINT", stored):
+        return sql, WHOLE
+    if stored == "FLOAT" and exact:  # 2010.1 stays 2010.1
+        sql = f"{sql}::VARCHAR"
+    if re.fullmatch(r"FLOAT|DOUBLE|DECIMAL\([\d, ]+\)", stored):
+        return f"CASE WHEN isfinite({sql}::DOUBLE) THEN {sql}::DOUBLE END", REAL
+    return f"array_to_string({sql}, ';')" if stored.endswith("[]") else f"{sql}::VARCHAR", TEXT
+
+
+def _fill_down(sheet: Sheet) -> None:
+    """A label that is written once above a block of blanks, as in a merged cell, holds for all."""
+    for ours in ("area", "date", "year", "sex", "residence", "source", "indicator"):
+        for slot in sheet.ours.get(ours, ()):
+            cell = f"nullif(trim({slot.sql}::VARCHAR), '')"
+            is_blocks = sheet.con.execute(f"""
+                SELECT arg_min_null(cell, {ROW}) IS NOT NULL AND 2 * count(cell) <= count(*)
+                    AND count(*) FILTER (cell = above) = 0
+                FROM (SELECT {ROW}, {cell} AS cell, lag({cell}) OVER (ORDER BY {ROW}) AS above
+                    FROM ({sheet.query}) WHERE {ASIDE} IS NULL)""").fetchall()[0][0]
+            if is_blocks:
+                filled = f"CASE WHEN {cell} IS NOT NULL AND {ASIDE} IS NULL THEN {slot.sql} END"
+                sheet.query = (
+                    f"SELECT * REPLACE (last_value({filled} IGNORE NULLS) OVER (ORDER BY {ROW}) "
+                    f"AS {slot.sql}) FROM ({sheet.query})"
+                )
+                sheet.report.warnings.append(
+                    f"{sheet.name}: the blanks in {slot.origin} were read as the value above them."
+                )
+
+
+def _unpivot(sheet: Sheet) -> None:
+    across = sheet.layout.across
+    assert across is not None
+    slots = [sheet.theirs[heading] for heading in across.cells]
+    value_type = TEXT if any(slot.type == TEXT for slot in slots) else REAL
+    lists = {
+        "cell": [_as(slot, value_type) for slot in slots],
+        HEADING: list(map(literal, across.cells)),
+    }
+    sheet.ours[across.value] = (Slot("cell", value_type, ""),)
+    for ours in across.gives[:-1]:
+        lists[f"across_{ours}"] = [literal(said[ours]) for said in across.cells.values()]
+        sheet.ours[ours] = (Slot(f"across_{ours}", TEXT, ""),)
+    added = ", ".join(f"unnest([{', '.join(items)}]) AS {name}" for name, items in lists.items())
+    sheet.query = f"SELECT *, {added} FROM ({sheet.query})"
+
+
+def _as(slot: Slot, sql_type: str) -> str:
+    """A real number as text gains an exponent, so that 1.234 cannot pass for thousands."""
+    if (slot.type, sql_type) == (REAL, TEXT):
+        return f"printf('%.17e', {slot.sql})"
+    return f"{slot.sql}::{sql_type}"

@@ -1,0 +1,169 @@
+"""Read when a row's people were counted, or when its events happened."""
+
+import datetime as dt
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import pairwise
+
+from brasshouse.warehouse.errors import BrasshouseError
+from brasshouse.warehouse.loading.cells import Cells
+from brasshouse.warehouse.loading.sheet import REAL, Sheet
+from brasshouse.warehouse.names import listed
+from brasshouse.warehouse.parsing import calendars
+from brasshouse.warehouse.parsing.dates import (
+    DAY,
+    DateStyle,
+    Moment,
+    Period,
+    parse_period,
+    style_of,
+)
+from brasshouse.warehouse.parsing.labels import Mark, is_total, is_unknown
+from brasshouse.warehouse.readers.text import code
+
+# Dates closer than this, in years, are taken for the fieldwork of one census.
+_SAME_CENSUS = 1.0
+
+
+@dataclass(frozen=True)
+class Times:
+    """Our columns of time as SQL, and the conditions under which a row has none."""
+
+    columns: dict[str, str]
+    asides: Sequence[tuple[str, str]] = ()
+    years: Sequence[float] = ()  # the values of `time`
+
+
+@dataclass(frozen=True)
+class Dates:
+    cells: Cells
+    periods: list[Period | None]
+    asides: list[tuple[str, str]]
+
+    def sql(self, values: Sequence[object], sql_type: str = "DATE") -> str:
+        return self.cells.expression(values, sql_type)
+
+    @property
+    def middle(self) -> str:
+        return self.sql([period and period.middle.date for period in self.periods])
+
+
+def read_dates(sheet: Sheet, ours: str, *, lenient: bool) -> Dates:
+    """A year may have its month and day in other columns."""
+    names = [ours, *(name for name in ("month", "day") if ours == "year" and name in sheet.ours)]
+    owners = [name for name in names for _ in sheet.ours[name]]
+    cells = Cells.of(sheet, [slot for name in names for slot in sheet.ours[name]])
+    parts = [cells.texts(name, at, takes_label=is_unknown) for at, name in enumerate(owners)]
+    texts = parts[0] if len(parts) == 1 else list(map(_joined, zip(*parts, strict=True)))
+    style = style_of(texts, DateStyle(sheet.recipe.calendar, sheet.recipe.date_format))
+    parsed, impossible = cells.parse_leniently(
+        texts, partial(parse_period, style=style), lenient=lenient
+    )
+    periods = [period if isinstance(period, Period) else None for period in parsed]
+    if any(period and period.decimal for period in periods):  # beside 2001.5, 2010 is 2010.0
+        periods = [
+            _first_day(period) if period and _is_year(period) else period for period in periods
+        ]
+    solar = [at for at, p in enumerate(periods) if p and p.calendar == calendars.SOLAR_HIJRI]
+    if solar and not style.calendar and (period := periods[solar[0]]):
+        sheet.report.warnings.append(
+            f"{sheet.name}: dates were read as Solar Hijri, so that {texts[solar[0]]} begins on "
+            f"{period.start}. --set calendar=solar_hijri confirms that."
+        )
+    asides = [
+        (impossible, "an impossible date"),
+        (cells.where([period is Mark.TOTAL for period in parsed]), "a total of other rows"),
+        (cells.where([period is None for period in parsed]), "no date"),
+    ]
+    return Dates(cells, periods, asides)
+
+
+def _first_day(year: Period) -> Period:
+    return Period(year.start, year.start + DAY, decimal=float(year.start.year))
+
+
+def _joined(parts: tuple[str, ...]) -> str:
+    if any(map(is_total, parts)):
+        return "total"
+    if is_unknown(parts[0]):
+        return ""
+    return " ".join("0" if is_unknown(part) else code(part) for part in parts)
+
+
+def _column(sheet: Sheet) -> str | None:
+    return next((name for name in ("date", "year") if name in sheet.ours), None)
+
+
+def census_time(sheet: Sheet, *, lenient: bool) -> Times:
+    """`time`, in decimal years. --date stands in for a column's dates if all are near it."""
+    given, ours = sheet.recipe.date, _column(sheet)
+    if ours is None:
+        assert given is not None
+        return Times({"time": f"'{given.year!r}'::DOUBLE"}, years=[given.year])
+    dates = read_dates(sheet, ours, lenient=lenient)
+    years = sorted({period.middle.year for period in dates.periods if period})
+    shown = listed([str(Moment.at(year).date) for year in years])
+    origin = f"{sheet.name}, {dates.cells.slots[0].origin or 'the headings'}"
+    if given:
+        if any(abs(year - given.year) > _SAME_CENSUS for year in years):
+            raise BrasshouseError(
+                f"{origin} gives {shown}, but --date gives {given.date}. Leave out --date, or "
+                f"ignore the column with --map {ours}=."
+            )
+        return Times({"time": f"'{given.year!r}'::DOUBLE"}, dates.asides[1:2], [given.year])
+    if any(later - year < _SAME_CENSUS / 2 for year, later in pairwise(years)):
+        raise BrasshouseError(
+            f"{origin} has dates too close to be different censuses: {shown}. Give the one "
+            "reference date with --date."
+        )
+    if any(period and period.end - period.start > 300 * DAY for period in dates.periods):
+        sheet.report.warnings.append(
+            f"{origin} gives only years, which were read as their middle: {shown}. An exact date "
+            "gives better estimates."
+        )
+    return Times(
+        {"time": dates.sql([p and p.middle.year for p in dates.periods], REAL)}, dates.asides, years
+    )
+
+
+def rate_time(sheet: Sheet) -> Times:
+    """`time`, in decimal years. A year is kept as the number that it is."""
+    if (ours := _column(sheet)) is None:
+        return census_time(sheet, lenient=False)
+    dates = read_dates(sheet, ours, lenient=False)
+    years = [p and (float(p.start.year) if _is_year(p) else p.middle.year) for p in dates.periods]
+    return Times({"time": dates.sql(years, REAL)}, dates.asides)
+
+
+def _is_year(period: Period) -> bool:
+    year = period.start.year
+    return (period.start, period.end) == (dt.date(year, 1, 1), dt.date(year + 1, 1, 1))
+
+
+def event_period(sheet: Sheet, *, lenient: bool) -> Times:
+    """`start_date`, and `end_date`, which is the day after the last."""
+    if "start" in sheet.ours:
+        start, end = (read_dates(sheet, ours, lenient=False) for ours in ("start", "end"))
+        first = start.sql([period and period.start for period in start.periods])
+        after = end.sql([period and _end(period) for period in end.periods])
+        return Times({"start_date": first, "end_date": after}, [*start.asides, *end.asides])
+    if (ours := _column(sheet)) is None:
+        assert sheet.recipe.date is not None
+        year = sheet.recipe.date.date.year
+        sheet.report.notes.append(f"The events were taken as those of the calendar year {year}.")
+        return Times({"start_date": f"DATE '{year}-01-01'", "end_date": f"DATE '{year + 1}-01-01'"})
+    dates = read_dates(sheet, ours, lenient=lenient)
+    return Times(
+        {
+            "start_date": dates.sql([period and period.start for period in dates.periods]),
+            "end_date": dates.sql([period and period.end for period in dates.periods]),
+        },
+        dates.asides,
+    )
+
+
+def _end(period: Period) -> dt.date:
+    """A year, a month, or a month's last day is included. Any other day is the next's start."""
+    is_last_day = period.decimal is None and calendars.starts_month(period.calendar, period.end)
+    return period.end if is_last_day or period.end - period.start > DAY else period.start

@@ -1,0 +1,157 @@
+"""From a sheet of people or events to rows of our own columns, each used or set aside."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from brasshouse.sql.mothers import HIGHEST_COUNT
+from brasshouse.sql.persons import END_AGE, FIRST_AGE
+from brasshouse.sql.schema import identifier, literal
+from brasshouse.warehouse.loading import dimensions, times
+from brasshouse.warehouse.loading.cells import Cells, labels_of, rules
+from brasshouse.warehouse.loading.dimensions import Dimension
+from brasshouse.warehouse.loading.figures import read_figures
+from brasshouse.warehouse.loading.kinds import CHILDREN, EVENTS, SUBGROUPS
+from brasshouse.warehouse.loading.mapping import ASSET
+from brasshouse.warehouse.loading.sheet import TEXT, Sheet
+from brasshouse.warehouse.loading.totals import TOTAL
+from brasshouse.warehouse.parsing.labels import parse_yes_no
+from brasshouse.warehouse.readers.table import ASIDE, FILE, ROW
+
+IMPOSSIBLE_CHILDREN = "more children dead, or more living, than born"
+OTHER_AGES = "women not known to be aged 15-49"
+
+
+@dataclass
+class Typed:
+    """Our columns as SQL over a sheet. The first of `asides` that holds is a row's reason."""
+
+    sheet: Sheet
+    columns: dict[str, str] = field(default_factory=dict)
+    asides: list[tuple[str, str]] = field(default_factory=list)
+    # Rows that the tabulation of women sees, for its checks, and does not count.
+    uncounted: list[tuple[str, str]] = field(default_factory=list)
+    years: Sequence[float] = ()  # the reference times of a census
+    marks: dict[str, str] = field(default_factory=dict)  # dimension: 'total', 'blank' or null
+
+    def add(self, name: str, dimension: Dimension, *, is_table: bool) -> None:
+        self.columns |= dimension.columns
+        self.asides += dimension.asides
+        if is_table:
+            self.marks[name] = first_reason(
+                [(dimension.total, "total"), (dimension.unlabelled, "blank")]
+            )
+        elif dimension.total not in ("false", "true"):
+            self.asides.insert(0, (dimension.total, TOTAL))
+
+    @property
+    def reason(self) -> str:
+        return f"coalesce({ASIDE}, {first_reason([*self.sheet.filters, *self.asides])})"
+
+    @property
+    def is_used(self) -> str:
+        kept = (f"NOT ({when})" for when, _ in self.asides if when != "false")
+        return " AND ".join([self.sheet.is_data, *kept])
+
+    @property
+    def selected(self) -> str:
+        return ", ".join(f"{sql} AS {identifier(name)}" for name, sql in self.columns.items())
+
+    def all_rows(self) -> str:
+        marks = "".join(f", {sql} AS mark_{name}" for name, sql in self.marks.items())
+        reasons = f"{self.reason} AS {ASIDE}, {first_reason(self.uncounted)} AS _uncounted"
+        return self.sheet.select(f"{FILE}, {ROW}, {reasons}, {self.selected}{marks}")
+
+
+def first_reason(cases: Sequence[tuple[str, str]]) -> str:
+    listed = "".join(f" WHEN {when} THEN {literal(why)}" for when, why in cases if when != "false")
+    return f"CASE{listed} END" if listed else "NULL::VARCHAR"
+
+
+def subgroups(sheet: Sheet) -> list[str]:
+    return [name for name in (*SUBGROUPS, *sheet.layout.by, "cause") if name in sheet.ours]
+
+
+def type_people(sheet: Sheet, *, is_table: bool) -> Typed:
+    kind, typed = sheet.layout.kind, Typed(sheet)
+    reader = times.event_period if kind in EVENTS else times.census_time
+    when = reader(sheet, lenient=not is_table)
+    typed.columns, typed.years = dict(when.columns), when.years
+    if "age" in sheet.ours:
+        typed.add("age", dimensions.read_age(sheet, is_table=is_table), is_table=is_table)
+    elif "birth_date" in sheet.ours:
+        typed.add("age", dimensions.age_from_birth(sheet, _date(when)), is_table=is_table)
+    for position, name in enumerate(subgroups(sheet)):
+        label = dimensions.read_label(sheet, name, sheet.ours[name], is_table=is_table)
+        typed.add(f"group{position}", label, is_table=is_table)
+    typed.add("sex", dimensions.read_sex(sheet, is_table=is_table), is_table=is_table)
+    typed.add("area", dimensions.read_area(sheet), is_table=is_table)
+    typed.asides = [*when.asides, *typed.asides]
+    _add_figures(typed, is_table=is_table)
+    if kind == "census":
+        _add_census_columns(typed)
+    if kind in ("census", "sbh"):
+        _list_uncounted(typed)
+    return typed
+
+
+def _list_uncounted(typed: Typed) -> None:
+    columns, is_sbh = typed.columns, typed.sheet.layout.kind == "sbh"
+    excess = [
+        f"({columns[part]}) > ({columns[born]})"
+        + ("" if is_sbh else f" AND ({columns[part]}) <= {HIGHEST_COUNT}")
+        for born in ("ceb", "ceb_male", "ceb_female")
+        for part in (born.replace("ceb", "cd"), born.replace("ceb", "cs"))
+        if born in columns and part in columns
+    ]
+    still = "" if is_sbh else "; she counts as a person, without her children"
+    typed.uncounted = [(" OR ".join(excess) or "false", IMPOSSIBLE_CHILDREN + still)]
+    if is_sbh:
+        fertile = f"({columns['age']}) BETWEEN {FIRST_AGE} AND {END_AGE - 1}"
+        typed.uncounted.append((f"NOT coalesce({fertile}, false)", OTHER_AGES))
+
+
+def _date(when: times.Times) -> str:
+    if "time" in when.columns:
+        year = when.columns["time"]
+        return f"(make_date(floor({year})::INTEGER, 1, 1) + (({year}) % 1 * 365.25)::INTEGER)"
+    start, end = when.columns["start_date"], when.columns["end_date"]
+    return f"({start} + (({end} - {start}) // 2)::INTEGER)"
+
+
+def _add_figures(typed: Typed, *, is_table: bool) -> None:
+    sheet = typed.sheet
+    names = [name for name in ("count", "women", "weight", *CHILDREN) if name in sheet.ours]
+    counts: Sequence[str] = names if sheet.layout.kind == "sbh" else ["count"] * is_table
+    figures = read_figures(sheet, names, counts=counts)
+    for name in (*counts, "count"):
+        if name in figures:
+            figures[name] = f"({figures[name]})::DOUBLE * {sheet.recipe.scale or 1}"
+    typed.columns |= figures
+    for name in ("count", "women", "weight"):
+        if name in figures:
+            what = "weight" if name == "weight" else "count"
+            typed.asides.append((f"({figures[name]}) IS NULL", f"no {what}"))
+            if name == "weight" or not sheet.is_signed:
+                typed.asides.append((f"({figures[name]}) < 0", f"a negative {what}"))
+
+
+def _add_census_columns(typed: Typed) -> None:
+    sheet = typed.sheet
+    if "ever_married" in sheet.ours:
+        cells = Cells.of(sheet, sheet.ours["ever_married"])
+        answers = cells.parse(cells.texts("ever_married"), parse_yes_no)
+        typed.columns["ever_married"] = cells.expression(answers, "BOOLEAN")
+    for name in ("household", "cluster"):
+        parts = [
+            f"nullif(trim({slot.sql}), '')" if slot.type == TEXT else slot.sql
+            for slot in sheet.ours.get(name, ())
+        ]
+        if parts:
+            typed.columns[name] = f"hash({', '.join(parts)})" if len(parts) > 1 else parts[0]
+    for name, slots in sheet.ours.items():
+        if name.startswith(ASSET):
+            is_coded = any(rules(sheet, name)) or labels_of(sheet, slots[0])
+            if slots[0].type == TEXT or is_coded:
+                typed.columns |= dimensions.read_label(sheet, name, slots, is_table=False).columns
+            else:
+                typed.columns[name] = slots[0].sql
