@@ -12,6 +12,7 @@ from importlib.metadata import entry_points
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, overload
 
+from brasshouse.sql.tables.inputs import RATES
 from brasshouse.warehouse import file_format, queries, settings, store
 from brasshouse.warehouse.database import Connection, column, register_functions
 from brasshouse.warehouse.errors import BrasshouseError
@@ -138,7 +139,8 @@ class Warehouse:
         from brasshouse.warehouse.settle import settle
 
         with self._changing(store.writing(self.path)) as con:
-            exclude(con, source, reason, area)
+            for name in _named(con, source):
+                exclude(con, name, reason, area)
             settle(con)
 
     def include(self, source: str, *, area: str | None = None) -> None:
@@ -147,7 +149,7 @@ class Warehouse:
         from brasshouse.warehouse.settle import settle
 
         with self._changing(store.writing(self.path)) as con:
-            include(con, source, area)
+            include(con, _named(con, source), area)
             settle(con)
 
     def drop(self, source: str) -> None:
@@ -156,12 +158,10 @@ class Warehouse:
         from brasshouse.warehouse.settle import settle
 
         with self._changing(store.writing(self.path)) as con:
-            known = column(con, "SELECT source FROM sources")
-            if source not in known:
-                hint = suggestion(source, known, "sources")
-                raise BrasshouseError(f"There is no source {source!r}. {hint}")
-            remove_source(con, source)
-            settle(con, [source])
+            names = _named(con, source, within_files=False)
+            for name in names:
+                remove_source(con, name)
+            settle(con, names)
 
     def diff(self, old: int | None = None, new: int | None = None) -> Diff:
         """Compare two versions; by default the last two."""
@@ -237,6 +237,17 @@ class Warehouse:
     def _update_mirror(self) -> None:
         if self._mirror:
             self._mirror.update()
+
+
+def _named(con: Connection, name: str, *, within_files: bool = True) -> list[str]:
+    """The source of this name, or all that one file with several dates became."""
+    from brasshouse.warehouse.loading.remove import sources_named
+
+    origins = column(con, f"SELECT DISTINCT origin FROM {RATES.path}") if within_files else []
+    if found := sources_named(con, name) or [origin for origin in origins if origin == name]:
+        return found
+    known = [*column(con, "SELECT source FROM sources"), *filter(None, origins)]
+    raise BrasshouseError(f"There is no source {name!r}. {suggestion(name, known, 'sources')}")
 
 
 def _frontend(name: str) -> Any:

@@ -1,15 +1,20 @@
 """Keeping a source, or one area of it, out of the estimates without deleting it."""
 
+import logging
+
 from brasshouse.sql.tables.areas import AREA_LEAVES, COVERAGE, EXCLUDED_AREAS
 from brasshouse.sql.tables.inputs import RATES
 from brasshouse.warehouse import geography, settings
 from brasshouse.warehouse.database import Connection, column, scalar
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.names import suggestion
+from brasshouse.warehouse.surveys.repeats import repeated_surveys
+
+log = logging.getLogger("brasshouse")
 
 
 def exclude(con: Connection, source: str, reason: str, area: str | None) -> None:
-    code = _target(con, source, area)
+    code = _code(con, area)
     if not reason.strip():
         raise BrasshouseError("Give a reason: it is published with every version that follows.")
     if scalar(con, "SELECT kind = 'areas' FROM sources WHERE source = ?", source):
@@ -20,33 +25,28 @@ def exclude(con: Connection, source: str, reason: str, area: str | None) -> None
     con.execute("INSERT INTO exclusions VALUES (?, ?, ?, false)", [source, code, reason.strip()])
 
 
-def include(con: Connection, source: str, area: str | None) -> None:
+def include(con: Connection, sources: list[str], area: str | None) -> None:
     """Lift one area's exclusion, or with no area all of the source's."""
-    code = _target(con, source, area)
+    code = _code(con, area)
     lifted = column(
         con,
-        "DELETE FROM exclusions WHERE source = $1 AND ($2::VARCHAR IS NULL OR area = $2) "
-        "RETURNING screened",
-        source,
+        "DELETE FROM exclusions WHERE source IN $1 AND ($2::VARCHAR IS NULL OR area = $2) "
+        "RETURNING if(automatic, reason, NULL)",
+        sources,
         code,
     )
     if not lifted:
         part = f" in {code!r} alone" if code else ""
-        raise BrasshouseError(f"{source!r} is not excluded{part}. See the table `exclusions`.")
+        raise BrasshouseError(f"{sources[0]!r} is not excluded{part}. See the table `exclusions`.")
     if all(lifted):
         raise BrasshouseError(
-            f"{source!r} is excluded because it fails a quality check under strict screening. "
-            "Set screening to flag to use it."
+            f"{sources[0]!r} was excluded automatically, and stays so while the cause stands: "
+            f"{lifted[0]}"
         )
 
 
-def _target(con: Connection, source: str, area: str | None) -> str | None:
-    """Check that the source exists, and give the area's code; None means all of the source."""
-    known = column(con, f"SELECT source FROM sources UNION SELECT origin FROM {RATES.path}")
-    if source not in known:
-        raise BrasshouseError(
-            f"There is no source {source!r}. {suggestion(source, known, 'sources')}"
-        )
+def _code(con: Connection, area: str | None) -> str | None:
+    """The code of an area; None means all of the source."""
     if area is None:
         return None
     tree = geography.read_tree(con)
@@ -57,10 +57,13 @@ def _target(con: Connection, source: str, area: str | None) -> str | None:
 
 
 def apply(con: Connection) -> None:
-    """Carry the users' exclusions, and strict screening's, to every table that shows them."""
+    """Carry the users' exclusions, and the automatic ones, to every table that shows them."""
+    automatic = column(con, "SELECT DISTINCT source FROM exclusions WHERE automatic ORDER BY 1")
     _follow_sources_and_areas(con)
     if settings.read(con)["screening"] == "strict":
         _screen(con)
+    for source, reason in repeated_surveys(con).items():
+        con.execute("INSERT INTO exclusions VALUES (?, NULL, ?, true)", [source, reason])
     con.execute(f"""
         DELETE FROM {EXCLUDED_AREAS.path};
         INSERT INTO {EXCLUDED_AREAS.path}
@@ -90,12 +93,15 @@ def apply(con: Connection) -> None:
             FROM exclusions GROUP BY source
         ) e WHERE e.source = s.source
     """)
+    for source in column(con, "SELECT source FROM sources WHERE status = 'included'"):
+        if source in automatic:
+            log.warning("%s is no longer excluded, so the next refresh will use it.", source)
 
 
 def _follow_sources_and_areas(con: Connection) -> None:
     """An exclusion ends with its source, and follows its area when an areas file renames it."""
     con.execute(f"""
-        DELETE FROM exclusions WHERE screened OR source NOT IN (
+        DELETE FROM exclusions WHERE automatic OR source NOT IN (
             SELECT source FROM sources UNION SELECT origin FROM {RATES.path} WHERE origin NOTNULL)
     """)
     if lost := column(
@@ -114,7 +120,8 @@ def _screen(con: Connection) -> None:
         INSERT INTO exclusions
         WITH failures AS (
             SELECT q.source, if(a.parent IS NULL, NULL, q.area) AS area,
-                'failed screening. ' || string_agg(explanation, ' ' ORDER BY "check") AS reason
+                'it fails a check, and screening is strict. '
+                    || string_agg(explanation, ' ' ORDER BY "check") AS reason
             FROM quality q JOIN areas a USING (area)
             WHERE verdict = 'fail' AND (a.parent IS NULL OR (q.source, q.area) IN (
                 SELECT source, area FROM {COVERAGE.path} WHERE finest))

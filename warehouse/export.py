@@ -15,6 +15,8 @@ from brasshouse.warehouse.names import suggestion
 from brasshouse.warehouse.spreadsheets import to_csv
 from brasshouse.warehouse.status import Status, status
 
+# The tables of `main` that a shared warehouse leaves empty: one quotes rows, the other is large.
+WITHHELD = (SET_ASIDE, DRAWS)
 FORMATS = (".csv", ".parquet", ".xlsx", ".duckdb")
 SHEETS = (
     "estimates", "progress", "area_indicators", "observations", "corrected_deaths", "life_tables",
@@ -98,7 +100,7 @@ def _write_warehouse(con: Connection, state: Status, draft: Path) -> None:
         for table in catalog.tables()
         if table is INDICATOR_VALUES
         or (table.writer == "state")
-        or (table.schema == MAIN and table not in (DRAWS, SET_ASIDE))
+        or (table.schema == MAIN and table not in WITHHELD)
     ]
     store.create(draft)
     with store.writing(draft) as copy:

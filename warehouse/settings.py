@@ -111,8 +111,8 @@ KNOWN = {
         "on", "Whether parities too high for a woman's age count as unknown.", _one_of("on", "off")
     ),
     "country": Setting("", "ISO3 code, for the country effects in child.map_tables.", _country),
-    "ddm.ggb_ages": Setting("5-74", "Ages to which GGB is fitted, or auto.", _ages),
-    "ddm.seg_ages": Setting("25-64", "Ages over which SEG is averaged, or auto.", _ages),
+    "ddm.ggb_ages": Setting("30-74", "Ages to which GGB is fitted, or auto.", _ages),
+    "ddm.seg_ages": Setting("45-74", "Ages over which SEG is averaged, or auto.", _ages),
     "covariates": Setting(
         "", "Loaded indicators that inform the prior mean, separated by commas.", _names
     ),

@@ -36,7 +36,11 @@ EXCLUSIONS = Table(
         SOURCE,
         AREA.means("The excluded area with all below it; null for the whole source."),
         REASON,
-        Column("screened", "BOOLEAN", "Whether strict screening excluded it, and not a user."),
+        Column(
+            "automatic",
+            "BOOLEAN",
+            "Whether it failed strict screening or repeats another survey; false if a user chose.",
+        ),
     ),
 )
 
