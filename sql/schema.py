@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
 if TYPE_CHECKING:
@@ -93,9 +94,12 @@ class View(Relation):
 
     build: Callable[[], ibis.Table]
 
+    @cached_property
+    def _query(self) -> str:
+        return to_sql(self.build().select(self.names))
+
     def statements(self) -> list[str]:
-        query = to_sql(self.build().select(self.names))
-        return [f"CREATE OR REPLACE VIEW {self.path} AS {query}", *self._comments("VIEW")]
+        return [f"CREATE OR REPLACE VIEW {self.path} AS {self._query}", *self._comments("VIEW")]
 
 
 def to_sql(expression: ibis.Table) -> str:

@@ -80,6 +80,6 @@ def records(con: Connection, query: str, *parameters: object) -> list[dict[str, 
 def copy_table(origin: Connection, target: Connection, table: Table) -> None:
     """Replace a table's rows by those it has in another database, a batch at a time."""
     target.execute(f"DELETE FROM {table.path}")
-    target.register("_copied", origin.execute(f"FROM {table.path}").to_arrow_reader(100_000))
+    target.register("_copied", origin.sql(f"FROM {table.path}").to_arrow_reader(100_000))
     target.execute(f"INSERT INTO {table.path} BY NAME FROM _copied")
     target.unregister("_copied")

@@ -9,7 +9,15 @@ from brasshouse.warehouse.errors import BrasshouseError
 
 def define_area_indicators(con: Connection) -> None:
     names = column(con, f"SELECT DISTINCT indicator FROM {INDICATOR_VALUES.path} ORDER BY 1")
-    con.execute(";".join(area_indicators(names).statements()))
+    view = area_indicators(names)
+    meanings = column(
+        con,
+        "SELECT comment FROM duckdb_columns() WHERE database_name = current_database() "
+        "AND schema_name = 'main' AND table_name = ? ORDER BY column_index",
+        view.name,
+    )
+    if meanings != [described.meaning for described in view.columns]:  # compiling it is slow
+        con.execute(";".join(view.statements()))
 
 
 def refuse_conflicts(con: Connection) -> None:
