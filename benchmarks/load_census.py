@@ -1,0 +1,97 @@
+"""Load a national census from CSV, beside bare DuckDB, pandas and R's data.table.
+
+    python benchmarks/load_census.py
+    python benchmarks/load_census.py --rows 20 80 --forms basic --no-peers
+
+Each figure is that of a whole process, from its start to the closed file. The peers only read the
+file and make one table of women by area and age. The forms are in census_files.py.
+"""
+
+import argparse
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from measure import against, brasshouse, python, run
+
+BARE = """
+import duckdb, sys
+with duckdb.connect(sys.argv[2]) as con:
+    con.execute("SET enable_progress_bar = false")
+    con.execute("CREATE TABLE persons AS FROM read_csv(?)", [sys.argv[1]])
+"""
+PANDAS = """
+import pandas, sys
+d = pandas.read_csv(sys.argv[1])
+w = d[(d.sex == 2) & d.age.between(15, 49)]
+w[["ceb", "cd"]].assign(n=1).mul(w.weight, axis=0).groupby([w.area, w.age // 5]).sum()
+"""
+DATA_TABLE = """
+library(data.table); setDTthreads(0); d <- fread(commandArgs(TRUE)[1])
+w <- d[sex == 2 & age >= 15 & age < 50,
+       .(sum(weight), sum(weight * ceb), sum(weight * cd)), by = .(area, age %/% 5)]
+"""
+# Opens the file for each question, as a user's first question would.
+VIEWS = """
+import duckdb, sys, time
+for view in ("women_by_age", "women_by_parity", "population_by_age"):
+    for area in ("1200", "P7", "Country"):
+        start = time.perf_counter()
+        with duckdb.connect(sys.argv[1], read_only=True) as con:
+            assert con.execute(f"FROM {view} WHERE area = ?", [area]).fetchall()
+        print(time.perf_counter() - start)
+"""
+
+
+def has_data_table() -> bool:
+    probe = ["Rscript", "-e", "library(data.table)"]
+    return (
+        bool(shutil.which("Rscript")) and not subprocess.run(probe, capture_output=True).returncode
+    )
+
+
+def measure(folder: Path, scratch: Path, rows: int, form: str, peers: bool, refresh: bool) -> None:
+    written = run(sys.executable, "census_files.py", folder, rows, form)
+    file, areas = map(Path, written.output.splitlines())
+    print(f"\n{rows:,} rows, {form}, {file.stat().st_size / 1e6:,.0f} MB", flush=True)
+    bare = python(BARE, file, scratch / "bare.duckdb")
+    print(f"  bare CREATE TABLE AS {bare}", flush=True)
+    if peers:
+        print(f"  pandas               {python(PANDAS, file)}")
+        found = run("Rscript", "-e", DATA_TABLE, file) if has_data_table() else "not installed"
+        print(f"  R data.table         {found}", flush=True)
+
+    database = scratch / "census.duckdb"
+    brasshouse("load", database, areas, "--kind", "areas")
+    load = brasshouse("load", database, file, "--kind", "census", "--date", "2016-09-24")
+    print(f"  brasshouse load      {load}, {load.seconds / rows * 1e6:.2f} s per million rows")
+    print(f"    against bare       {against(load.seconds / bare.seconds, 2, 'x')}")
+    print(f"    peak memory        {against(load.peak, 2 if rows <= 20_000_000 else 4, ' GiB')}")
+    slowest = max(map(float, python(VIEWS, database).output.split()))
+    print(f"  slowest view of one area {against(slowest, 1, ' s')}", flush=True)
+    if refresh:
+        methods = brasshouse("refresh", database, "--no-fit")
+        print(f"  refresh --no-fit     {methods}, {against(methods.seconds, 15, ' s')}", flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--rows", type=float, nargs="+", default=[20], help="in millions")
+    parser.add_argument("--forms", nargs="+", default=["basic", "households"], help="or assets")
+    parser.add_argument("--no-peers", action="store_true", help="leave out pandas and R")
+    parser.add_argument("--no-refresh", action="store_true")
+    parser.add_argument("--folder", type=Path, help="keep the invented files here, for reuse")
+    options = parser.parse_args()
+    for form in options.forms:
+        for millions in options.rows:
+            with tempfile.TemporaryDirectory(dir=options.folder) as name:
+                scratch = Path(name).resolve()
+                folder = options.folder.resolve() if options.folder else scratch
+                rows = round(millions * 1e6)
+                measure(folder, scratch, rows, form, not options.no_peers, not options.no_refresh)
+
+
+if __name__ == "__main__":
+    main()
