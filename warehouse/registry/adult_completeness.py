@@ -19,9 +19,9 @@ from brasshouse.warehouse.registry.sexes import fit_sexes, ready_made
 
 PRIOR = Prior(
     link="log", mean=-0.2, mean_sd=0.6, slope=0.02, slope_sd=0.08,
-    shared_wiggle=0.02, nearby_level=0.1, nearby_slope=0.03,
+    shared_wiggle=0.03, nearby_level=0.1, nearby_slope=0.03,
     area_level=0.12, area_slope=0.04, area_wiggle=0,
-    source_bias=0.02, series_level=0, series_slope=0, noise=0.015, robust=False,
+    source_bias=0, series_level=0, series_slope=0, noise=0, robust=False,
 )  # fmt: skip
 
 # Errors that no number of areas or censuses averages away, on the log scale.

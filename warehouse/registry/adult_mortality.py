@@ -21,8 +21,8 @@ from brasshouse.warehouse.registry.tree import Tree
 
 PRIOR = Prior(
     link="log", mean=-1.5, mean_sd=1.0, slope=-0.12, slope_sd=0.12, covariate_sd=0.1,
-    shared_wiggle=0.08, nearby_level=0.1, nearby_slope=0.03,
-    area_level=0.12, area_slope=0.03, area_wiggle=0.04,
+    shared_wiggle=0.08, nearby_level=0.1, nearby_slope=0,
+    area_level=0.12, area_slope=0.04, area_wiggle=0.04,
     source_bias=0, series_level=0, series_slope=0, noise=0.02, robust=False,
 )  # fmt: skip
 

@@ -1,0 +1,131 @@
+"""South Africa and Brazil, from their files to their estimates."""
+
+import shutil
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from brasshouse.warehouse import Warehouse
+
+MARANHAO, SAO_PAULO = "21", "35"
+MIGRANT_STATES = ["11", "14", "16", "53"]  # Rondônia, Roraima, Amapá and the Federal District
+
+
+def south_africa(warehouse, shared, *kinds):
+    for kind in ("population", "deaths", *kinds):
+        warehouse.load(shared / f"data/south-africa/{kind}.csv", kind=kind)
+    return warehouse
+
+
+@pytest.mark.parametrize("migration", [False, True])
+def test_south_africa_matches_ddmethods(warehouse, shared, migration):
+    south_africa(warehouse, shared, *["migrants"] * migration)
+    warehouse.config("ddm.ggb_ages", "5-84")
+    warehouse.config("ddm.seg_ages", "25-64")
+    warehouse.refresh(no_fit=True)
+    expected = pd.read_csv(shared / "expected/south_africa_completeness.csv", index_col=0)
+    expected = expected.loc[migration]
+    found = warehouse.sql("FROM observations WHERE indicator = 'adult_completeness'")
+    assert set(found["sex"]) == {"male"}
+    for method, within in (("ggb", 0.001), ("seg", 0.01), ("ggb_seg", 0.01)):
+        (value,) = found.loc[found["method"] == method, "value"]
+        assert value == pytest.approx(expected[method], abs=within)
+    line = warehouse.sql("SELECT slope, intercept, k1_over_k2 FROM completeness_results").iloc[0]
+    assert line.tolist() == pytest.approx(expected[line.index].tolist(), abs=0.001)
+
+
+def test_one_sex_and_no_children_give_what_they_can(warehouse, shared):
+    report = south_africa(warehouse, shared, "migrants").refresh()
+    published = warehouse.sql("SELECT DISTINCT indicator, sex FROM estimates ORDER BY ALL")
+    assert published.to_numpy().tolist() == [
+        ["adult_completeness", "male"],
+        ["adult_mortality", "male"],
+    ]
+    assert any("no estimate of child mortality" in warning for warning in report.warnings)
+    deaths = warehouse.sql("FROM corrected_deaths")
+    loaded = pd.read_csv(shared / "data/south-africa/deaths.csv")["count"].sum()
+    assert deaths["reported"].sum() == pytest.approx(loaded)
+    assert (deaths["corrected"].isna() == (deaths["age"] < 5)).all()
+    # The first and last years are partly covered, and their rates must not be the lower for it.
+    rates = warehouse.sql("FROM estimates WHERE indicator = 'adult_mortality' AND year <= 2007")
+    assert rates["value"].between(450, 600).all()
+
+
+@pytest.fixture(scope="module")
+def brazil(shared, tmp_path_factory):
+    warehouse, folder = (
+        Warehouse(tmp_path_factory.mktemp("brazil") / "b.duckdb"),
+        shared / "data/brazil",
+    )
+    for kind in ("areas", "population", "deaths", "births", "indicators"):
+        warehouse.load(folder / f"{kind}.csv", kind=kind)
+    warehouse.load(folder / "neighbours.csv", kind="areas")
+    warehouse.load(folder / "u5mr_atlas.csv", kind="observations")
+    warehouse.config("covariates", "schooling,income")
+    assert warehouse.refresh().converged
+    return warehouse
+
+
+def estimates(warehouse, indicator, sex="both"):
+    rows = warehouse.sql("FROM estimates WHERE indicator = ? AND sex = ?", [indicator, sex])
+    return rows.set_index(["area", "year"]).sort_index()
+
+
+def test_brazil_matches_ddmethods_with_deaths_interpolated(brazil, shared, tmp_path):
+    copy = Warehouse(shutil.copy(brazil.path, tmp_path / "copy.duckdb"))
+    copy.config("ddm.ggb_ages", "5-74")
+    copy.config("ddm.seg_ages", "25-64")
+    copy.refresh(no_fit=True)
+    found = copy.sql(
+        "SELECT *, year(first_date) || '-' || year(second_date) AS period FROM completeness_results"
+    )
+    expected = pd.read_csv(shared / "expected/brazil_completeness.csv", dtype={"area": str})
+    both = expected.merge(found, on=["area", "period", "sex"], suffixes=("", "_found"))
+    assert len(both) == 162
+    for method in ("ggb", "seg", "ggb_seg"):
+        assert (both[method] - both[f"{method}_found"]).abs().median() < 0.02
+    wild = copy.sql("FROM observations WHERE method = 'seg' AND value > 5")
+    assert len(wild)
+    assert not wild["used"].any()
+
+
+def test_brazil_has_everything_for_every_area_and_year(brazil):
+    for indicator in ("adult_completeness", "adult_mortality", "life_expectancy"):
+        for sex in ("male", "female", "both"):
+            years = estimates(brazil, indicator, sex)["value"].unstack()
+            assert years[[1980, 1991, 2000, 2010]].notna().sum().tolist() == [33] * 4
+    assert len(estimates(brazil, "child_completeness")) == 33 * 4
+    assert len(brazil.sql("FROM corrected_deaths WHERE corrected NOTNULL")) == 33 * 2 * 4 * 18
+    assert len(brazil.sql("FROM life_tables")) == 33 * 3 * 4 * 18
+
+
+def test_brazils_completeness_is_as_demographers_know_it(brazil):
+    completeness = estimates(brazil, "adult_completeness")
+    value, width = completeness["value"].unstack(), completeness.eval("upper - lower").unstack()
+    assert value.loc[MARANHAO, 1985] == pytest.approx(0.5, abs=0.07)
+    assert value.loc[MARANHAO, 2010] > value.loc[MARANHAO, 1985] + 0.05
+    assert value.loc[SAO_PAULO].between(0.95, 1.05).all()
+    assert value.loc[MIGRANT_STATES].stack().between(0.7, 1.05).all()
+    assert (width.loc[MIGRANT_STATES, 1985] > 1.3 * width.loc[SAO_PAULO, 1985]).all()
+
+
+def test_brazils_tables_agree_with_each_other(brazil):
+    deaths = brazil.sql("FROM corrected_deaths JOIN areas USING (area)")
+    assert deaths.eval("reported + imputed - 1e-6 <= lower <= corrected <= upper").all()
+    columns = ["reported", "corrected", "population"]
+    parts = deaths.groupby(["parent", "sex", "year", "age"])[columns].sum()
+    wholes = deaths.set_index(["area", "sex", "year", "age"]).loc[parts.index, columns]
+    assert parts.to_numpy() == pytest.approx(wholes.to_numpy(), rel=1e-6)
+
+    men = deaths.query("sex == 'male' and 15 <= age < 60").eval("rate = corrected / population")
+    by_hand = -1000 * np.expm1(-5 * men.groupby(["area", "year"])["rate"].sum())
+    published = estimates(brazil, "adult_mortality", "male")["value"][by_hand.index]
+    assert published.to_numpy() == pytest.approx(by_hand.to_numpy(), rel=0.025)
+
+    tables = brazil.sql("FROM life_tables WHERE sex = 'both'").set_index(["age", "area", "year"])
+    at_birth, at_five = tables.loc[0], tables.loc[5]
+    expectancy = estimates(brazil, "life_expectancy")["value"][at_birth.index]
+    assert at_birth["ex"].to_numpy() == pytest.approx(expectancy.to_numpy(), abs=0.4)
+    u5mr = estimates(brazil, "u5mr")["value"][at_five.index]
+    assert (1000 - at_five["lx"] / 100).to_numpy() == pytest.approx(u5mr.to_numpy(), rel=1e-4)
