@@ -6,6 +6,7 @@ from brasshouse.sql.tables.estimates import OBSERVATIONS
 from brasshouse.sql.tables.histories import HISTORY_TIMING
 from brasshouse.sql.tables.sources import SOURCES
 from brasshouse.sql.views.women import WOMEN_BY_AGE, WOMEN_BY_BAND, WOMEN_BY_CLUSTER
+from brasshouse.udfs.mothers import MOTHERS
 
 CELL = "area, sex, dimension, level"
 # A subgroup that an area lacks gets null rows with a reason, unless its dimension has more levels
@@ -91,6 +92,8 @@ FROM {HISTORY_TIMING.path}
 WHERE source = ? AND age IS NOT NULL AND born_years_before IS NOT NULL
 ORDER BY ALL
 """
+
+MOTHERS_OF_CELLS = f"SELECT mothers::{MOTHERS} AS mothers FROM cells ORDER BY cell"
 
 BANDS = f"""
 SELECT cell, age, age_end, children, ceb, cd

@@ -42,7 +42,7 @@ def choose(
 
 def _from_tables(con: Connection, source: str, tables: tuple[Floats, Floats]) -> list[Floats]:
     """By each woman's own age and number of children, or for a table by age, by the means."""
-    cells: pa.Table = con.execute("SELECT mothers FROM cells ORDER BY cell").to_arrow_table()
+    cells: pa.Table = con.sql(indirect.MOTHERS_OF_CELLS).to_arrow_table()
     mothers = to_mothers(cells["mothers"])
     rows = con.execute(indirect.BANDS, [source]).fetchnumpy()
     band = rows["age"].astype(np.int64), rows["age_end"].astype(np.int64)
