@@ -40,7 +40,8 @@ def export(path: Path, out: Path, table: str | None) -> None:
         elif suffix == ".xlsx":
             from brasshouse.warehouse.workbook import write_workbook
 
-            write_workbook(con, state, [table] if table else _filled(con, SHEETS), draft)
+            sheets = [table] if table else _filled(con, SHEETS)
+            write_workbook(con, state, sheets, draft, subgroups=table is not None)
         else:
             _write_table(con, table or "estimates", draft)
         draft.replace(out)

@@ -154,7 +154,7 @@ def _require_database(path: Path) -> None:
 def _holder(message: str) -> str:
     if found := re.search(r"(?:held|open) in\s+(.+?\(PID \d+\))", message):
         return f"another program, {found[1]}"
-    return "another program" if "lock" in message else "another connection"
+    return "another program" if "lock" in message else "another connection of this program"
 
 
 def _wait(path: Path, holder: str, deadline: float | None) -> float:

@@ -30,11 +30,14 @@ _ABOUT = """
 """
 
 
-def write_workbook(con: Connection, state: Status, tables: Sequence[str], path: Path) -> None:
+def write_workbook(
+    con: Connection, state: Status, tables: Sequence[str], path: Path, *, subgroups: bool
+) -> None:
     options = {"constant_memory": True, "tmpdir": str(path.parent), "use_zip64": True}
     book = xlsxwriter.Workbook(path, options)
     for table in tables:
-        result = con.execute(f"FROM {identifier(table)} ORDER BY ALL")
+        only = "WHERE dimension = 'total'" if table == "observations" and not subgroups else ""
+        result = con.execute(f"FROM {identifier(table)} {only} ORDER BY ALL")
         header = [description[0] for description in result.description]
         _add_sheet(book, table, header, result.fetchmany(SHEET_ROWS))
         part = 1
@@ -44,6 +47,8 @@ def write_workbook(con: Connection, state: Status, tables: Sequence[str], path: 
     columns = con.execute(_DICTIONARY, [tables]).fetchall()
     _add_sheet(book, "dictionary", ["table", "column", "type", "meaning"], columns)
     about = [*_facts(state), *con.execute(_ABOUT, [tables]).fetchall()]
+    if not subgroups:
+        about.append(("subgroups", "Left out. Export them with --table observations."))
     _add_sheet(book, "about", ["item", "description"], about)
     try:
         book.close()
