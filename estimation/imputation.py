@@ -30,7 +30,7 @@ class Counts:
 
     @property
     def known(self) -> np.ndarray:
-        return (self.sex != UNKNOWN) & (self.age != UNKNOWN)
+        return np.asarray((self.sex != UNKNOWN) & (self.age != UNKNOWN))
 
     def tabulate(self, keys: np.ndarray, size: int) -> np.ndarray:
         """The rows of known age and sex, as [key, sex, age]. Keys of UNKNOWN are left out."""
@@ -73,7 +73,8 @@ def imputations(counts: Counts, number: int, rng: np.random.Generator) -> Iterat
 
 
 def _unknowns(counts: Counts) -> Iterator[_Unknowns]:
-    unknown = ~counts.known & (counts.count != 0) & counts.covered.any(axis=(1, 2))[counts.table]
+    has_cells = np.asarray(counts.covered.any(axis=(1, 2)))
+    unknown = ~counts.known & (counts.count != 0) & has_cells[counts.table]
     if not unknown.any():
         return
     _, sexes, ages = counts.covered.shape

@@ -53,7 +53,9 @@ def exponential(first: np.ndarray, second: np.ndarray, share: np.ndarray) -> np.
     """Constant growth from the first count to the second; a straight line if one is zero."""
     with np.errstate(all="ignore"):
         grown = first * (second / first) ** share
-    return np.where(first * second > 0, grown, first + np.clip(share, 0, 1) * (second - first))
+    return np.asarray(
+        np.where(first * second > 0, grown, first + np.clip(share, 0, 1) * (second - first))
+    )
 
 
 def overlaps(years: np.ndarray, start: np.ndarray, end: np.ndarray) -> np.ndarray:

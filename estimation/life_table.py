@@ -82,10 +82,10 @@ def open_life_expectancy(rate: np.ndarray, growth: np.ndarray) -> np.ndarray:
     """
     expectancy = 1 / rate
     if not growth.any():
-        return expectancy
+        return np.asarray(expectancy)
     r = np.where(growth == 0, 1e-6, np.maximum(growth, -rate / 3))
     for _ in range(6):
         lived = r * expectancy
         excess = np.expm1(lived) - lived**2 / 6 - r / rate
         expectancy = expectancy - excess / (r * (np.exp(lived) - lived / 3))
-    return np.where(growth == 0, 1 / rate, expectancy)
+    return np.asarray(np.where(growth == 0, 1 / rate, expectancy))

@@ -54,4 +54,4 @@ def open_life_expectancy(ratio: np.ndarray, open_age: np.ndarray, sex: np.ndarra
 def _interpolate(table: np.ndarray, ratio: np.ndarray, open_age: np.ndarray) -> np.ndarray:
     ratios, *by_age = table[::-1].T
     expectancies = [np.interp(ratio, ratios, column) for column in by_age]
-    return np.select([open_age == age for age in OPEN_AGES], expectancies, np.nan)
+    return np.asarray(np.select([open_age == age for age in OPEN_AGES], expectancies, np.nan))

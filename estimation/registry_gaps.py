@@ -13,6 +13,7 @@ FASTEST_CHANGE = 0.05  # per year, allowed for between a distant year and the ty
 CHANCE = 4  # standard deviations of a count
 
 USUAL_UNSTEADINESS = 0.15
+SMALL_VARIANCE = 0.005  # an area whose rates vary by more than this through chance says little
 PRIOR_WEIGHT = 0.04  # as much as five years of an area that misses three deaths in ten
 
 
@@ -50,7 +51,7 @@ def unsteadiness(
     stray from a straight line, by more than chance and more where more is `missed`, betray it.
     """
     residuals = np.full(rates.shape, np.nan)
-    for area, known in enumerate((rates > 0) & (missed >= 0)):
+    for area, known in enumerate((rates > 0) & (deaths >= 50)):
         if (points := known.sum()) >= 3:
             logs = np.log(rates[area, known])
             line = np.polynomial.Polynomial.fit(years[known], logs, 1)(years[known])
@@ -58,9 +59,8 @@ def unsteadiness(
     known = np.isfinite(residuals)
     areas = known.sum(axis=0)
     residuals -= np.where(areas >= 5, np.nansum(residuals, axis=0) / np.maximum(areas, 1), 0)
-    weights = missed[known] ** 2
-    excess = residuals[known] ** 2 - 1 / deaths[known]
-    variance = (weights @ excess + PRIOR_WEIGHT * USUAL_UNSTEADINESS**2) / (
-        weights @ weights + PRIOR_WEIGHT
-    )
+    squares, chance = missed[known] ** 2, 1 / deaths[known]
+    weights = squares / (1 + chance / SMALL_VARIANCE) ** 2
+    excess = weights @ (residuals[known] ** 2 - chance) + PRIOR_WEIGHT * USUAL_UNSTEADINESS**2
+    variance = excess / (weights @ squares + PRIOR_WEIGHT)
     return float(np.sqrt(np.clip(variance, 0, 0.25)))

@@ -48,7 +48,7 @@ def _correct(job: Job, registry: Registry) -> Corrected:
     completeness, swings = _adult_completeness(job, registry, people)
     job.say("Corrected deaths and life tables")
     rng = job.rng("corrected deaths")
-    normal = rng.standard_normal(completeness.shape[-1])
+    normal = rng.standard_normal(int(job.settings["draws"]))
     sexes = len(registry.sexes)
     correction = Correction(registry, people, at_risk, children, completeness[:, :sexes], normal)
     years = list(correction.years(rng))

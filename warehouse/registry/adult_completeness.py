@@ -69,7 +69,8 @@ def fit_completeness(job: Job, registry: Registry, people: People) -> Completene
         logs += _lasting_errors(registry, pooled, logs.shape[-1], rng)
     draws = np.full((len(logs), len(registry.sexes), *logs.shape[2:]), np.nan)
     draws[:, np.isin(registry.sexes, sexes)] = np.exp(_truncated(logs, np.log(HIGHEST)))
-    return Completeness(years, _added_up(registry, years, draws), swings, _observed(job, offered))
+    draws = _added_up(registry, years, draws, np.isin(registry.tree.areas, points["area"]))
+    return Completeness(years, draws, swings, _observed(job, offered))
 
 
 def _swings(registry: Registry, people: People, years: np.ndarray, logs: np.ndarray) -> np.ndarray:
@@ -78,8 +79,8 @@ def _swings(registry: Registry, people: People, years: np.ndarray, logs: np.ndar
     adults = np.nansum(people.counts[..., GROUPS >= 15], axis=(1, 3))
     finest = (adults > 0) & ~registry.from_parts.any(axis=1)
     rates = np.divide(deaths, adults, out=np.zeros_like(deaths), where=finest)
-    return missed * unsteadiness(
-        registry.years, rates, deaths, missed[:, registry.years - years[0]]
+    return np.asarray(
+        missed * unsteadiness(registry.years, rates, deaths, missed[:, registry.years - years[0]])
     )
 
 
@@ -112,14 +113,28 @@ def _truncated(draws: np.ndarray, limit: float) -> np.ndarray:
     return np.asarray(np.minimum(mean + sd * ndtri(ndtr((draws - mean) / sd) * below), limit))
 
 
-def _added_up(registry: Registry, years: np.ndarray, draws: np.ndarray) -> np.ndarray:
-    """A parent's, and both sexes', is the registered deaths of the parts over all their deaths."""
+def _added_up(
+    registry: Registry, years: np.ndarray, draws: np.ndarray, measured: np.ndarray
+) -> np.ndarray:
+    """A parent's, and both sexes', is the registered deaths of the parts over all their deaths.
+
+    Where only the whole was `measured`, its parts are first scaled to agree with it.
+    """
+    tree = registry.tree
     counted = registry.has_adults & registry.censuses.known.any(axis=-1, keepdims=True)
     around = bracket(counted, registry.years, years)
     deaths = around.linear(registry.annual[..., GROUPS >= 15].sum(axis=-1, keepdims=True) + 1e-9)
-    for area, parts in registry.tree.divided:
-        whole = deaths[parts].sum(axis=0) / (deaths[parts] / draws[parts]).sum(axis=0)
-        draws[area] = np.where(np.isnan(whole), draws[area], whole)
+
+    def whole(parts: list[int]) -> np.ndarray:
+        return np.asarray(deaths[parts].sum(axis=0) / (deaths[parts] / draws[parts]).sum(axis=0))
+
+    only_whole = measured & ~tree.in_any_part(measured)
+    for area, parts in tree.divided:
+        if only_whole[area]:
+            draws[tree.within(area)] *= np.nan_to_num(draws[area] / whole(parts), nan=1)
+    for area, parts in tree.divided:
+        summed = whole(parts)
+        draws[area] = np.where(np.isnan(summed), draws[area], summed)
     deaths[around.outside != 0] = np.nan
     return np.asarray(with_both(deaths) / with_both(deaths / draws))
 

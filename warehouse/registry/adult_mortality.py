@@ -16,6 +16,7 @@ from brasshouse.warehouse.fits.geography import read_hierarchy
 from brasshouse.warehouse.fits.publish import publish
 from brasshouse.warehouse.fits.years import published_years
 from brasshouse.warehouse.job import Job
+from brasshouse.warehouse.registry.corrections import FEWEST_DEATHS
 from brasshouse.warehouse.registry.sexes import fit_sexes, ready_made
 from brasshouse.warehouse.registry.tree import Tree
 
@@ -26,7 +27,6 @@ PRIOR = Prior(
     source_bias=0, series_level=0, series_slope=0, noise=0.02, robust=False,
 )  # fmt: skip
 
-FEWEST_DEATHS = 20  # at 15-59, for a year to stand by itself
 MOST_POINTS = 8  # for an area; more years than this are fitted in blocks
 FADING = 3.0  # years in which a departure from the model fades, beyond the registry's ends
 
@@ -150,7 +150,7 @@ def _shifts(
     shifts = lasting + np.nan_to_num(_departures(years, model + lasting, corrected, sex))
     for area, parts in reversed(tree.divided):
         shifts[parts] = np.where(np.isnan(shifts[parts]), shifts[area], shifts[parts])
-    return np.where(np.isnan(shifts), lasting[known.any(axis=1)].mean(axis=0), shifts)
+    return np.asarray(np.where(np.isnan(shifts), lasting[known.any(axis=1)].mean(axis=0), shifts))
 
 
 def _departures(years: np.ndarray, model: np.ndarray, corrected: Corrected, sex: int) -> np.ndarray:

@@ -31,8 +31,8 @@ class Exposure:
         by_births, by_census = deaths[..., 0] / self.births, deaths[..., 0] / self.infants
         infant = np.where(np.isnan(self.births), infant_probability(by_census), by_births)
         children = np.where(np.isnan(self.children), 4 * self.births * (1 - infant), self.children)
-        under_five = 1 - (1 - infant) * (1 - child_probability(deaths[..., 1] / children))
-        possible = (infant <= under_five) & (under_five < 1)
+        under_five = infant + (1 - infant) * child_probability(deaths[..., 1] / children)
+        possible = (infant < 1) & (under_five < 1)
         return np.where(possible, infant, np.nan), np.where(possible, under_five, np.nan)
 
 

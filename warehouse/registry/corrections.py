@@ -16,7 +16,8 @@ from brasshouse.warehouse.registry.fitted_children import FittedChildren
 from brasshouse.warehouse.registry.inputs import Registry
 
 IMPUTATIONS = 25
-FEWEST_OPEN_DEATHS = 3  # in the open group, for a life table
+FEWEST_DEATHS = 20  # at 15-59, for a year's rates to stand by themselves
+FEWEST_OPEN_DEATHS = 3  # and in the open group, for a life table
 BIRTHS_ERROR = 0.02  # of the logarithm of credible births
 INFANTS_ERROR = 0.05  # and of a census's young children, who are often missed
 
@@ -43,58 +44,69 @@ class Correction:
     count_error: np.ndarray  # [draw]: standard normal, and the same for every census count
 
     def years(self, rng: np.random.Generator) -> Iterator[Year]:
+        """The draws take the imputations in turn, and the central figure their expectation."""
         deaths = self.registry.deaths
         drawn = imputation.imputations(deaths.counts, IMPUTATIONS, rng)
         imputed = np.stack([deaths.imputed, *map(deaths.totals, drawn)])
         turn = np.append(0, 1 + np.arange(len(self.count_error)) % IMPUTATIONS)
         for year in range(len(self.registry.years)):
             counted = deaths.reported[:, :, year] + imputed[:, :, :, year]
-            yield self._year(
-                year, np.where(self.registry.short[:, :, year], np.nan, counted)[turn], rng
-            )
+            registered = np.where(self.registry.short[:, :, year], np.nan, counted)
+            yield self._year(year, registered[turn], rng)
 
     @np.errstate(all="ignore")
     def _year(self, year: int, registered: np.ndarray, rng: np.random.Generator) -> Year:
-        share = self.registry.deaths.share[:, year, None, None]
         infant, under_five, adult = (
             correction.with_median(draws[:, :, year])
             for draws in (self.children.infant, self.children.under_five, self.completeness)
         )
-        sexes = len(self.registry.sexes)
+        share = self.registry.deaths.share[:, year, None, None]
         annual = correction.underlying(registered, rng) / share
         child = self._registry_rate(year, annual) / under_five
+        child[:, child[0] == 0] = np.nan
+        sexes = len(self.registry.sexes)
         completeness = correction.completeness_by_age(child[:, :, :sexes], adult)
+
         corrected = correction.all_deaths(registered, completeness, rng)
-        people = self.people.counts[:, :, year]
-        # With no child's death on record there is nothing to scale up.
-        by_fit = child_rates(infant, under_five)[:, :, :sexes] * people[..., :2] * share
+        # With no child's death on record there is nothing to scale up, so the fit speaks alone.
+        children = self.people.counts[:, :, year, :2]
+        by_fit = child_rates(infant, under_five)[:, :, :sexes] * children * share
         none = registered[..., :2].sum(axis=-1, keepdims=True) == 0
         corrected[..., :2] = np.where(none, by_fit, corrected[..., :2])
         corrected = np.maximum(self._added_up(year, corrected), registered)
 
-        open_age = np.minimum(
-            self.registry.deaths.open_age[:, None, year], self.people.open_age[:, :, year]
-        )
-        open_age = open_age.min(axis=1, keepdims=True)
-        error = correction.factors(self.people.error[:, :, year], self.count_error[:, None, None])
-        deaths = self._added_up(year, annual / completeness * error[..., None])
-        rates = close_at(with_both(deaths, axis=2), open_age) / close_at(
-            with_both(people), open_age
-        )
+        open_age = self._open_age(year)
+        rates = self._rates(year, annual / completeness)
+        table = life_table(infant, under_five, rates, open_age, self._open_growth(year))
         counts = close_at(with_both(registered[0]), open_age)
-        enough = (counts * (open_age[..., None] == GROUPS)).sum(axis=-1) >= FEWEST_OPEN_DEATHS
-        growth = np.nan_to_num(with_both(self.people.open_growth[:, :, year]))
-        growth[:, sexes:] /= 2
-        table = life_table(infant, under_five, rates, open_age, growth)
+        adults = counts[..., ADULT].sum(axis=-1)
+        oldest = (counts * (open_age[..., None] == GROUPS)).sum(axis=-1)
+        enough = (adults >= FEWEST_DEATHS) & (oldest >= FEWEST_OPEN_DEATHS)
         whole = enough & np.isfinite(table.ex[..., 0]).all(axis=0)
         return Year(
-            corrected_deaths=self._deaths(year, corrected, open_age),
-            life_tables=self._life_tables(year, table, whole, open_age),
+            corrected_deaths=self._deaths(year, corrected),
+            life_tables=self._life_tables(year, table, whole),
             child_completeness=child,
             life_expectancy=np.where(whole, table.ex[..., 0], np.nan),
             hazard=adult_hazard(rates),
-            adult_deaths=counts[..., ADULT].sum(axis=-1),
+            adult_deaths=adults,
         )
+
+    def _open_age(self, year: int) -> np.ndarray:
+        """[area, 1]: the highest that the deaths and the censuses share."""
+        counted = self.people.open_age[:, :, year].min(axis=1, keepdims=True)
+        return np.asarray(np.minimum(self.registry.deaths.open_age[:, year, None], counted))
+
+    def _open_growth(self, year: int) -> np.ndarray:
+        growth = np.nan_to_num(self.people.open_growth[:, :, year])
+        return np.asarray(with_both(growth) / with_both(np.ones_like(growth)))
+
+    def _rates(self, year: int, deaths: np.ndarray) -> np.ndarray:
+        """Death rates by age, with the error of the population."""
+        error = correction.factors(self.people.error[:, :, year], self.count_error[:, None, None])
+        deaths = with_both(self._added_up(year, deaths * error[..., None]), axis=2)
+        people, open_age = with_both(self.people.counts[:, :, year]), self._open_age(year)
+        return np.asarray(close_at(deaths, open_age) / close_at(people, open_age))
 
     def _registry_rate(self, year: int, annual: np.ndarray) -> np.ndarray:
         """The registry's 5q0, with the error of its denominators."""
@@ -110,10 +122,10 @@ class Correction:
             deaths[:, area] = np.where(summed, whole, deaths[:, area])
         return deaths
 
-    def _deaths(self, year: int, corrected: np.ndarray, open_age: np.ndarray) -> pd.DataFrame:
+    def _deaths(self, year: int, corrected: np.ndarray) -> pd.DataFrame:
         """In the age groups that the registry reports, so that nothing reported is a guess."""
         deaths = self.registry.deaths
-        bounds = deaths.bounds[:, None, year] & (open_age[..., None] >= GROUPS)
+        bounds = deaths.bounds[:, None, year] & (self._open_age(year)[..., None] >= GROUPS)
         corrected = regroup(corrected, bounds)
         _, lower, upper = summarise(np.moveaxis(corrected[1:], 0, -1))
         reported = regroup(deaths.reported[:, :, year], bounds)
@@ -130,10 +142,8 @@ class Correction:
             share_of_year=deaths.share[:, year, None, None],
         )
 
-    def _life_tables(
-        self, year: int, table: LifeTable, whole: np.ndarray, open_age: np.ndarray
-    ) -> pd.DataFrame:
-        bounds = open_age[..., None] >= GROUPS
+    def _life_tables(self, year: int, table: LifeTable, whole: np.ndarray) -> pd.DataFrame:
+        bounds = self._open_age(year)[..., None] >= GROUPS
         return self._rows(
             year,
             whole[..., None] & bounds,

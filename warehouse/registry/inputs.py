@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from brasshouse.estimation.age_groups import GROUPS
+from brasshouse.estimation.age_groups import ADULT, GROUPS
 from brasshouse.estimation.interpolation import bracket
 from brasshouse.estimation.registry_gaps import short_years
 from brasshouse.sql import registry as queries
@@ -46,8 +46,8 @@ class Registry:
     @cached_property
     def from_parts(self) -> np.ndarray:
         """[area, sex, year]: whether all of an area's parts have deaths and people, to add up."""
-        counted = np.isfinite(self.censuses.at(self.years + 0.5).counts[..., GROUPS == 15][..., 0])
-        return self.tree.in_all_parts(self.has_adults & counted) & self.has_adults
+        counted = self.censuses.at(self.years + 0.5).counts[..., ADULT].sum(axis=-1) > 0
+        return np.asarray(self.tree.in_all_parts(self.has_adults & counted) & self.has_adults)
 
 
 def read_registry(con: Connection) -> Registry | None:
@@ -116,7 +116,7 @@ def _births(con: Connection, tree: Tree, years: np.ndarray, by_sex: bool) -> np.
     places, when = tree.places(rows["area"]), np.searchsorted(years, rows["time"])
     births = np.zeros((len(tree.areas), 2, len(years)))
     for sex, share in enumerate((boys, 1 - boys)):
-        np.add.at(births, (places, sex, when), share * rows["count"].to_numpy())
+        np.add.at(births[:, sex], (places, when), share * rows["count"].to_numpy())
     births = np.where(births > 0, births, np.nan)
     births /= tabulation.shares_of_year(con, "births", tree, years)[:, None]
     for area, parts in tree.divided:

@@ -31,7 +31,7 @@ def judge(registry: Registry, cases: pd.DataFrame) -> tuple[pd.DataFrame, pd.Dat
         pooled=relative * np.sqrt(first * second),
         pooled_error=error,
         used=used,
-        note=np.where(used, None, np.where(divided, PARTS_FITTED, reasons[:, 0])),
+        note=pd.Series(np.where(divided, PARTS_FITTED, reasons[:, 0])).mask(used),
     )
     observations = [_observations(cases, *each) for each in zip(METHODS, reasons.T, strict=True)]
     return cases, pd.concat(observations)
@@ -84,7 +84,7 @@ def _objections(cases: pd.DataFrame, results: pooling.Results) -> np.ndarray:
         ),
     ]
     conditions, texts = zip(*objections, strict=True)
-    return np.select(conditions, texts, "").astype(object)
+    return np.asarray(np.select(conditions, texts, "").astype(object))
 
 
 def _coverage(
@@ -112,5 +112,5 @@ def _observations(cases: pd.DataFrame, method: str, reasons: np.ndarray) -> pd.D
         years_before=(cases["end"] - cases["start"]) / 2,
         value=cases[method],
         used=reasons == "",
-        note=np.where(reasons == "", None, reasons),
+        note=[reason or None for reason in reasons],
     )

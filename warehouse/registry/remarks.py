@@ -74,7 +74,7 @@ def on_results(
     elif (few := (corrected & np.isfinite(under_five) & np.isnan(expectancy)).any((1, 2))).any():
         yield (
             f"Some years have no life table in {tree.listed(few)}: the registry lacks ages 5-14, "
-            "or has almost no deaths in the open age group."
+            "or has too few deaths."
         )
     if not corrected.any():
         return

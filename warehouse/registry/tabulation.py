@@ -56,7 +56,7 @@ class Tabulation:
     @cached_property
     def bounds(self) -> np.ndarray:
         """[area, time, age group]: the lower bounds that every table in the total tells."""
-        return self._add_up(~self.table_bounds) == 0
+        return np.asarray(self._add_up(~self.table_bounds) == 0)
 
     @cached_property
     def open_age(self) -> np.ndarray:
@@ -172,7 +172,7 @@ def _regroupings(con: Connection, kind: str) -> tuple[pd.DataFrame, dict[str, np
         group, position = np.nonzero(shares)
         piece = own.iloc[group][["source", "age", "age_end"]].fillna(-1)
         pieces.append(piece.assign(position=position, share=shares[group, position]))
-        bounds[source] = ~age_groups.hidden_bounds(age, end).any(axis=0)
+        bounds[source] = np.asarray(~age_groups.hidden_bounds(age, end).any(axis=0))
     return pd.concat(pieces), bounds
 
 

@@ -29,9 +29,13 @@ class Tree:
     def names(self, places: np.ndarray) -> np.ndarray:
         return np.asarray(np.array(self.areas, dtype=object)[places])
 
-    def listed(self, chosen: np.ndarray) -> str:
+    def within(self, area: int) -> list[int]:
+        """Every area inside this one."""
+        return [inner for part in self.parts[area] for inner in (part, *self.within(part))]
+
+    def listed(self, chosen: np.ndarray | np.bool) -> str:
         """The masked areas, or the first few of them, for a message."""
-        names = sorted(self.names(chosen))
+        names = sorted(self.names(np.flatnonzero(chosen)))
         return ", ".join(names[:6]) + (f" and {len(names) - 6} more" if len(names) > 6 else "")
 
     def in_all_parts(self, holds: np.ndarray) -> np.ndarray:
