@@ -64,11 +64,11 @@ def measure(folder: Path, scratch: Path, rows: int, form: str, peers: bool, refr
         print(f"  R data.table         {found}", flush=True)
 
     database = scratch / "census.duckdb"
-    brasshouse("load", database, areas, "--kind", "areas")
     load = brasshouse("load", database, file, "--kind", "census", "--date", "2016-09-24")
     print(f"  brasshouse load      {load}, {load.seconds / rows * 1e6:.2f} s per million rows")
     print(f"    against bare       {against(load.seconds / bare.seconds, 2, 'x')}")
     print(f"    peak memory        {against(load.peak, 2 if rows <= 20_000_000 else 4, ' GiB')}")
+    brasshouse("load", database, areas, "--kind", "areas")
     slowest = max(map(float, python(VIEWS, database).output.split()))
     print(f"  slowest view of one area {against(slowest, 1, ' s')}", flush=True)
     if refresh:

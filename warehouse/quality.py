@@ -18,11 +18,9 @@ def rebuild(con: Connection, sources: Iterable[str]) -> None:
 
 
 def _check(con: Connection, sources: list[str]) -> None:
-    import pandas as pd
+    import pyarrow as pa
 
     from brasshouse.warehouse.checks import ages, mothers, totals
-    from brasshouse.warehouse.checks.check import worst
 
-    subjects = (mothers, totals, ages)
-    if found := [rows for s in subjects for rows in s.findings(con, sources) if len(rows)]:
-        insert(con, QUALITY, worst(pd.concat(found)).sort_values(["source", "area", "check"]))
+    found = sorted(f for subject in (mothers, totals, ages) for f in subject.findings(con, sources))
+    insert(con, QUALITY, pa.Table.from_pylist([finding._asdict() for finding in found]))

@@ -1,67 +1,62 @@
 """What a check is, and how a figure with its sampling error earns a verdict."""
 
+import math
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-
-import numpy as np
-import pandas as pd
+from typing import Any, NamedTuple
 
 # Standard errors by which a figure must lie beyond a limit. A failure can exclude an area, and
 # among hundreds of areas some would stray two standard errors by chance.
 WARN_ERRORS, FAIL_ERRORS = 2, 3
-VERDICTS = ("pass", "warn", "fail")
 
 Limits = tuple[float, float]
+Cell = Mapping[str, Any]  # a source and an area, with whatever the check needs to know of them
+
+
+class Finding(NamedTuple):
+    source: str
+    area: str
+    check: str
+    value: float
+    verdict: str
+    explanation: str
 
 
 def up_to(limit: float) -> Limits:
-    return -np.inf, limit
+    return -math.inf, limit
 
 
 @dataclass(frozen=True, kw_only=True)
 class Check:
     name: str
-    finding: str  # a format string over the columns of the cells
+    finding: str  # a format string over the value, the cell and any details
     concern: str  # what follows, for any verdict but pass
     warn: Limits
-    fail: Limits = (-np.inf, np.inf)
+    fail: Limits = (-math.inf, math.inf)
 
-    def judge(self, cells: pd.DataFrame) -> pd.DataFrame:
-        """Rows of `quality` for the cells that have a `value`. They also need an `se`."""
-        cells = cells[np.isfinite(cells.value)]
-        fails = _beyond(cells.value, self.fail, FAIL_ERRORS * cells.se)
-        warns = _beyond(cells.value, self.warn, WARN_ERRORS * cells.se)
-        remarks = np.select(
-            [fails | warns, _beyond(cells.value, self.warn, 0)],
-            [f" {self.concern}", " In so small a number, that may be chance."],
-            "",
-        )
-        findings = [self.finding.format(**cell) for cell in cells.to_dict("records")]
-        return pd.DataFrame(
-            {
-                "source": cells.source,
-                "area": cells.area,
-                "check": self.name,
-                "value": cells.value,
-                "verdict": np.select([fails, warns], ["fail", "warn"], "pass"),
-                "explanation": [a + b for a, b in zip(findings, remarks, strict=True)],
-            }
-        )
+    def judge(
+        self, cell: Cell, value: float, se: float = 0, **details: object
+    ) -> Iterator[Finding]:
+        """The finding, unless the value could not be measured."""
+        if not math.isfinite(value):
+            return
+        if _beyond(value, self.fail, FAIL_ERRORS * se):
+            verdict, remark = "fail", self.concern
+        elif _beyond(value, self.warn, WARN_ERRORS * se):
+            verdict, remark = "warn", self.concern
+        elif _beyond(value, self.warn, 0):
+            verdict, remark = "pass", "In so small a number, that may be chance."
+        else:
+            verdict, remark = "pass", ""
+        text = f"{self.finding.format(value=value, **cell, **details)} {remark}".rstrip()
+        yield Finding(cell["source"], cell["area"], self.name, float(value), verdict, text)
 
-    def judge_share(self, cells: pd.DataFrame, part: pd.Series, whole: pd.Series) -> pd.DataFrame:
-        """Judge a share of a `sample`, by the binomial error that it would have at the limit."""
-        share = part / whole
-        spread = np.maximum(self.warn[1], np.minimum(share, 0.5))
-        return self.judge(
-            cells.assign(value=share, se=np.sqrt(spread * (1 - spread) / cells["sample"]))
-        )
+    def judge_share(self, cell: Cell, share: float, sample: float) -> Iterator[Finding]:
+        """By the binomial error that the share would have at the nearest limit that it passes."""
+        low, high = self.fail if _beyond(share, self.fail, 0) else self.warn
+        limit = min(max(share, low), high)
+        return self.judge(cell, share, math.sqrt(limit * (1 - limit) / sample))
 
 
-def _beyond(value: pd.Series, limits: Limits, margin: pd.Series | float) -> pd.Series:
-    return (value + margin < limits[0]) | (value - margin > limits[1])
-
-
-def worst(findings: pd.DataFrame) -> pd.DataFrame:
-    """One row per source, area and check, where a source has several dates."""
-    ranked = findings.assign(rank=findings.verdict.map(VERDICTS.index))
-    ranked = ranked.sort_values(["rank", "value", "explanation"], ascending=False)
-    return ranked.drop_duplicates(["source", "area", "check"]).drop(columns="rank")
+def _beyond(value: float, limits: Limits, margin: float) -> bool:
+    return value + margin < limits[0] or value - margin > limits[1]

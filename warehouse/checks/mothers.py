@@ -1,16 +1,18 @@
 """Checks of what women said of their children. None depends on a setting."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from brasshouse.estimation.el_badry import THRESHOLD
-from brasshouse.estimation.falls import largest_fall
+from brasshouse.estimation.falls import Floats, largest_fall
+from brasshouse.sql.schema import literal
 from brasshouse.sql.tables.areas import ROLLUP
 from brasshouse.sql.tables.women import AGE_GROUPS, TOTAL, WOMEN_COUNTS, Answer
-from brasshouse.warehouse.checks.check import FAIL_ERRORS, Check, up_to
-from brasshouse.warehouse.database import Connection
+from brasshouse.warehouse.checks.check import FAIL_ERRORS, Cell, Check, Finding, up_to
+from brasshouse.warehouse.database import Connection, records
 
 MISSING_CEB = Check(
     name="missing_ceb",
@@ -72,47 +74,58 @@ SHARE_DEAD_FALLS = Check(
 )
 AGE_GROUPS_MISSING = Check(
     name="missing_age_groups",
-    finding="Women with known children are found in {found} of the seven age groups{absent}.",
+    finding="{which} known numbers of children born and dead.",
     concern="A missing group has no estimate, and none has one without all of 15-29.",
     warn=up_to(0),
 )
 
 # Children of the youngest mothers die more often, so the share dead may well fall up to here.
 FIRST_RISING_GROUP = AGE_GROUPS.index("25-29")
-_KNOWN = [Answer.VALID, Answer.NOT_ASKED]
-_ADDED = [Answer.EL_BADRY, Answer.UNSAMPLED, Answer.UNSAMPLED_NATIONAL]
+_KNOWN = (Answer.VALID, Answer.NOT_ASKED, Answer.EL_BADRY)
+_ADDED = (Answer.EL_BADRY, Answer.UNSAMPLED, Answer.UNSAMPLED_NATIONAL)
+_FAULTS = {
+    MISSING_CD: Answer.DEAD_UNKNOWN,
+    IMPLAUSIBLE: Answer.IMPLAUSIBLE,
+    IMPOSSIBLE: Answer.IMPOSSIBLE,
+}
 
 
-def findings(con: Connection, sources: list[str]) -> Iterator[pd.DataFrame]:
-    counts = con.execute(
-        f"""
-        SELECT source, area, age_group, answer, sum(women) AS women, sum(ceb) AS ceb,
-            sum(cd) AS cd, sum(women_squares) AS squares, count(parity) AS records
-        FROM {WOMEN_COUNTS.path} JOIN {ROLLUP.path} USING (source, reported_area)
-        WHERE dimension = ? AND source IN ? GROUP BY ALL ORDER BY ALL
-        """,
-        [TOTAL, sources],
-    ).df()
-    if len(counts):
-        yield from _answers(counts)
-        yield from _by_age(counts)
+def _sum(measure: str, *answers: Answer) -> str:
+    return f"coalesce(sum({measure}) FILTER (answer IN ({', '.join(map(literal, answers))})), 0)"
 
 
-def _answers(counts: pd.DataFrame) -> Iterator[pd.DataFrame]:
-    women = counts.pivot_table("women", ["source", "area"], "answer", "sum")
-    women = women.reindex(columns=list(Answer)).fillna(0)
-    met = counts[~counts.answer.isin(_ADDED)]
-    sums = met.groupby(["source", "area"])[["women", "squares", "records"]].sum()
-    cells = sums.assign(sample=sums.women**2 / sums.squares).join(women).reset_index()
-    blank, childless = cells[Answer.BORN_UNKNOWN], cells[Answer.EL_BADRY]
-    yield MISSING_CEB.judge_share(cells, (blank - childless).clip(lower=0), cells.women)
-    yield MISSING_CD.judge_share(cells, cells[Answer.DEAD_UNKNOWN], cells.women)
-    yield IMPLAUSIBLE.judge_share(cells, cells[Answer.IMPLAUSIBLE], cells.women)
-    yield IMPOSSIBLE.judge_share(cells, cells[Answer.IMPOSSIBLE], cells.women)
+_MET = tuple(answer for answer in Answer if answer not in _ADDED)
+_COUNTS = f"""
+    FROM {WOMEN_COUNTS.path} JOIN {ROLLUP.path} USING (source, reported_area)
+    WHERE dimension = '{TOTAL}' AND source IN ? GROUP BY ALL"""
+_ANSWERS = f"""
+    SELECT source, area, {_sum("women", *_MET)} AS met, {_sum("women_squares", *_MET)} AS squares,
+        count(parity) > 0 AS has_records, {", ".join(f"{_sum('women', a)} AS {a}" for a in Answer)}
+    {_COUNTS}"""
+_BY_AGE = f"""
+    SELECT source, area, age_group, {_sum("women", *_KNOWN)}, {_sum("women", Answer.UNSAMPLED)},
+        {_sum("ceb", *_KNOWN)}, {_sum("cd", *_KNOWN)}, {_sum("women_squares", *_KNOWN)}
+    {_COUNTS}"""
 
-    cells = cells.assign(value=blank / cells.women, se=0.0)
-    cells["outcome"] = list(map(_el_badry_outcome, cells.value, childless / cells.women))
-    yield EL_BADRY.judge(cells[cells.records > 0])
+
+def findings(con: Connection, sources: list[str]) -> Iterator[Finding]:
+    cells = [cell for cell in records(con, _ANSWERS, sources) if cell["met"] > 0]
+    for cell in cells:
+        yield from _answers(cell)
+    if cells:
+        yield from _by_age(cells, con.execute(_BY_AGE, [sources]).fetchall())
+
+
+def _answers(cell: Cell) -> Iterator[Finding]:
+    sample = cell["met"] ** 2 / cell["squares"]
+    share = {answer: cell[answer] / cell["met"] for answer in Answer}
+    blank, childless = share[Answer.BORN_UNKNOWN], share[Answer.EL_BADRY]
+    yield from MISSING_CEB.judge_share(cell, max(blank - childless, 0), sample)
+    for check, answer in _FAULTS.items():
+        yield from check.judge_share(cell, share[answer], sample)
+    if cell["has_records"]:
+        se = 0 if childless else math.sqrt(THRESHOLD * (1 - THRESHOLD) / sample)
+        yield from EL_BADRY.judge(cell, blank, se, outcome=_el_badry_outcome(blank, childless))
 
 
 def _el_badry_outcome(blank: float, childless: float) -> str:
@@ -126,47 +139,41 @@ def _el_badry_outcome(blank: float, childless: float) -> str:
     return "The el-Badry correction is not needed."
 
 
-def _by_age(counts: pd.DataFrame) -> Iterator[pd.DataFrame]:
-    counts = counts.set_index(["source", "area"])
-    index = counts.index.unique()
-
-    def matrix(name: str, answers: list[Answer]) -> np.ndarray:
-        kept = counts[name].where(counts.answer.isin(answers), 0)
-        wide = kept.groupby(["source", "area", counts.age_group]).sum().unstack()
-        return np.asarray(wide.reindex(index, columns=AGE_GROUPS).fillna(0), dtype=np.float64)
-
-    known = [*_KNOWN, Answer.EL_BADRY]
-    women, born, dead, squares = (matrix(n, known) for n in ("women", "ceb", "cd", "squares"))
-    cells = index.to_frame(index=False)
+def _by_age(cells: Sequence[Cell], rows: list[tuple[Any, ...]]) -> Iterator[Finding]:
+    position = {(cell["source"], cell["area"]): i for i, cell in enumerate(cells)}
+    sums = np.zeros((5, len(cells), len(AGE_GROUPS)))
+    for source, area, group, *values in rows:
+        if (source, area) in position:
+            sums[:, position[source, area], AGE_GROUPS.index(group)] = values
+    women, unsampled, born, dead, squares = sums
     with np.errstate(divide="ignore", invalid="ignore"):
         weight = squares / women  # the people whom one effective record stands for
-        everyone = women + matrix("women", [Answer.UNSAMPLED])
-        yield PARITY_FALLS.judge(_falls(cells, born / everyone, everyone / weight, first=0))
-        yield SHARE_DEAD_FALLS.judge(_falls(cells, dead / born, born / weight, FIRST_RISING_GROUP))
-        share = dead.sum(axis=1) / born.sum(axis=1)
-        spread = np.clip(share, SHARE_DEAD.warn[0], 0.5)
-        se = np.sqrt(spread * (1 - spread) / np.nansum(born / weight, axis=1))
-    yield SHARE_DEAD.judge(cells.assign(value=share, se=se))
-    yield AGE_GROUPS_MISSING.judge(_gaps(cells, women == 0))
+        everyone, children = women + unsampled, born / weight
+        parity, sample, share_dead = born / everyone, everyone / weight, dead / born
+    yield from _falls(PARITY_FALLS, cells, parity, sample, first=0)
+    yield from _falls(SHARE_DEAD_FALLS, cells, share_dead, children, FIRST_RISING_GROUP)
+    for i, cell in enumerate(cells):
+        if total := born[i].sum():
+            yield from SHARE_DEAD.judge_share(cell, dead[i].sum() / total, np.nansum(children[i]))
+        absent = [group for group, n in zip(AGE_GROUPS, women[i], strict=True) if not n]
+        which = (
+            f"No woman aged {' or '.join(absent)} has"
+            if absent
+            else "Every age group has women with"
+        )
+        yield from AGE_GROUPS_MISSING.judge(cell, len(absent), which=which)
 
 
-def _falls(cells: pd.DataFrame, rates: np.ndarray, sample: np.ndarray, first: int) -> pd.DataFrame:
+def _falls(
+    check: Check, cells: Sequence[Cell], rates: Floats, sample: Floats, first: int
+) -> Iterator[Finding]:
     rates, groups = rates[:, first:], AGE_GROUPS[first:]
     fall = largest_fall(rates, sample[:, first:], FAIL_ERRORS)
-    course = [
-        f"fall by {size:.1%}, from {row[i]:.3g} at {groups[i]} to {row[j]:.3g} at {groups[j]}"
-        if size > 0
-        else "do not fall with age"
-        for row, size, i, j in zip(rates, fall.size, fall.start, fall.end, strict=True)
-    ]
-    return cells.assign(value=fall.size, se=fall.se, course=course)
-
-
-def _gaps(cells: pd.DataFrame, empty: np.ndarray) -> pd.DataFrame:
-    names = [", ".join(np.array(AGE_GROUPS)[row]) for row in empty]
-    return cells.assign(
-        value=empty.sum(axis=1).astype(float),
-        se=0.0,
-        found=(~empty).sum(axis=1),
-        absent=[f", but not in {text}" if text else "" for text in names],
-    )
+    for cell, row, size, se, i, j in zip(
+        cells, rates, fall.size, fall.se, fall.start, fall.end, strict=True
+    ):
+        course = "do not fall with age"
+        if size > 0:
+            ends = (f"{row[at]:.3g} at {groups[at]}" for at in (i, j))
+            course = f"fall by {size:.1%}, from {' to '.join(ends)}"
+        yield from check.judge(cell, size, se, course=course)

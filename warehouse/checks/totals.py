@@ -1,15 +1,14 @@
 """Checks of figures that a source gives in two ways, and of its sons against its daughters."""
 
+import math
 from collections.abc import Iterator
 
-import numpy as np
-import pandas as pd
-
 from brasshouse.sql.tables.areas import AREA_NAMES, COVERAGE, ROLLUP
+from brasshouse.sql.tables.histories import REPORTED_COHORTS
 from brasshouse.sql.tables.inputs import EVENTS, POPULATION
 from brasshouse.sql.tables.women import CROSS_CHECKS, TOTAL, WOMEN_COUNTS
-from brasshouse.warehouse.checks.check import Check, up_to
-from brasshouse.warehouse.database import Connection
+from brasshouse.warehouse.checks.check import Check, Finding, up_to
+from brasshouse.warehouse.database import Connection, records
 
 # The range that Iran's NASBOD study accepted (Mohammadi et al. 2014, Arch Iran Med 17:176).
 SEX_RATIO = Check(
@@ -51,15 +50,16 @@ AREA_TOTAL = Check(
 )
 
 
-def findings(con: Connection, sources: list[str]) -> Iterator[pd.DataFrame]:
-    yield _sex_ratio(con, sources)
+def findings(con: Connection, sources: list[str]) -> Iterator[Finding]:
+    yield from _sex_ratio(con, sources)
     yield from _gaps(con, sources)
-    yield _area_totals(con, sources)
+    yield from _area_totals(con, sources)
 
 
-def _sex_ratio(con: Connection, sources: list[str]) -> pd.DataFrame:
-    """From the children of women, and from registered births."""
-    cells = con.execute(
+def _sex_ratio(con: Connection, sources: list[str]) -> Iterator[Finding]:
+    """From the children of women, from registered births, and from a survey's file of births."""
+    cells = records(
+        con,
         f"""
         WITH children AS (
             SELECT source, area, sum(sons) AS sons, sum(daughters) AS daughters
@@ -75,22 +75,33 @@ def _sex_ratio(con: Connection, sources: list[str]) -> pd.DataFrame:
         SELECT source, area, sum(count) FILTER (sex = 'male'), sum(count) FILTER (sex = 'female'), 1
         FROM {EVENTS.path} JOIN {ROLLUP.path} USING (source, year, reported_area)
         WHERE source IN $1 AND kind = 'births' GROUP BY ALL
+        UNION ALL
+        SELECT source, area, sum(exposure[1]) FILTER (sex = 'male'),
+            sum(exposure[1]) FILTER (sex = 'female'), sum(squared_weights[1]) / sum(exposure[1])
+        FROM {REPORTED_COHORTS.path} JOIN {ROLLUP.path} USING (source, reported_area)
+        WHERE source IN $1 AND dimension = $2 AND source NOT IN (SELECT source FROM children)
+        GROUP BY ALL
         """,
-        [sources, TOTAL],
-    ).df()
-    ratio = cells.sons / cells.daughters
-    # The binomial error of the ratio, at the usual ratio so that a small count cannot shrink it.
-    usual = np.mean(SEX_RATIO.warn)
-    se = (1 + usual) * np.sqrt(usual * cells.weight / (cells.sons + cells.daughters))
-    return SEX_RATIO.judge(cells.assign(value=ratio, se=se * np.maximum(ratio / usual, 1)))
+        sources,
+        TOTAL,
+    )
+    for cell in cells:
+        if cell["sons"] and cell["daughters"]:
+            # The binomial error, taken at the nearest usual ratio and scaled as a logarithm's.
+            ratio = cell["sons"] / cell["daughters"]
+            usual = min(max(ratio, SEX_RATIO.warn[0]), SEX_RATIO.warn[1])
+            sample = (cell["sons"] + cell["daughters"]) / cell["weight"]
+            se = (1 + usual) * math.sqrt(usual / sample) * max(ratio / usual, 1)
+            yield from SEX_RATIO.judge(cell, ratio, se)
 
 
-def _gaps(con: Connection, sources: list[str]) -> Iterator[pd.DataFrame]:
+def _gaps(con: Connection, sources: list[str]) -> Iterator[Finding]:
     """A gap is a fault in the records themselves, so it has no sampling error."""
     for kind, check in _GAPS.items():
-        cells = con.execute(
+        cells = records(
+            con,
             f"""
-            SELECT source, area, sum(gap) / sum(total) AS value, 0.0 AS se,
+            SELECT source, area, sum(gap) / sum(total) AS gap,
                 if(sum(gap) > 0, ' (' || string_agg(
                     printf('%.1f%% at %s', 100 * gap / total, age_group), ', ' ORDER BY age_group
                 ) || ')', '') AS by_age
@@ -100,23 +111,25 @@ def _gaps(con: Connection, sources: list[str]) -> Iterator[pd.DataFrame]:
                 WHERE source IN ? GROUP BY ALL HAVING total > 0
             ) GROUP BY ALL
             """,
-            [sources],
-        ).df()
-        yield check.judge(cells)
+            sources,
+        )
+        for cell in cells:
+            yield from check.judge(cell, cell["gap"])
 
 
-def _area_totals(con: Connection, sources: list[str]) -> pd.DataFrame:
-    """Where a table lists an area beside all the areas within it."""
-    cells = con.execute(
+def _area_totals(con: Connection, sources: list[str]) -> Iterator[Finding]:
+    """Where a table lists an area beside all the areas within it: the worst of its years."""
+    cells = records(
+        con,
         f"""
         WITH counts AS (
-            SELECT source, NULL AS year, date, reported_area, count FROM {POPULATION.path}
-            UNION ALL SELECT source, year, NULL, reported_area, count FROM {EVENTS.path}
+            SELECT source, NULL AS year, reported_area, count FROM {POPULATION.path}
+            UNION ALL SELECT source, year, reported_area, count FROM {EVENTS.path}
             WHERE kind <> 'migrants'
-            UNION ALL SELECT source, NULL, NULL, reported_area, women FROM {WOMEN_COUNTS.path}
+            UNION ALL SELECT source, NULL, reported_area, women FROM {WOMEN_COUNTS.path}
             WHERE dimension = $2
         ), totals AS (
-            SELECT c.source, c.year, date, r.area, any_value(parent) AS parent, sum(count) AS count,
+            SELECT c.source, c.year, r.area, any_value(parent) AS parent, sum(count) AS count,
                 bool_or(n.area = r.area) AS listed
             FROM counts c
             JOIN {ROLLUP.path} r ON (r.source, r.reported_area) = (c.source, c.reported_area)
@@ -126,16 +139,19 @@ def _area_totals(con: Connection, sources: list[str]) -> pd.DataFrame:
             WHERE c.source IN (SELECT source FROM sources WHERE source IN $1 AND NOT microdata)
             GROUP BY ALL
         ), compared AS (
-            SELECT t.source, t.area, t.year, t.date, t.count AS own, sum(part.count) AS parts
+            SELECT t.source, t.area, t.year, t.count AS own, sum(part.count) AS parts
             FROM totals t JOIN totals part ON (part.source, part.parent) = (t.source, t.area)
-                AND part.year IS NOT DISTINCT FROM t.year AND part.date IS NOT DISTINCT FROM t.date
+                AND part.year IS NOT DISTINCT FROM t.year
             WHERE t.listed AND NOT EXISTS (
                 FROM {COVERAGE.path} c WHERE (c.source, c.area) = (t.source, t.area) AND finest
                     AND c.year IS NOT DISTINCT FROM t.year)
             GROUP BY ALL
         )
-        SELECT source, area, own, parts, abs(parts / own - 1) AS value, 0.0 AS se FROM compared
+        SELECT source, area, own, parts, abs(parts / own - 1) AS gap FROM compared
+        QUALIFY row_number() OVER (PARTITION BY source, area ORDER BY gap DESC, year) = 1
         """,
-        [sources, TOTAL],
-    ).df()
-    return AREA_TOTAL.judge(cells)
+        sources,
+        TOTAL,
+    )
+    for cell in cells:
+        yield from AREA_TOTAL.judge(cell, cell["gap"])

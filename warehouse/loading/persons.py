@@ -12,7 +12,7 @@ from brasshouse.estimation.el_badry import THRESHOLD, truly_unknown
 from brasshouse.sql import women
 from brasshouse.sql.mothers import classify
 from brasshouse.sql.persons import FACTOR, count_ages, count_persons, level_column
-from brasshouse.sql.schema import Table, identifier, to_sql
+from brasshouse.sql.schema import Table, identifier
 from brasshouse.sql.tables.inputs import POPULATION
 from brasshouse.sql.tables.sources import SOURCES
 from brasshouse.sql.tables.women import (
@@ -29,7 +29,7 @@ from brasshouse.warehouse.database import Connection, scalar
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.loading import plausibility
 from brasshouse.warehouse.loading.households import HOUSEHOLD_EDUCATION, with_household_columns
-from brasshouse.warehouse.loading.workspace import Workspace, enum_of
+from brasshouse.warehouse.loading.workspace import Workspace, compiled, enum_of
 
 DIMENSIONS = ("residence", "education", "wealth", HOUSEHOLD_EDUCATION)
 # A file with a smaller share of males is one of women, whatever strays it holds.
@@ -59,7 +59,7 @@ def tabulate_persons(
     persons = work.table(with_household_columns(work, relation) if has_children else relation)
     dimensions = _dimensions(persons, by) if has_children else []
     counted = _count(work, persons, dimensions)
-    work.append(PERSON_AGES, to_sql(count_ages(counted)))
+    work.append(PERSON_AGES, compiled(count_ages(counted)))
     is_population = _add_population(work)
     if has_children:
         _tabulate_women(work, counted, dimensions)
@@ -90,7 +90,7 @@ def _dimensions(rows: ibis.Table, by: Sequence[str]) -> list[str]:
 
 
 def _count(work: Workspace, persons: ibis.Table, dimensions: list[str]) -> ibis.Table:
-    query = to_sql(classify(count_persons(persons, dimensions)))
+    query = compiled(classify(count_persons(persons, dimensions)))
     narrow = f"SELECT * REPLACE (answer::{enum_of(Answer)} AS answer) FROM ({query})"
     return work.table(work.create("counted", narrow))
 
@@ -118,12 +118,12 @@ def _tabulate_women(work: Workspace, counted: ibis.Table, dimensions: list[str])
     mothers = _select_mothers(work, counted, TOTAL, None)
     plausibility.check_answers(work, mothers)
     if (checks := women.cross_checks(mothers)) is not None:
-        work.append(CROSS_CHECKS, to_sql(checks))
+        work.append(CROSS_CHECKS, compiled(checks))
 
     # Compiling takes longer than a survey does to count, so all dimensions share the queries.
-    count_bands = to_sql(women.count_bands(mothers))
+    count_bands = compiled(women.count_bands(mothers))
     bands = work.table(work.create("bands", count_bands))
-    queries = [(table, to_sql(rows)) for table, rows in _tables(work, mothers, bands)]
+    queries = [(table, compiled(rows)) for table, rows in _tables(work, mothers, bands)]
     is_slow = scalar(work.con, f"SELECT count(*) FROM {counted.get_name()}") >= SLOW_ROWS
     levels = {}
     for position, dimension in enumerate([TOTAL, *dimensions], start=-1):
@@ -188,7 +188,7 @@ def _apply_el_badry(work: Workspace, *, sexed: bool) -> None:
     intercepts = wide.index.to_frame().assign(unknown=unknown).dropna()
     if len(intercepts):
         areas = work.table(work.keep_frame("intercepts", intercepts))
-        work.append(WOMEN_COUNTS, to_sql(women.el_badry_women(shares, areas, sexed=sexed)))
+        work.append(WOMEN_COUNTS, compiled(women.el_badry_women(shares, areas, sexed=sexed)))
         where = f" in {len(intercepts)} of {len(wide)} areas" if len(wide) > 1 else ""
         work.notes.append(
             f"Childless women were left blank{where}; the el-Badry correction counts them."

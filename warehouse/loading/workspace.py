@@ -16,6 +16,15 @@ def enum_of(labels: Iterable[str]) -> str:
     return f"ENUM({', '.join(map(literal, labels))})"
 
 
+def compiled(rows: ibis.Table) -> str:
+    """Left to itself, ibis spends most of its time on merging SELECTs, as DuckDB will anyway."""
+    fuse, ibis.options.sql.fuse_selects = ibis.options.sql.fuse_selects, False
+    try:
+        return to_sql(rows)
+    finally:
+        ibis.options.sql.fuse_selects = fuse
+
+
 @dataclass(frozen=True)
 class Workspace:
     """One source's tabulation: its temporary tables, and what it has to tell the user."""
@@ -49,7 +58,7 @@ class Workspace:
         return name
 
     def fetch(self, rows: ibis.Table) -> pd.DataFrame:
-        return self.con.execute(to_sql(rows)).df()
+        return self.con.execute(compiled(rows)).df()
 
     def append(self, table: Table, query: str, **constants: str) -> None:
         """Add rows to one of the warehouse's tables, under this source's name."""
