@@ -13,7 +13,7 @@ Labels = Mapping[object, str]
 _TYPE = r"(?:(?P<type>str\d*|byte|int|long|float|double)\s+)?"
 # long v005 1: 37-44
 _INFIX = re.compile(
-    rf"\s*{_TYPE}(?P<name>[^\W\d]\w*)\s+(?:(?P<line>\d+)\s*:\s*)?"
+    rf"\s*{_TYPE}(?P<name>[^\W\d][\w$]*)\s+(?:(?P<line>\d+)\s*:\s*)?"
     r"(?P<first>\d+)(?:\s*-\s*(?P<last>\d+))?(?!\S)"
 )
 # _column(37) long v005 %8f "weight"

@@ -10,7 +10,6 @@ from brasshouse.warehouse.surveys.variables import Variables
 
 NO_AGE = 900  # from here on, months at death are codes for "unknown"
 NO_NUMBER = 97  # and from here on, days, months or years
-DAYS, MONTHS, YEARS = 1, 2, 3
 
 _SEX_WORDS = dict.fromkeys([*MALES, "m", "garcon", "nino"], "male") | dict.fromkeys(
     [*FEMALES, "f", "fille", "nina"], "female"
@@ -20,7 +19,8 @@ _SURVIVAL = {0: "dead", 1: "alive", 2: "dead"}
 _SURVIVAL_WORDS = dict.fromkeys(("yes", "alive", "true", "oui", "si", "sim"), "alive") | (
     dict.fromkeys(("no", "dead", "died", "false", "non", "nao"), "dead")
 )
-_UNITS = {DAYS: "days", MONTHS: "months", YEARS: "years"}
+_DAYS = {"days": 1, "months": 30, "years": 360}
+_UNITS = dict(enumerate(_DAYS, start=1))
 
 
 def read_births(file: Variables) -> pd.DataFrame:
@@ -28,7 +28,8 @@ def read_births(file: Variables) -> pd.DataFrame:
     age_at_death = _ages_at_death(file)
     survival = file.classes("alive", _SURVIVAL, _SURVIVAL_WORDS)
     dead = survival.map({"dead": True, "alive": False}).astype("boolean")
-    dead = dead.mask(dead.isna() & (age_at_death > 0), True)
+    if dead.notna().any():
+        dead = dead.mask(dead.isna() & (age_at_death > 0), True)
     births = {
         "birth": month_codes(file, "birth"),
         "sex": file.classes("sex", {1: "male", 2: "female"}, _SEX_WORDS),
@@ -54,17 +55,16 @@ def _child_subgroups(file: Variables) -> list[str]:
 def _ages_at_death(file: Variables) -> pd.Series:
     """The months that the programme has worked out, or else the age as the mother gave it."""
     months = file.numbers("age_at_death")
-    months = months.where(months.between(0, NO_AGE, inclusive="left")) // 1
-    if file.has("age_at_death"):
-        return months
+    months = months.where(months.between(0, NO_AGE, inclusive="left"))
     if file.has("age_at_death_code"):  # a digit for the unit, and two for the number
-        coded = file.numbers("age_at_death_code")
+        coded = file.probe("age_at_death_code")
         unit, number = (coded // 100).map(_UNITS), coded % 100
-    else:
+    elif file.has("age_at_death_unit"):
         unit = file.classes("age_at_death_unit", _UNITS, {unit: unit for unit in _UNITS.values()})
-        number = file.numbers("age_at_death_number")
-    months = number.where(number.between(0, NO_NUMBER, inclusive="left")) * unit.map(
-        {"days": 1 / 30, "months": 1, "years": 12}
-    )
-    # The unit alone says enough where it is days.
-    return months.mask(months.isna() & (unit == "days"), 0).astype(float).round(6) // 1
+        number = file.probe("age_at_death_number")
+    else:
+        return months // 1
+    number = number.where(number.between(0, NO_NUMBER, inclusive="left"))
+    # A death at an unknown number of days is still one in the first month.
+    days = number.mask(number.isna() & (unit == "days"), 0) * unit.map(_DAYS).astype(float)
+    return months.fillna(days / _DAYS["months"]) // 1

@@ -47,7 +47,9 @@ def calendar_of(clues: Clues) -> str:
     stated = int(clues.year or coded)
     country = clues.survey_code[:2]
     if country == "ET":
-        converted = coded - stated >= 7 or coded in _ETHIOPIAN_FIELDWORK.get(clues.survey_code, ())
+        converted = coded - stated in (7, 8) or coded in _ETHIOPIAN_FIELDWORK.get(
+            clues.survey_code, ()
+        )
         return "gregorian" if converted else "ethiopian"
     if country == "AF" or stated in _OWN_YEARS["solar_hijri"]:
         return "solar_hijri" if coded < _FIRST_AFGHAN_FIELDWORK else "gregorian"

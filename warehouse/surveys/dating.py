@@ -7,16 +7,17 @@ from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.names import listed
 from brasshouse.warehouse.parsing.dates import Moment
 from brasshouse.warehouse.surveys import calendars
-from brasshouse.warehouse.surveys.files import survey_code_of
+from brasshouse.warehouse.surveys.downloads import survey_code_of
 from brasshouse.warehouse.surveys.variables import Variables
 
 LONG_FIELDWORK = 30  # months
+_LOCAL = ("AF", "ET", "NP")  # countries whose DHS files have calendars of their own
 
 
 def gregorian_shift(file: Variables, interviews: pd.Series) -> int:
     """The months to add to the file's dates. Ages and intervals are the same in any calendar."""
     median = float(interviews.median())
-    stated = file.numbers("interview_year").median()
+    stated = file.kept(file.probe("interview_year")).median()
     clues = calendars.Clues(median, None if pd.isna(stated) else stated, _survey_code(file))
     calendar = file.recipe.calendar or calendars.calendar_of(clues)
     shift = calendars.shift_of(calendar, median)
@@ -35,7 +36,12 @@ def gregorian_shift(file: Variables, interviews: pd.Series) -> int:
             f"Gregorian {int(year)}. Ages are unchanged. If the file was converted already, use "
             "--set calendar=gregorian."
         )
-    elif stated > 1900 and abs(stated + 0.5 - year) > 2 and clues.survey_code[:2] not in _LOCAL:
+    elif clues.survey_code[:2] in _LOCAL:
+        file.report.notes.append(
+            f"The dates are taken as Gregorian ({int(year)}), although this country's files "
+            "usually have its own calendar. If that is wrong, use --set calendar=NAME."
+        )
+    elif shift == 0 and stated > 1900 and abs(stated + 0.5 - year) > 2:
         file.warn(
             f"{file.spelling('interview_year')} puts the interviews in {stated:.0f}, but their "
             f"month codes in {int(year)}. The month codes are used; --date overrules them."
@@ -56,9 +62,6 @@ def reference_time(file: Variables, families: pd.DataFrame) -> Moment:
     if given and abs(given.year - year) > 1:
         file.warn(f"--date is {given.date}, but the file dates its interviews {year:.1f}.")
     return given or Moment.at(round(year, 4))
-
-
-_LOCAL = ("AF", "ET", "NP")
 
 
 def _survey_code(file: Variables) -> str:

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from brasshouse.warehouse.errors import BrasshouseError
-from brasshouse.warehouse.surveys.files import CHILDRENS_FILE
+from brasshouse.warehouse.surveys.downloads import CHILDRENS_FILE
 from brasshouse.warehouse.surveys.programmes import Programme
 from brasshouse.warehouse.surveys.respondents import AGES, require
 from brasshouse.warehouse.surveys.variables import Variables
@@ -15,19 +15,19 @@ RECENT_MONTHS = 72
 # Beyond these shares of unusable births, and of deaths without an age, the file was misread.
 MOST_FAULTY, MOST_AGELESS = 0.25, 0.5
 FEW = 20  # births or deaths, whose shares say nothing
+_ONLY_RECENT = "it lists only recent births"
 
 
-def identify(file: Variables, programme: Programme) -> pd.Series | None:
-    """What tells each row's woman from the others, if the file has it."""
-    keys = (names for names in programme.keys if all(name in file.rows for name in names))
-    return next((file.identifiers(names) for names in keys), None)
+def key_of(file: Variables, programme: Programme) -> list[str]:
+    """The variables that tell one woman from another, if the file has them."""
+    return next((list(names) for names in programme.keys if all(map(file.has, names))), [])
 
 
 def set_aside_repeats(file: Variables, programme: Programme, *, births: bool) -> None:
     """Twins are alike in all but their line in the history."""
-    woman = identify(file, programme)
-    if woman is not None and (file.has("line") or not births):
-        file.set_aside(woman.notna() & file.rows.duplicated(), "the row repeats an earlier one")
+    if (key := key_of(file, programme)) and (file.has("line") or not births):
+        identified = file.rows[key].notna().all(axis="columns")
+        file.set_aside(identified & file.rows.duplicated(), "the row repeats an earlier one")
 
 
 def mothers_of(births: Variables, women: Variables, programme: Programme) -> pd.Series:
@@ -67,7 +67,7 @@ def unusable(file: Variables, births: pd.DataFrame, ever_born: float) -> str | N
     """Why the histories give no direct rates, if they do not. `births` includes the faulty ones."""
     recent = births["born_before"].dropna() < RECENT_MONTHS
     if len(recent) >= FEW and recent.mean() > 0.99 and births["age"].max() > 30:
-        return "it lists only recent births"
+        return _ONLY_RECENT
     if len(births) < LISTED * ever_born:
         return f"it lists only {len(births) / ever_born:.0%} of the children ever born"
     if births["dead"].isna().all():
@@ -87,7 +87,7 @@ def unusable(file: Variables, births: pd.DataFrame, ever_born: float) -> str | N
 def refuse_births_file(file: Variables, births: pd.DataFrame, reason: str) -> None:
     require(file, "birth", births["birth"], "the children's months of birth")
     require(file, "alive", births["dead"], "whether each child is alive")
-    if reason == "it lists only recent births":
+    if reason == _ONLY_RECENT:
         raise BrasshouseError(f"{file.file} looks like {CHILDRENS_FILE}")
     raise BrasshouseError(
         f"{file.file} cannot give direct rates: {reason}. Load the file as the programme "
@@ -101,14 +101,14 @@ def without_impossible_ages(births: pd.DataFrame) -> pd.DataFrame:
     return births.assign(age_at_death=ages.mask(ages > births["born_before"] + 12))
 
 
-def remarks(births: pd.DataFrame) -> list[str]:
+def remarks(file_name: str, births: pd.DataFrame) -> list[str]:
     """What is missing from the histories, and what that does to the rates."""
     said = []
     for reason, faulty in births.groupby("fault"):
         dead = faulty["dead"].sum()
         said.append(
             f"{len(faulty):,} of {len(births):,} births are left out of the direct rates because "
-            f"{reason}; the first is in row {faulty['row'].min():,}."
+            f"{reason}; the first is in row {faulty['row'].min():,} of {file_name}."
             + (f" {dead:,} of them are of children who died." if dead else "")
         )
     used = births[births["fault"].isna()]

@@ -1,5 +1,7 @@
 """Load one DHS or MICS survey: land its files, read them, and keep the totals."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from brasshouse.sql.persons import COUNTS, FACTOR
@@ -14,12 +16,16 @@ from brasshouse.warehouse.loading.sources import register
 from brasshouse.warehouse.loading.upload import Upload
 from brasshouse.warehouse.surveys import dating, totals
 from brasshouse.warehouse.surveys.files import SurveyFiles, read_files
-from brasshouse.warehouse.surveys.programmes import PROGRAMMES
+from brasshouse.warehouse.surveys.programmes import PROGRAMMES, Programme
 from brasshouse.warehouse.surveys.repeats import repeated_surveys
 from brasshouse.warehouse.surveys.respondents import SUBGROUPS
 from brasshouse.warehouse.surveys.survey import Survey, read_survey
 
 PREVIEW_ROWS = 5
+_MAIN_COLUMNS = (
+    *("area", "cluster", "weight", "interview", "age", "own_birth", *SUBGROUPS, "ceb", "cd", "cs"),
+    *("women_factor", "birth", "birth_year", "sex", "alive", "age_at_death", "age_at_death_number"),
+)
 _PREVIEWED = ("cluster", "weight", "age", "ceb", "cd", "sex", "born_before", "age_at_death")
 # The columns of a survey's own tables, which no subgroup can share a name with.
 _RESERVED = (
@@ -30,7 +36,7 @@ _RESERVED = (
 
 def load_survey(con: Connection, upload: Upload, report: LoadReport) -> None:
     programme = PROGRAMMES[upload.kind]
-    _refuse_reserved(upload)
+    upload = _with_checked_subgroups(upload)
     files = read_files(con, upload, report)
     survey = read_survey(files, programme)
     first = files.read[0]
@@ -49,7 +55,7 @@ def load_survey(con: Connection, upload: Upload, report: LoadReport) -> None:
     )
     _keep_set_aside(con, upload.source, files, report)
     report.notes.append(f"{_contents(survey, families)}, interviewed around {moment.date}.")
-    _describe(survey, files, report, programme.files)
+    _describe(survey, files, report, programme)
     if survey.births is not None:
         subgroups = _subgroups(survey.births, upload)
         totals.tabulate_births(con, upload.source, survey.births, subgroups)
@@ -58,14 +64,17 @@ def load_survey(con: Connection, upload: Upload, report: LoadReport) -> None:
     _identify(con, upload.source, survey, families, report)
 
 
-def _refuse_reserved(upload: Upload) -> None:
-    for name in upload.recipe.by:
-        own = name in PROGRAMMES[upload.kind].names or name.lower() in _RESERVED
+def _with_checked_subgroups(upload: Upload) -> Upload:
+    """Every result is by sex of child anyway."""
+    by = tuple(name for name in upload.recipe.by if name != "sex")
+    for name in by:
+        own = name.lower() in (*PROGRAMMES[upload.kind].names, *_RESERVED)
         if own and name not in SUBGROUPS:
             raise BrasshouseError(
                 f"--by cannot take the name {name!r}, which has a meaning of its own here. "
                 "Give the subgroup another, as in --by group --map group=VARIABLE."
             )
+    return replace(upload, recipe=replace(upload.recipe, by=by))
 
 
 def _subgroups(rows: pd.DataFrame, upload: Upload) -> list[str]:
@@ -98,17 +107,19 @@ def _contents(survey: Survey, families: pd.DataFrame) -> str:
     return " and ".join(parts) + (f" in {clusters:,} clusters" if clusters else "")
 
 
-def _describe(survey: Survey, files: SurveyFiles, report: LoadReport, best: str) -> None:
+def _describe(survey: Survey, files: SurveyFiles, report: LoadReport, programme: Programme) -> None:
+    shown = [*_MAIN_COLUMNS, *files.read[0].recipe.map, *files.read[0].recipe.by]
+    report.columns = {ours: report.columns[ours] for ours in shown if ours in report.columns}
     rows = survey.births if survey.women is None else survey.women
     assert rows is not None
-    shown = ["reported_area", *(name for name in (*_PREVIEWED, *SUBGROUPS) if name in rows)]
-    head = rows[shown].head(PREVIEW_ROWS).rename(columns={"reported_area": "area"})
+    previewed = ["reported_area", *(name for name in (*_PREVIEWED, *SUBGROUPS) if name in rows)]
+    head = rows[previewed].head(PREVIEW_ROWS).rename(columns={"reported_area": "area"})
     head = head.convert_dtypes().astype(object)
     report.preview = head.where(head.notna(), None).to_dict("records")
     if not files.women:
         report.notes.append(
             f"A births file has no childless women, so it gives direct rates only. For every "
-            f"method, load {best}."
+            f"method, load {programme.files}."
         )
     elif survey.births is None:
         report.notes.append("Without full birth histories there are indirect estimates only.")

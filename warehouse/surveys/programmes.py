@@ -95,7 +95,6 @@ MICS = Programme(
         "cs": ("csurv", "surviv"),
         "gave_birth": ("cm1",),
         "marital_status": ("mstatus",),
-        "result": ("wm17", "wm7"),
     },
     child={
         "birth": ("bh4c", "impbh4c", "ccdob"),
@@ -106,7 +105,7 @@ MICS = Programme(
         "age_at_death": ("bh9c", "impbh9c"),
         "age_at_death_unit": ("bh9u", "bh9a"),
         "age_at_death_number": ("bh9n", "bh9b"),
-        "line": ("bhln", "bh1"),
+        "line": ("bhln",),
     },
     keys=(
         ("hh1", "hh2", "ln"),

@@ -30,29 +30,22 @@ def read_respondents(file: Variables, programme: Programme) -> pd.DataFrame:
     weight = _weights(file, programme)
     interview = month_codes(file, "interview")
     require(file, "interview", interview, "the month of the interview")
-    result = file.numbers("result", fits=lambda codes: (codes == 1).mean() > 0.5)
-    file.set_aside(result > 1, "the interview was not completed")
     file.set_aside(weight < 0, "the weight is negative")
     file.set_aside(~(weight > 0), "the weight is zero or blank: she was not interviewed")
     file.set_aside(interview.isna(), "the date of the interview is unknown")
     file.set_aside(
-        (interview - interview[weight > 0].median()).abs() > FIELDWORK_MONTHS,
+        (interview - file.kept(interview).median()).abs() > FIELDWORK_MONTHS,
         "the date of the interview is years away from the others",
-    )
-    clusters = (
-        file.numbers("cluster", fits=lambda numbers: numbers.nunique() > 1)
-        if ("cluster" not in file.recipe.map)
-        else file.texts("cluster")
     )
     return pd.DataFrame(
         {
             "reported_area": _areas(file),
-            "cluster": clusters.map(key, na_action="ignore").astype("str"),
+            "cluster": _clusters(file),
             "weight": weight,
             "interview": interview,
             "age": _ages(file, interview),
             **{
-                name: subgroup(file, name, programme)
+                name: _subgroup(file, name, programme)
                 for name in dict.fromkeys([*SUBGROUPS, *file.recipe.by])
                 if file.has(name)
             },
@@ -66,14 +59,16 @@ def select_rows(file: Variables) -> None:
         for column, chosen in filters.items():
             ours = column if column in file.names else standard(column)
             for name in file.candidates(ours)[:1]:
-                labelled = {c for c, label in file.labels[name].items() if key(label) in chosen}
-                named = file.rows[name].map(key, na_action="ignore").isin(chosen | labelled)
+                labelled = {
+                    c for c, label in file.labels.get(name, {}).items() if key(label) in chosen
+                }
+                named = file.codes(name).isin(chosen | labelled)
                 file.set_aside(named != (verb == "keep"), f"left out by {verb}.{column}")
 
 
 def month_codes(file: Variables, event: str) -> pd.Series:
     """As coded, or else from the year and month. An unknown month is taken as June."""
-    if file.has(event):
+    if file.has(event) or not file.has(f"{event}_month"):
         codes = file.numbers(event)
         return codes.mask(codes.between(*UNKNOWN_CODES) | (codes == 0)).round()
     year, month = file.numbers(f"{event}_year"), file.numbers(f"{event}_month")
@@ -90,11 +85,10 @@ def require(file: Variables, ours: str, values: pd.Series, meaning: str) -> None
         )
 
 
-def subgroup(file: Variables, name: str, programme: Programme) -> pd.Series:
+def _subgroup(file: Variables, name: str, programme: Programme) -> pd.Series:
     """The standard subgroups have the same levels in every survey, whatever their labels."""
-    levels = file.texts(name) if name not in SUBGROUPS or name in file.recipe.recode else None
-    if levels is not None:
-        return levels
+    if name not in SUBGROUPS or file.is_recoded(name):
+        return file.texts(name)
     if name in file.recipe.map and name != "residence":
         return file.texts(name).str.lower()
     if name == "wealth":
@@ -115,10 +109,10 @@ def _education(file: Variables, programme: Programme) -> pd.Series:
 
 def _residence(file: Variables) -> pd.Series:
     """Some surveys code rural as 1, and some have further kinds of place, such as camps."""
-    labels = file.labels.get(file.candidates("residence")[0], {})
-    texts = file.rows[file.candidates("residence")[0]].dropna().unique().tolist()
-    present = {key(text) for text in texts} - {"1", "2", "9"}
-    if any(code in labels or not code.isdecimal() for code in present):
+    name = file.candidates("residence")[0]
+    labels = file.labels.get(name, {})
+    others = set(file.codes(name).dropna()) - {"1", "2", "9"}
+    if any(code in labels or not code.isdecimal() for code in others):
         return file.texts("residence").str.lower().map(residence, na_action="ignore")
     by_word = {words(label): residence(label) for label in labels.values()}
     known = {word: level for word, level in by_word.items() if level in _RESIDENCE.values()}
@@ -134,6 +128,15 @@ def _weights(file: Variables, programme: Programme) -> pd.Series:
             "--set weight=1 if the sample is self-weighting."
         )
     return weight / 1e6 if programme is DHS and weight[weight > 0].median() > 1e4 else weight
+
+
+def _clusters(file: Variables) -> pd.Series:
+    """An old DHS file may have 0 throughout for its sampling unit."""
+    for name in file.candidates("cluster"):
+        if file.rows[name].nunique() > 1:
+            file.report.columns.setdefault("cluster", file.spelt[name])
+            return file.codes(name)
+    return pd.Series(None, file.rows.index, dtype="str")
 
 
 def _areas(file: Variables) -> pd.Series:
@@ -156,11 +159,11 @@ def _areas(file: Variables) -> pd.Series:
 
 def _ages(file: Variables, interview: pd.Series) -> pd.Series:
     """MICS gives the name of one round's age to another question in the next round."""
-    stated = file.numbers("age", fits=lambda ages: ages.dropna().between(*AGES).mean() > 0.9)
+    stated = file.probe("age", fits=lambda ages: ages.dropna().between(*AGES).mean() > 0.9)
     ages = stated.where(stated.between(*AGES)) // 1
-    if ages.isna().any():
-        derived = (interview - file.numbers("own_birth")) // 12
+    if file.kept(ages).isna().any():
+        months = interview - file.probe("own_birth")
         # Born in the month of the interview, a woman of 49 may seem to be 50 already.
-        derived -= (interview - file.numbers("own_birth")) == 50 * 12
+        derived = months.mask(months == 50 * 12, months - 1) // 12
         ages = ages.fillna(derived.where(derived.between(*AGES)))
     return ages

@@ -1,9 +1,11 @@
 """Each woman's summary birth history: her children born, living and dead."""
 
+from collections.abc import Callable
+
 import pandas as pd
 
 from brasshouse.sql.persons import FACTOR
-from brasshouse.warehouse.surveys.programmes import DHS, Programme
+from brasshouse.warehouse.surveys.programmes import DHS, Children, Programme
 from brasshouse.warehouse.surveys.variables import Variables
 
 MOST_CHILDREN = 40  # a higher number is a code for "unknown"
@@ -11,6 +13,7 @@ MOST_CHILDREN = 40  # a higher number is a code for "unknown"
 AGREEMENT = 0.9
 # With fewer women than this, the absence of some kind of woman says nothing.
 ENOUGH_WOMEN = 100
+_SAMPLES = {"all woman sample": "all", "ever married sample": "married"}
 
 
 def read_summary(
@@ -23,9 +26,12 @@ def read_summary(
     counts.loc[never_gave_birth & counts["ceb"].isna(), "ceb"] = 0
     if births is not None:
         counts = counts.combine_first(_from_histories(births, counts["ceb"]))
+    counts = counts.dropna(axis="columns", how="all")
+    if "ceb" in counts:
+        counts = counts.mask(counts.isna().mul(counts["ceb"] == 0, axis="index"), 0)
     if file.has("marital_status"):
         counts["ever_married"] = _ever_married(file, programme)
-    return counts.join(_factors(file)).dropna(axis="columns", how="all")
+    return counts.join(_factors(file))
 
 
 def unrepresentative(file: Variables, women: pd.DataFrame) -> str | None:
@@ -43,9 +49,6 @@ def unrepresentative(file: Variables, women: pd.DataFrame) -> str | None:
     return None
 
 
-_SAMPLES = {"all woman sample": "all", "ever married sample": "married"}
-
-
 def _count(file: Variables, name: str) -> pd.Series:
     values = file.numbers(name)
     return values.where(values.between(0, MOST_CHILDREN))
@@ -54,37 +57,26 @@ def _count(file: Variables, name: str) -> pd.Series:
 def _by_sex(file: Variables, programme: Programme, born: pd.Series) -> pd.DataFrame:
     """From the first of the programme's questionnaires whose answers add up."""
     for asked in programme.children:
+        if programme is DHS:
+            return _sons_and_daughters(asked, lambda name: _count(file, name))
         if not all(name in file.rows for name in (*asked.sons, *asked.daughters)):
             continue
-        counts: dict[str, pd.Series] = {}
-        for sex, names in (("male", asked.sons), ("female", asked.daughters)):
-            # MICS skips a count where the woman has said that there are none.
-            parts = (
-                file.numbers(n) if programme is DHS else file.numbers(n).fillna(0) for n in names
-            )
-            home, away, dead = (part.where(part.between(0, MOST_CHILDREN)) for part in parts)
-            counts |= {
-                f"ceb_{sex}": home + away + dead,
-                f"cd_{sex}": dead,
-                f"cs_{sex}": home + away,
-            }
-        total = born if born.notna().any() else _count(file, asked.total)
-        agree = (counts["ceb_male"] + counts["ceb_female"] == total)[total > 0]
-        if programme is DHS or agree.mean() > AGREEMENT:
-            sums = {
-                name: counts[f"{name}_male"] + counts[f"{name}_female"] for name in ("cd", "cs")
-            }
-            found = pd.DataFrame({"ceb": total, **sums, **counts})
-            return found if programme is DHS else found[total.notna()]
-    return _dead_alone(file, programme)
+        total = born if born.notna().any() else file.probe(asked.total)
+        # MICS skips a count where the woman has said that there are none.
+        counts = _sons_and_daughters(asked, lambda name: file.probe(name).fillna(0))
+        if (counts["ceb"] == total)[total > 0].mean() > AGREEMENT:
+            counts = counts.assign(ceb=total)[total.notna()]
+            return counts.where(counts <= MOST_CHILDREN)
+    return pd.DataFrame()
 
 
-def _dead_alone(file: Variables, programme: Programme) -> pd.DataFrame:
-    """An extract of a DHS file may keep the sons and daughters who died, and drop the living."""
-    if programme is not DHS:
-        return pd.DataFrame()
-    asked = programme.children[0]
-    return pd.DataFrame({"cd": _count(file, asked.sons[-1]) + _count(file, asked.daughters[-1])})
+def _sons_and_daughters(asked: Children, read: Callable[[str], pd.Series]) -> pd.DataFrame:
+    counts: dict[str, pd.Series] = {}
+    for sex, names in (("male", asked.sons), ("female", asked.daughters)):
+        home, away, dead = map(read, names)
+        counts |= {f"ceb_{sex}": home + away + dead, f"cd_{sex}": dead, f"cs_{sex}": home + away}
+    sums = {name: counts[f"{name}_male"] + counts[f"{name}_female"] for name in ("ceb", "cd", "cs")}
+    return pd.DataFrame(sums | counts)
 
 
 def _from_histories(births: pd.DataFrame, born: pd.Series) -> pd.DataFrame:
@@ -113,7 +105,7 @@ def _factors(file: Variables) -> pd.DataFrame:
     """DHS writes them times 100, and as 100 throughout in a sample of all women."""
     factors = {}
     for name in file.names:
-        if name.startswith(FACTOR):
+        if name.startswith(FACTOR) and file.has(name):
             values = file.numbers(name)
             values = values / 100 if values.median() >= 100 else values
             factors[name] = values.where(values >= 1)

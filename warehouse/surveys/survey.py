@@ -7,10 +7,11 @@ import pandas as pd
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.surveys import histories
 from brasshouse.warehouse.surveys.births import births_in_rows, read_births
-from brasshouse.warehouse.surveys.files import SurveyFiles, birth_suffixes
+from brasshouse.warehouse.surveys.downloads import birth_suffixes
+from brasshouse.warehouse.surveys.files import SurveyFiles
 from brasshouse.warehouse.surveys.programmes import Programme
 from brasshouse.warehouse.surveys.respondents import read_respondents, require, select_rows
-from brasshouse.warehouse.surveys.summary import read_summary, unrepresentative
+from brasshouse.warehouse.surveys.summary import MOST_CHILDREN, read_summary, unrepresentative
 from brasshouse.warehouse.surveys.variables import Variables
 
 
@@ -37,31 +38,30 @@ def read_survey(files: SurveyFiles, programme: Programme) -> Survey:
         raise BrasshouseError(f"No row of {first.file} can be used. For most, {reason}.")
     if files.women:
         return _with_women(files.women, files.births, respondents, programme)
-    births = _joined(read_births(first), first.rows.index.to_series(), respondents)
-    ever_born = _ever_born(first, programme)
-    if reason := histories.unusable(first, first.kept(births), ever_born):
+    births = first.kept(_joined(read_births(first), first.rows.index.to_series(), respondents))
+    if reason := histories.unusable(first, births, _ever_born(first, programme)):
         histories.refuse_births_file(first, births, reason)
-    return Survey(None, _usable(first, first.kept(births), own_rows=True), _families(births))
+    return Survey(None, _usable(first, births, own_rows=True), _families(births))
 
 
 def _with_women(
     file: Variables, births_file: Variables | None, respondents: pd.DataFrame, programme: Programme
 ) -> Survey:
-    listed = _births_of(file, births_file, respondents, programme)
-    women = respondents.join(read_summary(file, programme, listed))
-    women = file.kept(women)
-    if listed is None:
-        return Survey(_representative(file, women, needed=True), None, _families(women))
-
-    own = births_file or file
-    births = own.kept(listed)
-    if reason := histories.unusable(own, births, women["ceb"].sum() if "ceb" in women else 0):
-        if births_file or "ceb" not in file.report.columns:
+    births = _births_of(file, births_file, respondents, programme)
+    women = file.kept(respondents.join(read_summary(file, programme, births)))
+    if births is not None:
+        own = births_file or file
+        reason = histories.unusable(own, births, women["ceb"].sum() if "ceb" in women else 0)
+        if reason is None:
+            usable = _usable(own, births, own_rows=bool(births_file))
+            return Survey(_representative(file, women, needed=False), usable, _families(births))
+        if not file.has("ceb"):
             histories.refuse_births_file(own, births, reason)
-        file.warn(f"{file.file} gives no direct rates: {reason}. It serves the indirect methods.")
-        return Survey(_representative(file, women, needed=True), None, _families(women))
-    usable = _usable(own, births, own_rows=bool(births_file))
-    return Survey(_representative(file, women, needed=False), usable, _families(births))
+        file.warn(f"{own.file} gives no direct rates: {reason}. The indirect methods still apply.")
+        if births_file:
+            births_file.set_aside(pd.Series(True, births.index), reason)
+        women = file.kept(respondents.join(read_summary(file, programme, None)))
+    return Survey(_representative(file, women, needed=True), None, _families(women))
 
 
 def _births_of(
@@ -70,13 +70,12 @@ def _births_of(
     if births_file:
         mothers = histories.mothers_of(births_file, file, programme)
         births_file.set_aside(mothers.isna(), f"the mother is not in {file.file}")
-        for reason, rows in pd.Series(file.aside, dtype="str").groupby(lambda row: file.aside[row]):
-            births_file.set_aside(mothers.isin(rows.index), f"in the mother's row, {reason}")
-        births = _joined(read_births(births_file), mothers, respondents)
-        repeats = births_file.rows.duplicated() & births.index.isin(list(births_file.aside))
-        return births[~repeats]
-    if suffixes := birth_suffixes(file.rows.columns, dict(file.names)):
-        births = births_in_rows(file, suffixes)
+        reasons = mothers.map(file.aside)
+        for reason in reasons.dropna().unique():
+            births_file.set_aside(reasons == reason, f"in the mother's row, {reason}")
+        return births_file.kept(_joined(read_births(births_file), mothers, respondents))
+    if suffixes := birth_suffixes(file.rows.columns, file.names):
+        births = file.kept(births_in_rows(file, suffixes))
         return _joined(births, births.index.to_series(), respondents) if len(births) else None
     return None
 
@@ -97,15 +96,13 @@ def _joined(births: pd.DataFrame, mothers: pd.Series, respondents: pd.DataFrame)
 
 def _ever_born(file: Variables, programme: Programme) -> float:
     """The children that the mothers in a births file have had, by their count or birth order."""
-    mothers = histories.identify(file, programme)
-    if mothers is None:
-        return 0
-    counts = file.numbers("ceb").fillna(file.numbers("line"))
-    return float(file.kept(counts.where(counts < 90)).groupby(mothers).max().sum())
+    key = histories.key_of(file, programme)
+    counts = file.kept(file.rows[key].assign(born=file.probe("ceb").fillna(file.probe("line"))))
+    return counts[counts["born"] <= MOST_CHILDREN].groupby(key)["born"].max().sum() if key else 0
 
 
 def _usable(file: Variables, births: pd.DataFrame, *, own_rows: bool) -> pd.DataFrame:
-    for remark in histories.remarks(births):
+    for remark in histories.remarks(file.file, births):
         file.warn(remark)
     if own_rows:
         file.aside.update(births["fault"].dropna().to_dict())
@@ -138,4 +135,4 @@ def _families(rows: pd.DataFrame) -> pd.DataFrame:
         rows = rows.assign(ceb=1, cd=rows["dead"].astype(float))
     elif "cd" not in rows:
         rows = rows.assign(cd=rows["ceb"] - rows["cs"])
-    return rows.loc[rows["weight"] > 0, ["cluster", "interview", "weight", "ceb", "cd"]]
+    return rows[["cluster", "interview", "weight", "ceb", "cd"]]

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from brasshouse.estimation import direct
 from brasshouse.sql.tables.histories import (
@@ -29,7 +30,8 @@ def tabulate_births(
     children = _with_ages_at_death(births.assign(cluster=_serial_clusters(births)))
     insert(con, HISTORY_TIMING, _timing(children).assign(source=source))
     for cohorts in _cohorts(children, dimensions):
-        insert(con, REPORTED_COHORTS, cohorts.append_column("source", [[source] * len(cohorts)]))
+        sources = pa.repeat(source, len(cohorts))
+        insert(con, REPORTED_COHORTS, cohorts.append_column("source", sources))
 
 
 def cluster_digests(families: pd.DataFrame) -> list[str]:
@@ -98,31 +100,37 @@ def _timing(children: pd.DataFrame) -> pd.DataFrame:
 
 
 def _cohorts(children: pd.DataFrame, dimensions: Sequence[str]) -> Iterator[pa.Table]:
+    """One table for each window."""
+    divisions = [_cells(children, dimension) for dimension in (TOTAL, *dimensions)]
+    born_before, age_at_death, weight, share = (
+        children[name].to_numpy(np.float64)
+        for name in ("born_before", "age_at_death", "weight", "share")
+    )
     for start in WINDOW_STARTS:
         recent, distant = 12 * start, 12 * (start + WINDOW_YEARS)
-        oldest = distant + direct.SEGMENT_BOUNDS[-1]
-        rows = children[children["born_before"].between(recent + 1, oldest)]
+        rows = (recent < born_before) & (born_before <= distant + direct.SEGMENT_BOUNDS[-1])
         deaths, exposure = direct.segment_counts(
-            rows["born_before"].to_numpy(), rows["age_at_death"].to_numpy(), recent, distant
+            born_before[rows], age_at_death[rows], recent, distant
         )
-        weight, share = rows[["weight"]].to_numpy(), rows[["share"]].to_numpy()
-        totals = share * weight * np.hstack([deaths, exposure, weight * exposure])
-        for dimension in (TOTAL, *dimensions):
-            cells = rows[["reported_area", "cluster", "sex"]].assign(
-                dimension=dimension,
-                level=TOTAL if dimension == TOTAL else rows[dimension],
-                window_start=start,
-            )
-            counted = (cells["level"].notna() & exposure.any(axis=1)).to_numpy()
-            if counted.any():
-                yield _summed(cells[counted], totals[counted])
+        totals = np.hstack([deaths, exposure, weight[rows, None] * exposure])
+        totals *= (share * weight)[rows, None]
+        table = pa.concat_tables(_summed(cells, cell[rows], totals) for cells, cell in divisions)
+        yield table.append_column("window_start", [np.full(len(table), start)])
 
 
-def _summed(cells: pd.DataFrame, totals: np.ndarray) -> pa.Table:
-    keys = [cells[name] for name in cells.columns]
-    sums = pd.DataFrame(totals, index=cells.index).groupby(keys, dropna=False).sum()
-    table = pa.Table.from_pandas(sums.index.to_frame(index=False), preserve_index=False)
-    for total, values in zip(TOTALS, np.hsplit(sums.to_numpy(), len(TOTALS)), strict=True):
+def _cells(children: pd.DataFrame, dimension: str) -> tuple[pa.Table, np.ndarray]:
+    """The combinations of area, cluster, sex and level, and the number of each child's."""
+    level = TOTAL if dimension == TOTAL else children[dimension]
+    keys = children[["reported_area", "cluster", "sex"]].assign(dimension=dimension, level=level)
+    grouped = keys.groupby([*keys.columns], dropna=False)
+    cells = grouped.size().index.to_frame(index=False).astype({"sex": "str", "level": "str"})
+    return pa.Table.from_pandas(cells, preserve_index=False), grouped.ngroup().to_numpy()
+
+
+def _summed(cells: pa.Table, cell: np.ndarray, totals: np.ndarray) -> pa.Table:
+    """Children whose level is unknown count in the total alone."""
+    sums = np.stack([np.bincount(cell, column, len(cells)) for column in totals.T], axis=1)
+    for total, values in zip(TOTALS, np.hsplit(sums.astype(float), len(TOTALS)), strict=True):
         lists = pa.FixedSizeListArray.from_arrays(values.ravel(), direct.SEGMENTS)
-        table = table.append_column(total.name, lists)
-    return table
+        cells = cells.append_column(total.name, lists)
+    return cells.filter(sums.any(axis=1)).filter(pc.field("level").is_valid())

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import pandas as pd
@@ -59,14 +59,24 @@ class Variables:
     def has(self, ours: str) -> bool:
         return bool(self.candidates(ours))
 
-    def numbers(self, ours: str, fits: Callable[[pd.Series], bool] = lambda _: True) -> pd.Series:
-        """The first variable that `fits`, as floats. All NaN if there is none."""
+    def numbers(self, ours: str) -> pd.Series:
+        """All NaN if the file lacks the variable. Text that is no number is refused."""
+        name, values = self._first(ours)
+        return self._numbers(name, values, strict=True)
+
+    def probe(self, ours: str, fits: Callable[[pd.Series], bool] = lambda _: True) -> pd.Series:
+        """The first variable that `fits`, for a name whose meaning varies. Other text is NaN."""
         for name in self.candidates(ours):
-            values = self._numbers(name, self._recoded(ours, name))
-            if fits(values) or ours in self.recipe.map:
+            values = self._numbers(name, self._recoded(ours, name), strict=False)
+            if ours in self.recipe.map or fits(values):
                 self._record(ours, name)
                 return values
         return pd.Series(float("nan"), self.rows.index)
+
+    def codes(self, name: str) -> pd.Series:
+        """A variable's values as text, in which 01, 1.0 and 1 are the same."""
+        values = self.rows[name]
+        return values.map({value: key(value) for value in _distinct(values)}).astype("str")
 
     def texts(self, ours: str) -> pd.Series:
         """Each value's label, or else its code. Codes that share a label are kept apart."""
@@ -106,10 +116,16 @@ class Variables:
         codes = {key(value) for value in _distinct(values)} - set(self.labels.get(name, ()))
         return sorted(filter(str.isdecimal, codes), key=int)
 
-    def identifiers(self, names: Iterable[str]) -> pd.Series:
+    def is_recoded(self, ours: str) -> bool:
+        aliases = (
+            alias for name in self.candidates(ours)[:1] for alias in self._aliases(ours, name)
+        )
+        return any(alias in self.recipe.recode for alias in aliases)
+
+    def identifiers(self, names: Sequence[str]) -> pd.Series:
         """The values of several variables as one text per row; null if any is blank."""
-        parts = [self.rows[n].map({v: key(v) for v in _distinct(self.rows[n])}) for n in names]
-        return sum((part.astype("str") + " " for part in parts), pd.Series("", self.rows.index))
+        first, *others = map(self.codes, names)
+        return first.str.cat(others, sep=" ") if others else first
 
     def spelling(self, ours: str) -> str:
         """The variable as the file spells it, or else as the programme does."""
@@ -124,17 +140,20 @@ class Variables:
         for name in self.candidates(ours):
             self._record(ours, name)
             return name, self._recoded(ours, name)
-        return "", pd.Series(None, self.rows.index, dtype=object)
+        return "", pd.Series(float("nan"), self.rows.index)
 
     def _record(self, ours: str, name: str) -> None:
         if ours in self.names:
-            self.report.columns.setdefault(ours, self.spelt[name] + " ..." * bool(self.suffix))
+            self.report.columns.setdefault(ours, self.spelt[name] + " etc." * bool(self.suffix))
+
+    def _aliases(self, ours: str, name: str) -> tuple[str, ...]:
+        return self.spelt[name], name, name.upper(), ours
 
     def _recoded(self, ours: str, name: str) -> pd.Series:
         """A spec may name a value by its code or by its label."""
         values, labels = self.rows[name], self.labels.get(name, {})
         changes: dict[str, str | None] = {}
-        for alias in (self.spelt[name], name, ours):
+        for alias in self._aliases(ours, name):
             changes |= self.recipe.recode.get(alias, {})
             changes |= dict.fromkeys(self.recipe.unknown.get(alias, ()))
         if not changes:
@@ -146,7 +165,7 @@ class Variables:
 
         return values.astype(object).map({value: changed(value) for value in _distinct(values)})
 
-    def _numbers(self, name: str, values: pd.Series) -> pd.Series:
+    def _numbers(self, name: str, values: pd.Series, *, strict: bool) -> pd.Series:
         if pd.api.types.is_numeric_dtype(values):
             return values.astype(float).where(lambda numbers: numbers.abs() < 1e15)
         texts = {value: cell_text(value) for value in _distinct(values)}
@@ -156,6 +175,8 @@ class Variables:
             try:
                 parsed[value] = None if _means_unknown(text) else parse_number(text, mark)
             except Unreadable as error:
+                if not strict:
+                    continue
                 raise BrasshouseError(
                     f"{self.file}, column {self.spelt[name]}, row {(values == value).idxmax():,}: "
                     f"the value {text!r} {error}."
@@ -173,6 +194,5 @@ def _bare(value: object) -> str:
 
 
 def _means_unknown(text: str) -> bool:
-    return all(is_unknown(part) or words(part) == "inconsistent" for part in text.split("/")) or (
-        is_unknown(text)
-    )
+    """MICS joins its words for "unknown", as in Missing/DK."""
+    return is_unknown(text) or all(map(is_unknown, text.split("/"))) or text == "inconsistent"
