@@ -1,0 +1,56 @@
+"""Real processes: the command line, and another program that holds the file."""
+
+import contextlib
+import subprocess
+import sys
+from dataclasses import dataclass, field
+
+HOLD = """
+import sys, duckdb
+con = duckdb.connect(sys.argv[1], read_only=sys.argv[2] == "True")
+print("open", flush=True)
+sys.stdin.read()
+"""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    code: int
+    out: str
+    err: str
+
+
+@dataclass(frozen=True)
+class Running:
+    process: subprocess.Popen
+    seen: list = field(default_factory=list)
+
+    def wait_for(self, text):
+        """The next line on stderr that holds `text`."""
+        while line := self.process.stderr.readline().decode():
+            self.seen.append(line)
+            if text in line:
+                return line
+        raise AssertionError(f"it ended without saying {text!r}:\n{''.join(self.seen)}")
+
+    def finish(self):
+        out, err = self.process.communicate(timeout=900)
+        return Outcome(self.process.returncode, out.decode(), "".join(self.seen) + err.decode())
+
+
+def start(*arguments, **options):
+    command = [sys.executable, "-m", "brasshouse.app", *map(str, arguments)]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "bufsize": 0}
+    return Running(subprocess.Popen(command, **pipes, **options))
+
+
+def run(*arguments, **options):
+    return start(*arguments, **options).finish()
+
+
+@contextlib.contextmanager
+def holding(path, *, read_only):
+    command = [sys.executable, "-c", HOLD, str(path), str(read_only)]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as holder:
+        assert holder.stdout.readline().strip() == b"open"
+        yield
