@@ -15,22 +15,27 @@ MOST_LEVELS = 20
 
 CELLS = f"""
 CREATE OR REPLACE TEMP TABLE cells AS
-WITH reported AS MATERIALIZED (
-    SELECT {CELL}, list((age_group, women, ceb, cd, effective_ceb)) AS mothers
-    FROM {WOMEN_BY_AGE.path} WHERE source = $source GROUP BY ALL
+WITH listed AS (
+    SELECT {CELL},
+           list((age_group, women, ceb, cd, effective_ceb)) FILTER (NOT by_cluster) AS mothers,
+           list((age_group, cluster, women, ceb, cd)) FILTER (by_cluster) AS clusters
+    FROM (
+        SELECT *, false AS by_cluster FROM {WOMEN_BY_AGE.path}
+        UNION ALL BY NAME SELECT *, true AS by_cluster FROM {WOMEN_BY_CLUSTER.path}
+    ) WHERE source = $source GROUP BY ALL
+), reported AS MATERIALIZED (
+    SELECT {CELL}, mothers,
+           CASE WHEN len(clusters) > 0 THEN sampling_covariance(mothers, clusters) END AS covariance
+    FROM listed
 ), subgroups AS (
     FROM (SELECT DISTINCT sex, dimension, level FROM reported)
     QUALIFY count(*) OVER (PARTITION BY sex, dimension) <= {MOST_LEVELS}
 ), expected AS (
     FROM (SELECT DISTINCT area FROM {ROLLUP.path} WHERE source = $source), subgroups
-), clustered AS (
-    SELECT {CELL}, list((age_group, cluster, women, ceb, cd)) AS clusters
-    FROM {WOMEN_BY_CLUSTER.path} WHERE source = $source GROUP BY ALL
 )
-SELECT row_number() OVER () - 1 AS cell, source, {CELL}, year AS surveyed, mothers,
-       if(kind IN ('dhs', 'mics'), 'survey', 'census') AS source_type,
-       CASE WHEN clusters IS NOT NULL THEN sampling_covariance(mothers, clusters) END AS covariance
-FROM expected FULL JOIN reported USING ({CELL}) LEFT JOIN clustered USING ({CELL})
+SELECT row_number() OVER () - 1 AS cell, source, {CELL}, year AS surveyed, mothers, covariance,
+       if(kind IN ('dhs', 'mics'), 'survey', 'census') AS source_type
+FROM expected FULL JOIN reported USING ({CELL})
 JOIN {SOURCES.path} ON source = $source
 ORDER BY {CELL}
 """
@@ -70,7 +75,7 @@ FROM brass_rows;
 """
 
 # Full birth histories time a source's births and deaths if they are this near in years and hold
-# this many deaths. Otherwise a timing fitted to the source itself does better in simulation.
+# this many deaths. A distant survey has another pace of decline, and a small one hardly shows any.
 NEAR_YEARS = 10
 FEWEST_DEATHS = 300
 
