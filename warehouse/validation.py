@@ -43,7 +43,9 @@ def predictions(job: Job) -> pd.DataFrame:
     lower, upper = np.quantile(sampling, [0.025, 0.975], axis=-1)
     return pd.concat(
         [
-            scored.assign(model="brasshouse", predicted=scored.fitted, lower=lower, upper=upper),
+            scored.assign(
+                model="brasshouse", predicted=np.median(signal, axis=-1), lower=lower, upper=upper
+            ),
             *(_loess(area) for _, area in points.groupby("area") if area.scored.any()),
         ]
     )[["model", "area", "source", "year", "value", "predicted", "lower", "upper"]]

@@ -17,7 +17,7 @@ UNDER_FIVE = Prior(
         "combined": 0.06,
         "mac": 0.06,
         "map": 0.08,
-        "brass": 0.10,
+        "brass": 0.15,
         "survey direct": 0.02,
         "survey indirect": 0.06,
         "census indirect": 0.06,
@@ -25,6 +25,7 @@ UNDER_FIVE = Prior(
         "census other": 0.04,
         "infant": 0.08,
     },
+    error_growth=0.3,
     counts=True,
 )
 

@@ -15,9 +15,9 @@ from scipy import sparse
 from scipy.linalg.lapack import dpotrf, dtrtri
 
 from brasshouse.estimation.trend.blocks import Blocks
-from brasshouse.estimation.trend.design import FIXED, Effect, matern
 from brasshouse.estimation.trend.prior import Floats
 from brasshouse.estimation.trend.surface import bracket
+from brasshouse.estimation.trend.terms import FIXED, Effect, matern
 from brasshouse.estimation.trend.working import Working
 
 

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve, toeplitz
 
-from brasshouse.estimation.trend.design import matern
 from brasshouse.estimation.trend.likelihood import Likelihood
 from brasshouse.estimation.trend.prior import Floats
+from brasshouse.estimation.trend.terms import matern
 from brasshouse.estimation.trend.working import Working
 
 HYPER_DRAWS = 50  # each serves several draws of the trends

@@ -42,6 +42,7 @@ class Prior:
     unstated: float = 0.06  # sampling error of the points that state none
 
     method_bias: Mapping[str, float] = field(default_factory=dict)  # shared by all its sources
+    error_growth: float = 0.0  # non-sampling errors scale as (0.1 / rate) to this power
     robust: bool = True  # whether biases have heavy tails, and wild series are set aside
     counts: bool = False  # whether stated errors are binomial, and so depend on the true rate
 

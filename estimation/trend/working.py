@@ -8,11 +8,10 @@ from functools import cached_property
 
 import numpy as np
 
-from brasshouse.estimation.trend.design import Design, Effect
+from brasshouse.estimation.trend.design import Design
 from brasshouse.estimation.trend.prior import Floats, Ints
 from brasshouse.estimation.trend.surface import bracket
-
-MUTED = 1e4  # the variance of a point that is to have no say
+from brasshouse.estimation.trend.terms import Columns, Effect
 
 
 @dataclass(frozen=True)
@@ -42,6 +41,14 @@ class Working:
     def column_hypers(self) -> Ints:
         parts = [*self.design.trend, *self.design.biases]
         return np.repeat([part.hyper for part in parts], [part.values.shape[-1] for part in parts])
+
+    @cached_property
+    def bias_spans(self) -> list[tuple[Columns, slice]]:
+        """Where each of the biases stands among the columns."""
+        end = sum(part.values.shape[-1] for part in self.design.trend)
+        return [
+            (part, slice(end, end := end + part.values.shape[1])) for part in self.design.biases
+        ]
 
     @cached_property
     def errors(self) -> list[Effect]:

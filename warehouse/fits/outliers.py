@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from brasshouse.estimation.logits import logit
-from brasshouse.estimation.trend.screening import FEWEST_AREAS, WILD_GAP
+from brasshouse.estimation.trend.screening import WILD_GAP
+from brasshouse.estimation.trend.tails import FEWEST_AREAS
 from brasshouse.sql.tables.fits import COVARIATE_FIT
 from brasshouse.warehouse.database import insert
 from brasshouse.warehouse.fits.child_points import SERIES
