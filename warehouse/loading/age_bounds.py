@@ -12,6 +12,8 @@ from brasshouse.warehouse.parsing.ages import Age
 
 # Below this age, the last bound of a table that starts above zero is no open group.
 _LOWEST_OPEN = 50
+# From this age on, a small area may well have nobody of some age.
+_SPARSE_FROM = 75
 # An area with fewer events may lack a group by chance, so it takes the bounds of all areas.
 _ENOUGH_EVENTS, _ENOUGH_BOUNDS = 1000, 10
 
@@ -42,6 +44,22 @@ def group_ends(bounds: Sequence[int], *, open_from: int = _LOWEST_OPEN) -> dict[
     return ends | {last: None if last >= open_from else last + width}
 
 
+def without_shared_bounds(ages: list[Age | None]) -> list[Age | None]:
+    """In 0-1, 1-5, 5-10 and so on, each group stops short of its upper bound."""
+    starts = {age.start for age in ages if age}
+    ranges = {
+        age: age.end - 1
+        for age in ages
+        if age and age.end and age.end - age.start > 1 and age.end not in starts
+    }
+    shared = {
+        age: end for age, end in ranges.items() if _is_abridged(age.start) and _is_abridged(end)
+    }
+    if starts.isdisjoint(shared.values()):
+        return ages
+    return [Age(age.start, shared[age]) if age and age in shared else age for age in ages]
+
+
 def bounds_of_records(ages: list[Age | None], rows: Sequence[int]) -> list[Age | None]:
     """Records have single years, unless all of many ages are the bounds of five-year groups."""
     bounds = sorted({age.start for age in ages if age})
@@ -57,7 +75,8 @@ def close_bounds(con: Connection, rows: str, kind: str, period: str, measure: st
     found = con.execute(f"""
         SELECT {series}, reported_area, list(DISTINCT age ORDER BY age), sum(abs({measure})),
             bool_or(bare), any_value(_file)
-        FROM {rows} WHERE _aside IS NULL AND age IS NOT NULL GROUP BY 1, 2""").fetchall()
+        FROM {rows} WHERE _aside IS NULL AND (bare OR age % 5 = 0 OR age < 5)
+        GROUP BY 1, 2""").fetchall()
     pooled: dict[int, set[int]] = defaultdict(set)
     for when, _, bounds, *_ in found:
         pooled[when].update(bounds)
@@ -124,6 +143,17 @@ def set_aside_wide_groups(con: Connection, rows: str, keys: str, measure: str, r
             f"{clash['other_row']} overlap, so some people would be counted twice. Correct one, or "
             f"leave it out, as in --set skip.age={one}. Both bounds of a group count as within it."
         )
+
+
+def first_gap(con: Connection, rows: str) -> tuple[str, str] | None:
+    """An area of a population table, and ages that have no row there though older ones do."""
+    found = con.execute(f"""
+        SELECT reported_area, age_end, lead(age) OVER (
+            PARTITION BY time, reported_area, sex ORDER BY age) AS following
+        FROM (SELECT DISTINCT time, reported_area, sex, age, age_end FROM {rows}
+            WHERE _aside IS NULL AND age IS NOT NULL AND sex IS NOT NULL)
+        QUALIFY following > age_end AND age_end < {_SPARSE_FROM} ORDER BY ALL LIMIT 1""").fetchall()
+    return next(((area, _name(start, end)) for area, start, end in found), None)
 
 
 def _name(start: int, end: int) -> str:

@@ -6,14 +6,14 @@ from collections.abc import Sequence
 import pyarrow as pa
 
 from brasshouse.sql.tables.inputs import BORDERS, DECLARED_AREAS
-from brasshouse.warehouse.database import Connection, insert, records
+from brasshouse.warehouse.database import Connection, insert, records, scalar
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.loading import outlines, rows
-from brasshouse.warehouse.loading.cells import Cells
-from brasshouse.warehouse.loading.dimensions import area_names
+from brasshouse.warehouse.loading.columns.cells import Cells
+from brasshouse.warehouse.loading.columns.dimensions import area_names
+from brasshouse.warehouse.loading.columns.sheet import TEXT, Sheet
+from brasshouse.warehouse.loading.columns.typed import Typed
 from brasshouse.warehouse.loading.rows import TABLE
-from brasshouse.warehouse.loading.sheet import TEXT, Sheet
-from brasshouse.warehouse.loading.typed import Typed
 from brasshouse.warehouse.loading.upload import Upload
 from brasshouse.warehouse.parsing.labels import is_total
 from brasshouse.warehouse.readers.text import code, tidy
@@ -31,6 +31,8 @@ def load_areas(upload: Upload, sheets: Sequence[Sheet]) -> None:
     given = {name for sheet in sheets for name in sheet.ours}
     if "neighbour" not in given or given & {"parent", "aliases", "union_of", "outline", "name"}:
         _declare(con, source)
+    elif not scalar(con, f"SELECT count(neighbour) FROM {TABLE}"):
+        raise BrasshouseError(f"{upload.file_name} names no neighbour in any row.")
     con.execute(
         f"""INSERT INTO {BORDERS.path} SELECT DISTINCT ?, reported_area, unnest(neighbour)
         FROM {TABLE} WHERE _aside IS NULL""",

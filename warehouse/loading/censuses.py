@@ -4,12 +4,13 @@ from collections import Counter
 from collections.abc import Sequence
 
 from brasshouse.sql.tables.inputs import POPULATION
-from brasshouse.warehouse.database import column, scalar
+from brasshouse.sql.tables.women import PERSON_AGES
+from brasshouse.warehouse.database import scalar
 from brasshouse.warehouse.errors import BrasshouseError
+from brasshouse.warehouse.loading.columns.sheet import Sheet
 from brasshouse.warehouse.loading.people import read_people
 from brasshouse.warehouse.loading.persons import tabulate_persons, tabulate_sbh
 from brasshouse.warehouse.loading.rows import Rows, enter
-from brasshouse.warehouse.loading.sheet import Sheet
 from brasshouse.warehouse.loading.upload import Upload
 from brasshouse.warehouse.parsing.dates import Moment
 
@@ -52,14 +53,6 @@ def _check_sex(rows: Rows) -> None:
         if scalar(con, f"SELECT 1 FROM ({rows.used}) WHERE age < {_CHILD_AGE} LIMIT 1"):
             raise layout.missing("sex", "; or, if all are female, use --set sex=female")
         rows.report.notes.append("There is no column for sex, so every row was read as a woman.")
-    if layout.kind == "sbh":
-        sexes = set(column(con, f"SELECT DISTINCT sex FROM ({rows.used})"))
-        if "male" in sexes or len(sexes) > 1:
-            raise BrasshouseError(
-                f"{layout.table.name} has a row for each sex of child, which would count each "
-                "woman twice. Put the sexes side by side, as ceb_male, cd_male, ceb_female and "
-                "cd_female, or take the rows for both with --set keep.sex=both."
-            )
 
 
 def _add_population(rows: Rows, source: str, moment: Moment, people: str) -> None:
@@ -90,5 +83,9 @@ def _tabulate(rows: Rows, source: str, people: str) -> None:
     )
     tabulated = (tabulate_sbh if is_sbh else tabulate_persons)(rows.con, source, _VIEW, layout.by)
     rows.con.execute(f"DROP VIEW {_VIEW}")
+    query = f"SELECT sum(count) FROM {PERSON_AGES.path} WHERE source = ?"
+    if total := scalar(rows.con, query, source):
+        weighted = "weighted " * ("weight" in layout)
+        rows.report.notes.append(f"{source}: the {weighted}rows add up to {total:,.0f} people.")
     rows.report.notes += tabulated.notes
     rows.report.warnings += tabulated.warnings

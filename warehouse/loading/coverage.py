@@ -13,7 +13,7 @@ from brasshouse.warehouse.parsing.dates import DAY
 
 Span = tuple[dt.date, dt.date]  # the first day, and the day after the last
 
-_MONTH_DAYS = 31
+MONTH_DAYS = 31
 # The days, and the events to be expected in them, from which an empty stretch is not chance.
 _EMPTY_EDGE = ((28, 3), (5, 20))
 _EMPTY_WITHIN = ((28, 20),)
@@ -32,7 +32,7 @@ def days(span: Span) -> int:
 
 def is_dated(span: Span) -> bool:
     """Whether a span is a day or a month, which tells when events fell and not what was covered."""
-    return days(span) <= _MONTH_DAYS
+    return days(span) <= MONTH_DAYS
 
 
 def covered(events: Mapping[Span, float]) -> dict[int, list[Span]]:
@@ -54,12 +54,12 @@ def _stretches(year: int, counts: Mapping[Span, float]) -> list[Span]:
     spans = sorted(counts)
     steps = [(later[0] - span[0]).days for span, later in pairwise(spans)]
     if all(days(span) == 1 for span in spans):
-        if not steps or statistics.median(steps) > 1.5 * _MONTH_DAYS:  # a date for the year
+        if not steps or statistics.median(steps) > 1.5 * MONTH_DAYS:  # a date for the year
             return [(first, last)]
         if min(steps) >= 28:  # a date for each month
             spans = [_month(start) for start, _ in spans]
     start, end = spans[0][0], max(end for _, end in spans)
-    pace = sum(counts.values()) / max(_MONTH_DAYS, days((start, end)))
+    pace = sum(counts.values()) / max(MONTH_DAYS, days((start, end)))
 
     def is_empty(span: Span, limits: tuple[tuple[int, int], ...] = _EMPTY_EDGE) -> bool:
         return any(days(span) >= least and days(span) * pace >= n for least, n in limits)

@@ -6,14 +6,14 @@ from collections.abc import Sequence
 import pyarrow as pa
 
 from brasshouse.sql.tables.inputs import EVENTS
-from brasshouse.warehouse.database import Connection, records
+from brasshouse.warehouse.database import Connection, records, scalar
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.loading import coverage
+from brasshouse.warehouse.loading.columns.sheet import Sheet
 from brasshouse.warehouse.loading.coverage import Span, days
 from brasshouse.warehouse.loading.people import read_people
 from brasshouse.warehouse.loading.request import LoadReport
 from brasshouse.warehouse.loading.rows import enter
-from brasshouse.warehouse.loading.sheet import Sheet
 from brasshouse.warehouse.loading.upload import Upload
 from brasshouse.warehouse.names import listed
 from brasshouse.warehouse.parsing.dates import DAY
@@ -27,7 +27,7 @@ def load_events(upload: Upload, sheets: Sequence[Sheet]) -> None:
     rows, _ = read_people(sheets)
     con, ours = rows.con, sheets[0].ours
     enter(rows, upload)
-    has_age = "age" in ours or "birth_date" in ours
+    has_age = upload.kind != "births"
     con.execute(f"""
         CREATE OR REPLACE TEMP TABLE {_EVENTS} AS
         SELECT _file, reported_area::VARCHAR AS reported_area, start_date, end_date,
@@ -86,14 +86,18 @@ def _refuse_backward_periods(con: Connection) -> None:
 
 
 def _refuse_overlapping_periods(con: Connection) -> None:
+    """Beside months or days, a year may hold the few events whose month is unknown."""
     query = f"""
-        SELECT * FROM (
-            SELECT *, max(end_date) OVER (PARTITION BY _file, reported_area, sex
-                ORDER BY start_date, end_date ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING
-            ) AS earlier_end
-            FROM (SELECT DISTINCT _file, reported_area, sex, start_date, end_date FROM {_EVENTS})
-        ) WHERE start_date < earlier_end
-            AND NOT (SELECT bool_or(end_date - start_date < 32) FROM {_EVENTS})
+        WITH spans AS (
+            SELECT _file, reported_area, sex, start_date, end_date, sum(abs(count)) AS count,
+                end_date - start_date > {coverage.MONTH_DAYS} AS is_long
+            FROM {_EVENTS} GROUP BY ALL)
+        SELECT _file, reported_area, a.start_date, a.end_date
+        FROM spans a JOIN spans b USING (_file, reported_area, sex)
+        WHERE a.is_long AND a.start_date < b.end_date AND b.start_date < a.end_date
+            AND (a.start_date, a.end_date) <> (b.start_date, b.end_date)
+        GROUP BY _file, reported_area, sex, a.start_date, a.end_date, a.count
+        HAVING bool_or(b.is_long) OR a.count > greatest(10, 0.9 * sum(b.count))
         ORDER BY ALL LIMIT 1"""
     for row in records(con, query):
         raise BrasshouseError(
@@ -139,7 +143,9 @@ def _describe(con: Connection, upload: Upload, report: LoadReport) -> None:
     for year, *_, count in found:
         years[year] += count
     span = " to ".join(map(str, sorted({min(years), max(years)})))
-    report.notes.append(f"The rows add up to {years.total():,.0f} {upload.kind}, in {span}.")
+    report.notes.append(
+        f"The rows add up to {years.total():,.0f} {upload.kind}, in {span}{_unknown(con, upload)}."
+    )
     partly = [f"{start} to {end - DAY}" for _, start, end, _ in found if days((start, end)) < 365]
     if partly:
         report.notes.append(f"Parts of years are covered: {listed(partly)}.")
@@ -149,3 +155,10 @@ def _describe(con: Connection, upload: Upload, report: LoadReport) -> None:
             f"{upload.source} has few {upload.kind} in {listed(thin)}. If those are only late "
             "registrations, load all years' files together under one --source."
         )
+
+
+def _unknown(con: Connection, upload: Upload) -> str:
+    names = ("sex",) if upload.kind == "births" else ("age", "sex")
+    query = f"SELECT sum(count) FROM {EVENTS.path} WHERE source = ? AND {{}} IS NULL"
+    counts = {name: scalar(con, query.format(name), upload.source) for name in names}
+    return "".join(f"; {count:,.0f} of unknown {name}" for name, count in counts.items() if count)

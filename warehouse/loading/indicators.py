@@ -7,13 +7,14 @@ from brasshouse.sql.schema import literal
 from brasshouse.sql.tables.inputs import INDICATOR_VALUES
 from brasshouse.warehouse.database import column, records
 from brasshouse.warehouse.errors import BrasshouseError
-from brasshouse.warehouse.loading import dimensions, rows, times
-from brasshouse.warehouse.loading.cells import Cells
-from brasshouse.warehouse.loading.figures import read_figures
+from brasshouse.warehouse.loading import rows
+from brasshouse.warehouse.loading.columns import dimensions, times
+from brasshouse.warehouse.loading.columns.cells import Cells
+from brasshouse.warehouse.loading.columns.figures import read_figures
+from brasshouse.warehouse.loading.columns.sheet import TEXT, Sheet
+from brasshouse.warehouse.loading.columns.typed import Typed
 from brasshouse.warehouse.loading.kinds import KINDS
 from brasshouse.warehouse.loading.rows import TABLE
-from brasshouse.warehouse.loading.sheet import TEXT, Sheet
-from brasshouse.warehouse.loading.typed import Typed
 from brasshouse.warehouse.loading.upload import Upload
 from brasshouse.warehouse.names import listed
 from brasshouse.warehouse.parsing.labels import is_unknown
@@ -87,7 +88,11 @@ def _own_columns(sheet: Sheet) -> dict[str, str]:
     own = {ours: tidy(ours) for ours in sheet.ours if ours not in KINDS["indicators"].columns}
     ignored = {ours for ours, theirs in sheet.recipe.map.items() if not theirs}
     skipped = []
-    for name in (*layout.columns.get("value", ()), *layout.unread):
+    for name in (
+        *layout.columns.get("value", ()),
+        *layout.columns.get("indicator", ()),
+        *layout.unread,
+    ):
         if name not in ignored and _has_numbers(sheet, name):
             sheet.ours[f"column {name}"] = (sheet.theirs[name],)
             own[f"column {name}"] = name

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from brasshouse.warehouse.errors import BrasshouseError
-from brasshouse.warehouse.loading.headings import plain_heading, synonyms
+from brasshouse.warehouse.loading.columns.headings import plain_heading, synonyms
 from brasshouse.warehouse.names import nearest
 from brasshouse.warehouse.readers import formats
 from brasshouse.warehouse.readers.table import ReadOptions
@@ -16,6 +16,7 @@ SURVEYS = ("dhs", "mics")
 CENSUSES = ("census", "sbh", "population")
 EVENTS = ("deaths", "births", "migrants")
 
+AGES = ("age", "age_months", "age_days")
 _WHEN = ("date", "year", "month", "day", "start", "end")
 
 
@@ -63,7 +64,7 @@ KINDS = {
         Kind(
             "deaths",
             "Registered deaths, as records or counts",
-            ("area", *_WHEN, "sex", "age", "age_unit", "birth_date", "count", "weight", "cause"),
+            ("area", *_WHEN, "sex", *AGES, "age_unit", "birth_date", "count", "weight", "cause"),
             ("age",),
         ),
         Kind("births", "Registered births, as records or counts", ("area", *_WHEN, "sex", "count")),

@@ -7,16 +7,16 @@ from pathlib import Path
 
 from brasshouse.warehouse.database import Connection, scalar
 from brasshouse.warehouse.errors import BrasshouseError
-from brasshouse.warehouse.loading import intake
 from brasshouse.warehouse.loading.areas import load_areas
 from brasshouse.warehouse.loading.censuses import load_censuses
+from brasshouse.warehouse.loading.columns import intake
+from brasshouse.warehouse.loading.columns.sheet import Sheet
 from brasshouse.warehouse.loading.events import load_events
 from brasshouse.warehouse.loading.indicators import load_indicators
 from brasshouse.warehouse.loading.kinds import CENSUSES, EVENTS, SURVEYS, kind_named
 from brasshouse.warehouse.loading.rates import load_rates
 from brasshouse.warehouse.loading.recipe import recipe_for
 from brasshouse.warehouse.loading.request import LoadReport, LoadRequest
-from brasshouse.warehouse.loading.sheet import Sheet
 from brasshouse.warehouse.loading.sources import make_room
 from brasshouse.warehouse.loading.upload import Upload, file_checksum, frame_checksum
 from brasshouse.warehouse.readers.text import tidy

@@ -1,6 +1,7 @@
 """Check GeoJSON outlines, and find which of them share a border."""
 
 import json
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -9,8 +10,8 @@ from brasshouse.warehouse.errors import BrasshouseError
 # Outlines that were simplified one by one leave slivers. This is the widest that is bridged, as a
 # share of the median area's width.
 _GAP = 0.005
-# Areas that meet at a corner stay within that gap of each other for a few times its width.
-_CORNER = 8
+# Two areas that meet at a corner and are grown by the gap share about pi times its square.
+_CORNER = 4
 
 
 def _shape(area: str, outline: str) -> Any:
@@ -26,6 +27,8 @@ def _shape(area: str, outline: str) -> Any:
         AttributeError,
     ) as error:
         raise BrasshouseError(f"The outline of {area!r} is no GeoJSON geometry: {error}.") from None
+    if not all(map(math.isfinite, shapely.get_coordinates(shape).ravel())):
+        raise BrasshouseError(f"The outline of {area!r} has a coordinate that is not a number.")
     parts = shapely.get_parts(shapely.get_parts(shape))
     polygons = [part for part in parts if part.geom_type == "Polygon"]
     if not polygons:
@@ -40,9 +43,9 @@ def joined(area: str, outlines: Sequence[str]) -> str | None:
     import shapely
 
     shapes = [_shape(area, outline) for outline in outlines]
-    if len(outlines) == 1:
-        return outlines[0]
-    return str(shapely.to_geojson(shapely.MultiPolygon([p for s in shapes for p in s.geoms])))
+    polygons = [polygon for shape in shapes for polygon in shape.geoms]
+    whole = polygons[0] if len(polygons) == 1 else shapely.MultiPolygon(polygons)
+    return json.dumps(whole.__geo_interface__, separators=(",", ":"))
 
 
 def borders(outlines: Mapping[str, str]) -> list[tuple[str, str]]:

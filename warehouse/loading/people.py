@@ -6,10 +6,10 @@ from dataclasses import replace
 from brasshouse.sql.schema import identifier
 from brasshouse.warehouse.database import column, scalar
 from brasshouse.warehouse.loading import age_bounds, rows, totals
-from brasshouse.warehouse.loading.intake import is_table
+from brasshouse.warehouse.loading.columns.intake import is_table
+from brasshouse.warehouse.loading.columns.sheet import Sheet
+from brasshouse.warehouse.loading.columns.typed import Typed, subgroups, type_people
 from brasshouse.warehouse.loading.rows import TABLE, Rows
-from brasshouse.warehouse.loading.sheet import Sheet
-from brasshouse.warehouse.loading.typed import Typed, subgroups, type_people
 from brasshouse.warehouse.names import listed
 from brasshouse.warehouse.parsing.labels import is_total
 
@@ -60,6 +60,10 @@ def _read_table(files: Sequence[Typed]) -> Rows:
         age_bounds.close_bounds(con, TABLE, kind, period, measure)
         age_bounds.set_aside_wide_groups(
             con, TABLE, counts.keys(list(others)), measure, totals.TOTAL
+        )
+    if kind == "population" and (gap := age_bounds.first_gap(con, TABLE)):
+        sheet.report.warnings.append(
+            f"{sheet.name}: ages without a row count as nobody, such as {gap[1]} in {gap[0]}."
         )
     used, cells, largest = con.execute(
         f"SELECT count(*), count(DISTINCT hash({counts.keys(list(counts.dimensions))})), "

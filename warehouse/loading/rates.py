@@ -6,12 +6,13 @@ from brasshouse.sql.schema import literal
 from brasshouse.sql.tables.inputs import RATES
 from brasshouse.warehouse.database import Connection, records
 from brasshouse.warehouse.errors import BrasshouseError
-from brasshouse.warehouse.loading import dimensions, rows, times
-from brasshouse.warehouse.loading.cells import Cells
-from brasshouse.warehouse.loading.figures import read_figures
+from brasshouse.warehouse.loading import rows
+from brasshouse.warehouse.loading.columns import dimensions, times
+from brasshouse.warehouse.loading.columns.cells import Cells
+from brasshouse.warehouse.loading.columns.figures import read_figures
+from brasshouse.warehouse.loading.columns.sheet import TEXT, Sheet
+from brasshouse.warehouse.loading.columns.typed import Typed
 from brasshouse.warehouse.loading.rows import TABLE
-from brasshouse.warehouse.loading.sheet import TEXT, Sheet
-from brasshouse.warehouse.loading.typed import Typed
 from brasshouse.warehouse.loading.upload import Upload
 from brasshouse.warehouse.parsing.labels import INDICATORS, Unreadable, indicator_named, is_unknown
 from brasshouse.warehouse.readers.text import code, vocabulary, words

@@ -7,12 +7,17 @@ from brasshouse.sql.schema import identifier
 from brasshouse.sql.tables.inputs import SET_ASIDE
 from brasshouse.warehouse.database import Connection, records, scalar
 from brasshouse.warehouse.errors import BrasshouseError
-from brasshouse.warehouse.loading.intake import FILTERED
+from brasshouse.warehouse.loading.columns.intake import FILTERED
+from brasshouse.warehouse.loading.columns.sheet import Sheet
+from brasshouse.warehouse.loading.columns.typed import (
+    IMPOSSIBLE_CHILDREN,
+    OTHER_AGES,
+    Typed,
+    first_reason,
+)
 from brasshouse.warehouse.loading.request import LoadReport
-from brasshouse.warehouse.loading.sheet import Sheet
 from brasshouse.warehouse.loading.sources import register
 from brasshouse.warehouse.loading.totals import TOTAL
-from brasshouse.warehouse.loading.typed import IMPOSSIBLE_CHILDREN, OTHER_AGES, Typed, first_reason
 from brasshouse.warehouse.loading.upload import Upload
 from brasshouse.warehouse.parsing.dates import Moment
 from brasshouse.warehouse.readers.grid import NO_DATA

@@ -27,6 +27,8 @@ def make_room(con: Connection, upload: Upload, report: LoadReport, *, replace: b
         for source in taken:
             remove_source(con, source, keep_exclusions=True)
         report.notes.append(f"Replaced {', '.join(taken)}.")
+        if column(con, "SELECT 1 FROM exclusions WHERE source IN ?", taken):
+            report.warnings.append("What was excluded stays so, until `include` takes it back.")
     if len(set(upload.checksums)) < len(upload.checksums):
         raise BrasshouseError(f"Two of these are the same file: {upload.file_name}. Give it once.")
     for other in records(con, "FROM sources WHERE kind = ? ORDER BY source", upload.kind):

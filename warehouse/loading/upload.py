@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.loading.recipe import Recipe
 from brasshouse.warehouse.readers import formats
+from brasshouse.warehouse.readers.archive import files_in
 from brasshouse.warehouse.readers.columnar import open_frame
 from brasshouse.warehouse.readers.table import FileTable
 
@@ -35,9 +36,7 @@ class Upload:
 
     @property
     def checksum(self) -> str:
-        if len(self.checksums) == 1:
-            return self.checksums[0]
-        return hashlib.sha256("".join(sorted(self.checksums)).encode()).hexdigest()
+        return _combined(self.checksums)
 
     @cached_property
     def members(self) -> dict[str, list[Path]]:
@@ -65,10 +64,17 @@ class Upload:
         return tables
 
 
+def _combined(checksums: Sequence[str]) -> str:
+    if len(checksums) == 1:
+        return checksums[0]
+    return hashlib.sha256("".join(sorted(checksums)).encode()).hexdigest()
+
+
 def file_checksum(path: Path) -> str:
+    if path.is_dir():
+        return _combined([file_checksum(file) for file in files_in(path)])
     if not path.is_file():
-        problem = "is a folder: name the files in it" if path.is_dir() else "does not exist"
-        raise BrasshouseError(f"The file {path} {problem}.")
+        raise BrasshouseError(f"The file {path} does not exist.")
     try:
         with path.open("rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest()

@@ -121,7 +121,7 @@ def _years(amount: str, unit: str | None) -> float:
 
 def with_unit(amount: str, unit: str) -> str:
     """One text for an age whose unit stands in another column."""
-    if is_unknown(amount) or code(amount) in UNKNOWN_CODES or is_unknown(unit):
+    if is_unknown(amount) or code(amount) in UNKNOWN_CODES or (unit.strip() and is_unknown(unit)):
         return ""
     if not re.fullmatch(_UNIT, name := plain(unit).replace("(s)", "").rstrip(".")):
         raise Unreadable(

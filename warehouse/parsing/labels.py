@@ -34,7 +34,7 @@ _UNKNOWN = vocabulary(
 _TOTALS = vocabulary(
     "total, totals, totales, totaux, totale, subtotal, sub-total, sous-total, sum, all, both,"
     "overall, persons, all persons, todos, todas, ambos, tous, toutes, ensemble, gesamt, insgesamt,"
-    "toplam, jumla, jumlah, всего, итого, جمع, کل, جمع کل, مجموع, المجموع, الجملة, 合计, 总计"
+    "toplam, jumlah, всего, итого, جمع, کل, جمع کل, مجموع, المجموع, الجملة, 合计, 总计"
 )
 _TOTAL_PHRASE = re.compile(
     r"(grand |sub ?)?total .*|.* (sub ?)?total|(all|both) (ages?|age groups|sexes|areas|regions"

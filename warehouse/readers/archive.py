@@ -5,6 +5,7 @@ import tempfile
 import zipfile
 import zlib
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path, PurePosixPath
 from typing import IO
 
@@ -32,6 +33,15 @@ def is_workbook(path: Path) -> bool:
         return start.startswith(b"\xd0\xcf\x11\xe0")
     with zipfile.ZipFile(path) as archive:
         return bool({"xl/workbook.xml", "xl/workbook.bin", "content.xml"} & {*archive.namelist()})
+
+
+def files_in(folder: Path) -> list[Path]:
+    """The files of an archive that the user has unpacked."""
+    files = (path for path in folder.rglob("*") if path.is_file() and path.name[0] not in ".~")
+    found = list(islice(files, MAX_MEMBERS + 1))
+    if len(found) > MAX_MEMBERS:
+        raise BrasshouseError(f"{folder} holds more than the limit of {MAX_MEMBERS:,} files.")
+    return sorted(found)
 
 
 def unpack(path: Path, folder: Path) -> list[Path]:
@@ -66,8 +76,11 @@ class _Unpacking:
 
     def _gunzip(self, path: Path) -> Path:
         name = path.stem if path.suffix.lower() == ".gz" else path.name
+        target = path.with_name(name)  # within a zip, it stays beside its dictionary
+        if self.folder not in path.parents or target.exists():
+            target = self._new_folder() / name
         with gzip.GzipFile(path) as stream:
-            return self._write(stream, self._new_folder() / name)
+            return self._write(stream, target)
 
     def _unzip(self, path: Path) -> list[Path]:
         with zipfile.ZipFile(path) as archive:

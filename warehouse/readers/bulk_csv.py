@@ -6,12 +6,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+import duckdb
+
 from brasshouse.sql.schema import identifier, literal
-from brasshouse.warehouse.database import Connection, scalar
-from brasshouse.warehouse.readers.grid import Header
+from brasshouse.warehouse.database import Connection, column
+from brasshouse.warehouse.errors import BrasshouseError
+from brasshouse.warehouse.readers.grid import BLANK_ROW, Header
 from brasshouse.warehouse.readers.table import ASIDE
 
 _BLANKS = ("", " ", "NA", ".")  # as Excel, SPSS, R and Stata write a missing number
+_MOST_READINGS = 4
 _WHOLE = re.compile(r" ?-?\d{1,15}(\.0)?")
 
 
@@ -25,21 +29,38 @@ class BulkCsv:
     def copy(
         self, con: Connection, target: str, columns: Sequence[str], texts: Sequence[str]
     ) -> bool:
-        """Try the types that the first rows suggest, then any numbers, then text alone."""
+        """Try the types that the first rows suggest, and widen those that later rows belie."""
         if not self._splits_evenly():
             return False
-        guessed = {name: "VARCHAR" if name in texts else self._type(name) for name in columns}
-        decimals = {name: kind if kind == "VARCHAR" else "DOUBLE" for name, kind in guessed.items()}
-        for types in (guessed, decimals, dict.fromkeys(columns, "VARCHAR")):
-            con.execute(f"CREATE TABLE {target} AS {self._query(types)}")
-            faults = {row[0] for row in con.execute("SELECT error_type FROM _rejects").fetchall()}
-            con.execute("DROP TABLE _rejects; DROP TABLE _scans")
-            if not faults and not scalar(con, f"SELECT count({ASIDE}) FROM {target}"):
+        types = {name: "VARCHAR" if name in texts else self._type(name) for name in columns}
+        for _ in range(_MOST_READINGS):
+            faults = self._read(con, target, types)
+            query = f"SELECT DISTINCT {ASIDE} FROM {target} WHERE {ASIDE} IN ?"
+            fractional = column(con, query, [self._field(name) for name in types])
+            if not faults and not fractional:
                 return True
             con.execute(f"DROP TABLE {target}")
-            if faults - {"CAST"}:
+            if any(kind != "CAST" for kind, _ in faults):
                 break
+            wider = dict.fromkeys(fractional, "DOUBLE") | {field: "VARCHAR" for _, field in faults}
+            types = {name: wider.get(self._field(name), kind) for name, kind in types.items()}
         return False
+
+    def _read(self, con: Connection, target: str, types: dict[str, str]) -> list[tuple[str, str]]:
+        """The kinds of fault that rows had, with their fields."""
+        try:
+            con.execute(f"CREATE TABLE {target} AS {self._query(types)}")
+        except duckdb.InvalidInputException as error:
+            raise BrasshouseError(
+                f"{self.path.name} cannot be split into rows, perhaps because it mixes kinds of "
+                f"line end. Save it anew as CSV. {str(error).splitlines()[0]}"
+            ) from None
+        faults = con.execute("SELECT DISTINCT error_type, column_name FROM _rejects").fetchall()
+        con.execute("DROP TABLE _rejects; DROP TABLE _scans")
+        return faults
+
+    def _field(self, name: str) -> str:
+        return f"c{self.header.names.index(name)}"
 
     def _splits_evenly(self) -> bool:
         """DuckDB stops at mixed line ends, and that would end the load's transaction."""
@@ -62,8 +83,10 @@ class BulkCsv:
         return "DOUBLE" if all(number.fullmatch(value) for value in values) else "VARCHAR"
 
     def _query(self, types: dict[str, str]) -> str:
-        """Whole numbers are read as doubles, since DuckDB would round 1.5 without a word."""
-        field = {name: f"c{position}" for position, name in enumerate(self.header.names)}
+        """Whole numbers are read as doubles, since DuckDB would round 1.5 without a word. ASIDE
+        names the field in which that happened.
+        """
+        field = {name: self._field(name) for name in types}
         read_as = dict.fromkeys((f"c{i}" for i in range(len(self.header.cells))), "VARCHAR")
         read_as |= {field[name]: "DOUBLE" for name, kind in types.items() if kind != "VARCHAR"}
         texts = [literal(field[name]) for name, kind in types.items() if kind == "VARCHAR"]
@@ -72,13 +95,19 @@ class BulkCsv:
             for name, kind in types.items()
         ]
         changed = [
-            f"TRY_CAST({field[name]} AS {kind}) IS DISTINCT FROM {field[name]}"
+            f"WHEN TRY_CAST({field[name]} AS {kind}) IS DISTINCT FROM {field[name]} "
+            f"THEN '{field[name]}'"
             for name, kind in types.items()
             if kind in ("INTEGER", "BIGINT")
         ]
+        blank = [
+            f"{field[n]} = ''" if t == "VARCHAR" else f"{field[n]} IS NULL"
+            for n, t in types.items()
+        ]
         return f"""
             SELECT {", ".join(selected)},
-                CASE WHEN {" OR ".join(changed) or "false"} THEN 'not whole' END AS {ASIDE}
+                CASE {" ".join(changed)}
+                    WHEN {" AND ".join(blank)} THEN '{BLANK_ROW}' END AS {ASIDE}
             FROM read_csv(
                 {literal(glob.escape(str(self.path.resolve())))}, auto_detect = false,
                 columns = {read_as}, header = false, skip = {self.header.row},

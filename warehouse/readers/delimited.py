@@ -41,6 +41,7 @@ def open_delimited(path: Path, options: ReadOptions, folder: Path) -> FileTable:
         first_row=header.row + 1,
         large=large,
         separator=separator,
+        in_thousands=header.in_thousands,
         notes=[
             f"{path.name} is text separated by {SEPARATORS.get(separator, repr(separator))}.",
             *header.notes,

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.readers import statistical
-from brasshouse.warehouse.readers.archive import is_workbook, signature, unpack
+from brasshouse.warehouse.readers.archive import files_in, is_workbook, signature, unpack
 from brasshouse.warehouse.readers.columnar import open_parquet
 from brasshouse.warehouse.readers.delimited import open_delimited
 from brasshouse.warehouse.readers.fixed_width import codebook_labels, open_fixed_width
@@ -31,7 +31,9 @@ def is_fixed_width(path: Path) -> bool:
 
 
 def members(path: Path, folder: Path) -> list[Path]:
-    """The files within a file. Fixed-width data stay as they are, beside their dictionary."""
+    """The files in a file or folder. Fixed-width data stay as they are, beside their dictionary."""
+    if path.is_dir():
+        return files_in(path)
     return [path] if is_fixed_width(path) and open_fixed_width(path) else unpack(path, folder)
 
 
@@ -61,7 +63,13 @@ def open_table(path: Path, options: ReadOptions, folder: Path) -> FileTable:
             f"{path.name} is unreadable: its content is not Parquet, Stata, SPSS, Excel or zip. "
             "It may be damaged or misnamed; otherwise save it as CSV (outlines as GeoJSON)."
         )
-    return open_delimited(path, options, folder)
+    table = open_delimited(path, options, folder)
+    if suffix == ".dat" and not any(map(options.is_heading, table.columns)):
+        raise BrasshouseError(
+            f"{path.name} has no column names. If it is fixed-width, put its dictionary "
+            f"({path.stem}.xml or {path.stem}.dct) beside it."
+        )
+    return table
 
 
 def data_member(archive: str, members: list[Path], wanted: str | None) -> Path:

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import pyarrow as pa
 
@@ -12,10 +12,17 @@ from brasshouse.warehouse.readers.table import ASIDE, BATCH_CELLS, ROW, ReadOpti
 
 Row = tuple[int, list[str]]  # its number in the file, and its cells
 HEAD_ROWS = 60
-NO_DATA = _HEADER_AGAIN, _UNITS, _FOOTNOTE = "the header again", "a row of units", "a footnote"
+BLANK_ROW, _FOOTNOTE = "a blank row", "a footnote"
+_HEADER_AGAIN, _UNITS = "the header again", "a row of units"
+NO_DATA = (BLANK_ROW, _FOOTNOTE, _HEADER_AGAIN, _UNITS)
 
 _UNIT = re.compile(r"|[-–%]|\(\D*\)|\[\D*\]|\(\d\)|years?|persons?|number|per 1,?000", re.I)
-_REMARK = re.compile(r"\s*(#+\s|```|\*+\s|(sources?|notes?|notas?|fuente|fonte)\s*:)", re.I)
+_REMARK = re.compile(
+    r"\s*(#+\s|```|[*†]|\(?\w[)/]\s|(sources?|notes?|notas?|fuentes?|fontes?|منبع)\s*:)", re.I
+)
+_AGE_GROUP = re.compile(r"\d\d? ?([-–] ?\d\d?|\+)")
+_NUMBER = re.compile(r"[-+\d., ]*\d[-+\d., ]*")
+_THOUSANDS = re.compile(r"thousands\b|['’]000|\(000s?\)|\ben miles\b|milhares|milliers", re.I)
 
 
 @dataclass(frozen=True)
@@ -24,7 +31,8 @@ class Header:
     cells: list[str]
     names: list[str]
     score: int  # how many of the names the load looks for
-    notes: list[str] = field(default_factory=list)
+    notes: list[str]
+    in_thousands: str | None  # a title, heading or unit that says so
 
 
 def _filled(cells: Sequence[str]) -> int:
@@ -42,6 +50,8 @@ def find_header(name: str, head: Sequence[Row], options: ReadOptions) -> Header:
 
     def score(cells: list[str]) -> int:
         found = {cell for cell in cells[:500] if options.is_heading(cell)}
+        groups = {cell for cell in cells[:500] if _AGE_GROUP.fullmatch(cell.strip())}
+        found |= groups if len(groups) > 1 else set()
         return len(found) if _filled(cells) >= min(2, width) else 0
 
     def rank(position: int) -> tuple[int, bool, int]:
@@ -55,7 +65,9 @@ def find_header(name: str, head: Sequence[Row], options: ReadOptions) -> Header:
     body = max((len(_trimmed(row)) for _, row in rows[bottom + 1 :]), default=0)
     names = column_names(name, headings[: max(len(_trimmed(headings)), body)])
     notes = [f"The header is in row {number}; what stands above it is no data."] if top else []
-    return Header(number, cells, names, score(headings), notes)
+    around = [cell for _, row in rows[: bottom + 2] for cell in row]
+    scaled = next((cell for cell in around if is_in_thousands(cell)), None)
+    return Header(number, cells, names, score(headings), notes, scaled)
 
 
 def _trimmed(cells: list[str]) -> list[str]:
@@ -74,7 +86,9 @@ def _extent(rows: Sequence[Row], position: int) -> tuple[int, int]:
     under_gaps = any(not a.strip() and b.strip() for a, b in zip(cells, below, strict=False))
     if under_gaps and cells[0].strip() and not below[0].strip():
         return position, position + 1
-    if position and _repeats(cells):
+    above = rows[position - 1][1] if position else [""]
+    is_continued = bool(above[0].strip()) and not cells[0].strip() and _filled(above) > 1
+    if position and (_repeats(cells) or is_continued):
         return position - 1, position
     return position, position
 
@@ -115,14 +129,14 @@ def _squared(
     for number, cells in rows:
         if number <= header.row or not "".join(cells).strip():
             continue
-        if len(cells) > width and _filled(cells[width:]) and not _REMARK.match(cells[0]):
+        if len(cells) > width and _filled(cells[width:]) and not _is_remark(cells):
             raise BrasshouseError(
                 f"{name}, row {number} has {len(_trimmed(cells))} cells, but the header has "
                 f"{width}: {' | '.join(cells)[:200]!r}. A value that holds the separator needs "
                 "quotes around it."
             )
         if len(cells) < width:
-            if not warned and len(cells) > 1 and not _REMARK.match(cells[0]):
+            if not warned and len(cells) > 1 and not _is_remark(cells):
                 warn(f"{name}, row {number} has too few cells; the last ones were read as blank.")
                 warned = True
             cells = cells + [""] * (width - len(cells))
@@ -137,9 +151,9 @@ def _marked(header: Header, rows: Iterable[Row]) -> Iterator[tuple[int, list[str
         first = cells[0]
         if first == header.cells[0] and _trimmed(cells) == _trimmed(header.cells):
             yield number, cells, _HEADER_AGAIN
-        elif position == 0 and all(_UNIT.fullmatch(cell.strip()) for cell in cells):
+        elif position == 0 and _is_units(cells):
             yield number, cells, _UNITS
-        elif _REMARK.match(first):
+        elif _is_remark(cells):
             yield number, cells, _FOOTNOTE
         elif has_numbers and _is_lone_text(cells):
             held.append((number, cells))
@@ -152,8 +166,34 @@ def _marked(header: Header, rows: Iterable[Row]) -> Iterator[tuple[int, list[str
     yield from ((*row, _FOOTNOTE) for row in held)
 
 
+def _is_remark(cells: list[str]) -> bool:
+    """A row that starts like a note is data all the same if it has a table's numbers."""
+    first = next((cell for cell in cells if cell), "")
+    return bool(_REMARK.match(first)) and sum(bool(_NUMBER.fullmatch(c)) for c in cells) < 2
+
+
+def _is_units(cells: list[str]) -> bool:
+    """Units, the columns' numbers, or the tags of humanitarian data."""
+    texts = [cell.strip() for cell in _trimmed(cells)]
+    numbers = [text for text in texts if not re.fullmatch(r"[A-ZА-Я]", text)]
+    return (
+        all(_UNIT.fullmatch(text) for text in texts)
+        or all(re.fullmatch(r"|#[a-z].*", text) for text in texts)
+        or (
+            len(numbers) > 2
+            and len(texts) > 3
+            and numbers == [str(n + 1) for n in range(len(numbers))]
+        )
+    )
+
+
 def _is_lone_text(cells: list[str]) -> bool:
-    return len(cells) > 1 and not "".join(cells[1:]).strip() and " " in cells[0].strip()
+    filled = [cell for cell in cells if cell.strip()]
+    return len(cells) > 1 and len(filled) == 1 and bool(re.search(r"[^\W\d]{2}", filled[0]))
+
+
+def is_in_thousands(text: str) -> bool:
+    return bool(_THOUSANDS.search(text))
 
 
 def _arrow(

@@ -34,6 +34,7 @@ def open_spreadsheet(path: Path, options: ReadOptions) -> FileTable:
             path.name, header, sheets[sheet], columns, warnings.append
         ),
         notes=[f"{path.name}: read sheet {sheet}{others * (len(sheets) > 1)}.", *header.notes],
+        in_thousands=header.in_thousands,
         warnings=warnings,
     )
 

@@ -53,6 +53,7 @@ class FileTable:
     first_row: int = 1
     large: bool = False  # whether columns that nothing reads should be left in the file
     separator: str | None = None
+    in_thousands: str | None = None  # a title, heading or unit that says the figures are
     notes: Sequence[str] = ()
     warnings: Sequence[str] = ()  # complete only once the rows have been read
 

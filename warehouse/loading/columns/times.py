@@ -7,8 +7,9 @@ from functools import partial
 from itertools import pairwise
 
 from brasshouse.warehouse.errors import BrasshouseError
-from brasshouse.warehouse.loading.cells import Cells
-from brasshouse.warehouse.loading.sheet import REAL, Sheet
+from brasshouse.warehouse.loading.columns.cells import Cells
+from brasshouse.warehouse.loading.columns.sheet import REAL, Sheet
+from brasshouse.warehouse.loading.totals import TOTAL
 from brasshouse.warehouse.names import listed
 from brasshouse.warehouse.parsing import calendars
 from brasshouse.warehouse.parsing.dates import (
@@ -24,6 +25,7 @@ from brasshouse.warehouse.readers.text import code
 
 # Dates closer than this, in years, are taken for the fieldwork of one census.
 _SAME_CENSUS = 1.0
+_MOST_CENSUSES = 20
 
 
 @dataclass(frozen=True)
@@ -73,7 +75,7 @@ def read_dates(sheet: Sheet, ours: str, *, lenient: bool) -> Dates:
         )
     asides = [
         (impossible, "an impossible date"),
-        (cells.where([period is Mark.TOTAL for period in parsed]), "a total of other rows"),
+        (cells.where([period is Mark.TOTAL for period in parsed]), TOTAL),
         (cells.where([period is None for period in parsed]), "no date"),
     ]
     return Dates(cells, periods, asides)
@@ -100,6 +102,11 @@ def census_time(sheet: Sheet, *, lenient: bool) -> Times:
     given, ours = sheet.recipe.date, _column(sheet)
     if ours is None:
         assert given is not None
+        if str(sheet.recipe.written["date"]).isdecimal() and given.year.is_integer():
+            sheet.report.warnings.append(
+                f"--date {given.year:.0f} was read as a decimal year, which is {given.date}. An "
+                "exact date gives better estimates."
+            )
         return Times({"time": f"'{given.year!r}'::DOUBLE"}, years=[given.year])
     dates = read_dates(sheet, ours, lenient=lenient)
     years = sorted({period.middle.year for period in dates.periods if period})
@@ -116,6 +123,11 @@ def census_time(sheet: Sheet, *, lenient: bool) -> Times:
         raise BrasshouseError(
             f"{origin} has dates too close to be different censuses: {shown}. Give the one "
             "reference date with --date."
+        )
+    if sheet.layout.kind == "census" and len(years) > _MOST_CENSUSES:
+        raise BrasshouseError(
+            f"{origin} has too many dates to be those of censuses: {shown}. Ignore the column "
+            f"with --map {ours}= and give the reference date with --date."
         )
     if any(period and period.end - period.start > 300 * DAY for period in dates.periods):
         sheet.report.warnings.append(

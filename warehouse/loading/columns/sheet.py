@@ -11,8 +11,8 @@ import pyarrow as pa
 
 from brasshouse.sql.schema import identifier, literal
 from brasshouse.warehouse.database import Connection
+from brasshouse.warehouse.loading.columns.mapping import Layout
 from brasshouse.warehouse.loading.landing import Raw
-from brasshouse.warehouse.loading.mapping import Layout
 from brasshouse.warehouse.loading.recipe import Recipe
 from brasshouse.warehouse.loading.request import LoadReport
 from brasshouse.warehouse.readers.table import ASIDE, FILE, ROW

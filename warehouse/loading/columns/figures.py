@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from functools import partial
 
-from brasshouse.warehouse.loading.cells import Cells, labels_of, rules
-from brasshouse.warehouse.loading.sheet import REAL, TEXT, Sheet, Slot
+from brasshouse.warehouse.loading.columns.cells import Cells, labels_of, rules
+from brasshouse.warehouse.loading.columns.sheet import REAL, TEXT, Sheet, Slot
 from brasshouse.warehouse.parsing import numbers
 from brasshouse.warehouse.parsing.labels import Unreadable, is_unknown
 from brasshouse.warehouse.readers.text import plain

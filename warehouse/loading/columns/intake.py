@@ -4,13 +4,14 @@ from dataclasses import replace
 
 from brasshouse.warehouse.database import Connection
 from brasshouse.warehouse.errors import BrasshouseError
-from brasshouse.warehouse.loading.cells import Cells, labels_of
+from brasshouse.warehouse.loading.columns.cells import Cells, labels_of
+from brasshouse.warehouse.loading.columns.mapping import Layout, find_column, lay_out
+from brasshouse.warehouse.loading.columns.sheet import Sheet, Slot, open_sheet
+from brasshouse.warehouse.loading.columns.stacked import unstack
 from brasshouse.warehouse.loading.kinds import KINDS
 from brasshouse.warehouse.loading.landing import land
-from brasshouse.warehouse.loading.mapping import Layout, find_column, lay_out
 from brasshouse.warehouse.loading.recipe import Recipe, key, recipe_for, shipped_specs
 from brasshouse.warehouse.loading.request import LoadReport, LoadRequest
-from brasshouse.warehouse.loading.sheet import Sheet, Slot, open_sheet
 from brasshouse.warehouse.loading.upload import Upload
 from brasshouse.warehouse.names import listed
 from brasshouse.warehouse.readers.table import FileTable
@@ -60,6 +61,8 @@ def open_sheets(
         fills = is_table(layout) and upload.kind != "areas"
         sheets.append(open_sheet(con, layout, recipe, report, raw, is_table=fills))
         _filter(sheets[-1])
+        if upload.kind == "sbh":
+            unstack(sheets[-1])
         report.columns |= layout.described()
         report.notes += layout.table.notes
         report.warnings += layout.table.warnings

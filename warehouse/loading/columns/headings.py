@@ -28,6 +28,8 @@ _SYNONYMS = {
     "age of woman, age of women, age group of mother, age group of women, edad, grupo de edad,"
     "grupos de edad, grupo edad, idade, faixa etaria, grupo etario, grupo de idade, groupe d age,"
     "tranche d age, alter, سن, گروه سنی, العمر, возраст",
+    "age_months": "age in months, months, age at death months, edad meses, meses",
+    "age_days": "age in days, days, age at death days, edad dias, dias",
     "age_unit": "age units, ageunit, unit of age, age type, unidad de edad, unidad edad, واحد سن",
     "weight": "wt, wgt, weights, svy wt, perwt, pweight, person weight, sample weight,"
     "sampling weight, survey weight, factor, expansion factor, factor de expansion, peso,"
@@ -86,9 +88,10 @@ _CHILDREN = {
     "male": ("male", "males", "m", "boys", "sons"),
     "female": ("female", "females", "f", "girls", "daughters"),
 }
-# A remark in brackets changes nothing, unless it says that the figures are no counts.
-_REMARK = re.compile(r"\((?![^)]*(%|percent|mean|average|rate))[^)]*\)|\[[^\]%]*\]", re.I)
-_IN_THOUSANDS = re.compile(r"thousands?\b|'000|\(000s?\)|\bmiles\b|milhares|milliers", re.I)
+# A remark in brackets changes nothing, unless it says that the figures are in another unit.
+_REMARK = re.compile(
+    r"\((?![^)]*(%|percent|mean|average|rate|months|days))[^)]*\)|\[[^\]%]*\]", re.I
+)
 
 
 @lru_cache(maxsize=4096)
@@ -96,10 +99,6 @@ def plain_heading(heading: str) -> str:
     """`AgeGroup (years)` as `age group`."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", _REMARK.sub(" ", heading))
     return words(spaced.replace("%", " percent "))
-
-
-def is_in_thousands(heading: str) -> bool:
-    return bool(_IN_THOUSANDS.search(heading))
 
 
 @lru_cache(maxsize=256)
@@ -119,6 +118,8 @@ def synonyms(kind: str, column: str) -> frozenset[str]:
     if column == "count":
         counted = COUNTED.get(kind, frozenset())
         return (frozenset({"freq", "frequency"}) if kind == "census" else names) | _counts(counted)
+    if kind == "census":  # beside a person, these are mostly last year's events
+        names -= {"births", "deaths", "child deaths"}
     if column == "year" and kind == "births":
         return names | {"year of birth", "birth year"}
     return names | _counts(names) if column in ("ceb", "cd", "cs") else names

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from brasshouse.warehouse.errors import BrasshouseError
-from brasshouse.warehouse.loading.headings import COUNTED
+from brasshouse.warehouse.loading.columns.headings import COUNTED
 from brasshouse.warehouse.parsing.ages import Age, parse_age
 from brasshouse.warehouse.parsing.labels import (
     FEMALES,

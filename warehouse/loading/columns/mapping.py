@@ -6,11 +6,12 @@ from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 
 from brasshouse.warehouse.errors import BrasshouseError
-from brasshouse.warehouse.loading import wide
-from brasshouse.warehouse.loading.headings import is_in_thousands, plain_heading, synonyms
+from brasshouse.warehouse.loading.columns import wide
+from brasshouse.warehouse.loading.columns.headings import plain_heading, synonyms
 from brasshouse.warehouse.loading.kinds import CENSUSES, CHILDREN, EVENTS, Kind
 from brasshouse.warehouse.loading.recipe import OPTIONS, Recipe
 from brasshouse.warehouse.names import listed, nearest, suggestion
+from brasshouse.warehouse.readers.grid import is_in_thousands
 from brasshouse.warehouse.readers.table import FileTable
 from brasshouse.warehouse.readers.text import tidy, words
 
@@ -24,6 +25,7 @@ _OUTRANKS = {
     "age": ("birth_date",),
     "birth_date": ("age", "age_unit"),
 }
+_FOR_AGE = ("birth_date", "age_months", "age_days")
 _RESERVED = ("reported_area", "age_end", "women", "total", "time", "household_education")
 
 
@@ -88,7 +90,9 @@ def lay_out(kind: Kind, table: FileTable, recipe: Recipe) -> Layout:
                 _recognise(kind, layout, ours, exact=exact)
     _drop_outranked(layout, recipe)
     _add_own_names(kind, layout, recipe)
-    if kind.name not in ("census", "sbh", "areas"):
+    if kind.name == "sbh" and "age" not in layout and "women" not in layout:
+        layout.across = wide.find(kind.name, table.name, layout.unread, {"age"}, "women")
+    elif kind.name not in ("census", "sbh", "areas"):
         _spread(kind, layout, recipe)
     _require(kind, layout, recipe)
     return layout
@@ -183,11 +187,13 @@ def _spread(kind: Kind, layout: Layout, recipe: Recipe) -> None:
     value = "count" if "count" in kind.columns else "value"
     if value in recipe.map or value in layout.constants:
         return
-    free = {name for name in ("sex", "age", "indicator") if name in kind.columns}
+    free = {"sex", "age", "indicator"}.intersection(kind.columns)
     free = {name for name in free if name not in layout and "birth_date" not in layout}
     if not any(name in layout for name in TIMES):
         free.add("year")
-    layout.across = wide.find(kind.name, layout.table.name, layout.unread, free, value)
+    across = wide.find(kind.name, layout.table.name, layout.unread, free, value)
+    if across and (value not in layout or {"sex", "age"} & {*across.gives}):
+        layout.across = across
     totals = [name for name in layout.unread if plain_heading(name) == "total"]
     if layout.across:
         layout.columns.pop(value, None)
@@ -199,21 +205,22 @@ def _require(kind: Kind, layout: Layout, recipe: Recipe) -> None:
     if kind.name == "areas" and "area" not in layout and "name" in layout.columns:
         layout.columns["area"] = layout.columns["name"]
     for ours in kind.required:
-        if ours not in layout and not (ours == "age" and "birth_date" in layout):
+        if ours not in layout and not (ours == "age" and any(n in layout for n in _FOR_AGE)):
             raise layout.missing(ours, ", or --set indicator=u5mr" * (ours == "indicator"))
     if kind.name != "areas" and not recipe.date and not any(name in layout for name in TIMES):
         if kind.name in CENSUSES:
             raise layout.missing("date", ", or give the date, as in --date 2010-06-12")
         others = ", or date, or start and end" * (kind.name in EVENTS)
         raise layout.missing("year", f"{others}; or give the year, as in --set year=2010")
-    _require_children(kind, layout)
-    counts = [name for ours in ("count", "women") for name in layout.columns.get(ours, ())]
-    for name in (*counts, *(layout.across.cells if layout.across else ())):
-        if is_in_thousands(name) and recipe.scale is None:
-            raise BrasshouseError(
-                f"{layout.table.name}: the column {name!r} seems to be in thousands. "
-                "Use --set scale=1000 if it is, and --set scale=1 if not."
-            )
+    if not layout.across:
+        _require_children(kind, layout)
+    headings = filter(is_in_thousands, layout.table.columns)
+    scaled = layout.table.in_thousands or next(headings, None)
+    if scaled and ("count" in layout or "women" in layout) and recipe.scale is None:
+        raise BrasshouseError(
+            f"{layout.table.name} seems to count in thousands: it says {scaled[:80]!r}. "
+            "Use --set scale=1000 if it does, and --set scale=1 if not."
+        )
 
 
 def _require_children(kind: Kind, layout: Layout) -> None:

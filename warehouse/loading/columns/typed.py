@@ -6,13 +6,14 @@ from dataclasses import dataclass, field
 from brasshouse.sql.mothers import HIGHEST_COUNT
 from brasshouse.sql.persons import END_AGE, FIRST_AGE
 from brasshouse.sql.schema import identifier, literal
-from brasshouse.warehouse.loading import dimensions, times
-from brasshouse.warehouse.loading.cells import Cells, labels_of, rules
-from brasshouse.warehouse.loading.dimensions import Dimension
-from brasshouse.warehouse.loading.figures import read_figures
-from brasshouse.warehouse.loading.kinds import CHILDREN, EVENTS, SUBGROUPS
-from brasshouse.warehouse.loading.mapping import ASSET
-from brasshouse.warehouse.loading.sheet import TEXT, Sheet
+from brasshouse.warehouse.loading.columns import dimensions, times
+from brasshouse.warehouse.loading.columns.age_columns import age_from_birth, read_age
+from brasshouse.warehouse.loading.columns.cells import Cells, labels_of, rules
+from brasshouse.warehouse.loading.columns.dimensions import Dimension
+from brasshouse.warehouse.loading.columns.figures import read_figures
+from brasshouse.warehouse.loading.columns.mapping import ASSET
+from brasshouse.warehouse.loading.columns.sheet import TEXT, Sheet
+from brasshouse.warehouse.loading.kinds import AGES, CHILDREN, EVENTS, SUBGROUPS
 from brasshouse.warehouse.loading.totals import TOTAL
 from brasshouse.warehouse.parsing.labels import parse_yes_no
 from brasshouse.warehouse.readers.table import ASIDE, FILE, ROW
@@ -76,10 +77,10 @@ def type_people(sheet: Sheet, *, is_table: bool) -> Typed:
     reader = times.event_period if kind in EVENTS else times.census_time
     when = reader(sheet, lenient=not is_table)
     typed.columns, typed.years = dict(when.columns), when.years
-    if "age" in sheet.ours:
-        typed.add("age", dimensions.read_age(sheet, is_table=is_table), is_table=is_table)
+    if any(name in sheet.ours for name in AGES):
+        typed.add("age", read_age(sheet, is_table=is_table), is_table=is_table)
     elif "birth_date" in sheet.ours:
-        typed.add("age", dimensions.age_from_birth(sheet, _date(when)), is_table=is_table)
+        typed.add("age", age_from_birth(sheet, _date(when)), is_table=is_table)
     for position, name in enumerate(subgroups(sheet)):
         label = dimensions.read_label(sheet, name, sheet.ours[name], is_table=is_table)
         typed.add(f"group{position}", label, is_table=is_table)
@@ -108,6 +109,9 @@ def _list_uncounted(typed: Typed) -> None:
     if is_sbh:
         fertile = f"({columns['age']}) BETWEEN {FIRST_AGE} AND {END_AGE - 1}"
         typed.uncounted.append((f"NOT coalesce({fertile}, false)", OTHER_AGES))
+        given = [f"({columns[name]}) IS NOT NULL" for name in CHILDREN if name in columns]
+        too_few = " + ".join(f"({is_given})::INTEGER" for is_given in given) + " < 2"
+        typed.uncounted.append((too_few, "no count of children"))
 
 
 def _date(when: times.Times) -> str:
@@ -123,7 +127,7 @@ def _add_figures(typed: Typed, *, is_table: bool) -> None:
     names = [name for name in ("count", "women", "weight", *CHILDREN) if name in sheet.ours]
     counts: Sequence[str] = names if sheet.layout.kind == "sbh" else ["count"] * is_table
     figures = read_figures(sheet, names, counts=counts)
-    for name in (*counts, "count"):
+    for name in {*counts, "count"}:
         if name in figures:
             figures[name] = f"({figures[name]})::DOUBLE * {sheet.recipe.scale or 1}"
     typed.columns |= figures

@@ -1,0 +1,111 @@
+"""Read ages: from one column, from an amount and a unit, or from a date of birth."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from functools import partial
+
+from brasshouse.warehouse.loading.age_bounds import bounds_of_records, without_shared_bounds
+from brasshouse.warehouse.loading.columns.cells import Cells
+from brasshouse.warehouse.loading.columns.dimensions import Dimension, marked
+from brasshouse.warehouse.loading.columns.sheet import Sheet
+from brasshouse.warehouse.loading.columns.times import read_dates
+from brasshouse.warehouse.loading.kinds import AGES
+from brasshouse.warehouse.parsing import ages
+from brasshouse.warehouse.parsing.ages import Age
+from brasshouse.warehouse.parsing.labels import Mark, Unreadable, is_total, is_unknown
+from brasshouse.warehouse.readers.text import code, words
+
+
+def read_age(sheet: Sheet, *, is_table: bool) -> Dimension:
+    """`age` and `age_end`; in a table also `bare`, for a lower bound whose end is not yet known."""
+    names = [name for name in (*AGES, "age_unit") if name in sheet.ours]
+    cells = Cells.of(sheet, [sheet.ours[name][0] for name in names])
+    parts = {
+        name: cells.texts(name, at, bool if name == "age_unit" else _is_age)
+        for at, name in enumerate(names)
+    }
+    combinations = [dict(zip(names, row, strict=True)) for row in zip(*parts.values(), strict=True)]
+    parser = partial(_parse, sheet, set(map(words, parts.get("age_unit", ()))))
+    parsed, impossible = cells.parse_leniently(combinations, parser, lenient=not is_table)
+    if cells.rows and not any(parsed):
+        raise cells.refusal({0: "gives no age, nor does any other row. Check --map age=..."})
+    written = [age if isinstance(age, Age) else None for age in parsed]
+    known = without_shared_bounds(written)
+    if known != written:
+        sheet.report.notes.append(
+            "Where an age group ends as the next begins, its end is not in it."
+        )
+    if not is_table:
+        known = bounds_of_records(known, cells.rows)
+        _warn_of_heap(sheet, known, cells.rows)
+    columns = {"age": cells.expression([age and age.start for age in known], "INTEGER")}
+    if all(age.end == age.start + 1 for age in known if age):
+        columns["age_end"] = f"({columns['age']}) + 1"
+    else:
+        columns["age_end"] = cells.expression([age and age.end for age in known], "INTEGER")
+    if is_table:
+        columns["bare"] = cells.where([bool(age and age.bare) for age in known])
+    marks = marked(cells, parts[names[0]], parsed)
+    return Dimension(columns, *marks, [(impossible, "an impossible age")])
+
+
+def _parse(sheet: Sheet, units: set[str], texts: dict[str, str]) -> Age | Mark | None:
+    """Of columns for years, months and days, the first that is filled gives the age."""
+    given = [name for name in AGES if name in texts]
+    name = next((name for name in given if not is_unknown(texts[name])), given[0])
+    text = texts[name]
+    in_heading = re.search(r"\b(month|week|day)s\b", words(sheet.ours[name][0].heading or ""))
+    if is_total(text):
+        return Mark.TOTAL
+    if "age_unit" in texts:
+        if words(texts["age_unit"]) == "m" and units & {"h", "mo", "mon"} and _is_large(text):
+            raise Unreadable(
+                "may be in months or minutes. Say which, as in --set recode.age_unit.m=months"
+            )
+        text = ages.with_unit(text, texts["age_unit"])
+    elif name != "age" or (in_heading and len(given) == 1 and code(text).isdecimal()):
+        text = ages.with_unit(text, in_heading[0] if in_heading else name.removeprefix("age_"))
+    elif sheet.recipe.age_units:
+        text = ages.from_unit_digit(text, sheet.recipe.age_units)
+    return ages.parse_age(text)
+
+
+def _is_large(amount: str) -> bool:
+    """Whether it would be a year or more in months."""
+    return code(amount).isdecimal() and float(code(amount)) >= 12
+
+
+def _is_age(label: str) -> bool:
+    try:
+        ages.parse_age(label)
+    except Unreadable:
+        return False
+    return True
+
+
+def _warn_of_heap(sheet: Sheet, known: Sequence[Age | None], rows: Sequence[int]) -> None:
+    people: Counter[int] = Counter()
+    for age, count in zip(known, rows, strict=True):
+        people[age.start if age else -1] += count
+    for suspect in (98, 99):
+        if people[suspect] > 10 + 3 * (people[95] + people[96] + people[97]):
+            sheet.report.warnings.append(
+                f"{sheet.name}: {people[suspect]:,} rows have the age {suspect}, far more than the "
+                f"ages below. If it means unknown, load again with --set unknown.age={suspect}."
+            )
+
+
+def age_from_birth(sheet: Sheet, on: str) -> Dimension:
+    """Completed years on the date `on`. A birth known by its year is put in the year's middle."""
+    born = read_dates(sheet, "birth_date", lenient=True)
+    earliest = born.sql([period and period.start for period in born.periods])
+    age = f"date_sub('year', least({born.middle}, {on}), {on})::INTEGER"
+    age = f"CASE WHEN {earliest} IS NOT NULL THEN {age} END"
+    impossible = (
+        f"{born.asides[0][0]} OR coalesce({earliest} > {on} OR {age} > {ages.MAX_AGE}, false)"
+    )
+    return Dimension(
+        {"age": age, "age_end": f"{age} + 1", "bare": "false"},
+        asides=[(impossible, "an impossible date of birth")],
+    )
