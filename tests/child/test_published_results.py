@@ -63,7 +63,8 @@ def test_trends_are_table_1_of_the_afghan_report(shared, functions):
     functions.register("afghanistan", theirs)
     ours = functions.sql("""
         SELECT area, unnest(brass_trend(list((age_group, year, u5mr))), recursive := true)
-        FROM afghanistan GROUP BY area ORDER BY area""").df()
+        FROM afghanistan GROUP BY area""").df()
+    ours = ours.sort_values(["area", "age_group"])
     np.testing.assert_allclose(ours["slope"], theirs["slope"], atol=0.05, rtol=0)
     np.testing.assert_allclose(ours["fitted"], theirs["fitted"], atol=0.4, rtol=0)
 
