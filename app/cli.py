@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from typer import Argument, Option
 
-from brasshouse.app import summaries, terminal
+from brasshouse.app.console import summaries, terminal
 
 if TYPE_CHECKING:
     from brasshouse.warehouse import Warehouse

@@ -11,7 +11,7 @@ from processes import run
 from small_country import births_table
 
 from brasshouse.app.cli import commands
-from brasshouse.app.text_table import text_table
+from brasshouse.app.console.text_table import text_table
 from brasshouse.warehouse import Warehouse
 
 COMMANDS = typer.main.get_command(commands).commands

@@ -10,8 +10,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from brasshouse.app.terminal import log, plain
-from brasshouse.app.text_table import paragraph, text_table
+from brasshouse.app.console.terminal import log, plain
+from brasshouse.app.console.text_table import paragraph, text_table
 
 if TYPE_CHECKING:
     import pandas as pd

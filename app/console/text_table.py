@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Sequence
 from numbers import Number
 
-from brasshouse.app.terminal import plain
+from brasshouse.app.console.terminal import plain
 
 DECIMALS = 4
 LIST_ITEMS = 6
