@@ -11,6 +11,7 @@ from brasshouse.estimation.imputation import UNKNOWN
 from brasshouse.estimation.interpolation import bracket, overlaps
 from brasshouse.estimation.life_table import adult_hazard, life_table
 from brasshouse.estimation.registry_gaps import short_years, unsteadiness
+from brasshouse.estimation.shocks import real_departures
 
 
 def test_ten_year_groups_divide_as_the_population_does(stable):
@@ -117,6 +118,18 @@ def test_the_sex_gap_follows_good_data_and_is_borrowed_without():
     assert draws[area, year].mean(axis=-1) == pytest.approx(value, abs=0.005)
     assert draws[6, 5].mean() == pytest.approx(0.3, abs=0.02)
     assert draws[0, 0].std() < draws[0, 29].std() < draws[6, 29].std()
+
+
+def test_chance_is_smoothed_away_but_shocks_are_kept():
+    rng, error = np.random.default_rng(3), np.full((10, 20), 0.05)
+    truth = np.zeros(error.shape)
+    truth[:, 5], truth[2, 12] = 0.08, 0.5
+    seen = truth + error * rng.standard_normal(error.shape)
+    drawn = seen[..., None] + 0.05 * rng.standard_normal((*error.shape, 200))
+    found = real_departures(drawn, error, rng).mean(axis=-1)
+    assert np.abs(found - truth).mean() < 0.5 * np.abs(seen - truth).mean()
+    assert found[:, 5].mean() == pytest.approx(seen[:, 5].mean(), abs=0.005)
+    assert found[2, 12] == pytest.approx(seen[2, 12], rel=0.03)
 
 
 def test_completeness_steps_from_child_to_adult_and_never_exceeds_one():

@@ -80,8 +80,13 @@ def test_unknown_ages_keep_the_total_and_widen_the_interval(land, uneven):
     assert deaths[["reported", "imputed"]].sum().tolist() == pytest.approx(
         [0.02 * total, 0.98 * total], abs=0.01
     )
-    east = estimates(warehouse, "adult_mortality", "male").loc["east", "width"]
-    assert east[2006] > 1.3 * east[2005]
+    spread = warehouse.sql(
+        """SELECT year, avg((upper - lower) / corrected) AS width FROM corrected_deaths
+        WHERE area = 'east' AND age >= 15 GROUP BY year"""
+    ).set_index("year")["width"]
+    assert spread[2006] > 2 * spread[2005]
+    east = estimates(warehouse, "life_expectancy", "male").loc["east", "width"]
+    assert east[2006] > 1.1 * east[[2005, 2007]].max()
 
 
 def test_mortality_is_carried_with_wider_intervals(uneven):

@@ -120,6 +120,7 @@ def test_brazils_tables_agree_with_each_other(brazil):
 
     men = deaths.query("sex == 'male' and 15 <= age < 60").eval("rate = corrected / population")
     by_hand = -1000 * np.expm1(-5 * men.groupby(["area", "year"])["rate"].sum())
+    by_hand = by_hand[men.groupby(["area", "year"])["reported"].sum() > 5000]  # little smoothed
     published = estimates(brazil, "adult_mortality", "male")["value"][by_hand.index]
     assert published.to_numpy() == pytest.approx(by_hand.to_numpy(), rel=0.025)
 

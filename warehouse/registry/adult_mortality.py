@@ -1,4 +1,4 @@
-"""45q15 in every area and year: the corrected rate where there is one, and the model elsewhere.
+"""45q15 in every area and year: the trend model, joined to the corrected rates where they exist.
 
 All is on the scale of the log hazard, ln(-ln(1 - 45q15)), as [area, sex then both, year, draw].
 """
@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from brasshouse.estimation.interpolation import bracket
+from brasshouse.estimation.shocks import real_departures
 from brasshouse.estimation.trend.prior import Prior
 from brasshouse.estimation.trend.surface import Surface
 from brasshouse.warehouse.database import scalar
@@ -17,7 +18,7 @@ from brasshouse.warehouse.fits.publish import publish
 from brasshouse.warehouse.fits.years import published_years
 from brasshouse.warehouse.job import Job
 from brasshouse.warehouse.registry.corrections import FEWEST_DEATHS
-from brasshouse.warehouse.registry.sexes import fit_sexes, ready_made
+from brasshouse.warehouse.registry.sexes import SIGNS, fit_sexes, ready_made
 from brasshouse.warehouse.registry.tree import Tree
 
 PRIOR = Prior(
@@ -45,13 +46,10 @@ class Corrected:
 
 
 def publish_adult_mortality(job: Job, tree: Tree, corrected: Corrected | None) -> None:
-    points = _points(tree, corrected) if corrected else pd.DataFrame({"sex": []})
-    own = [sex for sex in ("male", "female", "both") if (points["sex"] == sex).any()]
-    offered, sexes = ready_made(job, "adult_mortality", own)
-    q, se = offered["value"] / 1000, offered["se"] / 1000
-    error = se / (1 - q) / -np.log1p(-q)
-    offered = offered.assign(value=-np.log1p(-q), error=error, own_error=error)
-    points = pd.concat([points, offered], ignore_index=True) if own else offered
+    own = _points(tree, corrected) if corrected else pd.DataFrame({"sex": []})
+    corrected = corrected if len(own) else None
+    offered, sexes = ready_made(job, "adult_mortality", [s for s in SIGNS if s in set(own["sex"])])
+    points = pd.concat([own, _hazards(offered)], ignore_index=True).infer_objects()
     if points.empty:
         return
     span = [*points["year"].astype(int), *(corrected.years if corrected else ())]
@@ -61,21 +59,21 @@ def publish_adult_mortality(job: Job, tree: Tree, corrected: Corrected | None) -
     model = fit_sexes(
         job, "adult_mortality", points, PRIOR, tree=tree, sexes=sexes, years=years, covariates=True
     )
+    by_sex = dict(zip(sexes, model.swapaxes(0, 1), strict=True))
     observed = offered[["area", "year"]]
-    if corrected and own:
+    if corrected:
         area, year = np.nonzero(np.isfinite(corrected.hazard[..., 0]).any(axis=1))
         direct = pd.DataFrame({"area": tree.names(area), "year": corrected.years[year]})
         observed = pd.concat([observed, direct])
-    by_sex = _carried(
-        job,
-        tree,
-        years,
-        dict(zip(sexes, model.swapaxes(0, 1), strict=True)),
-        corrected if own else None,
-    )
-    for sex, logs in by_sex.items():
+    for sex, logs in _carried(job, tree, years, by_sex, corrected).items():
         surface = Surface(tree.areas, years, -1000 * np.expm1(-np.exp(logs)))
         publish(job, "adult_mortality", sex, surface.select(tree.areas, wanted), observed)
+
+
+def _hazards(rates: pd.DataFrame) -> pd.DataFrame:
+    q = rates["value"] / 1000
+    error = rates["se"] / 1000 / (1 - q) / -np.log1p(-q)
+    return rates.assign(value=-np.log1p(-q), error=error, own_error=error)
 
 
 def _points(tree: Tree, corrected: Corrected) -> pd.DataFrame:
@@ -93,6 +91,7 @@ def _points(tree: Tree, corrected: Corrected) -> pd.DataFrame:
             "year": years[year] + 0.5,
             "value": corrected.hazard[..., 0][cells],
             "deaths": corrected.deaths[cells],
+            "variance": (corrected.hazard[cells][:, 1:] / np.exp(corrected.lasting[cells])).var(1),
             "swings": corrected.swings[area, year],
         }
     )
@@ -100,10 +99,12 @@ def _points(tree: Tree, corrected: Corrected) -> pd.DataFrame:
         year=("year", "mean"),
         value=("value", "mean"),
         deaths=("deaths", "sum"),
+        years=("year", "size"),
+        variance=("variance", "mean"),
         swings=("swings", "mean"),
     )
     blocks = blocks[blocks["deaths"] >= 1]
-    error = 1.2 / np.sqrt(blocks["deaths"])  # the few old weigh more than the many young
+    error = np.sqrt(blocks["variance"] / blocks["years"]) / blocks["value"]
     swings = blocks["swings"]
     errors = {"error": np.hypot(error, swings), "own_error": np.hypot(error, swings / 4)}
     return blocks.assign(source="registry", method="registry", **errors)
@@ -121,7 +122,7 @@ def _carried(
     carried = {}
     for sex, logs in model.items():
         if corrected:
-            logs = logs + _shifts(tree, years, logs, corrected, corrected.sexes.index(sex))
+            logs = logs + _shifts(tree, years, logs, corrected, sex, job)
         leaves = Surface(tree.areas, years, np.exp(logs)).select(hierarchy.leaves)
         whole = hierarchy.aggregate(leaves, job.rng("adult weights"))
         carried[sex] = np.log(whole.select(tree.areas).draws)
@@ -132,35 +133,32 @@ def _carried(
             men = np.nan_to_num(around.linear(corrected.men[..., None]), nan=0.5)
         male, female = np.exp(carried["male"]), np.exp(carried["female"])
         carried["both"] = np.log(men * male + (1 - men) * female)
-    if corrected:
-        for sex, logs in carried.items():
-            logs += np.nan_to_num(_departures(years, logs, corrected, corrected.sexes.index(sex)))
     return carried
 
 
 def _shifts(
-    tree: Tree, years: np.ndarray, model: np.ndarray, corrected: Corrected, sex: int
+    tree: Tree, years: np.ndarray, model: np.ndarray, corrected: Corrected, sex: str, job: Job
 ) -> np.ndarray:
-    """What moves the model onto the corrected rates, and gives it their lasting errors.
+    """What moves the model to the corrected rates, and gives it their lasting errors.
 
-    An area with no rates moves as the area around it does or, failing that, takes the mean error.
+    Departures from the model run straight across gaps, and fade beyond the registry's ends. An
+    area with no rates moves as the area around it does or, failing that, takes the mean error.
     """
-    known = np.isfinite(corrected.hazard[:, sex, :, 0])
-    lasting = bracket(known, corrected.years, years).linear(corrected.lasting[:, sex])
-    shifts = lasting + np.nan_to_num(_departures(years, model + lasting, corrected, sex))
-    for area, parts in reversed(tree.divided):
-        shifts[parts] = np.where(np.isnan(shifts[parts]), shifts[area], shifts[parts])
+    place = corrected.sexes.index(sex)
+    hazard, lasting = corrected.hazard[:, place], corrected.lasting[:, place]
+    known = np.isfinite(hazard[..., 0])
+    solid = known & ~tree.in_all_parts(known) & (corrected.deaths[:, place] >= FEWEST_DEATHS)
+    observed = np.log(np.where(solid[..., None], hazard[..., 1:], np.nan)) - lasting
+    departures = observed - model[:, corrected.years - years[0]]
+    departures = real_departures(departures, observed.std(axis=-1), job.rng(f"shocks {sex}"))
+    around = bracket(solid, corrected.years, years)
+    fading = np.exp(-np.abs(around.outside) / FADING)[..., None]
+    lasting = bracket(known, corrected.years, years).linear(lasting)
+    shifts = lasting + np.nan_to_num(fading * around.linear(departures))
+    alone = np.zeros(shifts.shape[:2], bool)
+    alone[:, corrected.years - years[0]] = solid & ~tree.in_any_part(known)
+    for area, _ in tree.divided:
+        inner = tree.within(area)
+        follows = np.isnan(shifts[inner]) | alone[area, :, None]
+        shifts[inner] = np.where(follows & np.isfinite(shifts[area]), shifts[area], shifts[inner])
     return np.asarray(np.where(np.isnan(shifts), lasting[known.any(axis=1)].mean(axis=0), shifts))
-
-
-def _departures(years: np.ndarray, model: np.ndarray, corrected: Corrected, sex: int) -> np.ndarray:
-    """The corrected rates less the model: straight across gaps, and fading beyond the ends."""
-    hazard = corrected.hazard[:, sex, :, 1:]
-    known = (corrected.deaths[:, sex] >= FEWEST_DEATHS) & np.isfinite(hazard).all(axis=-1)
-    departures = (
-        np.log(np.where(known[..., None], hazard, 1)) - model[:, corrected.years - years[0]]
-    )
-    around = bracket(known, corrected.years, years)
-    return np.asarray(
-        around.linear(departures) * np.exp(-np.abs(around.outside) / FADING)[..., None]
-    )
