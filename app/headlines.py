@@ -39,9 +39,14 @@ def of_country(snapshot: Snapshot, indicator: str, sex: str, year: int, depth: i
 def of_area(snapshot: Snapshot, area: str, indicator: str, sex: str) -> str:
     """The last estimate within the area's data, as a sentence."""
     measure = words.MEASURES[indicator]
-    for row in estimates.latest(snapshot, area, indicator, sex).itertuples():
+    curve = estimates.curves(snapshot, [area], indicator, sex)
+    for row in curve[~curve["extrapolated"]].tail(1).itertuples():
         return (
             f"{measure.with_unit(row.value)} in {row.year}, the last year with data "
             f"(95% interval {measure.interval(row.lower, row.upper)})."
         )
-    return ""
+    return (
+        "No year has data of this area's own, so the whole curve is extrapolated."
+        if len(curve)
+        else ""
+    )

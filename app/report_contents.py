@@ -118,7 +118,11 @@ def _differentials(snapshot: Snapshot) -> Iterator[Block]:
         yield (
             f"Under-five mortality of each group in the whole country, as {source} alone shows it."
         )
-        yield subgroup_charts.subgroups(snapshot, source, root, "both")
+        yield [
+            figure
+            for dimension in differentials.dimensions(snapshot, source, root, "both")
+            for figure in subgroup_charts.subgroups(snapshot, source, root, "both", dimension)
+        ]
         yield subgroup_charts.parity(snapshot, source, root, "30-34")
 
 

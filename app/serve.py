@@ -28,7 +28,7 @@ def serve(path: Path, *, port: int, host: str, read_only: bool) -> None:
     reachable = str(address) if not address.is_unspecified else "localhost"
     url = f"http://{f'[{reachable}]' if ':' in reachable else reachable}:{port}"
     # The server ends when its stdin closes, so it cannot outlive this process.
-    with subprocess.Popen(command, stdin=subprocess.PIPE) as server:
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL) as server:
         if _started(server, reachable, port):
             print(f"Browse {path.name} at {url} (Ctrl-C stops it)", flush=True)
             if sys.stdout.isatty() and address.is_loopback:

@@ -12,7 +12,7 @@ class Measure:
 
     @property
     def axis_format(self) -> str:
-        return ".0%" if self.format.endswith("%") else "~g"
+        return ".0%" if self.format.endswith("%") else ",~f"
 
     def text(self, value: float) -> str:
         return format(value, self.format)
@@ -74,6 +74,14 @@ METHODS = {
     "external": ("Ready-made", "Rates calculated elsewhere, and loaded as they are."),
 }
 METHOD_NAMES = {method: name for method, (name, _) in METHODS.items()}
+
+DIMENSIONS = {
+    "sex": "Sex",
+    "residence": "Residence",
+    "education": "Mother's education",
+    "household_education": "Household's education",
+    "wealth": "Wealth",
+}
 
 VERDICTS = {"pass": "✓ Passes", "warn": "△ Use with care", "fail": "✕ Fails"}
 

@@ -94,7 +94,7 @@ def _copy(path: Path, copy: Path, query: str, shared: bool) -> None:
             allowed = readable(relations(con), shared=shared)
             named = [table for table in allowed if table.name.lower() in query.lower()]
             for name in (identifier(table.name) for table in named):
-                target.register("_copied", con.execute(f"FROM main.{name}").to_arrow_reader())
+                target.register("_copied", con.sql(f"FROM main.{name}").to_arrow_reader())
                 target.execute(f"CREATE TABLE {name} AS FROM _copied")
                 target.unregister("_copied")
         # The rest stand as headings alone, for SHOW TABLES and for hints on a misspelt name.

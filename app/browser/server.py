@@ -37,7 +37,7 @@ _OPTIONS: dict[str, Any] = {
 
 def _stop_with_parent() -> None:
     os.read(sys.stdin.fileno(), 1)
-    signal.raise_signal(signal.SIGTERM)
+    os.kill(os.getpid(), signal.SIGTERM)
 
 
 def main(path: str, host: str, port: str, mode: str) -> None:

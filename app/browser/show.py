@@ -67,6 +67,8 @@ def figure(shown: Figure | None) -> None:
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             heading(shown.title)
             _download("Data", shown.csv, shown.file_name, key=f"data of {shown.title}")
+        if shown.lead:
+            _element("p", "lead", shown.lead)
         st.vega_lite_chart(shown.spec(), theme=None, width="stretch", alt=shown.title)
         caption(shown.caption)
 

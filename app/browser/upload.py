@@ -12,10 +12,8 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 from brasshouse.app.browser import controls, show
 from brasshouse.app.browser.visit import Visit
 from brasshouse.warehouse import BrasshouseError
-from brasshouse.warehouse.loading.kinds import KINDS, file_columns
+from brasshouse.warehouse.loading.kinds import CENSUSES, KINDS, SURVEYS, file_columns
 from brasshouse.warehouse.loading.request import LoadReport
-
-_DATED = ("census", "sbh", "population")
 
 
 def draw(visit: Visit) -> None:
@@ -35,7 +33,7 @@ def draw(visit: Visit) -> None:
         return
     state.pop("loaded", None)
     kind = st.selectbox(
-        "2. What does it hold?", KINDS, None, lambda name: f"{name}: {KINDS[name].about}",
+        "2. What does it hold?", KINDS, None, lambda name: f"{KINDS[name].about} ({name})",
         key=f"kind {turn}", placeholder="Choose a kind",
     )  # fmt: skip
     if kind is None:
@@ -76,7 +74,7 @@ def _options(kind: str, file: Path, spec: Path | None) -> dict[str, Any]:
                 "Date of the census or survey", placeholder="Such as 2010-06-12", width=280,
                 help="Leave it empty if the file has a column of dates.",
             )
-            if kind in _DATED
+            if kind in CENSUSES
             else ""
         )  # fmt: skip
         replace = st.checkbox("Replace a source of this name")
@@ -95,7 +93,7 @@ def _columns(kind: str, file: Path) -> dict[str, Any]:
                 mapping[ours] = st.selectbox(
                     label, theirs, None, key=key, placeholder="Find it", width=190
                 )
-        by = st.multiselect("Also estimate by", theirs) if kind in ("census", "dhs", "mics") else []
+        by = st.multiselect("Also estimate by", theirs) if kind in ("census", *SURVEYS) else []
         lines = st.text_area(
             "Settings for reading it, one to a line",
             placeholder="sex=female\nsheet=Table 3\nunknown.age=98,99",

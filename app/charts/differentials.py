@@ -13,15 +13,16 @@ _RISK = words.Measure("Relative risk", "Risk relative to the age group's average
 
 
 def _title(dimension: str, sex: str) -> str:
-    return f"By {dimension}" + {"both": "", "female": ", girls", "male": ", boys"}[sex]
+    return (
+        f"By {words.DIMENSIONS.get(dimension, dimension).lower()}"
+        + {"both": "", "female": ", girls", "male": ", boys"}[sex]
+    )
 
 
-def subgroups(snapshot: Snapshot, source: str, area: str, sex: str) -> list[Figure | None]:
-    return [
-        chart(snapshot, source, area, sex, dimension)
-        for dimension in differentials.dimensions(snapshot, source, area, sex)
-        for chart in (_trends, _direct)
-    ]
+def subgroups(
+    snapshot: Snapshot, source: str, area: str, sex: str, dimension: str
+) -> list[Figure | None]:
+    return [chart(snapshot, source, area, sex, dimension) for chart in (_trends, _direct)]
 
 
 def _trends(snapshot: Snapshot, source: str, area: str, sex: str, dimension: str) -> Figure | None:
@@ -30,6 +31,7 @@ def _trends(snapshot: Snapshot, source: str, area: str, sex: str, dimension: str
         return None
     rows = rows.assign(
         _on_line=rows["age_group"].isin(differentials.AGES_ON_THE_LINE),
+        _note=rows["note"].astype("string").fillna("none"),
         _text=rows["u5mr"].map(_U5MR.text),
         _slope=rows["slope"]
         .map("{:+.1f} per 1,000 a year".format, na_action="ignore")
@@ -44,6 +46,7 @@ def _trends(snapshot: Snapshot, source: str, area: str, sex: str, dimension: str
         "age_group": "Mothers aged",
         "_text": "Deaths per 1,000",
         "_slope": "Trend",
+        "_note": "Note",
     }
     line = base.mark_line(strokeWidth=2, aria=False).encode(y=parts.rate("fitted", _U5MR))
     points = base.mark_point(size=50, opacity=0.9, strokeWidth=1.3).encode(
@@ -59,7 +62,6 @@ def _trends(snapshot: Snapshot, source: str, area: str, sex: str, dimension: str
         "aged 25-44. Hollow points are from younger or older mothers, and less reliable.",
         alt.layer(line, points),
         {"rows": rows},
-        height=300,
     )
 
 
@@ -92,8 +94,9 @@ def parity(snapshot: Snapshot, source: str, area: str, age_group: str) -> Figure
     bars = base.mark_rule(strokeWidth=2, opacity=0.45, aria=False)
     return Figure(
         f"Relative risk by parity, mothers aged {age_group}",
-        "At 2, a child is twice as likely to have died as the average child of mothers of this "
-        "age. Bars are 95% intervals. Cause runs both ways: parents who lose a child often have "
+        "Both sexes. At 2, a child is twice as likely to have died as the average child of "
+        "mothers of this age. Bars are 95% intervals. Cause runs both ways: parents who lose a "
+        "child often have "
         "another.",
         alt.layer(
             parts.level(1),
@@ -101,5 +104,4 @@ def parity(snapshot: Snapshot, source: str, area: str, age_group: str) -> Figure
             base.mark_circle(size=70, opacity=1).encode(y=parts.rate("relative_risk", _RISK)),
         ),
         {"rows": parts.described(rows, _RISK, "relative_risk")},
-        height=300,
     )

@@ -1,6 +1,6 @@
 """A chart with its title, its explanation and its data, as the pages and the report show it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import altair as alt
@@ -38,12 +38,13 @@ class Figure:
     chart: Any
     data: dict[str, pd.DataFrame]
     height: int = 340
-    features: list[dict[str, Any]] | None = None  # a map's outlines, read as `_outlines`
+    lead: str = ""  # the main finding, above the chart
+    scenery: dict[str, Any] = field(default_factory=dict)  # data that is drawn but not downloaded
 
     def spec(self) -> dict[str, Any]:
         """Vega-Lite, with the tables as DataFrames under `datasets`."""
         spec = self.chart.to_dict(validate=False)
-        datasets = {"_outlines": self.features} if self.features else dict(self.data)
+        datasets = self.data | self.scenery
         return {**spec, "height": self.height, "config": _CONFIG, "datasets": datasets}
 
     def csv(self) -> str:

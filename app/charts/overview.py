@@ -12,6 +12,7 @@ from brasshouse.warehouse.browsing.snapshot import Snapshot
 
 _HOVER = {"name": "Area", "_text": "Estimate (95% interval)", "_basis": "Basis"}
 _HOLLOW = " A hollow dot is extrapolated beyond the area's data."
+_LABEL = {"fontSize": 11, "limit": 90, "aria": False}
 _FALL = words.Measure("Fall", "Percent fall, 1990 to 2015", ".0f")
 
 
@@ -27,6 +28,7 @@ def ranking(snapshot: Snapshot, indicator: str, sex: str, year: int, depth: int)
     return Figure(
         f"{words.subject(indicator, sex)} in {year}, ranked",
         "Bars are 95% intervals. Where they overlap much, the order of the areas is uncertain."
+        + (" The whole country is in orange." if rows["is_root"].any() else "")
         + (_HOLLOW if rows["extrapolated"].any() else ""),
         alt.layer(*parts.ranked(measure, _HOVER, zero=indicator != "life_expectancy")),
         {"estimate": _in_order(rows, measure)},
@@ -45,7 +47,7 @@ def mapped(snapshot: Snapshot, indicator: str, sex: str, year: int, depth: int) 
     features = [
         {
             "type": "Feature",
-            "geometry": shape,
+            "geometry": shape.geometry,
             "name": snapshot.names[area],
             **known.get(area, unknown),
         }
@@ -58,21 +60,27 @@ def mapped(snapshot: Snapshot, indicator: str, sex: str, year: int, depth: int) 
     # One hue from light to dark reads the same with any colour vision, and in grey.
     colour = alt.Color("value:Q", scale=alt.Scale(scheme="blues"), legend=legend)
     chart = (
-        layer("_outlines")
+        layer("outlines")
         .mark_geoshape(stroke="white", strokeWidth=0.8, invalid=None)
         .encode(
             color=alt.condition("datum.value === null", alt.value(FAINT), colour),
             tooltip=parts.tips(_HOVER),
         )
-        .project("identity", reflectY=True)
+    )
+    labels = [(snapshot.names[area], *s.label_at) for area, s in shapes.items() if s.label_at]
+    name = layer("names").encode(longitude="x:Q", latitude="y:Q", text="name:N")
+    halo = name.mark_text(
+        stroke="white", strokeWidth=2.5, opacity=0.85, strokeJoin="round", **_LABEL
     )
     return Figure(
         f"{words.subject(indicator, sex)} in {year}, on the map",
         "Darker is higher." + (" Grey areas have no estimate." if len(rows) < len(shapes) else ""),
-        chart,
+        alt.layer(chart, halo, name.mark_text(color=INK, **_LABEL)).project(
+            "identity", reflectY=True
+        ),
         {"estimate": rows},
         height=min(max(parts.ranked_height(rows), 400), 560),
-        features=features,
+        scenery={"outlines": features, "names": pd.DataFrame(labels, columns=["name", "x", "y"])},
     )
 
 

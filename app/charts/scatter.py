@@ -48,9 +48,8 @@ def against_covariates(snapshot: Snapshot) -> Figure | None:
         ),
         *parts.tips({"_note": "Note"}),
     ]
-    equal = alt.Chart(alt.InlineData([{"predicted": end, "observed": end} for end in ends]))
     chart = alt.layer(
-        equal.mark_line(color=MUTED, strokeDash=[2, 3], aria=False).encode(x=across, y=up),
+        layer("equal").mark_line(color=MUTED, strokeDash=[2, 3], aria=False).encode(x=across, y=up),
         base.mark_point(size=30, filled=True, opacity=0.55).encode(
             color=alt.Color(**kind, scale=parts.scale(kinds, [parts.BLUE, parts.RED])),
             shape=alt.Shape(**kind, scale=parts.scale(kinds, ["circle", "triangle-up"])),
@@ -74,6 +73,7 @@ def against_covariates(snapshot: Snapshot) -> Figure | None:
         chart,
         {"rows": rows},
         height=460,
+        scenery={"equal": pd.DataFrame({"predicted": ends, "observed": ends})},
     )
 
 

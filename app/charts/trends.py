@@ -8,7 +8,7 @@ import pandas as pd
 
 from brasshouse.app import headlines, words
 from brasshouse.app.charts import parts
-from brasshouse.app.charts.figure import MUTED, Figure, layer
+from brasshouse.app.charts.figure import Figure, layer
 from brasshouse.warehouse.browsing import estimates
 from brasshouse.warehouse.browsing.snapshot import Snapshot
 
@@ -16,7 +16,7 @@ _ROOM = 1.3  # how far above the curve and the used points an unused one may str
 _BAND = (
     "The line is the estimate and the band its 95% interval; both are extrapolated where dashed."
 )
-_BORROWED = "The fit uses no data of this area's own, so the whole curve is borrowed from others."
+_BY_PARTS = "The curve adds up the areas within this one, so these points are for comparison."
 _PERCENT = words.Measure("Annual rate of reduction", "Percent a year")
 
 
@@ -31,11 +31,13 @@ def over_data(
     limits, captions, layers = _limits(curve, points, indicator), [], []
     if len(curve):
         layers += parts.curve(measure, **limits)
-        captions += [headlines.of_area(snapshot, area, indicator, sex) or _BORROWED, _BAND]
+        captions.append(_BAND)
     if len(points):
         points = _labelled(points, measure)
         layers += _points(points, measure, limits)
         captions.append(_explain(points, limits))
+        if not points["used"].any() and estimates.is_fitted_by_parts(snapshot, area, indicator):
+            captions.append(_BY_PARTS)
     if indicator in words.COMPLETENESS:
         layers.insert(0, parts.level(1))
     return Figure(
@@ -44,6 +46,7 @@ def over_data(
         alt.layer(*layers),
         {"estimate": curve, "observation": points},
         height=420,
+        lead=headlines.of_area(snapshot, area, indicator, sex),
     )
 
 
@@ -138,7 +141,7 @@ def reduction(snapshot: Snapshot, area: str, indicator: str, sex: str) -> Figure
         f"Annual rate of reduction: {snapshot.names[area]}",
         f"How fast {words.subject(indicator, sex).lower()} fell from the year before, with its 95% "
         "interval. Below zero, it rose.",
-        alt.layer(parts.level(0, colour=MUTED), *parts.curve(_PERCENT)),
+        alt.layer(parts.level(0), *parts.curve(_PERCENT)),
         {"estimate": parts.for_curve(rows, _PERCENT)},
         height=280,
     )

@@ -8,7 +8,7 @@ from brasshouse.warehouse.browsing.snapshot import Snapshot
 
 AGES_ON_THE_LINE = ("25-29", "30-34", "35-39", "40-44")
 
-_DIMENSIONS = ["sex", "residence", "education", "wealth"]
+_DIMENSIONS = ["sex", "residence", "education", "household_education", "wealth"]
 _LEVELS = [
     "female", "male", "rural", "urban", "none", "no education", "primary", "secondary", "higher",
     "poorest", "poorer", "middle", "richer", "richest",

@@ -44,12 +44,13 @@ def curves(snapshot: Snapshot, codes: Sequence[str], indicator: str, sex: str) -
 def points(
     snapshot: Snapshot, area: str, indicator: str, sex: str, *, every_method: bool
 ) -> pd.DataFrame:
-    """Unless `every_method`, a source shows the methods that the fit uses, or else its first."""
+    """Unless `every_method`, a source shows the methods that the fit takes, or else its best."""
     return snapshot.frame(
         f"""WITH own AS (
-            SELECT *, bool_or(used) OVER (PARTITION BY source, method) AS method_used,
-                bool_or(used) OVER (PARTITION BY source) AS source_used,
-                list_position(['direct', 'combined', 'brass', 'map', 'mac'], method) AS preference
+            SELECT *,
+                list_position(['direct', 'combined', 'brass', 'map', 'mac'], method) AS preference,
+                bool_or(used) OVER (PARTITION BY source, method) AS method_used,
+                bool_or(used) OVER (PARTITION BY source) AS source_used
             FROM points
             WHERE area = $1 AND indicator = $2 AND sex = $3 AND value NOTNULL AND year NOTNULL)
         SELECT area, indicator, sex, source, series, method, age_group, year, value, se,
@@ -63,10 +64,9 @@ def points(
     )  # fmt: skip
 
 
-def latest(snapshot: Snapshot, area: str, indicator: str, sex: str) -> pd.DataFrame:
-    """The last year within the area's own data; no row if it has none."""
-    curve = curves(snapshot, [area], indicator, sex)
-    return curve[~curve["extrapolated"]].tail(1)
+def is_fitted_by_parts(snapshot: Snapshot, area: str, indicator: str) -> bool:
+    query = "SELECT 1 FROM estimates JOIN areas USING (area) WHERE parent = ? AND indicator = ?"
+    return bool(snapshot.column(f"{query} LIMIT 1", area, indicator))
 
 
 def reductions(snapshot: Snapshot, area: str, indicator: str, sex: str) -> pd.DataFrame:

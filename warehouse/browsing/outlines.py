@@ -2,6 +2,7 @@
 
 import json
 import math
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
@@ -11,11 +12,18 @@ import shapely
 from brasshouse.warehouse.browsing.snapshot import Snapshot
 
 _DETAIL = 1 / 1500  # of the map's width: finer turns of a border cannot be seen
+_ROOM_FOR_A_NAME = 0.04
+
+
+@dataclass(frozen=True)
+class Outline:
+    geometry: dict[str, Any]  # GeoJSON
+    label_at: tuple[float, float] | None  # None if the area is too narrow to hold its name
 
 
 @lru_cache(maxsize=4)
-def outlines(snapshot: Snapshot, depth: int) -> dict[str, dict[str, Any]]:
-    """GeoJSON geometries of one level, by area. One without an outline takes its parts'."""
+def outlines(snapshot: Snapshot, depth: int) -> dict[str, Outline]:
+    """The outlines of one level, by area. One without an outline takes its parts'."""
     rows = snapshot.frame("SELECT area, parent, depth, outline FROM areas WHERE union_of ISNULL")
 
     def shape(area: str, outline: object) -> Any:
@@ -33,8 +41,15 @@ def outlines(snapshot: Snapshot, depth: int) -> dict[str, dict[str, Any]]:
         return {}
     flat = _flattened(list(found.values()))
     west, south, east, north = shapely.total_bounds(flat)
-    simple = shapely.simplify(flat, _DETAIL * max(east - west, north - south))
-    return dict(zip(found, map(json.loads, shapely.to_geojson(simple)), strict=True))
+    size = max(east - west, north - south)
+    simple = shapely.simplify(flat, _DETAIL * size)
+    return {area: _outline(shape, size) for area, shape in zip(found, simple, strict=True)}
+
+
+def _outline(shape: Any, map_size: float) -> Outline:
+    radius = shapely.maximum_inscribed_circle(shape)
+    roomy = radius.length > _ROOM_FOR_A_NAME * map_size
+    return Outline(json.loads(shapely.to_geojson(shape)), radius.coords[0] if roomy else None)
 
 
 def _flattened(shapes: list[Any]) -> Any:

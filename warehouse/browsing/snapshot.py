@@ -78,7 +78,7 @@ def take(path: Path) -> Snapshot:
     memory.execute(f"CREATE SCHEMA {STATE}")
     with store.reading(path) as con:
         for name, query in ({name: f"FROM {name}" for name in _WHOLE} | _DERIVED).items():
-            memory.register("_copied", con.execute(query).to_arrow_reader())
+            memory.register("_copied", con.sql(query).to_arrow_reader())
             memory.execute(f"CREATE TABLE {name} AS FROM _copied")
             memory.unregister("_copied")
         state, chosen, relations = status(con), settings.read(con), sandbox.relations(con)

@@ -1,0 +1,105 @@
+"""Runs `brasshouse app` and works its pages in Chromium, for the tests and the benchmark."""
+
+import contextlib
+import shutil
+import socket
+import subprocess
+import sys
+
+from playwright.sync_api import expect, sync_playwright
+
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+PATIENCE = 120_000  # milliseconds; a slow machine is no failure
+
+expect.set_options(timeout=PATIENCE)
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as trial:
+        return trial.getsockname()[1]
+
+
+@contextlib.contextmanager
+def serving(path, *flags):
+    """The address of the app, started as a user starts it."""
+    port = free_port()
+    command = [sys.executable, "-m", "brasshouse.app", "app", path, "--port", str(port), *flags]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            url = f"http://127.0.0.1:{port}"
+            assert url in process.stdout.readline()
+            yield url
+        finally:
+            process.terminate()
+
+
+@contextlib.contextmanager
+def chromium():
+    """A browser that can resolve no name, and so is offline."""
+    offline = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=[offline])
+        yield browser
+        browser.close()
+
+
+class Visitor:
+    """One tab. It notes every request that leaves the app, and every error in the page."""
+
+    def __init__(self, browser, url, **options):
+        self.url, self.outside, self.errors = url, [], []
+        self.page = browser.new_page(**{"viewport": {"width": 1366, "height": 900}, **options})
+        self.page.set_default_timeout(PATIENCE)
+        self.page.on("request", self._note_request)
+        self.page.on("pageerror", lambda error: self.errors.append(str(error)))
+
+    def _note_request(self, request):
+        if not request.url.startswith((self.url, "data:", "blob:")):
+            self.outside.append(request.url)
+
+    def open(self, address=""):
+        self.page.goto(f"{self.url}/{address}")
+        self.page.locator("h1").wait_for()
+        return self.settle()
+
+    def go(self, title):
+        self.page.get_by_test_id("stTopNavLink").filter(has_text=title).last.click()
+        expect(self.page.locator("h1")).to_have_text(title)
+        return self.settle()
+
+    def choose(self, label, option):
+        box = self.page.get_by_role("combobox", name=label).first
+        box.click()
+        box.fill(option)
+        self.page.get_by_role("option").filter(has_text=option).first.click()
+
+    def press(self, label):
+        self.page.locator("button").filter(
+            has=self.page.get_by_text(label, exact=True)
+        ).first.click()
+
+    def sees(self, text):
+        expect(self.page.get_by_test_id("stMain")).to_contain_text(text)
+        return self.settle()
+
+    def settle(self):
+        """Wait until the script has run and every chart is drawn, and check that none broke."""
+        self.page.wait_for_function(
+            """() => document.querySelector('[data-test-script-state=notRunning]')
+                && !document.querySelector('[data-stale=true], [data-testid=stSkeleton]')
+                && [...document.querySelectorAll('[data-testid=stVegaLiteChart]')]
+                    .every(chart => chart.querySelector('svg .role-mark'))
+                || document.querySelector('[data-testid=stException]')"""
+        )
+        assert self.page.get_by_test_id("stException").all_inner_texts() == []
+        assert self.errors == []
+        assert self.outside == []
+        return self
+
+    @property
+    def text(self):
+        return self.page.get_by_test_id("stMain").inner_text()
+
+    @property
+    def charts(self):
+        return self.page.get_by_test_id("stVegaLiteChart")
