@@ -26,11 +26,17 @@ def classify(counted: ibis.Table) -> ibis.Table:
 
     Women of 15-49 whose age fits a five-year group also get a `band`. The others have none.
     """
-    rows = _totals(_without_codes(_in_bands(counted)))
+    rows = _totals(_without_codes(_in_bands(counted)), counted.columns)
     rows = rows.mutate(answer=_answer(rows))
-    by_sex = any(f"{count}_{sex}" in counted.columns for count in ("cd", "cs") for sex in SEXES)
-    rows = _cross_checked(_by_sex(rows) if by_sex else rows, counted.columns)
-    return rows.drop(*(n for n in (*COUNTS, "ever_married", "not_asked") if n in rows.columns))
+    by_sex = {name.split("_")[0] for name in COUNTS if "_" in name and name in counted.columns}
+    if "ceb" in by_sex or by_sex == {"cd", "cs"}:
+        rows = _born_by_sex(rows)
+        if by_sex != {"ceb"}:
+            rows = _dead_by_sex(rows)
+    rows = _cross_checked(rows, counted.columns)
+    return rows.drop(
+        *(n for n in (*COUNTS, "ever_married", "not_asked", "parous") if n in rows.columns)
+    )
 
 
 def _in_bands(rows: ibis.Table) -> ibis.Table:
@@ -65,15 +71,17 @@ def _without_codes(rows: ibis.Table) -> ibis.Table:
     return rows.mutate(**{name: count(name) for name in COUNTS})
 
 
-def _totals(rows: ibis.Table) -> ibis.Table:
+def _totals(rows: ibis.Table, given: tuple[str, ...]) -> ibis.Table:
     """Children born and dead: as reported, or else from whichever parts were."""
+    signs = [rows[name] > 0 for name in COUNTS if name in given]
     rows = rows.mutate(
-        cd=_.cd.fill_null(_.cd_male + _.cd_female), cs=_.cs.fill_null(_.cs_male + _.cs_female)
+        cd=_.cd.fill_null(_.cd_male + _.cd_female),
+        cs=_.cs.fill_null(_.cs_male + _.cs_female),
+        parous=ibis.or_(*signs).fill_null(False) if signs else ibis.literal(False),
     )
     rows = rows.mutate(born=ibis.coalesce(rows.ceb, rows.ceb_male + rows.ceb_female, _.cd + _.cs))
     if "ever_married" in rows.columns:
-        silent = rows.born.isnull() & (rows.cd.fill_null(0) + rows.cs.fill_null(0) == 0)
-        not_asked = silent & ~rows.ever_married.fill_null(True)
+        not_asked = rows.born.isnull() & ~rows.parous & ~rows.ever_married.fill_null(True)
         rows = rows.mutate(not_asked=not_asked, born=not_asked.ifelse(0, rows.born))
     return rows.mutate(dead=ibis.coalesce(rows.cd, rows.born - rows.cs, _zero_if_none(rows.born)))
 
@@ -91,6 +99,7 @@ def _answer(rows: ibis.Table) -> ibis.Value:
     )
     return ibis.cases(
         (not_asked, Answer.NOT_ASKED.value),
+        (rows.born.isnull() & rows.parous, Answer.SOME_BORN.value),
         (rows.born.isnull() | women.isnull(), Answer.BORN_UNKNOWN.value),
         (rows.dead.isnull(), Answer.DEAD_UNKNOWN.value),
         (~rows.dead.between(0, rows.born), Answer.IMPOSSIBLE.value),
@@ -99,23 +108,30 @@ def _answer(rows: ibis.Table) -> ibis.Value:
     )
 
 
-def _by_sex(rows: ibis.Table) -> ibis.Table:
-    """Sons and daughters, born and dead. `sexed` marks the women for whom all four make sense."""
-    others = dict(zip(SEXES, reversed(SEXES), strict=True))
+def _in_parts(rows: ibis.Table, whole: str, given: dict[str, ibis.Value]) -> ibis.Table:
+    """Add each sex's part of the column `whole`: as given, or else what the other sex leaves."""
+    parts = {
+        f"{whole}_{sex}": ibis.coalesce(
+            given[sex], rows[whole] - given[other], _zero_if_none(rows[whole])
+        )
+        for sex, other in zip(SEXES, reversed(SEXES), strict=True)
+    }
+    return rows.mutate(**parts)
 
-    def part(whole: ibis.Value, own: ibis.Value, other: ibis.Value) -> ibis.Value:
-        return ibis.coalesce(own, whole - other, _zero_if_none(whole))
 
-    def born(sex: str) -> ibis.Value:
-        return rows[f"ceb_{sex}"].fill_null(rows[f"cd_{sex}"] + rows[f"cs_{sex}"])
+def _born_by_sex(rows: ibis.Table) -> ibis.Table:
+    given = {s: rows[f"ceb_{s}"].fill_null(rows[f"cd_{s}"] + rows[f"cs_{s}"]) for s in SEXES}
+    return _in_parts(rows, "born", given)
+
+
+def _dead_by_sex(rows: ibis.Table) -> ibis.Table:
+    """`sexed` marks the women for whom sons and daughters, born and dead, all make sense."""
 
     def dead(sex: str) -> ibis.Value:
-        own = rows[f"born_{sex}"]
-        return ibis.coalesce(rows[f"cd_{sex}"], own - rows[f"cs_{sex}"], _zero_if_none(own))
+        born = rows[f"born_{sex}"]
+        return ibis.coalesce(rows[f"cd_{sex}"], born - rows[f"cs_{sex}"], _zero_if_none(born))
 
-    for name, given in (("born", born), ("dead", dead)):
-        parts = {f"{name}_{a}": part(rows[name], given(a), given(b)) for a, b in others.items()}
-        rows = rows.mutate(**parts)
+    rows = _in_parts(rows, "dead", {sex: dead(sex) for sex in SEXES})
     sons, daughters = (
         rows[f"dead_{sex}"].between(0, rows[f"born_{sex}"]) & (rows[f"born_{sex}"] <= rows.born)
         for sex in SEXES
@@ -124,17 +140,11 @@ def _by_sex(rows: ibis.Table) -> ibis.Table:
 
 
 def _cross_checked(rows: ibis.Table, given: tuple[str, ...]) -> ibis.Table:
-    """Add each total that was reported in two ways, and how far the two lie apart."""
-    sons, daughters = (
-        rows[f"ceb_{sex}"].fill_null(rows[f"cd_{sex}"] + rows[f"cs_{sex}"]) for sex in SEXES
-    )
-    by_sex = sons + daughters
-    checks = {}
-    if all(f"ceb_{s}" in given or {f"cd_{s}", f"cs_{s}"} <= set(given) for s in SEXES):
-        checks["sons"] = by_sex - daughters  # null unless both are known
-        checks["daughters"] = by_sex - sons
-    if "ceb" in given and all(f"ceb_{sex}" in given for sex in SEXES):
-        checks["sex_gap"] = (rows.ceb - by_sex).abs()
+    """Add how far each total that was reported in two ways lies from its parts."""
+    by_sex = rows.ceb_male + rows.ceb_female
+    gaps = {}
+    if {"ceb", "ceb_male", "ceb_female"} <= set(given):
+        gaps["sex_gap"] = (rows.ceb - by_sex).abs()
     if all(reports(given, count) for count in ("ceb", "cd", "cs")):
-        checks["survival_gap"] = (rows.ceb.fill_null(by_sex) - rows.cs - rows.cd).abs()
-    return rows.mutate(**checks) if checks else rows
+        gaps["survival_gap"] = (rows.ceb.fill_null(by_sex) - rows.cs - rows.cd).abs()
+    return rows.mutate(**gaps) if gaps else rows

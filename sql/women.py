@@ -133,9 +133,13 @@ def cross_checks(mothers: ibis.Table) -> ibis.Table | None:
     """Rows of `cross_checks`, or None if nothing was reported in two ways."""
     sums = {
         name: (mothers.weight * mothers[name]).sum()
-        for name in ("sons", "daughters", "sex_gap", "survival_gap")
+        for name in ("sex_gap", "survival_gap")
         if name in mothers.columns
     }
+    if "born_male" in mothers.columns:
+        known = ibis.and_(*(mothers[f"born_{sex}"] >= 0 for sex in SEXES))
+        sums["sons"] = (mothers.weight * mothers.born_male).sum(where=known)
+        sums["daughters"] = (mothers.weight * mothers.born_female).sum(where=known)
     for kind in ("sex", "survival"):
         if f"{kind}_gap" in sums:
             compared = mothers[f"{kind}_gap"].notnull()

@@ -28,6 +28,7 @@ class Answer(StrEnum):
     IMPLAUSIBLE = "implausible"  # too many for her age; counted if child.parity_limits is off
     IMPOSSIBLE = "impossible"  # more dead, or more living, than born
     BORN_UNKNOWN = "born_unknown"
+    SOME_BORN = "some_born"  # no total, but another answer shows that she is not childless
     DEAD_UNKNOWN = "dead_unknown"
     # The rest are childless women whom a correction adds.
     EL_BADRY = "el_badry"  # the part of BORN_UNKNOWN that is taken as childless

@@ -3,6 +3,8 @@ import pandas as pd
 import pytest
 from women import load, table, totals_only, women
 
+from brasshouse.warehouse import Warehouse
+
 AGES = np.arange(100)
 
 
@@ -38,7 +40,7 @@ def test_a_sound_census_passes_every_check_that_applies(warehouse):
         *("sex_ratio_at_birth", "born_vs_sons_and_daughters", "el_badry", "whipple_23_47"),
         *("missing_age", "missing_sex", "missing_ceb", "missing_cd", "missing_age_groups"),
         *("implausible_parity", "dead_exceed_born", "share_dead"),
-        *("parity_falls", "share_dead_falls"),
+        *("parity_falls", "share_dead_falls", "missing_child_sex"),
     }
 
 
@@ -89,6 +91,15 @@ def test_faulty_answers_are_measured(warehouse):
     assert found.value[list(shares)].to_dict() == pytest.approx(shares)
     assert list(found.verdict[list(shares)]) == ["fail", "warn", "warn", "fail"]
     assert "not applied" in found.explanation["el_badry"]
+
+
+def test_deaths_of_unknown_sex_are_pointed_out(warehouse):
+    rows = women()
+    unknown = rows.index < 700
+    load(warehouse, rows.assign(**{c: rows[c].mask(unknown) for c in ("cd_male", "cd_female")}))
+    found = quality(warehouse).loc["missing_child_sex"]
+    assert found.verdict == "warn"
+    assert found.value == pytest.approx(rows.cd[unknown].sum() / rows.cd.sum(), abs=0.03)
 
 
 def test_totals_that_do_not_reconcile_are_reported_by_age(warehouse):
@@ -175,3 +186,24 @@ def test_chance_fails_few_of_many_small_areas(warehouse):
     assert np.isfinite(found.value).all()
     assert (found.verdict == "fail").sum() <= 1
     assert (found.verdict == "warn").mean() < 0.01
+
+
+def test_a_births_file_has_the_sex_ratio_of_its_survey(warehouse, shared):
+    for name in ("ZZIR62DT", "ZZBR62SV"):
+        other = Warehouse(warehouse.path.with_stem(name))
+        other.load(shared / "data" / "dhs-model" / f"{name}.ZIP", kind="dhs", source="test")
+        found = quality(other)
+        assert found.value["sex_ratio_at_birth"] == pytest.approx(1.03, abs=0.02)
+        assert "fail" not in set(other.sql("FROM quality").verdict)
+
+
+def test_irans_census_of_1986_is_heaped_most_in_sistan(warehouse, shared):
+    file = shared / "data" / "iran" / "population.csv"
+    warehouse.load(file, kind="population")
+    found = warehouse.sql("""FROM quality WHERE "check" = 'whipple' ORDER BY value DESC""")
+    assert set(found.source) == {"population_1986"}, "the later censuses are in five-year groups"
+    assert (found.area[0], found.verdict[0]) == ("Sistan and Baluchistan", "fail")
+
+    rows = pd.read_csv(file).query("Census < '1370' and Province == 'Sistan and Baluchistan'")
+    by_age = rows.Population.groupby(pd.to_numeric(rows.Age, errors="coerce")).sum().loc[23:62]
+    assert found.value[0] == pytest.approx(500 * by_age[by_age.index % 5 == 0].sum() / by_age.sum())

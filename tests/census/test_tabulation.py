@@ -181,6 +181,24 @@ def blank_for_none():
     return rows.assign(cd=rows.cd.mask(rows.cd == 0))
 
 
+def test_the_advice_for_blanks_that_mean_none_works(warehouse):
+    load(warehouse, blank_for_none(), set={"recode.cd.": 0})
+    assert_frame_equal(by_age(warehouse)[COUNTS], expected(women(700)))
+
+
+def blank_sons():
+    rows = women(700)
+    return rows.assign(ceb_male=rows.ceb_male.mask(rows.ceb_male == 0))
+
+
+def test_a_total_supplies_the_sons_left_blank(warehouse):
+    load(warehouse, blank_sons())
+    rows = women(700)
+    assert_frame_equal(by_age(warehouse, sex="male")[COUNTS], expected(rows, "_male"))
+    ratio = warehouse.sql("""FROM quality WHERE area = 'national' AND "check" LIKE 'sex_ratio%'""")
+    assert ratio.value.item() == pytest.approx(rows.ceb_male.sum() / rows.ceb_female.sum())
+
+
 SINGLE_YEARS = pd.DataFrame({"age": range(15, 50), "women": 100, "ceb": 150, "cd": 10})
 REFUSALS = {
     "mostly impossible.*swapped": (
@@ -193,6 +211,7 @@ REFUSALS = {
     "no women aged 17 ": ("sbh", SINGLE_YEARS.query("age != 17")),
     "not averages": ("sbh", table().assign(ceb=3.5, cd=0.25)),
     "no mother has 0 children dead": ("census", blank_for_none()),
+    "total is unknown": ("census", blank_sons().query("age < 35").drop(columns=["ceb", "cd"])),
     "no woman aged 15-49": ("census", totals_only(women(700)).assign(age=lambda d: d.age + 40)),
     "cd.*cs": ("census", totals_only(women(700)).drop(columns="cd")),
 }

@@ -1,7 +1,6 @@
 """Checks of the ages, sexes and areas of people counted and of deaths and births registered."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -36,8 +35,12 @@ WHIPPLE = Check(
     warn=up_to(125),
     fail=up_to(175),
 )
-SHORT_WHIPPLE = replace(
-    WHIPPLE, name="whipple_23_47", finding=WHIPPLE.finding.replace("{what}", "{what} aged 23-47")
+# A survey's rates hardly depend on the mothers' exact ages, so this one excludes nothing.
+SHORT_WHIPPLE = Check(
+    name="whipple_23_47",
+    finding=WHIPPLE.finding.replace("{what}", "{what} aged 23-47"),
+    concern=_HEAPED,
+    warn=WHIPPLE.warn,
 )
 MYERS = Check(
     name="myers",

@@ -24,10 +24,15 @@ MISSING_CEB = Check(
 MISSING_CD = Check(
     name="missing_cd",
     finding="Children dead are unknown for {value:.1%} of women, though children born are known.",
-    concern="They are left out. If a blank means that none died, mortality is overstated: "
-    "recode the blanks to 0.",
+    concern="They are left out. If a blank means none, that biases mortality: recode it to 0.",
     warn=up_to(0.02),
     fail=up_to(0.10),
+)
+MISSING_CHILD_SEX = Check(
+    name="missing_child_sex",
+    finding="The figures by sex lack {value:.1%} of the children {which}.",
+    concern="Their mothers count for both sexes together only, which biases the rates by sex.",
+    warn=up_to(0.02),
 )
 IMPLAUSIBLE = Check(
     name="implausible_parity",
@@ -94,12 +99,15 @@ def _sum(measure: str, *answers: Answer) -> str:
     return f"coalesce(sum({measure}) FILTER (answer IN ({', '.join(map(literal, answers))})), 0)"
 
 
+_VALID = f"answer = '{Answer.VALID}'"
 _MET = tuple(answer for answer in Answer if answer not in _ADDED)
 _COUNTS = f"""
     FROM {WOMEN_COUNTS.path} JOIN {ROLLUP.path} USING (source, reported_area)
     WHERE dimension = '{TOTAL}' AND source IN ? GROUP BY ALL"""
 _ANSWERS = f"""
     SELECT source, area, {_sum("women", *_MET)} AS met, {_sum("women_squares", *_MET)} AS squares,
+        1 - sum(ceb_male + ceb_female) FILTER ({_VALID}) / sum(ceb) FILTER ({_VALID}) AS born,
+        1 - sum(cd_male + cd_female) FILTER ({_VALID}) / sum(cd) FILTER ({_VALID}) AS dead,
         count(parity) > 0 AS has_records, {", ".join(f"{_sum('women', a)} AS {a}" for a in Answer)}
     {_COUNTS}"""
 _BY_AGE = f"""
@@ -120,9 +128,13 @@ def _answers(cell: Cell) -> Iterator[Finding]:
     sample = cell["met"] ** 2 / cell["squares"]
     share = {answer: cell[answer] / cell["met"] for answer in Answer}
     blank, childless = share[Answer.BORN_UNKNOWN], share[Answer.EL_BADRY]
-    yield from MISSING_CEB.judge_share(cell, max(blank - childless, 0), sample)
+    unknown = max(blank - childless, 0) + share[Answer.SOME_BORN]
+    yield from MISSING_CEB.judge_share(cell, unknown, sample)
     for check, answer in _FAULTS.items():
         yield from check.judge_share(cell, share[answer], sample)
+    if cell["born"] is not None:
+        which = "dead" if cell["dead"] > cell["born"] + 1e-9 else "born"
+        yield from MISSING_CHILD_SEX.judge(cell, max(round(cell[which], 9), 0), which=which)
     if cell["has_records"]:
         se = 0 if childless else math.sqrt(THRESHOLD * (1 - THRESHOLD) / sample)
         yield from EL_BADRY.judge(cell, blank, se, outcome=_el_badry_outcome(blank, childless))

@@ -19,11 +19,14 @@ NEEDED_AGES = range(FIRST_AGE, 30)
 MIN_MEAN_PARITY = 0.02
 # A handful of women says nothing about how a file was read.
 FEW_WOMEN = 50
+# Beyond this share of mothers, a blank more likely means "none" than "unknown".
+MAX_BLANK = 0.25
 
-_UNKNOWN = (Answer.BORN_UNKNOWN, Answer.DEAD_UNKNOWN)
+_UNKNOWN = (Answer.BORN_UNKNOWN, Answer.SOME_BORN, Answer.DEAD_UNKNOWN)
 _FAULTS = {
     Answer.IMPOSSIBLE: "more children dead, or more living, than born",
-    Answer.BORN_UNKNOWN: "no count of women or of children born",
+    Answer.BORN_UNKNOWN: "no count of women, or none of children",
+    Answer.SOME_BORN: "no count of children born",
     Answer.DEAD_UNKNOWN: "no count of children dead",
 }
 
@@ -108,14 +111,20 @@ def _refuse_mostly_impossible(source: str, answered: pd.DataFrame, *, grouped: b
 
 
 def _refuse_blank_for_none(source: str, tally: pd.DataFrame) -> None:
-    """Leaving out every mother who lost no child would multiply mortality."""
-    mothers = tally[tally.parous]
-    blank = mothers.answer == Answer.DEAD_UNKNOWN
-    share = mothers.women[blank].sum() / max(mothers.women.sum(), FEW_WOMEN)
-    if share > 0.25 and mothers.bereaved[~blank].all():
+    """Leaving out every mother who lost no child, or bore no son, would ruin the figures."""
+    mothers = tally[tally.parous | (tally.answer == Answer.SOME_BORN)]
+    share = mothers.groupby("answer").women.sum() / max(mothers.women.sum(), FEW_WOMEN)
+    advice = "If a blank means none, recode it, as in --set recode.{}.=0"
+    blank = share.get(Answer.DEAD_UNKNOWN, 0)
+    if blank > MAX_BLANK and mothers.bereaved[~mothers.answer.isin(_UNKNOWN)].all():
         raise BrasshouseError(
-            f"In {source} no mother has 0 children dead, and for {share:.0%} of them the number is "
-            "blank or a code. If that means none, recode it to 0 in a --spec file."
+            f"In {source} no mother has 0 children dead, and for {blank:.0%} of them the number is "
+            f"blank or a code. {advice.format('cd')}"
+        )
+    if share.get(Answer.SOME_BORN, 0) > MAX_BLANK:
+        raise BrasshouseError(
+            f"In {source}, {share[Answer.SOME_BORN]:.0%} of the mothers have one count of children "
+            f"and a blank or a code beside it, so their total is unknown. {advice.format('ceb')}"
         )
 
 
