@@ -83,6 +83,20 @@ DIMENSIONS = {
     "wealth": "Wealth",
 }
 
+# The input columns whose names do not explain themselves.
+COLUMNS = {
+    "ceb": "Children ever born",
+    "cd": "Children dead",
+    "cs": "Children surviving",
+    "ceb_male": "Sons born",
+    "cd_male": "Sons dead",
+    "cs_male": "Sons surviving",
+    "ceb_female": "Daughters born",
+    "cd_female": "Daughters dead",
+    "cs_female": "Daughters surviving",
+    "se": "Standard error",
+}
+
 VERDICTS = {"pass": "✓ Passes", "warn": "△ Use with care", "fail": "✕ Fails"}
 
 
@@ -90,6 +104,10 @@ def subject(indicator: str, sex: str) -> str:
     """Such as `Adult mortality, female`."""
     name = MEASURES[indicator].name
     return name if sex == "both" else f"{name}, {sex}"
+
+
+def column(name: str) -> str:
+    return f"{COLUMNS[name]} ({name})" if name in COLUMNS else name.replace("_", " ").capitalize()
 
 
 def chance(probability: float) -> str:

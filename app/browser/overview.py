@@ -45,6 +45,9 @@ def draw(visit: Visit) -> None:
         show.side_by_side(*goals.values())
         for goal in (name for name, figure in goals.items() if figure is None):
             show.caption(headlines.UNJUDGED[goal])
+    if warnings := snapshot.status.warnings:
+        show.heading("Warnings from the refresh")
+        show.bullets(warnings)
     st.download_button(
         "Download the report",
         partial(render, snapshot),

@@ -9,9 +9,10 @@ import pandas as pd
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
+from brasshouse.app import words
 from brasshouse.app.browser import controls, show
 from brasshouse.app.browser.visit import Visit
-from brasshouse.warehouse import BrasshouseError
+from brasshouse.warehouse import BrasshouseError, BusyError
 from brasshouse.warehouse.loading.kinds import CENSUSES, KINDS, SURVEYS, file_columns
 from brasshouse.warehouse.loading.request import LoadReport
 
@@ -24,7 +25,7 @@ def draw(visit: Visit) -> None:
     # A new key is the only way to empty the uploader and the fields below it.
     turn = state.setdefault("uploads", 0)
     uploads = st.file_uploader(
-        "1. Choose a file: CSV, Excel, Stata, SPSS, Parquet, GeoJSON or zip",
+        "Choose a file: CSV, Excel, Stata, SPSS, Parquet, GeoJSON or zip",
         accept_multiple_files=True,
         key=f"files {turn}",
         help="Several files become one source. Add a dictionary, or a .toml spec, beside its data.",
@@ -33,7 +34,7 @@ def draw(visit: Visit) -> None:
         return
     state.pop("loaded", None)
     kind = st.selectbox(
-        "2. What does it hold?", KINDS, None, lambda name: f"{KINDS[name].about} ({name})",
+        "What does it hold?", KINDS, None, lambda name: f"{KINDS[name].about} ({name})",
         key=f"kind {turn}", placeholder="Choose a kind",
     )  # fmt: skip
     if kind is None:
@@ -42,8 +43,14 @@ def draw(visit: Visit) -> None:
     files = [file for file in saved if file.suffix != ".toml"]
     if not files:
         raise BrasshouseError("A spec says how to read a file. Add the file itself too.")
-    options = _options(kind, files[0], next((file for file in saved if file not in files), None))
-    _check_and_load(visit, files, options)
+    spec = next((file for file in saved if file not in files), None)
+    asking, checking = st.columns(2, gap="large")
+    with asking:
+        show.heading("Say how to read it")
+        options = _options(kind, files[0], spec)
+    with checking:
+        show.heading("Check the result")
+        _check_and_load(visit, files, options)
 
 
 def _saved(uploads: list[UploadedFile]) -> list[Path]:
@@ -84,15 +91,15 @@ def _options(kind: str, file: Path, spec: Path | None) -> dict[str, Any]:
 
 def _columns(kind: str, file: Path) -> dict[str, Any]:
     theirs, mapping = _file_columns(file), {}
-    with st.expander("Say which column is which, and other options"):
-        st.caption("The usual names are recognised. Choose a column only where that goes wrong.")
+    if theirs and KINDS[kind].columns:
+        show.caption("The usual column names are recognised. Choose one only where that fails.")
         with controls.row():
-            for ours in KINDS[kind].columns if theirs else ():
-                label = f"{ours} (needed)" if ours in KINDS[kind].required else ours
-                key = f"map {file} {kind} {ours}"
+            for ours in KINDS[kind].columns:
                 mapping[ours] = st.selectbox(
-                    label, theirs, None, key=key, placeholder="Find it", width=190
-                )
+                    words.column(ours), theirs, None, key=f"map {file} {kind} {ours}",
+                    placeholder="Automatic", width=190,
+                )  # fmt: skip
+    with st.expander("More options"):
         by = st.multiselect("Also estimate by", theirs) if kind in ("census", *SURVEYS) else []
         lines = st.text_area(
             "Settings for reading it, one to a line",
@@ -119,11 +126,12 @@ def _file_columns(file: Path) -> list[str]:
 
 def _check_and_load(visit: Visit, files: list[Path], options: dict[str, Any]) -> None:
     state = st.session_state
-    st.markdown("3\\. Check how it will be read")
     if state.get("checked") != (files, options):
         with st.spinner("Reading the file"):
             try:
                 outcome: LoadReport | str = visit.warehouse.load(files, **options, dry_run=True)
+            except BusyError:
+                raise  # not the file's fault, so worth another try
             except BrasshouseError as error:
                 outcome = str(error).replace(str(files[0].parent), "")
             state.update(checked=(files, options), check=outcome)
@@ -132,13 +140,12 @@ def _check_and_load(visit: Visit, files: list[Path], options: dict[str, Any]) ->
         show.notice(report, "error")
         if "--" in report:
             show.caption(
-                "On this page, --date and --replace are the fields above, and --map and --set are "
-                "under “Say which column is which”."
+                "Here, --date, --replace and --map are the fields beside this message, and --set "
+                "is under “More options”."
             )
         return
     show.notice(f"Ready to load {_counts(report)} Nothing is kept until you press Load.")
     _remarks(report)
-    _preview(report)
     if st.button("Load", type="primary"):
         with st.spinner("Loading"):
             state.update(
@@ -146,6 +153,7 @@ def _check_and_load(visit: Visit, files: list[Path], options: dict[str, Any]) ->
             )
             state.pop("saved in").cleanup()
         visit.show_changes()
+    _preview(report)
 
 
 def _counts(report: LoadReport) -> str:
@@ -166,10 +174,8 @@ def _remarks(report: LoadReport) -> None:
 
 
 def _preview(report: LoadReport) -> None:
-    mapping, rows = st.columns([1, 3], gap="large")
-    with mapping:
-        show.table(pd.DataFrame(list(report.columns.items()), columns=["Read as", "Your column"]))
-    with rows:
+    if report.preview:
+        show.caption("The first rows, as understood:")
         show.table(pd.DataFrame(report.preview, dtype=object).fillna("").astype(str))
-        if report.preview:
-            show.caption("The first rows, as understood.")
+    columns = [(words.column(ours), theirs) for ours, theirs in report.columns.items()]
+    show.table(pd.DataFrame(columns, columns=["What is read", "From your column"]))

@@ -8,7 +8,7 @@ from brasshouse.warehouse.browsing import versions
 from brasshouse.warehouse.browsing.guidance import advice
 from brasshouse.warehouse.browsing.snapshot import Snapshot
 
-_MOST_MOVES = 25
+_MOST_MOVES = 15
 
 
 def draw(visit: Visit) -> None:

@@ -12,7 +12,7 @@ from brasshouse.warehouse.browsing.snapshot import Snapshot
 
 _HOVER = {"name": "Area", "_text": "Estimate (95% interval)", "_basis": "Basis"}
 _HOLLOW = " A hollow dot is extrapolated beyond the area's data."
-_LABEL = {"fontSize": 11, "limit": 90, "aria": False}
+_LABEL = {"fontSize": 11, "limit": 130, "aria": False}
 _FALL = words.Measure("Fall", "Percent fall, 1990 to 2015", ".0f")
 
 
@@ -74,7 +74,9 @@ def mapped(snapshot: Snapshot, indicator: str, sex: str, year: int, depth: int) 
     )
     return Figure(
         f"{words.subject(indicator, sex)} in {year}, on the map",
-        "Darker is higher." + (" Grey areas have no estimate." if len(rows) < len(shapes) else ""),
+        "Darker is higher."
+        + (" Some of these figures are extrapolated." if rows["extrapolated"].any() else "")
+        + (" Grey areas have no estimate." if len(rows) < len(shapes) else ""),
         alt.layer(chart, halo, name.mark_text(color=INK, **_LABEL)).project(
             "identity", reflectY=True
         ),

@@ -86,6 +86,15 @@ def curve(measure: Measure, colour: Any = None, *, band: float = 0.16, **limits:
     ]
 
 
+def single_years(measure: Measure, **limits: Any) -> list[Any]:
+    """Dots and bars on a `curve`, for one that skips years."""
+    rows = layer("estimate").encode(x=years(), color=alt.value(INK))
+    return [
+        rows.mark_rule(aria=False).encode(y=rate("lower", measure, **limits), y2="upper:Q"),
+        rows.mark_circle(size=60, opacity=1, aria=False).encode(y=rate("value", measure, **limits)),
+    ]
+
+
 def names_in_order() -> Any:
     return alt.Y(
         "name:N",

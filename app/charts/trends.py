@@ -13,9 +13,7 @@ from brasshouse.warehouse.browsing import estimates
 from brasshouse.warehouse.browsing.snapshot import Snapshot
 
 _ROOM = 1.3  # how far above the curve and the used points an unused one may stretch the axis
-_BAND = (
-    "The line is the estimate and the band its 95% interval; both are extrapolated where dashed."
-)
+_BAND = "The line is the estimate, and the band its 95% interval."
 _BY_PARTS = "The curve adds up the areas within this one, so these points are for comparison."
 _PERCENT = words.Measure("Annual rate of reduction", "Percent a year")
 
@@ -31,7 +29,12 @@ def over_data(
     limits, captions, layers = _limits(curve, points, indicator), [], []
     if len(curve):
         layers += parts.curve(measure, **limits)
-        captions.append(_BAND)
+        captions.append(
+            _BAND + (" Dashed years are extrapolated." if curve["extrapolated"].any() else "")
+        )
+    if len(curve) == 1 or curve["year"].diff().gt(1).any():
+        layers += parts.single_years(measure, **limits)
+        captions.append("Only the years with a dot are estimated; the line just joins them.")
     if len(points):
         points = _labelled(points, measure)
         layers += _points(points, measure, limits)

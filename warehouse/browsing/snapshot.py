@@ -23,8 +23,10 @@ _WHOLE = (
 _DERIVED = {
     # Two districts may share a name, and a list or a chart must still tell them apart.
     "areas": """
-        SELECT * REPLACE (
-            if(count(*) OVER (PARTITION BY name) > 1, name || ' (' || area || ')', name) AS name)
+        SELECT * REPLACE (CASE
+            WHEN parent ISNULL AND name = 'national' THEN 'Whole country'
+            WHEN count(*) OVER (PARTITION BY name) > 1 THEN name || ' (' || area || ')'
+            ELSE name END AS name)
         FROM areas""",
     # A curve stands over the points of its own version, which `refresh --no-fit` may have outdated.
     "points": """

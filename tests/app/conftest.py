@@ -1,0 +1,28 @@
+import os
+
+import pytest
+from app_driver import CHROMIUM, chromium
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not CHROMIUM:
+        reason = "Chromium is not installed"
+        pytest.fail(reason) if os.environ.get("CI") else pytest.skip(reason)
+    with chromium() as started:
+        yield started
+
+
+@pytest.fixture
+def odd_names(demo_copy):
+    """The demo, with its areas renamed to what a page might take for markup or a formula."""
+    names = {
+        "Farholt": '<b id=odd>Far</b> & "holt" \\',
+        "Galira": "**Gal** :smile: [i](r) $a$",
+        "Istal": "سیستان و بلوچستان",
+        "Elbora": "=1+1",
+    }
+    areas = demo_copy.sql("SELECT area, name, parent FROM areas")
+    areas["name"] = areas["area"].map(names).fillna(areas["name"])
+    demo_copy.load(areas, kind="areas", source="areas", replace=True)
+    return demo_copy, names

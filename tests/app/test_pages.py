@@ -1,0 +1,103 @@
+"""The pages on the demo, in Chromium."""
+
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+from app_driver import Visitor, serving
+from playwright.sync_api import expect
+
+from brasshouse.warehouse import store
+
+pytestmark = pytest.mark.browser
+
+
+@pytest.fixture(scope="module")
+def visitor(browser, demo):
+    with serving(demo.path, "--read-only") as url:
+        yield Visitor(browser, url)
+
+
+def estimate(warehouse, area, year):
+    query = "FROM estimates WHERE (area, year, indicator, sex) = (?, ?, 'u5mr', 'both')"
+    return warehouse.sql(query, [area, year]).iloc[0]
+
+
+def test_every_page_draws(visitor, demo):
+    visitor.open("?year=2015").sees("is an invented country")
+    visitor.sees(f"{estimate(demo, 'national', 2015)['value']:.1f} per 1,000").sees("SDG 3.2")
+    expect(visitor.charts.nth(1).locator(".mark-shape path")).to_have_count(10)
+    visitor.go("Trends").sees("Annual rate of reduction: Orlenia")
+    visitor.choose("Indicator", "Life expectancy")
+    visitor.sees("Years at birth")
+    visitor.go("Differentials").press("Wealth")
+    visitor.sees("poorest").press("Children born (parity)")
+    visitor.sees("Relative risk by parity")
+    visitor.go("Registry").sees("Registration of under-five deaths").press("Corrected deaths")
+    visitor.sees("corrected deaths by age").press("GGB and SEG diagnostics")
+    visitor.sees("Extinct generations")
+    visitor.go("Sources").sees("What the quality checks found").press("Outliers")
+    visitor.sees("Observed against predicted")
+    visitor.go("Versions").sees("only one version")
+    visitor.go("SQL and indicators").press("Mortality against an indicator")
+    visitor.sees("against measles_vaccination")
+
+
+def test_the_address_holds_the_selection_and_the_area_follows(visitor):
+    visitor.open("trends").choose("Area", "Farholt")
+    visitor.sees("Under-five mortality: Farholt").choose("Areas to compare", "Galira")
+    visitor.sees("areas compared")
+    address = visitor.page.url.removeprefix(f"{visitor.url}/")
+    assert address == "trends?area=Farholt&compare=Galira"
+    expect(visitor.open(address).charts.last).to_contain_text("Galira")
+    visitor.go("Registry").sees(": Farholt")
+    assert visitor.page.url.endswith("registry?area=Farholt")
+
+
+def test_a_hollow_point_gives_its_reason_and_the_chart_its_data(visitor):
+    page = visitor.open("trends?area=Farholt").page
+    with page.expect_download() as download:
+        visitor.press("Data")
+    rows = pd.read_csv(download.value.path())
+    unused = rows[rows["used"].eq(False)]
+    assert set(rows["part"]) == {"estimate", "observation"}
+    hollow = visitor.charts.first.locator('.role-mark path[fill-opacity="0"]')
+    expect(hollow).to_have_count(len(unused))
+    hollow.last.hover()
+    expect(page.locator("#vg-tooltip-element")).to_contain_text(f"No: {unused['note'].iloc[-1]}")
+
+
+def test_read_only_answers_queries_and_offers_no_change(visitor):
+    visitor.open("sql").choose("Examples", "latest under-five")
+    visitor.sees("14 rows")
+    visitor.page.get_by_role("textbox", name="Query").fill("FROM bh_raw.census_2020")
+    visitor.press("Run")
+    visitor.sees("does not exist")
+    visitor.open("sources?view=add").sees("What the quality checks found")
+    assert "Add a file" not in visitor.text
+    assert "Exclude" not in visitor.text
+
+
+def test_names_stay_text_and_the_pages_follow_the_command_line(browser, odd_names):
+    warehouse, names = odd_names
+    with serving(warehouse.path) as url:
+        visitor = Visitor(browser, url).open().sees(f"Highest: {names['Farholt']}")
+        visitor.sees(f"Lowest: {names['Galira']}").sees(names["Istal"])
+        visitor.open("trends?area=Farholt").sees(f"Under-five mortality: {names['Farholt']}")
+
+        with store.writing(warehouse.path):  # as a long load would hold it
+            visitor.choose("Area", "smile")
+            visitor.sees(f"Under-five mortality: {names['Galira']}")
+        warehouse.exclude("census_1990", reason=names["Farholt"])
+        visitor.sees(f"census_1990 was excluded: {names['Farholt']}")
+        assert visitor.page.locator("#odd").count() == 0
+
+        command = [sys.executable, "-m", "brasshouse.app", "refresh", warehouse.path, "--no-fit"]
+        with subprocess.Popen(command, stdout=subprocess.DEVNULL) as refresh:
+            visitor.go("Sources").press("Exclude a source")
+            visitor.sees("census_1990 is excluded")
+        assert refresh.returncode == 0
+        visitor.press("Include again")
+        expect(visitor.page.get_by_text("census_1990 is excluded")).to_have_count(0)
+        assert warehouse.sql("FROM exclusions").empty

@@ -1,0 +1,90 @@
+"""The report, and through it every chart."""
+
+import base64
+import io
+import re
+from html import escape
+
+import altair as alt
+import pandas as pd
+import pytest
+from app_driver import Visitor
+
+from brasshouse.app import report_contents
+from brasshouse.app.charts import overview, trends
+from brasshouse.app.charts.figure import Figure
+from brasshouse.app.charts.svg import to_svg
+from brasshouse.warehouse import BrasshouseError
+from brasshouse.warehouse.browsing.snapshot import take
+
+
+@pytest.fixture(scope="module")
+def report(demo, tmp_path_factory):
+    out = tmp_path_factory.mktemp("report") / "report.html"
+    demo.report(out)
+    return out
+
+
+def test_it_holds_the_figures_sources_and_methods(report, demo):
+    text = report.read_text(encoding="utf-8")
+    (row,) = demo.sql(
+        "FROM estimates WHERE (area, indicator, sex, year) = ('Istal', 'u5mr', 'both', 2010)"
+    ).itertuples()
+    assert f"<td>{row.value:.1f} ({row.lower:.1f}–{row.upper:.1f})</td>" in text
+    for source in demo.status().sources:
+        assert source["checksum"] in text
+    for phrase in ("is an invented country", "Generalised growth balance", "mortality: Istal"):
+        assert phrase in text
+    assert "Used in the fit: No: " in text
+    assert not re.search(
+        r"\b(nan|NaN|undefined|null)\b|\de\+\d", re.sub(r"<[^>]*>|\w{64}", " ", text)
+    )
+
+
+def test_each_chart_carries_its_data(report):
+    text = report.read_text(encoding="utf-8")
+    downloads = re.findall(r"data:text/csv;base64,([^\"]+)", text)
+    assert len(downloads) == text.count("<svg") > 20
+    assert all(len(pd.read_csv(io.BytesIO(base64.b64decode(data)))) for data in downloads)
+
+
+@pytest.mark.browser
+def test_it_opens_offline_and_fits_a_printed_page(report, browser):
+    visitor = Visitor(browser, report.as_uri(), viewport={"width": 670, "height": 900})  # A4
+    visitor.page.emulate_media(media="print")
+    visitor.page.goto(report.as_uri())
+    assert visitor.outside == []
+    assert visitor.page.locator("script").count() == 0
+    assert visitor.page.evaluate("document.documentElement.scrollWidth") <= 670
+
+
+def test_the_charts_are_valid_vega_lite(demo):
+    blocks = [
+        b for blocks in report_contents.gather(take(demo.path))["sections"].values() for b in blocks
+    ]
+    figures = [
+        f for b in blocks for f in (b if isinstance(b, list) else [b]) if isinstance(f, Figure)
+    ]
+    kinds = {figure.title.split(":")[0].split(",")[0]: figure for figure in figures}
+    assert len(kinds) > 15
+    for figure in kinds.values():
+        alt.LayerChart.validate(figure.spec() | {"datasets": {}})
+
+
+def test_names_stay_text_in_drawings_and_downloads(odd_names):
+    warehouse, names = odd_names
+    snapshot = take(warehouse.path)
+    ranking = overview.ranking(snapshot, "u5mr", "both", 2015, 2)
+    for figure in (ranking, trends.compared(snapshot, list(names), "u5mr", "both")):
+        drawing = to_svg(figure, 900, "c1")
+        assert all(escape(name, quote=False) in drawing for name in names.values())
+        assert "<b " not in drawing
+    assert ",'=1+1," in ranking.csv()
+    assert "out of date" in report_contents.gather(snapshot)["cautions"][-1]
+
+
+def test_without_estimates_it_says_what_to_do(warehouse, tmp_path):
+    warehouse.load(pd.DataFrame({"area": ["A"]}), kind="areas", source="areas")
+    with pytest.raises(BrasshouseError, match="Start by loading a census or survey"):
+        warehouse.report(tmp_path / "report.html")
+    assert not (tmp_path / "report.html").exists()
