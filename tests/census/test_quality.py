@@ -1,9 +1,10 @@
+import zipfile
+
 import numpy as np
 import pandas as pd
+import pyreadstat
 import pytest
 from women import load, table, totals_only, women
-
-from brasshouse.warehouse import Warehouse
 
 AGES = np.arange(100)
 
@@ -188,13 +189,17 @@ def test_chance_fails_few_of_many_small_areas(warehouse):
     assert (found.verdict == "warn").mean() < 0.01
 
 
-def test_a_births_file_has_the_sex_ratio_of_its_survey(warehouse, shared):
-    for name in ("ZZIR62DT", "ZZBR62SV"):
-        other = Warehouse(warehouse.path.with_stem(name))
-        other.load(shared / "data" / "dhs-model" / f"{name}.ZIP", kind="dhs", source="test")
-        found = quality(other)
-        assert found.value["sex_ratio_at_birth"] == pytest.approx(1.03, abs=0.02)
-        assert "fail" not in set(other.sql("FROM quality").verdict)
+@pytest.mark.parametrize("name", ["ZZIR62DT.ZIP", "ZZBR62SV.ZIP"])
+def test_either_file_of_a_survey_has_its_sex_ratio(warehouse, shared, tmp_path, name):
+    folder = shared / "data" / "dhs-model"
+    with zipfile.ZipFile(folder / "ZZBR62SV.ZIP") as archive:
+        births, _ = pyreadstat.read_sav(archive.extract("ZZBR62FL.SAV", tmp_path))
+    if "BR" in name:
+        births = births[(births.V008 - births.B3).between(1, 300)]
+    boys, girls = births.groupby("B4").V005.sum()
+    warehouse.load(folder / name, kind="dhs", source="test")
+    assert quality(warehouse).value["sex_ratio_at_birth"] == pytest.approx(boys / girls, abs=0.001)
+    assert "fail" not in set(warehouse.sql("FROM quality").verdict)
 
 
 def test_irans_census_of_1986_is_heaped_most_in_sistan(warehouse, shared):
