@@ -73,4 +73,4 @@ class Blocks:
         for part, out in zip(self._split_rows(root), self._split(self._product), strict=True):
             np.matmul(part, part.mT, out=out)
         np.subtract(self._inverse, self._product, out=self._product)
-        return self._product.take(self._cells)
+        return np.asarray(self._product.take(self._cells))

@@ -1,5 +1,7 @@
 """The priors for child mortality, and how infants and each sex follow from the under-five rate."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from brasshouse.estimation.families import AGES, standard_logits
@@ -29,19 +31,19 @@ UNDER_FIVE = Prior(
     counts=True,
 )
 
-_PLAIN = {
-    "link": "identity", "slope": 0, "shared_wiggle": 0, "nearby_slope": 0, "area_slope": 0,
-    "area_wiggle": 0, "source_bias": 0, "series_level": 0, "series_slope": 0, "robust": False,
-}  # fmt: skip
-
-# Of the logit of the infants' share of under-five deaths, less that of `usual_infant_share`.
-INFANT_SHARE = Prior(
-    **_PLAIN, mean=0, mean_sd=0.3, slope_sd=0.08, nearby_level=0.07, area_level=0.1, noise=0.07,
+_LEVELS_ONLY = Prior(
+    link="identity", slope=0, shared_wiggle=0, nearby_slope=0, area_slope=0, area_wiggle=0,
+    source_bias=0, series_level=0, series_slope=0, robust=False,
 )  # fmt: skip
 
+# Of the logit of the infants' share of under-five deaths, less that of `usual_infant_share`.
+INFANT_SHARE = replace(
+    _LEVELS_ONLY, mean=0, mean_sd=0.3, slope_sd=0.08, nearby_level=0.07, area_level=0.1, noise=0.07
+)
+
 # Of the log of boys' under-five mortality over girls'.
-SEX_RATIO = Prior(
-    **_PLAIN, mean=float(np.log(USUAL_SEX_RATIO)), mean_sd=0.1, slope_sd=0.015, nearby_level=0,
+SEX_RATIO = replace(
+    _LEVELS_ONLY, mean=float(np.log(USUAL_SEX_RATIO)), mean_sd=0.1, slope_sd=0.015, nearby_level=0,
     area_level=0.025, noise=0.025,
 )  # fmt: skip
 

@@ -89,7 +89,7 @@ def codes(*keys: np.ndarray) -> Ints:
     return combined
 
 
-def group_mean(group: Ints, values: Floats) -> Floats:
+def group_mean(group: Ints, values: np.ndarray) -> Floats:
     """For each entry, the mean of its group."""
     return np.asarray((np.bincount(group, values) / np.bincount(group))[group])
 

@@ -1,13 +1,12 @@
 """One fit from start to end: screen, sample the hyperparameters, draw the trends."""
 
 from collections.abc import Callable, Mapping
-from functools import partial
 
 import numpy as np
 
 from brasshouse.estimation.trend import posterior
 from brasshouse.estimation.trend.design import Design
-from brasshouse.estimation.trend.hyperparameters import log_posterior, spread_at, to_scales
+from brasshouse.estimation.trend.hyperparameters import coordinates_at, to_scales
 from brasshouse.estimation.trend.likelihood import Likelihood
 from brasshouse.estimation.trend.screening import Screened, screen
 from brasshouse.estimation.trend.working import Working
@@ -15,7 +14,7 @@ from brasshouse.estimation.trend.working import Working
 Learned = Mapping[str, np.ndarray]  # plain arrays, so that a finished run can be stored
 
 
-def learn(design: Design, seed: int, say: Callable[[str], None]) -> Learned:
+def learn(design: Design, seed: int, progress: Callable[[int], None]) -> Learned:
     """With no data or no hyperparameter there is nothing to sample, and no diagnostics."""
     screened = screen(design)
     if not (len(screened.mode) and len(screened.wild)):
@@ -23,9 +22,8 @@ def learn(design: Design, seed: int, say: Callable[[str], None]) -> Learned:
         return _packed(screened, np.random.default_rng(seed).standard_normal(shape))
     from brasshouse.estimation.trend.sampling import sample
 
-    likelihood = Likelihood(screened.working)
-    spread = spread_at(likelihood, screened.mode)
-    chains = sample(partial(log_posterior, likelihood), screened.mode, spread, seed, say)
+    coordinates = coordinates_at(Likelihood(screened.working), screened.mode)
+    chains = sample(coordinates, len(screened.mode), coordinates.standard, seed, progress)
     checks = [chains.r_hat, chains.ess, chains.divergences, chains.converged]
     return {**_packed(screened, np.vstack(list(chains.draws))), "diagnostics": np.array(checks)}
 

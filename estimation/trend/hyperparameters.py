@@ -1,8 +1,11 @@
 """The posterior of the hyperparameters, in units of their log-normal priors."""
 
+from functools import partial
+
 import numpy as np
 from scipy.optimize import minimize
 
+from brasshouse.estimation.trend.coordinates import Coordinates, around
 from brasshouse.estimation.trend.design import Design
 from brasshouse.estimation.trend.likelihood import Likelihood
 from brasshouse.estimation.trend.prior import Floats
@@ -29,7 +32,7 @@ def log_posterior(likelihood: Likelihood, standard: Floats) -> tuple[float, Floa
     """Up to a constant, with its gradient."""
     design = likelihood.working.design
     value, gradient = likelihood(to_scales(design, standard))
-    return value - 0.5 * standard @ standard, gradient[1:] * doubts(design) - standard
+    return value - 0.5 * float(standard @ standard), gradient[1:] * doubts(design) - standard
 
 
 def find_mode(likelihood: Likelihood, start: Floats, steps: int = 200) -> Floats:
@@ -45,13 +48,6 @@ def find_mode(likelihood: Likelihood, start: Floats, steps: int = 200) -> Floats
     return np.asarray(found.x)
 
 
-def spread_at(likelihood: Likelihood, mode: Floats) -> Floats:
-    """A root of the covariance of the normal that has the posterior's curvature around the mode."""
-    steps = 0.3 * np.eye(len(mode))
-    slopes = [
-        log_posterior(likelihood, mode + s)[1] - log_posterior(likelihood, mode - s)[1]
-        for s in steps
-    ]
-    curvature = -(np.array(slopes) + np.transpose(slopes)) / (4 * 0.3)
-    values, vectors = np.linalg.eigh(curvature)
-    return np.asarray(vectors / np.sqrt(np.maximum(values, 0.6)))
+def coordinates_at(likelihood: Likelihood, mode: Floats) -> Coordinates:
+    is_scale = np.array(list(likelihood.working.design.hypers))[1:] != "length"
+    return around(partial(log_posterior, likelihood), mode, is_scale, SCALE_DOUBT)

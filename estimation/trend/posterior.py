@@ -152,6 +152,6 @@ def _local_solver(
         coarse = cho_solve(complement, given[fine:] - kriging.T @ given)
         solved = by_block(given) - kriging @ coarse
         solved[fine:] = coarse
-        return solved
+        return np.asarray(solved)
 
     return coupled

@@ -1,9 +1,8 @@
-"""Hamiltonian Monte Carlo over the hyperparameters, in PyMC.
+"""Hamiltonian Monte Carlo in PyMC, for a density that is nearly a standard normal.
 
-The likelihood enters as one operation with its own gradient, and the graph around it runs in
-Python, so nothing is compiled. The coordinates make the posterior nearly a standard normal. There
-a quarter turn of Hamiltonian motion gives an independent draw in two or three steps, where NUTS
-takes seven. NUTS takes over if that does not mix.
+The density enters as one operation with its own gradient, and the graph around it runs in Python,
+so nothing is compiled. A quarter turn of Hamiltonian motion gives a nearly independent draw in
+about three steps, where NUTS takes seven.
 """
 
 import logging
@@ -15,6 +14,7 @@ from typing import Any
 
 import numpy as np
 
+from brasshouse.estimation.trend.coordinates import Density
 from brasshouse.estimation.trend.prior import Floats
 
 # ArviZ announces its next release on import, and PyTensor the lack of a C compiler.
@@ -26,14 +26,22 @@ with warnings.catch_warnings(action="ignore"):
     import pytensor.tensor as pt
     from pytensor.graph import Apply, Op
 
-CHAINS = 4
-TUNING = 20  # steps of each chain
-ROUND = 100  # steps of each chain between checks
-MOST_ROUNDS = 8
-R_HAT, ESS = 1.01, 400
-QUARTER_TURN = 1.9  # PyMC rounds the number of steps down, so the mean path is near pi / 2
+if hasattr(arviz, "Numba"):  # before 1.0, ArviZ spends over a second compiling a variance
+    arviz.Numba.disable_numba()
 
-Density = Callable[[Floats], tuple[float, Floats]]
+CHAINS = 4
+R_HAT, ESS = 1.01, 400
+TUNING, FEWEST, ROUND = 25, 200, 50  # steps of each chain: discarded, at least, between checks
+
+
+@dataclass(frozen=True)
+class Effort:
+    acceptance: float
+    paths: tuple[float, float]  # the range of their lengths; a quarter turn is pi / 2
+    most: int  # steps of each chain
+
+
+EFFORTS = (Effort(0.85, (1.5, 2.1), 700), Effort(0.95, (1.5, 4.5), 1500))
 
 
 @dataclass(frozen=True)
@@ -50,8 +58,14 @@ class Chains:
 
 class _LogDensity(Op):  # type: ignore[misc]
     def __init__(self, density: Density) -> None:
-        # Each trajectory starts where an earlier one began or ended.
-        self._at = lru_cache(maxsize=64)(lambda position: density(np.frombuffer(position)))
+        def at(position: bytes) -> tuple[float, Floats]:
+            try:
+                with np.errstate(over="raise", invalid="raise", divide="raise"):
+                    return density(np.frombuffer(position))
+            except (np.linalg.LinAlgError, FloatingPointError):  # PyMC counts it as a divergence
+                return -np.inf, 0 * np.frombuffer(position)
+
+        self._at = lru_cache(maxsize=128)(at)  # a path starts where an earlier one began or ended
 
     def make_node(self, position: Any) -> Any:
         return Apply(self, [position], [pt.dscalar(), position.type()])
@@ -67,43 +81,54 @@ class _LogDensity(Op):  # type: ignore[misc]
 
 
 def sample(
-    density: Density, centre: Floats, spread: Floats, seed: int, say: Callable[[str], None]
+    density: Density,
+    size: int,
+    transform: Callable[[Floats], Floats],
+    seed: int,
+    progress: Callable[[int], None],
 ) -> Chains:
-    """Sample until the chains agree. `centre` + `spread` @ z should be near the posterior."""
-
-    def whitened(z: Floats) -> tuple[float, Floats]:
-        try:
-            with np.errstate(over="raise", invalid="raise"):
-                value, gradient = density(centre + spread @ z)
-        except (np.linalg.LinAlgError, FloatingPointError):
-            return -np.inf, 0 * z
-        return value, gradient @ spread
-
+    """Sample until the chains agree on each coordinate of `transform`, or every effort is spent."""
     rng = np.random.default_rng(seed)
+    for effort in EFFORTS:
+        advance = _chains(density, size, effort, rng)
+        draws, divergences = np.empty((CHAINS, 0, size)), 0
+        for steps in range(ROUND, effort.most + 1, ROUND):
+            more, diverged = advance(ROUND)
+            draws = np.hstack([draws, np.apply_along_axis(transform, -1, more)])
+            divergences += diverged
+            progress(CHAINS * steps)
+            if steps >= FEWEST and (chains := diagnose(draws, divergences)).converged:
+                return chains
+            if steps >= FEWEST and divergences:
+                break
+    return chains
+
+
+def _chains(
+    density: Density, size: int, effort: Effort, rng: np.random.Generator
+) -> Callable[[int], tuple[Floats, int]]:
+    """Tuned chains that start far apart, as a function giving their next draws and divergences.
+
+    Unlike `pm.sample`, they can go on from where they stopped, and let an interruption through.
+    """
     python_only = pytensor.config.change_flags(mode="FAST_COMPILE", cxx="", floatX="float64")
     with python_only, pm.Model():
-        pm.Potential("density", _LogDensity(whitened)(pm.Flat("z", shape=len(centre)))[0])
-        shared = {"scaling": np.ones(len(centre)), "step_scale": 1.2, "rng": rng}
-        quick = pm.HamiltonianMC(
-            path_length=QUARTER_TURN, max_steps=12, target_accept=0.8, **shared
+        pm.Potential("density", _LogDensity(density)(pm.Flat("z", shape=size))[0])
+        step = pm.HamiltonianMC(
+            scaling=np.ones(size),
+            step_scale=0.4 * size**0.25,
+            gamma=0.2,
+            target_accept=effort.acceptance,
+            max_steps=24,
+            rng=rng,
         )
-        chains = _run(quick, len(centre), rng, say)
-        if not chains.converged:
-            say("the chains disagree, so sampling again by NUTS")
-            chains = _run(
-                pm.NUTS(target_accept=0.9, max_treedepth=6, **shared), len(centre), rng, say
-            )
-    return Chains(centre + chains.draws @ spread.T, chains.r_hat, chains.ess, chains.divergences)
-
-
-def _run(step: Any, size: int, rng: np.random.Generator, say: Callable[[str], None]) -> Chains:
-    """The chains start far apart and share one step size. Unlike `pm.sample`, this can go on from
-    where it stopped, and lets an interruption through."""
-    states = [{"z": 1.5 * rng.standard_normal(size)} for _ in range(CHAINS)]
+    states = [{"z": 1.3 * rng.standard_normal(size)} for _ in range(CHAINS)]
 
     def advance(steps: int) -> tuple[Floats, int]:
         draws, divergences = np.empty((CHAINS, steps, size)), 0
-        for chain, index in np.ndindex(CHAINS, steps):
+        for index, chain in np.ndindex(steps, CHAINS):
+            # PyMC rounds the number of steps down.
+            step.path_length = rng.uniform(*effort.paths) + step.step_size / 2
             states[chain], (stats,) = step.step(states[chain])
             draws[chain, index] = states[chain]["z"]
             divergences += stats["diverging"]
@@ -111,15 +136,7 @@ def _run(step: Any, size: int, rng: np.random.Generator, say: Callable[[str], No
 
     advance(TUNING)
     step.stop_tuning()
-    draws, divergences = advance(ROUND)
-    for _ in range(MOST_ROUNDS - 1):
-        more, diverged = advance(ROUND)
-        draws, divergences = np.hstack([draws, more]), divergences + diverged
-        chains = diagnose(draws, divergences)
-        if chains.converged or divergences:
-            break
-        say(f"R-hat {chains.r_hat:.3f} after {draws.shape[0] * draws.shape[1]:,} draws")
-    return chains
+    return advance
 
 
 def diagnose(draws: Floats, divergences: int) -> Chains:

@@ -114,7 +114,8 @@ def _wild(likelihood: Likelihood, scales: Floats) -> Flags:
     gap = np.sqrt(group_mean(series, (bias + shared) ** 2))
     usual = np.sqrt(group_mean(series, usual) + design.prior.source_bias**2 * (shared != 0))
     far = (gap > WILD_GAP) & (gap > WILD_DEVIATIONS * usual) & tails.can_be_judged(points)
-    return (far | whole_source | _far_and_alone(working, solution, scales, bias)) & ~points.hidden
+    alone = _far_and_alone(working, solution, scales, bias)
+    return np.asarray((far | whole_source | alone) & ~points.hidden)
 
 
 def _source_biases(working: Working, solution: Solution, scales: Floats) -> tuple[Floats, Flags]:
@@ -123,7 +124,7 @@ def _source_biases(working: Working, solution: Solution, scales: Floats) -> tupl
     for part, span in working.bias_spans:
         if part.name == "source":
             bias += working.columns[:, span] @ solution.coefficients[span] * scales[part.hyper]
-    judged = group_mean(codes(points.source), 1.0 * tails.sources_in_area(points))
+    judged = group_mean(codes(points.source), tails.sources_in_area(points))
     enough = judged > tails.FEWEST_SOURCES - 0.5
     return bias * enough, (np.abs(bias) > WILD_GAP) & enough
 
@@ -137,6 +138,5 @@ def _far_and_alone(working: Working, solution: Solution, scales: Floats, bias: F
                 codes(points.area), effect.posterior_mean(scales, solution.weights) + bias
             )
             far = np.abs(gap) > np.maximum(LONE_GAP, LONE_DEVIATIONS * scales[effect.hyper])
-    return (
-        far & (tails.sources_in_area(points) == 1) & (points.area < working.design.territory.units)
-    )
+    is_unit = points.area < working.design.territory.units
+    return np.asarray(far & is_unit & (tails.sources_in_area(points) == 1))

@@ -31,7 +31,7 @@ class Surface:
         rows = np.array([position[area] for area in areas], dtype=int)
         before, after, share = bracket(self.years, decimal_years)
         share = share[:, None]
-        return (1 - share) * self.draws[rows, before] + share * self.draws[rows, after]
+        return np.asarray((1 - share) * self.draws[rows, before] + share * self.draws[rows, after])
 
 
 def bracket(years: Ints, decimal_years: Floats) -> tuple[Ints, Ints, Floats]:
@@ -41,7 +41,7 @@ def bracket(years: Ints, decimal_years: Floats) -> tuple[Ints, Ints, Floats]:
     return before, np.minimum(before + 1, len(years) - 1), place - before
 
 
-def summarise(draws: Floats) -> tuple[Floats, Floats, Floats]:
+def summarise(draws: np.ndarray) -> tuple[Floats, Floats, Floats]:
     """Median and the bounds of the 95% interval, over the last axis."""
     median, lower, upper = np.quantile(np.sort(draws, axis=-1), [0.5, 0.025, 0.975], axis=-1)
     return median, lower, upper

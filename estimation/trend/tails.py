@@ -7,10 +7,10 @@ the term's squared size in its present units and d the share of it that the data
 
 import numpy as np
 
-from brasshouse.estimation.trend.design import Effect
 from brasshouse.estimation.trend.evidence import Points, codes, distinct_count
 from brasshouse.estimation.trend.likelihood import Likelihood, Solution
 from brasshouse.estimation.trend.prior import Flags, Floats, Ints
+from brasshouse.estimation.trend.terms import Effect
 from brasshouse.estimation.trend.working import Working
 
 FREEDOM = {
@@ -32,7 +32,7 @@ def can_be_judged(points: Points) -> Flags:
     return (sources_in_area(points) >= FEWEST_SOURCES) | (reach >= FEWEST_AREAS)
 
 
-def _width(name: str, before: Floats | float, size: Floats, determined: Floats) -> Floats:
+def _width(name: str, before: Floats | float, size: np.ndarray, determined: np.ndarray) -> Floats:
     squared = (FREEDOM[name] + before**2 * size) / (FREEDOM[name] + determined)
     return np.asarray(np.sqrt(np.maximum(squared, 1)))
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import time
 from dataclasses import dataclass, fields
 
 import numpy as np
@@ -18,6 +19,8 @@ from brasshouse.estimation.trend.surface import Surface
 from brasshouse.warehouse.fits.covariates import read_covariates
 from brasshouse.warehouse.fits.geography import Basis, read_closeness, read_hierarchy
 from brasshouse.warehouse.job import Diagnostics, Job
+
+QUIET_SECONDS = 15
 
 
 @dataclass(frozen=True)
@@ -128,8 +131,18 @@ def _learn(job: Job, name: str, terms: Design) -> model.Learned:
     }
 
     def compute() -> model.Learned:
-        job.say(f"Fitting {name}: {len(points.year):,} points in {territory.units:,} areas")
-        return model.learn(terms, job.seed(name), lambda text: job.say(f"Fitting {name}: {text}"))
+        spoke = time.monotonic()
+
+        def progress(draws: int) -> None:
+            nonlocal spoke
+            if time.monotonic() > spoke + QUIET_SECONDS:
+                spoke = time.monotonic()
+                job.say(f"Still fitting {name}: {draws:,} draws, of usually 800 to 2,000")
+
+        if count := len(points.year):
+            areas = len(np.unique(points.area))
+            job.say(f"Fitting {name}: {count:,} figures in {areas:,} area{'s' * (areas > 1)}")
+        return model.learn(terms, job.seed(name), progress)
 
     learned = job.remember(name, inputs, compute)
     if "diagnostics" in learned:

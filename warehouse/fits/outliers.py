@@ -27,7 +27,8 @@ def record(job: Job, points: pd.DataFrame) -> None:
     """Write `covariate_fit`, carry its flags to `observations`, and warn of them."""
     series = _series_notes(points)
     areas = _area_notes(points[~points.set_aside])
-    note = points[SERIES].merge(series, "left", SERIES).note.fillna(points.area.map(areas))
+    note = points[SERIES].merge(series, "left", SERIES).note
+    note = note.where(note.notna(), points.area.map(areas).astype("str"))
     rows = points[[*SERIES, "year"]].assign(
         observed=1000 * points.value,
         predicted=1000 * points.expected,
