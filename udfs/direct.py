@@ -16,6 +16,7 @@ def _direct_rates(clusters: pa.Array | pa.ChunkedArray) -> pa.Array:
     deaths, exposure, squared_weights = (
         np.nan_to_num(to_matrix(pc.struct_field(rows, name), SEGMENTS)) for name in _TOTALS
     )
+    squared_weights = np.where(squared_weights > 0, squared_weights, exposure)  # unweighted
     group = np.repeat(np.arange(len(sizes)), sizes)
     rates = synthetic_cohort(deaths, exposure, squared_weights, group, len(sizes))
     return to_struct_lists(
@@ -33,6 +34,7 @@ DIRECT_RATES = Function(
     parameters={"clusters": f"STRUCT({', '.join(f'{name} DOUBLE[]' for name in _TOTALS)})[]"},
     returns="STRUCT(indicator VARCHAR, value DOUBLE, se DOUBLE, at_risk DOUBLE)[]",
     about="Neonatal, infant and under-five mortality per 1,000 with jackknife errors, from each "
-    "cluster's totals in the eight age segments, as in bh_data.cohorts_by_cluster.",
+    "cluster's weighted deaths, exposure, and exposure with squared weights, in the age segments "
+    "that break at 0, 1, 3, 6, 12, 24, 36, 48 and 60 months.",
     call=_direct_rates,
 )

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 from brasshouse.estimation.direct import (
     SEGMENT_BOUNDS,
     SEGMENTS,
+    likely_ages_at_death,
     segment_counts,
     synthetic_cohort,
     years_since_death,
@@ -134,3 +135,11 @@ def test_a_lone_recent_death_cannot_give_more_than_certainty():
 def test_deaths_reported_in_years_are_placed_mid_year_and_never_after_the_interview():
     found = years_since_death(np.array([23, 40, 42, 25]), np.array([11, 24, 24, 24]))
     assert list(found) == [1, 0, 1, 0]
+
+
+def test_an_unknown_age_at_death_is_one_that_the_child_could_have_reached():
+    born_before = np.array([50.0, 50, 50, 50, 5, 200])
+    ages, weight = np.array([0, 14, 24, np.nan, np.nan, np.nan]), np.array([2.0, 1, 1, 9, 9, 9])
+    same_years, infant, other_years = likely_ages_at_death(born_before, ages, weight)
+    assert list(same_years) == list(other_years) == [0.5, 0, 0, 0, 0.25, 0.25, 0, 0, 0]
+    assert infant[0] == 1

@@ -78,3 +78,12 @@ def test_pooling_many_clusters_keeps_the_rates_and_their_errors(bench, monkeypat
     assert bench.sql("FROM direct_results WHERE source = 'pooled'").clusters.max() == 99
     np.testing.assert_allclose(pooled.value, whole.value)
     assert np.mean(pooled.se / whole.se) == pytest.approx(1, abs=0.05)
+
+
+def test_the_sql_function_takes_unweighted_counts(bench):
+    nmr, imr, _ = bench.sql("""
+        SELECT unnest(direct_rates([{deaths: [30], exposure: [1000], squared_weights: NULL}]),
+                      recursive := true)
+    """).itertuples()
+    assert (nmr.value, nmr.se) == pytest.approx((30, 1000 * np.sqrt(0.03 * 0.97 / 1000)))
+    assert np.isnan(imr.value)

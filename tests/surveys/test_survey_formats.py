@@ -38,6 +38,15 @@ def dhs_labelled_frame(folder):
     return "dhs", pd.read_stata(stata(dhs_women(), folder / "women.dta", labels))
 
 
+def dhs_csv_from_a_spreadsheet(folder):
+    women = dhs_women().assign(v024=lambda rows: rows.v024.map(REGIONS))
+    for name in women.filter(regex="v005|v008|b3"):
+        women[name] = women[name].map(lambda n: f"{n:,.0f}".replace(",", "."), na_action="ignore")
+    women.columns = women.columns.str.replace("_", " ").str.title()
+    women.to_csv(folder / "women.csv", sep=";", index=False, encoding="utf-16")
+    return "dhs", folder / "women.csv"
+
+
 def mics_files(round):
     def write(folder):
         wm, bh = mics(dhs_women(), round)
@@ -77,7 +86,14 @@ def births_shuffled_csv_with_decimal_commas(folder):
 
 
 @pytest.mark.parametrize(
-    "write", [dhs_spss, dhs_fixed_width, dhs_labelled_frame, *map(mics_files, (3, 5, 6))]
+    "write",
+    [
+        dhs_spss,
+        dhs_fixed_width,
+        dhs_labelled_frame,
+        dhs_csv_from_a_spreadsheet,
+        *map(mics_files, (3, 5, 6)),
+    ],
 )
 def test_every_layout_gives_the_rates_and_women_of_the_stata_file(bench, tmp_path, clean, write):
     kind, files = write(tmp_path)
@@ -175,6 +191,14 @@ def test_a_childrens_file_is_refused_by_its_name_or_its_content(bench, tmp_path,
     children = stata(births[births.v008 - births.b3 < 60], tmp_path / name)
     with pytest.raises(BrasshouseError, match=r"children's \(KR\) file.*five years.*\(IR\)"):
         bench.load(zipped(tmp_path / "download.zip", children))
+
+
+def test_a_footnote_and_a_repeated_woman_are_set_aside(bench, tmp_path, clean):
+    women = dhs_women().assign(v024=lambda rows: rows.v024.map(REGIONS))
+    text = pd.concat([women, women.head(1)]).to_csv(index=False) + "\nSource: the survey\n"
+    (tmp_path / "women.csv").write_text(text, encoding="utf-8")
+    assert bench.load(tmp_path / "women.csv").rows_used == len(women)
+    pd.testing.assert_frame_equal(bench.rates(), clean.rates)
 
 
 def test_two_surveys_in_one_zip_are_chosen_between(bench, tmp_path):

@@ -58,6 +58,15 @@ def test_dates_are_shifted_and_rates_are_not(bench, clean, code, year, shift):
     pd.testing.assert_frame_equal(bench.rates(), clean.rates)
 
 
+def test_a_calendar_can_be_named(bench):
+    births = dhs_births(dhs_women()).drop(columns=["v000", "v007"])
+    births[["v008", "v011", "b3"]] -= 255
+    with pytest.raises(BrasshouseError, match="one of gregorian, ethiopian, nepali"):
+        bench.load(births, set={"calendar": "julian"})
+    bench.load(births, set={"calendar": "Afghan"})
+    assert int(bench.sql("FROM sources").year[0]) == 2015
+
+
 def test_an_unknown_calendar_needs_a_date(bench):
     births = dhs_births(dhs_women()).drop(columns="v007")
     births[["v008", "v011", "b3"]] += 3000

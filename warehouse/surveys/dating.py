@@ -5,7 +5,9 @@ import pandas as pd
 
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.names import listed
+from brasshouse.warehouse.parsing.calendars import NAMES
 from brasshouse.warehouse.parsing.dates import Moment
+from brasshouse.warehouse.readers.text import words
 from brasshouse.warehouse.surveys import calendars
 from brasshouse.warehouse.surveys.downloads import survey_code_of
 from brasshouse.warehouse.surveys.variables import Variables
@@ -19,7 +21,7 @@ def gregorian_shift(file: Variables, interviews: pd.Series) -> int:
     median = float(interviews.median())
     stated = file.kept(file.probe("interview_year")).median()
     clues = calendars.Clues(median, None if pd.isna(stated) else stated, _survey_code(file))
-    calendar = file.recipe.calendar or calendars.calendar_of(clues)
+    calendar = _named(file.recipe.calendar) or calendars.calendar_of(clues)
     shift = calendars.shift_of(calendar, median)
     name = calendar.replace("_", " ").title()
     if shift is None and not file.recipe.date:
@@ -62,6 +64,18 @@ def reference_time(file: Variables, families: pd.DataFrame) -> Moment:
     if given and abs(given.year - year) > 1:
         file.warn(f"--date is {given.date}, but the file dates its interviews {year:.1f}.")
     return given or Moment.at(round(year, 4))
+
+
+def _named(given: str | None) -> str | None:
+    if given is None:
+        return None
+    name = words(given).replace(" ", "_")
+    name = NAMES.get(name, name)
+    if name not in calendars.SHIFTS:
+        raise BrasshouseError(
+            f"calendar must be one of {', '.join(calendars.SHIFTS)}, and not {given!r}."
+        )
+    return name
 
 
 def _survey_code(file: Variables) -> str:

@@ -3,6 +3,8 @@
 import re
 from dataclasses import dataclass, replace
 
+import pandas as pd
+
 from brasshouse.sql.schema import identifier
 from brasshouse.warehouse.database import Connection
 from brasshouse.warehouse.errors import BrasshouseError
@@ -87,8 +89,12 @@ def _wanted(programme: Programme, names: dict[str, Names], upload: Upload) -> se
 
 
 def _is_wanted(column: str, wanted: set[str]) -> bool:
-    name = standard(column)
-    return name in wanted or (name.startswith("b") and re.sub(r"_\d\d$", "", name) in wanted)
+    return not wanted.isdisjoint([standard(column), _without_place(standard(column))])
+
+
+def _without_place(name: str) -> str:
+    """b3 for b3_01."""
+    return re.sub(r"^(b\w+)_\d\d$", r"\1", name)
 
 
 def _household_variables(
@@ -133,7 +139,7 @@ def _require_named_columns(
     recipe = upload.recipe
     columns = [column for table in tables for column in table.columns]
     present = {*map(standard, columns), *map(constant, recipe.set)}
-    present |= {re.sub(r"_\d\d$", "", name) for name in present if name.startswith("b")}
+    present |= set(map(_without_place, present))
     for ours in (*recipe.map, *recipe.by, *recipe.keep, *recipe.skip):
         theirs = names.get(ours, (standard(ours),))
         if theirs and ours not in recipe.optional and present.isdisjoint(theirs):
@@ -152,11 +158,18 @@ def _variables(
     report: LoadReport,
 ) -> Variables:
     spelt = {standard(column): column for column in reversed(columns)}
-    selected = ", ".join(map(identifier, [ROW, ASIDE, *spelt.values()]))
-    rows = con.execute(f"SELECT {selected} FROM ({raw.query}) ORDER BY 1").df()
-    rows = rows.set_axis([ROW, ASIDE, *spelt], axis="columns").set_index(ROW)
+    types = {row[0]: row[1] for row in con.execute(f"DESCRIBE {raw.query}").fetchall()}
+    # The births are most of a women's file, and their small whole numbers fit in half the memory.
+    selected = [
+        identifier(column)
+        + "::FLOAT" * (types[column] == "DOUBLE" and name != _without_place(name))
+        for name, column in spelt.items()
+    ]
+    rows = con.execute(f"SELECT {ROW}, {ASIDE}, {', '.join(selected)} FROM ({raw.query})").df()
+    rows = rows.set_axis([ROW, ASIDE, *spelt], axis="columns").set_index(ROW).sort_index()
     aside = rows.pop(ASIDE).dropna().to_dict()
-    rows.loc[list(aside)] = None
+    if aside:
+        rows = rows.mask(pd.Series(rows.index.isin(list(aside)), rows.index), axis="index")
     constants = {constant(ours): value for ours, value in upload.recipe.set.items()}
     return Variables(
         file=table.name,

@@ -26,8 +26,9 @@ def key_of(file: Variables, programme: Programme) -> list[str]:
 def set_aside_repeats(file: Variables, programme: Programme, *, births: bool) -> None:
     """Twins are alike in all but their line in the history."""
     if (key := key_of(file, programme)) and (file.has("line") or not births):
-        identified = file.rows[key].notna().all(axis="columns")
-        file.set_aside(identified & file.rows.duplicated(), "the row repeats an earlier one")
+        keys = file.rows[key + file.candidates("line")]
+        alike = file.rows[keys.duplicated(keep=False) & keys[key].notna().all(axis="columns")]
+        file.set_aside(alike.duplicated(), "the row repeats an earlier one")
 
 
 def mothers_of(births: Variables, women: Variables, programme: Programme) -> pd.Series:

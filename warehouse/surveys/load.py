@@ -16,7 +16,7 @@ from brasshouse.warehouse.loading.sources import register
 from brasshouse.warehouse.loading.upload import Upload
 from brasshouse.warehouse.surveys import dating, totals
 from brasshouse.warehouse.surveys.files import SurveyFiles, read_files
-from brasshouse.warehouse.surveys.programmes import PROGRAMMES, Programme
+from brasshouse.warehouse.surveys.programmes import DHS, PROGRAMMES, Programme
 from brasshouse.warehouse.surveys.repeats import repeated_surveys
 from brasshouse.warehouse.surveys.respondents import SUBGROUPS
 from brasshouse.warehouse.surveys.survey import Survey, read_survey
@@ -122,7 +122,8 @@ def _describe(survey: Survey, files: SurveyFiles, report: LoadReport, programme:
             f"method, load {programme.files}."
         )
     elif survey.births is None:
-        report.notes.append("Without full birth histories there are indirect estimates only.")
+        said = report.warnings if programme is DHS else report.notes  # DHS always collects them
+        said.append(f"No full birth histories were read from {files.women.file}: no direct rates.")
     if FACTOR in rows:
         report.notes.append(
             "The sample is of ever-married women. Its all-women factors add the others, who are "

@@ -14,14 +14,16 @@ from brasshouse.warehouse.loading.recipe import Recipe, key
 from brasshouse.warehouse.loading.request import LoadReport
 from brasshouse.warehouse.names import listed
 from brasshouse.warehouse.parsing.labels import Unreadable, is_unknown
-from brasshouse.warehouse.parsing.numbers import parse_number, proven_marks
+from brasshouse.warehouse.parsing.numbers import is_ambiguous, parse_number, proven_marks
 from brasshouse.warehouse.readers.table import cell_text
 from brasshouse.warehouse.readers.text import code, tidy, words
 
 
 def standard(name: str) -> str:
     """One spelling for Stata's b3_01, SPSS's B3$01 and R's B3.01."""
-    return re.sub(r"^(b\d+)[_$.](\d\d?)$", lambda m: f"{m[1]}_{m[2]:0>2}", tidy(name).lower())
+    name = tidy(name).lower()
+    birth = re.fullmatch(r"(b\d+|bord)[-_$. ](\d\d?)", name) or re.fullmatch(r"(b\d)(\d\d)", name)
+    return f"{birth[1]}_{birth[2]:0>2}" if birth else name
 
 
 def constant(name: str) -> str:
@@ -169,7 +171,8 @@ class Variables:
         if pd.api.types.is_numeric_dtype(values):
             return values.astype(float).where(lambda numbers: numbers.abs() < 1e15)
         texts = {value: cell_text(value) for value in _distinct(values)}
-        mark = self.recipe.decimal or ("," if proven_marks(texts.values()) == {","} else ".")
+        whole = name not in self.names["weight"] and not name.startswith("awfact")
+        mark = self.recipe.decimal or _decimal_mark(list(texts.values()), whole=whole)
         parsed = {}
         for value, text in texts.items():
             try:
@@ -186,6 +189,17 @@ class Variables:
 
 def _distinct(values: pd.Series) -> list[object]:
     return list(values.dropna().unique().tolist())
+
+
+def _decimal_mark(texts: list[str], *, whole: bool) -> str:
+    """Where the column does not prove it, 1.387 is a thousand and more if it must be whole."""
+    if proven := proven_marks(texts):
+        return max(proven)
+    marked = (text for text in texts if is_ambiguous(text) and not text.endswith("000"))
+    sample = next(marked, None)
+    if sample is None:
+        return "," if any("," in text for text in texts) else "."
+    return "," if ("," in sample) != whole else "."
 
 
 def _bare(value: object) -> str:
