@@ -11,7 +11,7 @@ import numpy as np
 
 METHODS = ("ggb", "seg", "ggb_seg")
 PLAUSIBLE = (0.1, 1.3)
-PLAUSIBLE_COVERAGE_RATIO = (0.8, 1.25)
+PLAUSIBLE_COVERAGE_RATIO = (0.7, 1 / 0.7)
 
 # Standard errors on the log scale, and what each sign of trouble adds to them.
 METHOD_ERROR = 0.03

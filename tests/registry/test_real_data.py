@@ -110,6 +110,14 @@ def test_brazils_completeness_is_as_demographers_know_it(brazil):
     assert (width.loc[MIGRANT_STATES, 1985] > 1.3 * width.loc[SAO_PAULO, 1985]).all()
 
 
+def test_the_years_when_the_registry_barely_worked_are_named(brazil):
+    (warnings,) = brazil.sql("SELECT warnings FROM versions")["warnings"]
+    (poor,) = (warning for warning in warnings if "under a third of child deaths" in warning)
+    assert "1980" in poor
+    assert MARANHAO in poor
+    assert "2010" not in poor
+
+
 def test_brazils_tables_agree_with_each_other(brazil):
     deaths = brazil.sql("FROM corrected_deaths JOIN areas USING (area)")
     assert deaths.eval("reported + imputed - 1e-6 <= lower <= corrected <= upper").all()

@@ -67,8 +67,11 @@ def _correct(job: Job, registry: Registry) -> Corrected:
         men=adults[:, 0] / adults.sum(axis=1),
     )
     expectancy = _stacked([year.life_expectancy[:1] for year in years])[..., 0]
-    for remark in remarks.on_results(
-        registry, children.under_five[..., 0], corrected.hazard[..., 0], expectancy
+    child = _stacked([year.child_completeness[:1] for year in years])[:, -1, :, 0]
+    hazard = corrected.hazard[..., 0]
+    for remark in (
+        *remarks.on_results(registry, children.under_five[..., 0], hazard, expectancy),
+        *remarks.on_poor_years(registry, np.where(np.isfinite(hazard).any(axis=1), child, np.nan)),
     ):
         job.warn(remark)
     return corrected

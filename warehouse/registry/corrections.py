@@ -46,22 +46,27 @@ class Correction:
     def years(self, rng: np.random.Generator) -> Iterator[Year]:
         """The draws take the imputations in turn, and the central figure their expectation."""
         deaths = self.registry.deaths
-        drawn = imputation.imputations(deaths.counts, IMPUTATIONS, rng)
+        # Streams of their own, so that new child estimates leave the adults' draws as they were.
+        imputing, chance, missing = rng.spawn(3)
+        drawn = imputation.imputations(deaths.counts, IMPUTATIONS, imputing)
         imputed = np.stack([deaths.imputed, *map(deaths.totals, drawn)])
         turn = np.append(0, 1 + np.arange(len(self.count_error)) % IMPUTATIONS)
         for year in range(len(self.registry.years)):
             counted = deaths.reported[:, :, year] + imputed[:, :, :, year]
             registered = np.where(self.registry.short[:, :, year], np.nan, counted)
-            yield self._year(year, registered[turn], rng)
+            underlying = correction.underlying(registered[turn], chance)
+            yield self._year(year, registered[turn], underlying, missing)
 
     @np.errstate(all="ignore")
-    def _year(self, year: int, registered: np.ndarray, rng: np.random.Generator) -> Year:
+    def _year(
+        self, year: int, registered: np.ndarray, underlying: np.ndarray, rng: np.random.Generator
+    ) -> Year:
         infant, under_five, adult = (
             correction.with_median(draws[:, :, year])
             for draws in (self.children.infant, self.children.under_five, self.completeness)
         )
         share = self.registry.deaths.share[:, year, None, None]
-        annual = correction.underlying(registered, rng) / share
+        annual = underlying / share
         child = self._registry_rate(year, annual) / under_five
         child[:, child[0] == 0] = np.nan
         sexes = len(self.registry.sexes)

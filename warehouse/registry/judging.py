@@ -74,7 +74,7 @@ def _objections(cases: pd.DataFrame, results: pooling.Results) -> np.ndarray:
         ),
         (
             ~within(np.nan_to_num(results.k1_over_k2, nan=1), PLAUSIBLE_COVERAGE_RATIO)[:, None],
-            "Implausible: one census would have missed over a fifth more than the other. "
+            "Implausible: one census would have counted under 70% as fully as the other. "
             "Migration or a change of boundary is the likely cause; load `migrants`.",
         ),
         (

@@ -11,6 +11,7 @@ NO_DEATHS = (
     "The deaths that are loaded give no adult mortality or completeness: they are excluded, or "
     "have no ages."
 )
+BARELY_WORKING = 1 / 3  # of child deaths registered
 WITHOUT = "so there is no adult completeness, corrected death, adult mortality or life table"
 
 
@@ -89,4 +90,16 @@ def on_results(
             "No census is near enough to give the population in "
             f"{', '.join(map(str, registry.years[late]))} everywhere, so those years lack a life "
             "table and take adult mortality from the model. Load a population for a nearer date."
+        )
+
+
+def on_poor_years(registry: Registry, child_completeness: np.ndarray) -> Iterator[str]:
+    """From child completeness as [area, year], in the years that have adult figures."""
+    if (poor := child_completeness < BARELY_WORKING).any():
+        years = ", ".join(map(str, registry.years[poor.any(axis=0)]))
+        yield (
+            f"The registry holds under a third of child deaths in some of {years}, in "
+            f"{registry.tree.listed(poor.any(axis=1))}. It may miss more adults in those years "
+            "than it does on average between censuses. Their adult mortality is then too low, and "
+            "their life expectancy too high, perhaps by more than the intervals allow."
         )

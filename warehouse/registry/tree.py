@@ -36,7 +36,7 @@ class Tree:
     def listed(self, chosen: np.ndarray | np.bool) -> str:
         """The masked areas, or the first few of them, for a message."""
         names = sorted(self.names(np.flatnonzero(chosen)))
-        return ", ".join(names[:6]) + (f" and {len(names) - 6} more" if len(names) > 6 else "")
+        return ", ".join(names[:10]) + (f" and {len(names) - 10} more" if len(names) > 10 else "")
 
     def in_all_parts(self, holds: np.ndarray) -> np.ndarray:
         """From a mask [area, ...], where an area has parts and it holds in every one."""
