@@ -1,7 +1,7 @@
 """What the report holds, section by section."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
@@ -16,6 +16,7 @@ from brasshouse.warehouse.browsing.snapshot import Snapshot
 
 MOST_CHARTED_AREAS = 60
 
+_THIRD_OF_A_PAGE = 290
 _MODEL = (
     "A Bayesian Gaussian-process model merges the used points of all sources into one trend for "
     "each area. The estimate is the posterior median, and each interval holds 95% of the "
@@ -35,8 +36,7 @@ Block = str | Table | Figure | list[Figure | None] | None
 
 
 def gather(snapshot: Snapshot) -> dict[str, Any]:
-    fitted = set(estimates.series(snapshot, fitted=True).itertuples(index=False, name=None))
-    shown = [(name, sex) for name in words.MEASURES for sex in words.SEXES if (name, sex) in fitted]
+    shown = _series(snapshot)
     sections = {
         "Overview": _overview(snapshot, shown),
         "National trends": _national(snapshot, shown),
@@ -57,6 +57,16 @@ def gather(snapshot: Snapshot) -> dict[str, Any]:
         "cards": headlines.of_country(snapshot, *_latest(snapshot, *shown[0])),
         "sections": {title: blocks for title, blocks in filled.items() if blocks},
     }
+
+
+def _series(snapshot: Snapshot) -> list[tuple[str, str]]:
+    """The indicators and sexes to report: adults by sex, and children together, where possible."""
+    fitted, shown = estimates.series(snapshot, fitted=True), []
+    for indicator in words.MEASURES:
+        sexes = fitted["sex"][fitted["indicator"] == indicator].tolist()
+        wanted = [sex for sex in sexes if (sex != "both") == (indicator in words.BY_SEX)]
+        shown += [(indicator, sex) for sex in wanted or sexes]
+    return shown
 
 
 def _has_content(block: Block) -> bool:
@@ -85,9 +95,7 @@ def _overview(snapshot: Snapshot, shown: list[tuple[str, str]]) -> Iterator[Bloc
 def _national(snapshot: Snapshot, shown: list[tuple[str, str]]) -> Iterator[Block]:
     root = _root(snapshot)
     for indicator, sex in shown:
-        if indicator not in words.COMPLETENESS and (
-            sex == "both" or (indicator, "both") not in shown
-        ):
+        if indicator not in words.COMPLETENESS:
             yield trends.over_data(snapshot, root, indicator, sex)
         if (indicator, sex) == ("u5mr", "both"):
             yield trends.reduction(snapshot, root, indicator, sex)
@@ -104,7 +112,8 @@ def _by_area(snapshot: Snapshot, indicator: str, sex: str) -> Iterator[Block]:
             f"Levels of more than {MOST_CHARTED_AREAS} areas are not charted here. The tables give "
             "every area, and the app charts each."
         )
-    yield from (trends.over_data(snapshot, area, indicator, sex) for area in areas)
+    figures = (trends.over_data(snapshot, area, indicator, sex) for area in areas)
+    yield from (replace(figure, height=_THIRD_OF_A_PAGE) for figure in figures if figure)
 
 
 def _differentials(snapshot: Snapshot) -> Iterator[Block]:
@@ -129,7 +138,7 @@ def _differentials(snapshot: Snapshot) -> Iterator[Block]:
 def _registry(snapshot: Snapshot, shown: list[tuple[str, str]]) -> Iterator[Block]:
     root = _root(snapshot)
     for indicator, sex in shown:
-        if indicator in words.COMPLETENESS and (sex == "both" or (indicator, "both") not in shown):
+        if indicator in words.COMPLETENESS:
             yield trends.over_data(snapshot, root, indicator, sex)
     yield Table(
         "Share of adult deaths registered, by each method", tables.completeness(snapshot, root)
@@ -149,9 +158,8 @@ def _tables(snapshot: Snapshot, shown: list[tuple[str, str]]) -> Iterator[Block]
         "Each figure has its 95% interval in brackets. An asterisk marks one that is extrapolated."
     )
     for indicator, sex in shown:
-        if sex == "both" or (indicator, "both") not in shown:
-            title = f"{words.subject(indicator, sex)} ({words.MEASURES[indicator].unit.lower()})"
-            yield Table(title, tables.by_year(snapshot, indicator, sex))
+        title = f"{words.subject(indicator, sex)} ({words.MEASURES[indicator].unit.lower()})"
+        yield Table(title, tables.by_year(snapshot, indicator, sex))
 
 
 def _sources(snapshot: Snapshot) -> Iterator[Block]:
@@ -168,7 +176,7 @@ def _sources(snapshot: Snapshot) -> Iterator[Block]:
 def _methods(snapshot: Snapshot) -> Iterator[Block]:
     yield _MODEL
     yield Table("From sources to points", tables.methods(snapshot))
-    yield Table("Points left out of the fit", tables.unused(snapshot))
+    yield Table("The commonest reasons for leaving a point out", tables.unused(snapshot))
     settings = [pair for pair in versions.fitted_with(snapshot).items() if pair[1]]
     yield Table("Settings", pd.DataFrame(settings, columns=["Setting", "Value"]))
 

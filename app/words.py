@@ -36,6 +36,7 @@ MEASURES = {
     "child_completeness": Measure("Registration of under-five deaths", _REGISTERED, ".0%", ""),
     "adult_completeness": Measure("Registration of adult deaths", _REGISTERED, ".0%", ""),
 }
+BY_SEX = ("adult_mortality", "life_expectancy", "adult_completeness")
 COMPLETENESS = ("adult_completeness", "child_completeness")
 
 SEXES = {"both": "Both sexes", "female": "Female", "male": "Male"}

@@ -48,7 +48,7 @@ def main(path: str, host: str, port: str, mode: str) -> None:
     if mode == "shared":
         options["client_showErrorDetails"] = "none"
     # Streamlit would ask an outside service for this machine's address to judge an odd origin.
-    net_util.get_external_ip = net_util.get_internal_ip = lambda: None
+    net_util.get_external_ip = net_util.get_internal_ip = lambda: None  # type: ignore[assignment]
     threading.Thread(target=_stop_with_parent, daemon=True).start()
     bootstrap.load_config_options(options)
     bootstrap.run(str(Path(__file__).with_name("main.py")), False, [path, mode], options)

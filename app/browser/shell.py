@@ -88,14 +88,12 @@ def _warnings(visit: Visit) -> None:
         show.caption(invented)
     if visit.watcher.trouble:
         show.notice(f"This is the last copy that could be read. {visit.watcher.trouble}", "warning")
-    if visit.refresher.running:
-        return
-    if run and st.session_state.get("watching") is run:
-        del st.session_state["watching"]
+    running = visit.refresher.running
+    if run is not None and not running and st.session_state.pop("watching", None) == run:
         _outcome(run, snapshot.status.version)
     for caution in notices.cautions(snapshot):
         show.notice(caution, "warning")
-    if snapshot.status.stale and snapshot.status.sources and not visit.read_only:
+    if snapshot.status.stale and snapshot.status.sources and not (visit.read_only or running):
         _refresh_button(visit)
 
 

@@ -88,6 +88,6 @@ def _exclusions(visit: Visit) -> None:
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             where = f" in {snapshot.names.get(part, part)}" if part else ""
             show.notice(f"{row.source} is excluded{where}: {row.reason}")
-            if not row.screened and st.button("Include again", key=f"include {row.source} {part}"):
+            if not row.automatic and st.button("Include again", key=f"include {row.source} {part}"):
                 visit.warehouse.include(row.source, area=part)
                 visit.show_changes()

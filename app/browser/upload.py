@@ -173,9 +173,15 @@ def _remarks(report: LoadReport) -> None:
             show.notice(f"{finding['area']}: {finding['explanation']}", "warning")
 
 
+def _cell(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:.3f}".rstrip("0").rstrip(".")
+    return "" if value is None else str(value)
+
+
 def _preview(report: LoadReport) -> None:
     if report.preview:
         show.caption("The first rows, as understood:")
-        show.table(pd.DataFrame(report.preview, dtype=object).fillna("").astype(str))
+        show.table(pd.DataFrame(report.preview, dtype=object).map(_cell))
     columns = [(words.column(ours), theirs) for ours, theirs in report.columns.items()]
     show.table(pd.DataFrame(columns, columns=["What is read", "From your column"]))

@@ -14,7 +14,8 @@ _REFERENCES = ("clip-path", "fill")
 
 def to_svg(figure: Figure, width: int, prefix: str) -> str:
     """`prefix` keeps this drawing's ids apart from those of others on the page."""
-    spec = figure.spec() | {"width": width, "autosize": {"type": "fit", "contains": "padding"}}
+    spec = figure.spec()
+    spec.update(width=width, autosize={"type": "fit", "contains": "padding"})
     spec["datasets"] = {
         name: _records(rows) if isinstance(rows, pd.DataFrame) else rows
         for name, rows in spec["datasets"].items()

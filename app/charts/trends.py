@@ -41,6 +41,8 @@ def over_data(
         captions.append(_explain(points, limits))
         if not points["used"].any() and estimates.is_fitted_by_parts(snapshot, area, indicator):
             captions.append(_BY_PARTS)
+    elif sex == "both" and indicator in words.BY_SEX:
+        captions.append("It is made from the curves for each sex.")
     if indicator in words.COMPLETENESS:
         layers.insert(0, parts.level(1))
     return Figure(

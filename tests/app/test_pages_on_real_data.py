@@ -76,7 +76,7 @@ def test_an_export_of_brazil_shows_on_every_page(browser, warehouse, shared, tmp
         expect(states).to_have_count(5)
         visitor.go("Trends").choose("Area", "Maranhão")
         visitor.sees("Under-five mortality: Maranhão").choose("Indicator", "Adult mortality")
-        visitor.sees("Adult mortality, female: Maranhão")
+        visitor.sees("Adult mortality: Maranhão")
         visitor.go("Differentials").sees("Differentials need")
         visitor.go("Registry").sees("Registration of adult deaths, female: Maranhão")
         visitor.press("GGB and SEG diagnostics")

@@ -62,4 +62,4 @@ def unused(snapshot: Snapshot) -> pd.DataFrame:
         SELECT note, string_agg(DISTINCT source, ', ' ORDER BY source) AS sources,
             count(*) AS points
         FROM points WHERE value NOTNULL AND NOT used GROUP BY note ORDER BY points DESC, note
-        LIMIT 30""")
+        LIMIT 12""")
