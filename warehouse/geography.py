@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
 from typing import Any
 
 import pyarrow as pa
@@ -16,6 +17,7 @@ from brasshouse.warehouse.names import listed, nearest
 from brasshouse.warehouse.rollup import Extents, is_complete, totals
 
 UNKNOWN = ""
+MATCHED = 200  # more unknown names than this are no misspellings, and slow to compare
 NOT_COUNTS = ("observations", "indicators", "areas")
 
 # The spellings in each source, by calendar year where it has years.
@@ -126,20 +128,25 @@ def _remarks(
         for name in set(names) - {UNKNOWN}:
             sources[codes[name]].add(source)
     areas = [area for area in tree.areas.values() if area.code != tree.root]
-    is_new = {area.code: area.code not in before for area in areas}
-    remarks, strangers = [], []
+
+    @cache
+    def others(own: frozenset[str], is_new: bool) -> dict[str, str]:
+        """Names that stand side by side in one file are different places."""
+        return {
+            other.name or other.code: other.code
+            for other in areas
+            if (is_new or (other.code not in before and other.declared))
+            and own.isdisjoint(sources[other.code])
+        }
+
+    remarks: list[str] = []
+    strangers: list[str] = []
     for area in areas:
         if area.declared:
             continue
-        # Names that stand side by side in one file are different places.
-        apart = {
-            other.name or other.code: other.code
-            for other in areas
-            if (is_new[area.code] or (is_new[other.code] and other.declared))
-            and sources[area.code].isdisjoint(sources[other.code])
-            and other is not area
-        }
-        if close := nearest(area.code, apart):
+        apart = others(frozenset(sources[area.code]), area.code not in before)
+        is_worth_matching = len(remarks) + len(strangers) < MATCHED and not area.code.isdecimal()
+        if is_worth_matching and (close := nearest(area.code, apart)):
             remarks.append(
                 f"The area {area.code!r} nearly matches {close!r}, but is kept apart. If they are "
                 "one place, load an areas file that lists one among the `aliases` of the other."
