@@ -52,14 +52,14 @@ def draw(path: Path, *, shared: bool) -> None:
     st.html(f"<style>{files('brasshouse.app.browser').joinpath('pages.css').read_text()}</style>")
     st.logo(_ICON)
     pages = [
-        st.Page(partial(_page, path, name, shared), title=title, url_path=name)
+        st.Page(partial(draw_page, path, name, shared=shared), title=title, url_path=name)
         for name, (title, _) in PAGES.items()
     ]
     st.navigation(pages, position="top").run()
 
 
-def _page(path: Path, name: str, shared: bool) -> None:
-    title, draw_page = PAGES[name]
+def draw_page(path: Path, name: str, *, shared: bool) -> None:
+    title, draw_body = PAGES[name]
     try:
         watcher, refresher = _open(path)
         snapshot = watcher.latest()
@@ -77,7 +77,7 @@ def _page(path: Path, name: str, shared: bool) -> None:
             _warnings(visit)
             running = refresher.running
             st.fragment(_follow, run_every=1 if running else 3)(visit, running)
-        draw_page(visit)
+        draw_body(visit)
     except BrasshouseError as error:
         show.notice(str(error), "error")
 

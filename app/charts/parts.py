@@ -43,13 +43,15 @@ def tips(titles: dict[str, str]) -> list[Any]:
 
 def solid_if(test: str) -> Any:
     """Fill opacity: a mark that fails the test is hollow."""
-    return alt.condition(test, alt.value(1), alt.value(0))
+    return alt.FillOpacityValue(0, condition={"test": test, "value": 1})
 
 
 def level(value: float, channel: str = "y", colour: str = MUTED) -> Any:
     """A reference line."""
     once = alt.Chart(alt.sequence(0, 1))
-    return once.mark_rule(color=colour, strokeDash=[2, 3]).encode(**{channel: alt.datum(value)})
+    return once.mark_rule(color=colour, strokeDash=[2, 3]).encode(
+        alt.YDatum(value) if channel == "y" else alt.XDatum(value)
+    )
 
 
 def described(rows: pd.DataFrame, measure: Measure, value: str = "value") -> pd.DataFrame:
@@ -71,7 +73,9 @@ def curve(measure: Measure, colour: Any = None, *, band: float = 0.16, **limits:
 
     With a colour, there is a curve for each value of the column `name`.
     """
-    whole = layer("estimate").encode(x=years(), color=alt.value(INK) if colour is None else colour)
+    whole = layer("estimate").encode(
+        x=years(), color=alt.ColorValue(INK) if colour is None else colour
+    )
     inside = whole.transform_filter("!datum.extrapolated")
     middle, lower = rate("value", measure, **limits), rate("lower", measure, **limits)
     hover = {"year": "Year", "_text": "Estimate (95% interval)", "_basis": "Basis"}
@@ -88,7 +92,7 @@ def curve(measure: Measure, colour: Any = None, *, band: float = 0.16, **limits:
 
 def single_years(measure: Measure, **limits: Any) -> list[Any]:
     """Dots and bars on a `curve`, for one that skips years."""
-    rows = layer("estimate").encode(x=years(), color=alt.value(INK))
+    rows = layer("estimate").encode(x=years(), color=alt.ColorValue(INK))
     return [
         rows.mark_rule(aria=False).encode(y=rate("lower", measure, **limits), y2="upper:Q"),
         rows.mark_circle(size=60, opacity=1, aria=False).encode(y=rate("value", measure, **limits)),
