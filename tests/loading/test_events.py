@@ -28,6 +28,25 @@ def test_ages_in_other_units_are_completed_years(loader, content):
     assert loader.events("age") == [(0, 1), (1, 1), (45, 1), (None, 1)]
 
 
+def test_infants_by_days_are_not_counted_again_as_infants(loader):
+    parts = "age,count\n0-6 days,50\n7-27 days,50\n1-11 months,30\n<28 days,100\n<1,130\n1-4,25\n"
+    assert not loader(parts, "deaths", set={"year": 2010}).warnings
+    assert loader.events("age, age_end") == [(0, 1, 130), (1, 5, 25)]
+    of_which = "age,count\n<1,130\n0-27 days,100\n"
+    assert "overlap" in loader.refusal(of_which, "deaths", "b.csv", set={"year": 2011})
+
+
+def test_counts_by_amount_and_unit_add_up(loader):
+    content = "age,age_unit,year,count\n3,d,2010,15\n4,d,2010,15\n0,y,2010,2\n"
+    assert not loader(content, "deaths").warnings
+    assert loader.events("age") == [(0, 32)]
+
+
+def test_dates_of_birth_take_the_order_of_the_dates_of_death(loader):
+    loader("dob,dod\n12/03/1950,15/06/2019\n", "deaths")
+    assert loader.events("age") == [(69, 1)]
+
+
 def test_a_unit_that_is_not_told_is_refused(loader):
     assert "recode.age_unit.2" in loader.refusal("age,age_unit,year\n3,2,2010\n", "deaths")
     minutes = "age,age_unit,year\n3,h,2010\n45,m,2010\n"

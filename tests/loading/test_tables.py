@@ -17,6 +17,10 @@ LAYOUTS = {
     "both across": "area,m0_4,m5+,f0_4,f5+\nA,100,800,110,900\n",
     "two header rows": "area,Male,,Female,\n,0-4,5+,0-4,5+\nA,100,800,110,900\n",
     "a heading over the ages": "area,sex,Age group,\n,,0-4,5+\nA,M,100,800\nA,F,110,900\n",
+    "sections": "area,age,count\nA,Males,\nA,0-4,100\nA,5+,800\nA,Females,1010\nA,0-4,110\n"
+    "A,5+,900\nA,Both sexes,\nA,0-4,210\nA,5+,1700\n",
+    "blank age as total": "area,age,M,F\nA,,900,1010\n,0-4,100,110\n,5+,800,900\n",
+    "a list of notes": LONG.replace("\n", ",x\n") + "\nNumber,Footnote\n1,De facto\n",
     "total row": LONG + "Total,,,1910\n",
     "total under sex": LONG + ",Total,,1910\n",
     "unlabelled total": LONG + ",,,1910\n",
@@ -57,6 +61,12 @@ def test_a_total_stays_where_it_is_all_there_is(loader):
     assert loader.people() == [("national", "both", 0, 5, 5), ("national", "both", 5, None, 7)]
 
 
+def test_an_area_given_for_all_ages_alone_is_not_of_unknown_age(loader):
+    report = people(loader, LONG + "Ruritania,M,Total,900\n")
+    assert loader.people() == PEOPLE
+    assert "row 6 of file.csv: all ages together" in report.warnings[0]
+
+
 def test_one_sex_beside_both_is_refused(loader):
     content = "sex,age,count\nTotal,0+,200\nFemale,0+,90\n"
     assert "Only one sex" in refusal(loader, content)
@@ -91,6 +101,16 @@ def test_a_small_area_takes_the_age_groups_of_all(loader):
     assert small == [("Small", 20, 25, 1), ("Small", 70, 75, 2)]
 
 
+def test_areas_as_headings_among_the_ages(loader):
+    people(loader, "age,count\nNorth,3\n0-4,1\n5+,2\nTotal,3\nSouth,\n0-4,5\n5+,6\n")
+    assert loader.people("reported_area, count") == [
+        ("North", 1),
+        ("North", 2),
+        ("South", 5),
+        ("South", 6),
+    ]
+
+
 def test_years_across_the_columns_are_sources(loader):
     report = loader("age,1996,pop_2006\n0-4,5,6\n5+,7,8\n", "population")
     assert report.sources == ["file_1996", "file_2006"]
@@ -117,6 +137,8 @@ def test_years_across_the_columns_are_sources(loader):
         (LONG.replace("age", "agecat"), ["area, sex, agecat, count", "--map age=agecat"]),
         ("province,district,age,count\nA,B,0+,1\n", ["province, district", "--map area="]),
         ("area,0-4,5-Sep,10+\nA,1,2,3\n", ["'5-Sep' is no age"]),
+        ("age,count\nNorth,\n0-4,1\nfive,2\n10+,3\n", ["row 2, column 'age': 'North'"]),
+        ("place,age,Anzahl\nU,0-4,5\nR,0-4,9\nU,5+,7\n", ["--map count=Anzahl"]),
         ("area,0-4,5+\nA,1,x\n", ["row 2, column '5+': 'x'"]),
     ],
 )

@@ -6,12 +6,15 @@ from itertools import pairwise
 
 import pyarrow as pa
 
-from brasshouse.warehouse.database import Connection, records
+from brasshouse.warehouse.database import Connection
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.parsing.ages import Age
 
 # Below this age, the last bound of a table that starts above zero is no open group.
 _LOWEST_OPEN = 50
+_NO_END = 999
+# In years. The first month and the days from 28 on are meant to meet, and not to overlap.
+_SLACK = 0.01
 # From this age on, a small area may well have nobody of some age.
 _SPARSE_FROM = 75
 # An area with fewer events may lack a group by chance, so it takes the bounds of all areas.
@@ -74,8 +77,8 @@ def close_bounds(con: Connection, rows: str, kind: str, period: str, measure: st
     series = f"hash(_file, {period})"
     found = con.execute(f"""
         SELECT {series}, reported_area, list(DISTINCT age ORDER BY age), sum(abs({measure})),
-            bool_or(bare), any_value(_file)
-        FROM {rows} WHERE _aside IS NULL AND (bare OR age % 5 = 0 OR age < 5)
+            bool_or(_bare), any_value(_file)
+        FROM {rows} WHERE _aside IS NULL AND (_bare OR age % 5 = 0 OR age < 5)
         GROUP BY 1, 2""").fetchall()
     pooled: dict[int, set[int]] = defaultdict(set)
     for when, _, bounds, *_ in found:
@@ -95,7 +98,7 @@ def close_bounds(con: Connection, rows: str, kind: str, period: str, measure: st
         con.register("_ends", pa.table(arrays, names=["series", "area", "bound", "bound_end"]))
         con.execute(f"""
             UPDATE {rows} SET age_end = bound_end FROM _ends
-            WHERE bare AND series = {series} AND area = reported_area AND bound = age""")
+            WHERE _bare AND series = {series} AND area = reported_area AND bound = age""")
         con.unregister("_ends")
 
 
@@ -110,38 +113,36 @@ def _refuse_codes(kind: str, file: str, bounds: Sequence[int]) -> None:
 
 def set_aside_wide_groups(con: Connection, rows: str, keys: str, measure: str, reason: str) -> None:
     """A group such as 15-49 beside the groups within it is their total. Other overlaps stop."""
+    low, high = "coalesce(_from, age)", f"coalesce(_to, age_end, {_NO_END})"
     groups = f"""(
-        SELECT hash(_file, {keys}) AS series, age, coalesce(age_end, 999) AS ends,
+        SELECT hash(_file, {keys}) AS series, {low} AS low, {high} AS high,
             sum({measure}) AS size, min(_row) AS row, any_value(_file) AS file
-        FROM {rows} WHERE _aside IS NULL AND age IS NOT NULL GROUP BY ALL)"""
-    spans = sorted(con.execute(f"SELECT DISTINCT age, ends FROM {groups}").fetchall())
+        FROM {rows} WHERE _aside IS NULL AND {low} < {high} GROUP BY ALL)"""
+    spans = sorted(con.execute(f"SELECT DISTINCT low, high FROM {groups}").fetchall())
     if all(end <= start for (_, end), (start, _) in pairwise(spans)):
         return
-    within = """b.series = a.series AND b.age >= a.age AND b.ends <= a.ends
-        AND b.ends - b.age < a.ends - a.age"""
-    con.execute(f"""
+    within = """b.series = a.series AND b.low >= a.low AND b.high <= a.high
+        AND b.high - b.low < a.high - a.low"""
+    update = f"""
         WITH g AS {groups}, finest AS (FROM g a WHERE NOT EXISTS (FROM g b WHERE {within})),
         wide AS (
-            SELECT a.series, a.age, a.ends FROM g a JOIN finest b ON {within}
-            GROUP BY a.series, a.age, a.ends, a.size
-            HAVING sum(b.ends - b.age) = a.ends - a.age
+            SELECT a.series, a.low, a.high FROM g a JOIN finest b ON {within}
+            GROUP BY a.series, a.low, a.high, a.size
+            HAVING sum(b.high - b.low) = a.high - a.low
                 OR abs(sum(b.size) - a.size) <= 0.001 * abs(a.size))
-        UPDATE {rows} r SET _aside = ? FROM wide w WHERE _aside IS NULL
-            AND w.series = hash(_file, {keys}) AND w.age = r.age AND w.ends = coalesce(age_end, 999)
-        """, [reason])  # fmt: skip
-    for clash in records(con, f"""
-        WITH g AS {groups} SELECT a.file, a.row, a.age, a.ends, b.row AS other_row,
-            b.age AS other_age, b.ends AS other_ends
-        FROM g a JOIN g b ON a.series = b.series AND (a.age, a.ends) < (b.age, b.ends)
-            AND b.age < a.ends ORDER BY a.row, b.row LIMIT 1"""):  # fmt: skip
-        one, other = (
-            _name(clash["age"], clash["ends"]),
-            _name(clash["other_age"], clash["other_ends"]),
-        )
+        UPDATE {rows} SET _aside = ? FROM wide w WHERE _aside IS NULL
+            AND w.series = hash(_file, {keys}) AND w.low = {low} AND w.high = {high}"""
+    con.execute(update, [reason])
+    clashes = f"""
+        WITH g AS {groups} SELECT a.file, a.row, a.low, a.high, b.row, b.low, b.high
+        FROM g a JOIN g b ON a.series = b.series AND (a.low, a.high) < (b.low, b.high)
+            AND b.low < a.high - (b.low > a.low)::INTEGER * {_SLACK}
+        ORDER BY a.row, b.row LIMIT 1"""
+    for file, row, start, end, other_row, *other in con.execute(clashes).fetchall():
         raise BrasshouseError(
-            f"{clash['file']}: the ages {one} in row {clash['row']} and {other} in row "
-            f"{clash['other_row']} overlap, so some people would be counted twice. Correct one, or "
-            f"leave it out, as in --set skip.age={one}. Both bounds of a group count as within it."
+            f"{file}: the ages {_name(start, end)} in row {row} and {_name(*other)} in row "
+            f"{other_row} overlap, so some people would be counted twice. Correct one, or leave it "
+            "out with --set skip.age=VALUE. Both bounds of a group count as within it."
         )
 
 
@@ -156,5 +157,9 @@ def first_gap(con: Connection, rows: str) -> tuple[str, str] | None:
     return next(((area, _name(start, end)) for area, start, end in found), None)
 
 
-def _name(start: int, end: int) -> str:
-    return f"{start}+" if end == 999 else str(start) if end == start + 1 else f"{start}-{end - 1}"
+def _name(start: float, end: float) -> str:
+    if start % 1 or end % 1:
+        return f"{start * 365:.0f}-{end * 365 - 1:.0f} days"
+    if end == _NO_END:
+        return f"{start:.0f}+"
+    return f"{start:.0f}" if end == start + 1 else f"{start:.0f}-{end - 1:.0f}"

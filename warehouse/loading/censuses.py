@@ -78,6 +78,7 @@ def _tabulate(rows: Rows, source: str, people: str) -> None:
     layout = rows.sheets[0].layout
     is_sbh = layout.kind == "sbh"
     left_out = "_file, time" + ", sex" * (is_sbh or "sex" not in layout)
+    left_out += ", age_end" * rows.single_years  # one key fewer to group by
     rows.con.execute(
         f"CREATE OR REPLACE TEMP VIEW {_VIEW} AS SELECT * EXCLUDE ({left_out}) {people}"
     )

@@ -1,8 +1,10 @@
 """A load, from its request to its report. The caller holds the transaction."""
 
+import os
 import re
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor, ThreadPoolExecutor
 from pathlib import Path
 
 from brasshouse.warehouse.database import Connection, scalar
@@ -18,7 +20,7 @@ from brasshouse.warehouse.loading.rates import load_rates
 from brasshouse.warehouse.loading.recipe import recipe_for
 from brasshouse.warehouse.loading.request import LoadReport, LoadRequest
 from brasshouse.warehouse.loading.sources import make_room
-from brasshouse.warehouse.loading.upload import Upload, file_checksum, frame_checksum
+from brasshouse.warehouse.loading.upload import Upload, checksums_of
 from brasshouse.warehouse.readers.text import tidy
 from brasshouse.warehouse.surveys.load import load_survey
 
@@ -37,9 +39,10 @@ def load(con: Connection, request: LoadRequest) -> LoadReport:
     kind_named(request.kind)
     threads = scalar(con, "SELECT current_setting('threads')")
     con.execute(f"SET memory_limit = '{_BASE_MEGABYTES + _MEGABYTES_PER_THREAD * threads}MB'")
+    con.execute("SET max_vacuum_tasks = 0")  # or closing the file would rewrite the raw rows
     report = LoadReport()
-    with tempfile.TemporaryDirectory(prefix="brasshouse.") as folder:
-        for upload in _uploads(request, Path(folder)):
+    with tempfile.TemporaryDirectory(prefix="brasshouse.") as folder, ThreadPoolExecutor(1) as pool:
+        for upload in _uploads(request, Path(folder), pool):
             if upload.source in report.sources:
                 raise BrasshouseError(
                     f"Two files would both be the source {upload.source!r}. Load them one at a "
@@ -62,7 +65,7 @@ def _load_mapped(con: Connection, upload: Upload, request: LoadRequest, report: 
     _LOADERS[upload.kind](upload, intake.open_sheets(con, upload, tables, report))
 
 
-def _uploads(request: LoadRequest, folder: Path) -> Iterator[Upload]:
+def _uploads(request: LoadRequest, folder: Path, pool: Executor) -> Iterator[Upload]:
     """A MICS survey's files are always one source."""
     recipe, files = recipe_for(request), request.files
     if request.source is not None and not tidy(request.source):
@@ -71,6 +74,8 @@ def _uploads(request: LoadRequest, folder: Path) -> Iterator[Upload]:
     if isinstance(files, list):
         if not files:
             raise BrasshouseError("Name at least one file to load.")
+        for file in files:
+            _require_readable(file)
         groups = [files] if request.source or request.kind == "mics" else [[f] for f in files]
     elif not hasattr(files, "iloc"):
         raise BrasshouseError(
@@ -84,9 +89,16 @@ def _uploads(request: LoadRequest, folder: Path) -> Iterator[Upload]:
             recipe=recipe,
             files=group,
             frame=frame,
-            checksums=list(map(file_checksum, group)) if frame is None else [frame_checksum(frame)],
+            hashing=pool.submit(checksums_of, group, frame),
             folder=folder,
         )
+
+
+def _require_readable(file: Path) -> None:
+    if not (file.is_file() or file.is_dir()):
+        raise BrasshouseError(f"The file {file} does not exist.")
+    if not os.access(file, os.R_OK):
+        raise BrasshouseError(f"The file {file} cannot be read: permission is denied.")
 
 
 def _stem(file: Path) -> str:

@@ -4,14 +4,17 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from brasshouse.sql.schema import identifier
-from brasshouse.warehouse.database import column, scalar
+from brasshouse.warehouse.database import column
 from brasshouse.warehouse.loading import age_bounds, rows, totals
+from brasshouse.warehouse.loading.columns.cells import Cells
 from brasshouse.warehouse.loading.columns.intake import is_table
 from brasshouse.warehouse.loading.columns.sheet import Sheet
 from brasshouse.warehouse.loading.columns.typed import Typed, subgroups, type_people
+from brasshouse.warehouse.loading.kinds import CHILDREN
 from brasshouse.warehouse.loading.rows import TABLE, Rows
 from brasshouse.warehouse.names import listed
-from brasshouse.warehouse.parsing.labels import is_total
+from brasshouse.warehouse.parsing.labels import is_total, is_unknown
+from brasshouse.warehouse.parsing.numbers import possible_marks
 
 # A file with more rows than this for each combination of labels holds weighted records.
 _RECORDS_PER_CELL = 3
@@ -46,7 +49,7 @@ def _read_table(files: Sequence[Typed]) -> Rows:
             typed.marks[other] = "NULL::VARCHAR"
     found = rows.stored(files)
     groups = {f"group{at}": identifier(name) for at, name in enumerate(subgroups(sheet))}
-    age = {"age": "age, age_end"} if "age" in first.columns else {}
+    age = {"age": "age, age_end, _from, _to"} if "age" in first.columns else {}
     last = {"sex": "sex", "area": "reported_area"}
     period = "time" if "time" in first.columns else "start_date, end_date"
     measure = "women" if kind == "sbh" else "count"
@@ -111,24 +114,41 @@ def _say_added_up(sheet: Sheet, headings: list[str], first: str) -> None:
 
 
 def _refuse_uncounted_table(typed: Typed) -> None:
-    """One row for every combination of labels is a table whose count was not recognised."""
-    sheet = typed.sheet
-    if sheet.layout.table.large or {"count", "weight", "ceb", "ceb_male", "cd"} & {*typed.columns}:
+    """Refuse what looks like a table whose column of counts was not recognised.
+
+    Such a file has a row for every combination of its labels; or it has age groups, few rows for
+    each combination, and a column of numbers that nothing reads.
+    """
+    sheet, columns = typed.sheet, typed.columns
+    if {"count", "weight", *CHILDREN} & {*columns}:
         return
-    keys = [n for n in ("reported_area", "sex", "age", "time", "start_date") if n in typed.columns]
+    sheet.report.notes.append("There is no column of counts, so each row counts as one.")
+    if sheet.layout.table.large:
+        return
+    keys = [
+        n for n in ("reported_area", "sex", "age", "time", "start_date", "cause") if n in columns
+    ]
     grid = " * ".join(f"count(DISTINCT hash({name}))::DOUBLE" for name in keys)
-    fewest = 4 if sheet.layout.unread else 12
-    if scalar(
-        sheet.con,
-        f"""SELECT count(*) >= {fewest} AND count(*) = count(DISTINCT hash({", ".join(keys)}))
-            AND count(*) >= 0.8 * {grid} AND ({_is_grouped(typed)})
-        FROM ({sheet.select(typed.selected, typed.is_used)})""",
+    grouped = "bool_or(age_end - age > 1)" if "age" in columns else "min(end_date - start_date) > 1"
+    bounds = "bool_and(age % 5 = 0 OR age = 1) OR count(*) > 30" if "age" in columns else "false"
+    used, cells, possible, is_grouped, has_bounds = sheet.con.execute(
+        f"""SELECT count(*), count(DISTINCT hash({", ".join(keys)})), {grid}, {grouped}, {bounds}
+        FROM ({sheet.select(typed.selected, typed.is_used)})"""
+    ).fetchall()[0]
+    numbers = [name for name in sheet.layout.unread if _may_be_counts(sheet, name)]
+    is_grid = used == cells >= max(0.8 * possible, 4 if numbers else 12)
+    if (is_grid and (is_grouped or has_bounds)) or (
+        numbers and is_grouped and 1 < used <= _RECORDS_PER_CELL * cells
     ):
-        raise sheet.layout.missing("count", "; or, if each row is one person, use --set count=1")
+        advice = "; or, if each row is one person, use --set count=1"
+        raise sheet.layout.missing("count", advice, guess=numbers[-1] if numbers else None)
 
 
-def _is_grouped(typed: Typed) -> str:
-    """A few deaths on one day, or of one sex, can fill their small grid by chance."""
-    if "age" not in typed.columns:
-        return "min(end_date - start_date) > 1"
-    return "bool_or(age_end - age > 1) OR bool_and(age % 5 = 0 OR age = 1) OR count(*) > 30"
+def _may_be_counts(sheet: Sheet, name: str) -> bool:
+    """Numbers, but not those that number the rows."""
+    cells = Cells.of(sheet, [sheet.theirs[name]])
+    texts = [text for text in cells.written() if not is_unknown(text)]
+    if not texts or not all(map(possible_marks, texts)):
+        return False
+    whole = sorted(int(text) for text in texts if text.isdecimal() and len(text) < 20)
+    return len(whole) < sum(cells.rows) or whole[-1] - whole[0] >= len(whole)

@@ -8,6 +8,7 @@ from brasshouse.sql.tables.inputs import SET_ASIDE
 from brasshouse.warehouse.database import Connection, records, scalar
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.loading.columns.intake import FILTERED
+from brasshouse.warehouse.loading.columns.sections import HEADING_ROW
 from brasshouse.warehouse.loading.columns.sheet import Sheet
 from brasshouse.warehouse.loading.columns.typed import (
     IMPOSSIBLE_CHILDREN,
@@ -26,7 +27,7 @@ TABLE = "_rows"
 PREVIEW_ROWS = 8
 
 # Rows set aside for these reasons are no loss. The tabulation of women reports on its own.
-_EXPECTED = (TOTAL, FILTERED, OTHER_AGES, IMPOSSIBLE_CHILDREN, *NO_DATA)
+_EXPECTED = (TOTAL, FILTERED, HEADING_ROW, OTHER_AGES, IMPOSSIBLE_CHILDREN, *NO_DATA)
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,7 @@ class Rows:
     used: str
     reasons: str
     microdata: bool = False
+    single_years: bool = False
 
     @property
     def con(self) -> Connection:
@@ -67,7 +69,13 @@ def streamed(files: Sequence[Typed]) -> Rows:
     ]
     used = [typed.sheet.select(f"_file, {typed.selected}", typed.is_used) for typed in files]
     sheets = [typed.sheet for typed in files]
-    return Rows(sheets, " UNION ALL BY NAME ".join(used), " UNION ALL ".join(reasons), True)
+    return Rows(
+        sheets,
+        " UNION ALL BY NAME ".join(used),
+        " UNION ALL ".join(reasons),
+        microdata=True,
+        single_years=all(typed.single_years for typed in files),
+    )
 
 
 def stored(files: Sequence[Typed]) -> Rows:
@@ -78,7 +86,7 @@ def stored(files: Sequence[Typed]) -> Rows:
         f"CREATE OR REPLACE TEMP TABLE {TABLE} AS SELECT * "
         f"REPLACE ({', '.join(f'{name}::VARCHAR AS {name}' for name in texts)}) FROM ({every})"
     )
-    ours = [identifier(n) for n in files[0].columns if n != "bare" and not n.startswith("_")]
+    ours = [identifier(n) for n in files[0].columns if not n.startswith("_")]
     time = "time" if "time" in files[0].columns else "NULL AS time"
     return Rows(
         [typed.sheet for typed in files],

@@ -33,34 +33,49 @@ def set_aside_totals(counts: Counts) -> None:
     """A total goes where the rows that it adds up are there, and stays where it is all we have."""
     names = list(counts.dimensions)
     for position, name in enumerate(names):
-        mark, rows = f"mark_{name}", counts.rows
-        if not scalar(counts.con, f"SELECT count({mark}) FROM {rows} WHERE _aside IS NULL"):
+        mark = f"mark_{name}"
+        if not scalar(counts.con, f"SELECT count({mark}) FROM {counts.rows} WHERE _aside IS NULL"):
             continue
-        _mark_unlabelled(counts, mark)
+        _mark_unlabelled(counts, mark, counts.period)
+        if name != "area":
+            _mark_unlabelled(counts, mark, f"{counts.period}, reported_area")
         _reconcile(counts, name, counts.keys(names[position + 1 :]))
         same_area = "true" if name == "area" else "t.reported_area IN ('', d.reported_area)"
-        counts.con.execute(
-            f"""UPDATE {rows} t SET _aside = ?
-            WHERE _aside IS NULL AND {mark} = 'total' AND EXISTS (
-                FROM (SELECT DISTINCT hash({counts.period}) AS period, reported_area FROM {rows}
-                    WHERE _aside IS NULL AND {mark} IS NULL) d
-                WHERE d.period = hash({counts.period}) AND {same_area})""",
-            [TOTAL],
-        )
+        _set_aside(counts, mark, same_area, TOTAL)
+        if name == "age":  # it may be the nation under its own name, and is no unknown age
+            _set_aside(counts, mark, "t.mark_area = 'total'", TOTAL)
+            _set_aside(counts, mark, "true", "all ages together, where other areas are by age")
 
 
-def _mark_unlabelled(counts: Counts, mark: str) -> None:
-    """Blank rows that hold just as many as the others, once for each level, are their totals."""
+def _set_aside(counts: Counts, mark: str, condition: str, reason: str) -> None:
+    """The totals `t` that meet a condition with the details `d` of some area in their period."""
+    counts.con.execute(
+        f"""UPDATE {counts.rows} t SET _aside = ?
+        WHERE _aside IS NULL AND {mark} = 'total' AND EXISTS (
+            FROM (SELECT DISTINCT hash({counts.period}) AS period, reported_area FROM {counts.rows}
+                WHERE _aside IS NULL AND {mark} IS NULL) d
+            WHERE d.period = hash({counts.period}) AND {condition})""",
+        [reason],
+    )
+
+
+def _mark_unlabelled(counts: Counts, mark: str, keys: str) -> None:
+    """Blank rows that hold just as many as the others, once for each level, are their totals.
+
+    That must be so in most of the table, since one part of it may show it by chance.
+    """
     blank, known = (
         f"sum({counts.measure}) FILTER ({mark} {test})" for test in ("= 'blank'", "IS NULL")
     )
     counts.con.execute(f"""
-        UPDATE {counts.rows} SET {mark} = 'total'
-        WHERE {mark} = 'blank' AND hash({counts.period}) IN (
-            SELECT hash({counts.period}) FROM {counts.rows} WHERE _aside IS NULL GROUP BY 1
-            HAVING count(*) FILTER ({mark} IS NULL) > 1 AND {known} > 5 * {_CHANCE}
-                AND round({blank} / {known}) BETWEEN 1 AND 3
-                AND abs({blank} / {known} - round({blank} / {known})) < {_TOLERANCE})""")
+        WITH parts AS (
+            SELECT hash({keys}) AS part, {blank} / {known} AS times, {known} AS size,
+                round(times) BETWEEN 1 AND 3 AND abs(times - round(times)) < {_TOLERANCE} AS adds_up
+            FROM {counts.rows} WHERE _aside IS NULL GROUP BY 1
+            HAVING count(*) FILTER ({mark} IS NULL) > 1 AND times IS NOT NULL)
+        UPDATE {counts.rows} SET {mark} = 'total' WHERE {mark} = 'blank' AND hash({keys}) IN (
+            SELECT part FROM parts QUALIFY adds_up AND avg(adds_up::INTEGER) OVER () > 0.5
+                AND sum(size) OVER () > 2 * {_CHANCE})""")
 
 
 def _reconcile(counts: Counts, name: str, keys: str) -> None:
@@ -94,20 +109,15 @@ def _reconcile(counts: Counts, name: str, keys: str) -> None:
     counts.report.warnings.append(f"{problem} The parts were used.{more}")
 
 
-def repeated_rows(counts: Counts, names: Sequence[str]) -> list[tuple[str, int, int, bool]]:
-    """File, two rows, and whether their counts are large and equal, for rows alike in `names`."""
+def check_repeats(counts: Counts) -> None:
+    """Rows about the same people are added up, unless one is plainly a copy."""
     query = f"""
         SELECT _file, min(_row), max(_row),
             min({counts.measure}) = max({counts.measure}) AND min({counts.measure}) > {_CHANCE}
-        FROM {counts.rows} WHERE _aside IS NULL GROUP BY _file, {counts.keys(names)}
-        HAVING min(_row) < max(_row) ORDER BY 4 DESC, 2 LIMIT 1000"""
-    return counts.con.execute(query).fetchall()
-
-
-def check_repeats(counts: Counts) -> None:
-    """Rows about the same people are added up, unless one is plainly a copy."""
-    if repeats := repeated_rows(counts, list(counts.dimensions)):
-        file, first, last, is_copy = repeats[0]
+        FROM {counts.rows} WHERE _aside IS NULL
+        GROUP BY _file, {counts.keys(list(counts.dimensions))}
+        HAVING min(_row) < max(_row) ORDER BY 4 DESC, 2 LIMIT 1"""
+    for file, first, last, is_copy in counts.con.execute(query).fetchall():
         if is_copy:
             raise BrasshouseError(
                 f"{file}: row {last} repeats row {first}, and would be counted twice. Delete one, "

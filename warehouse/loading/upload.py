@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Callable, Sequence
+from concurrent.futures import Future
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -27,12 +28,16 @@ class Upload:
     recipe: Recipe
     files: Sequence[Path]
     frame: pd.DataFrame | None
-    checksums: Sequence[str]  # one for each file
+    hashing: Future[list[str]]  # goes on while the files are being opened
     folder: Path  # takes unpacked files and copies, until the load ends
 
     @property
     def file_name(self) -> str:
         return ", ".join(file.name for file in self.files) or "DataFrame"
+
+    @property
+    def checksums(self) -> list[str]:
+        return self.hashing.result()
 
     @property
     def checksum(self) -> str:
@@ -70,11 +75,13 @@ def _combined(checksums: Sequence[str]) -> str:
     return hashlib.sha256("".join(sorted(checksums)).encode()).hexdigest()
 
 
-def file_checksum(path: Path) -> str:
+def checksums_of(files: Sequence[Path], frame: pd.DataFrame | None) -> list[str]:
+    return list(map(_file_checksum, files)) if frame is None else [_frame_checksum(frame)]
+
+
+def _file_checksum(path: Path) -> str:
     if path.is_dir():
-        return _combined([file_checksum(file) for file in files_in(path)])
-    if not path.is_file():
-        raise BrasshouseError(f"The file {path} does not exist.")
+        return _combined([_file_checksum(file) for file in files_in(path)])
     try:
         with path.open("rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest()
@@ -82,7 +89,7 @@ def file_checksum(path: Path) -> str:
         raise BrasshouseError(f"{path} cannot be read: {error.strerror}.") from None
 
 
-def frame_checksum(frame: pd.DataFrame) -> str:
+def _frame_checksum(frame: pd.DataFrame) -> str:
     import pandas as pd
 
     try:

@@ -2,7 +2,9 @@
 
 import math
 import re
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
 
 from brasshouse.warehouse.parsing.labels import Impossible, Mark, Unreadable, is_total, is_unknown
 from brasshouse.warehouse.readers.text import code, plain
@@ -11,7 +13,7 @@ MAX_AGE = 130
 UNKNOWN_CODES = frozenset({"-1", "-8", "-9", "-99", "888", "997", "998", "999", "9998", "9999"})
 
 _UNITS = {  # how many make a year
-    r"years?|yrs?|y|anos?|ans?|annees?|a|jahre?|лет|года?|сал|ساله?|سنة|سنوات|岁": 1.0,
+    r"years?|yrs?|y|anos?|ans?|annees?|a|jahre?|лет|года?|ساله?|سنة|سنوات|岁": 1.0,
     r"months?|mos?|mths?|m|mes(?:es)?|mois|ماهه?": 12.0,
     r"weeks?|wks?|w|semanas?|semaines?": 365 / 7,
     r"days?|d|dias?|jours?|j|روزه?": 365.0,
@@ -49,6 +51,7 @@ class Age:
     start: int
     end: int | None
     bare: bool = False  # a lone whole number, which in a table is a group's lower bound
+    exact: tuple[float, float] | None = None  # the bounds in years, if written in smaller units
 
 
 def parse_age(text: str) -> Age | Mark | None:
@@ -58,7 +61,7 @@ def parse_age(text: str) -> Age | Mark | None:
     if is_total(text):
         return Mark.TOTAL
     bare = _FILLER.sub("", plain(code(text)).strip("'\"")).strip()
-    bare = re.sub(r"\b(?:one|un|um)\b", "1", bare)
+    bare = re.sub(r"\b(?:one|un|um|یک)\b", "1", bare)
     if age := _age(bare):
         if age.start > MAX_AGE or (age.end is not None and age.end <= age.start):
             raise Impossible(
@@ -76,8 +79,17 @@ def parse_age(text: str) -> Age | Mark | None:
         )
     raise Unreadable(
         "is not an age such as 37, 15-19, 80+, <1 or 3 months. Correct it, or say what it is, as "
-        f"in --set 'recode.age.{code(text)}=unknown'"
+        f"in --set 'recode.age.{code(text)}=15-19'"
     )
+
+
+def is_age(text: str) -> bool:
+    """Whether a text is an age, or stands for all ages or an unknown one."""
+    try:
+        parse_age(text)
+    except Unreadable:
+        return False
+    return True
 
 
 def _age(text: str) -> Age | None:
@@ -85,7 +97,9 @@ def _age(text: str) -> Age | None:
         return None
     if found := _SINGLE.fullmatch(text):
         start = math.floor(_years(*found.groups()))
-        return Age(start, start + 1, bare=text.isdecimal())
+        return _exactly(
+            Age(start, start + 1, bare=text.isdecimal()), found.groups(), found.groups()
+        )
     if found := _RANGE.fullmatch(text) or re.fullmatch(rf"\[{_AMOUNT}, ?{_AMOUNT}\]", text):
         return _between(*found.groups())
     if found := re.fullmatch(r"\[(\d+) ?[,;-] ?(\d+|inf)[)\[]", text):
@@ -96,7 +110,8 @@ def _age(text: str) -> Age | None:
         start = math.floor(_years(*found.groups()))
         return Age(start + (start % 5 == 4), None)
     if found := _BELOW.fullmatch(text):
-        return Age(0, math.ceil(_years(*found.groups())))
+        end = _years(*found.groups())
+        return Age(0, math.ceil(end), exact=(0.0, end) if end % 1 else None)
     if found := _UP_TO.fullmatch(text):
         return Age(0, math.floor(_years(*found.groups())) + 1)
     return None
@@ -111,7 +126,15 @@ def _between(low: str, low_unit: str | None, high: str, unit: str | None) -> Age
         return Age(math.floor(first), None)
     in_years = _years("1", unit or low_unit) == 1
     start = math.floor(first)
-    return Age(start, max(start + 1, math.floor(last) + 1 if in_years else math.ceil(last)))
+    end = max(start + 1, math.floor(last) + 1 if in_years else math.ceil(last))
+    return _exactly(Age(start, end), (low, low_unit or unit), (high, unit or low_unit))
+
+
+def _exactly(age: Age, first: Sequence[Any], last: Sequence[Any]) -> Age:
+    """The age with its exact bounds, given its first and last amount, each with its unit."""
+    bounds = _years(*first), min(_years(*last) + _years("1", last[1]), age.end or math.inf)
+    is_small = min(_years("1", first[1]), _years("1", last[1])) < 1
+    return replace(age, exact=bounds) if is_small and bounds != (age.start, age.end) else age
 
 
 def _years(amount: str, unit: str | None) -> float:

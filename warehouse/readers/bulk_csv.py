@@ -35,8 +35,8 @@ class BulkCsv:
         types = {name: "VARCHAR" if name in texts else self._type(name) for name in columns}
         for _ in range(_MOST_READINGS):
             faults = self._read(con, target, types)
-            query = f"SELECT DISTINCT {ASIDE} FROM {target} WHERE {ASIDE} IN ?"
-            fractional = column(con, query, [self._field(name) for name in types])
+            query = f"SELECT DISTINCT {ASIDE} FROM {target} WHERE {ASIDE} IS NOT NULL"
+            fractional = [field for field in column(con, query) if field != BLANK_ROW]
             if not faults and not fractional:
                 return True
             con.execute(f"DROP TABLE {target}")
@@ -94,9 +94,10 @@ class BulkCsv:
             f"TRY_CAST({field[name]} AS {kind}) AS {identifier(name)}"
             for name, kind in types.items()
         ]
+        reasons = f"ENUM({', '.join(map(literal, [BLANK_ROW, *field.values()]))})"  # one byte a row
         changed = [
             f"WHEN TRY_CAST({field[name]} AS {kind}) IS DISTINCT FROM {field[name]} "
-            f"THEN '{field[name]}'"
+            f"THEN '{field[name]}'::{reasons}"
             for name, kind in types.items()
             if kind in ("INTEGER", "BIGINT")
         ]
@@ -107,7 +108,7 @@ class BulkCsv:
         return f"""
             SELECT {", ".join(selected)},
                 CASE {" ".join(changed)}
-                    WHEN {" AND ".join(blank)} THEN '{BLANK_ROW}' END AS {ASIDE}
+                    WHEN {" AND ".join(blank)} THEN '{BLANK_ROW}'::{reasons} END AS {ASIDE}
             FROM read_csv(
                 {literal(glob.escape(str(self.path.resolve())))}, auto_detect = false,
                 columns = {read_as}, header = false, skip = {self.header.row},

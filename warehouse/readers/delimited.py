@@ -66,11 +66,12 @@ def _separator(name: str, head: str, options: ReadOptions) -> str:
     if declared := re.match(r'"?sep=(.)', head):
         return declared[1]
 
-    def merit(separator: str) -> tuple[int, bool, int]:
+    def merit(separator: str) -> tuple[bool, int, int]:
         rows = _head_rows(head, separator)
         header = grid.find_header(name, rows, options)
         widths = Counter(len(cells) for _, cells in rows if len(cells) > 1)
-        return header.score, separator != " ", max(widths.values(), default=0)
+        even = max(widths.values(), default=0)
+        return separator != " " and even > 1, header.score * (even > 0), even - (separator == " ")
 
     return max(SEPARATORS, key=merit)
 

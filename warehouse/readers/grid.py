@@ -20,7 +20,7 @@ _UNIT = re.compile(r"|[-–%]|\(\D*\)|\[\D*\]|\(\d\)|years?|persons?|number|per 
 _REMARK = re.compile(
     r"\s*(#+\s|```|[*†]|\(?\w[)/]\s|(sources?|notes?|notas?|fuentes?|fontes?|منبع)\s*:)", re.I
 )
-_AGE_GROUP = re.compile(r"\d\d? ?([-–] ?\d\d?|\+)")
+_AGE_GROUP = re.compile(r"\d\d? ?(([-–aà]|to) ?\d\d?|\+)( \w+)?")
 _NUMBER = re.compile(r"[-+\d., ]*\d[-+\d., ]*")
 _THOUSANDS = re.compile(r"thousands\b|['’]000|\(000s?\)|\ben miles\b|milhares|milliers", re.I)
 
@@ -146,16 +146,17 @@ def _squared(
 def _marked(header: Header, rows: Iterable[Row]) -> Iterator[tuple[int, list[str], str | None]]:
     """A lone text is a note only if no data follow it: within the table it may be a heading."""
     held: list[Row] = []
+    previous = header.row
     has_numbers = False  # in a list of areas, a row may rightly hold its first cell alone
     for position, (number, cells) in enumerate(rows):
-        first = cells[0]
-        if first == header.cells[0] and _trimmed(cells) == _trimmed(header.cells):
+        is_apart, previous = bool(held) or number > previous + 1, number
+        if cells[0] == header.cells[0] and _trimmed(cells) == _trimmed(header.cells):
             yield number, cells, _HEADER_AGAIN
         elif position == 0 and _is_units(cells):
             yield number, cells, _UNITS
         elif _is_remark(cells):
             yield number, cells, _FOOTNOTE
-        elif has_numbers and _is_lone_text(cells):
+        elif has_numbers and (_is_lone_text(cells) or (is_apart and _is_narrow(cells))):
             held.append((number, cells))
         else:
             if held:
@@ -185,6 +186,11 @@ def _is_units(cells: list[str]) -> bool:
             and numbers == [str(n + 1) for n in range(len(numbers))]
         )
     )
+
+
+def _is_narrow(cells: list[str]) -> bool:
+    """As the rows of a list of notes are, below a blank row."""
+    return len(cells) > 4 and not _filled(cells[2:]) and bool(re.search(r"[^\W\d]{2}", cells[1]))
 
 
 def _is_lone_text(cells: list[str]) -> bool:

@@ -8,7 +8,7 @@ from functools import partial
 from brasshouse.warehouse.loading.age_bounds import bounds_of_records, without_shared_bounds
 from brasshouse.warehouse.loading.columns.cells import Cells
 from brasshouse.warehouse.loading.columns.dimensions import Dimension, marked
-from brasshouse.warehouse.loading.columns.sheet import Sheet
+from brasshouse.warehouse.loading.columns.sheet import REAL, Sheet
 from brasshouse.warehouse.loading.columns.times import read_dates
 from brasshouse.warehouse.loading.kinds import AGES
 from brasshouse.warehouse.parsing import ages
@@ -18,11 +18,11 @@ from brasshouse.warehouse.readers.text import code, words
 
 
 def read_age(sheet: Sheet, *, is_table: bool) -> Dimension:
-    """`age` and `age_end`; in a table also `bare`, for a lower bound whose end is not yet known."""
+    """`age` and `age_end`; in a table also `_bare`, `_from` and `_to`, as in `Age`."""
     names = [name for name in (*AGES, "age_unit") if name in sheet.ours]
     cells = Cells.of(sheet, [sheet.ours[name][0] for name in names])
     parts = {
-        name: cells.texts(name, at, bool if name == "age_unit" else _is_age)
+        name: cells.texts(name, at, bool if name == "age_unit" else ages.is_age)
         for at, name in enumerate(names)
     }
     combinations = [dict(zip(names, row, strict=True)) for row in zip(*parts.values(), strict=True)]
@@ -41,13 +41,22 @@ def read_age(sheet: Sheet, *, is_table: bool) -> Dimension:
         _warn_of_heap(sheet, known, cells.rows)
     columns = {"age": cells.expression([age and age.start for age in known], "INTEGER")}
     if all(age.end == age.start + 1 for age in known if age):
-        columns["age_end"] = f"({columns['age']}) + 1"
+        columns["age_end"] = single_year_end(columns["age"])
     else:
         columns["age_end"] = cells.expression([age and age.end for age in known], "INTEGER")
     if is_table:
-        columns["bare"] = cells.where([bool(age and age.bare) for age in known])
+        columns["_bare"] = cells.where([bool(age and age.bare) for age in known])
+        # An amount with a coded unit is one person's age, and overlaps nobody else's.
+        last = 0 if len(names) > 1 or sheet.recipe.age_units else 1
+        for name, at in (("_from", 0), ("_to", last)):
+            bounds = [age.exact[at] if age and age.exact else None for age in known]
+            columns[name] = cells.expression(bounds, REAL)
     marks = marked(cells, parts[names[0]], parsed)
     return Dimension(columns, *marks, [(impossible, "an impossible age")])
+
+
+def single_year_end(age: str) -> str:
+    return f"({age}) + 1"
 
 
 def _parse(sheet: Sheet, units: set[str], texts: dict[str, str]) -> Age | Mark | None:
@@ -76,14 +85,6 @@ def _is_large(amount: str) -> bool:
     return code(amount).isdecimal() and float(code(amount)) >= 12
 
 
-def _is_age(label: str) -> bool:
-    try:
-        ages.parse_age(label)
-    except Unreadable:
-        return False
-    return True
-
-
 def _warn_of_heap(sheet: Sheet, known: Sequence[Age | None], rows: Sequence[int]) -> None:
     people: Counter[int] = Counter()
     for age, count in zip(known, rows, strict=True):
@@ -106,6 +107,12 @@ def age_from_birth(sheet: Sheet, on: str) -> Dimension:
         f"{born.asides[0][0]} OR coalesce({earliest} > {on} OR {age} > {ages.MAX_AGE}, false)"
     )
     return Dimension(
-        {"age": age, "age_end": f"{age} + 1", "bare": "false"},
+        {
+            "age": age,
+            "age_end": single_year_end(age),
+            "_bare": "false",
+            "_from": "NULL::DOUBLE",
+            "_to": "NULL::DOUBLE",
+        },
         asides=[(impossible, "an impossible date of birth")],
     )

@@ -9,6 +9,7 @@ _SYNONYMS = {
     "area": "province, region, state, district, governorate, department, county, municipality,"
     "division, zone, oblast, wilaya, ostan, country, location, geography, admin1, admin2, adm1,"
     "adm2, provincia, estado, entidad, entidad federativa, departamento, municipio, distrito,"
+    "geographic area, country or area, unidade da federacao, prefecture, territory,"
     "regiao, uf, departement, pais, pays, iso3, ref area, استان, شهرستان, ولایت, المحافظة, регион",
     "date": "census, census date, date of census, reference date, survey date, date of death,"
     "death date, dod, event date, date of event, date of occurrence, fecha, fecha de defuncion,"
@@ -27,6 +28,8 @@ _SYNONYMS = {
     "age in years, age at death, age of mother, mother age, mother s age, mothers age,"
     "age of woman, age of women, age group of mother, age group of women, edad, grupo de edad,"
     "grupos de edad, grupo edad, idade, faixa etaria, grupo etario, grupo de idade, groupe d age,"
+    "groupe d ages, groupes d age, groupes d ages, grupos quinquenales de edad, grupos de idade,"
+    "age groups, five year age group, age start, start age, age from, age lower, lower age,"
     "tranche d age, alter, سن, گروه سنی, العمر, возраст",
     "age_months": "age in months, months, age at death months, edad meses, meses",
     "age_days": "age in days, days, age at death days, edad dias, dias",
@@ -40,7 +43,7 @@ _SYNONYMS = {
     "total de mujeres, mulheres, femmes, nombre de femmes, زنان, تعداد زنان",
     "ceb": "children ever born, ever born, children born, children born alive, born, births,"
     "live births, chborn, parity, hijos nacidos vivos, nacidos vivos, hnv, filhos nascidos vivos,"
-    "nascidos vivos, enfants nes vivants, nes vivants, فرزندان زنده به دنیا آمده",
+    "hijos nac vivos, nascidos vivos, enfants nes vivants, nes vivants, فرزندان زنده به دنیا آمده",
     "cd": "children dead, dead children, children died, children who died, children deceased, dead,"
     "died, deaths, child deaths, chdead, hijos fallecidos, hijos muertos, fallecidos, hf,"
     "filhos mortos, enfants decedes, فرزندان فوت شده",
@@ -61,7 +64,7 @@ _SYNONYMS = {
     "source_type": "type, type of source",
     "series": "series name, method",
     "indicator": "indicator name, measure, variable, indicador, indicateur",
-    "value": "estimate, rate, obs value, valor, valeur",
+    "value": "estimate, rate, obs value, observation value, valor, valeur",
     "se": "standard error, std error, std err, stderr, sampling error, error estandar",
     "name": "area name, label, nombre, nome, nom, name en, shapename, نام",
     "parent": "parent area, parent code, parent id, belongs to, within",
@@ -73,7 +76,7 @@ _SYNONYMS = {
 COUNTED = {
     "population": vocabulary(
         "population, pop, persons, people, inhabitants, total population, poblacion, habitantes,"
-        "personas, populacao, pessoas, جمعیت, السكان, население"
+        "poblacion total, personas, populacao, pessoas, جمعیت, السكان, население"
     ),
     "deaths": vocabulary(
         "deaths, registered deaths, total deaths, defunciones, muertes, obitos, deces, فوت, الوفيات"
@@ -84,6 +87,7 @@ COUNTED = {
     ),
     "migrants": vocabulary("migrants, net migrants, net migration, migration, saldo migratorio"),
 }
+_FREQUENCIES = vocabulary("freq, frequency, women, number of women, number of persons")
 _CHILDREN = {
     "male": ("male", "males", "m", "boys", "sons"),
     "female": ("female", "females", "f", "girls", "daughters"),
@@ -117,7 +121,7 @@ def synonyms(kind: str, column: str) -> frozenset[str]:
         return names - {"area name"} | {"code", "id"} if kind == "areas" else names
     if column == "count":
         counted = COUNTED.get(kind, frozenset())
-        return (frozenset({"freq", "frequency"}) if kind == "census" else names) | _counts(counted)
+        return (_FREQUENCIES if kind == "census" else names) | _counts(counted)
     if kind == "census":  # beside a person, these are mostly last year's events
         names -= {"births", "deaths", "child deaths"}
     if column == "year" and kind == "births":
@@ -126,7 +130,7 @@ def synonyms(kind: str, column: str) -> frozenset[str]:
 
 
 def _counts(names: frozenset[str]) -> frozenset[str]:
-    starts = ("", "number of ", "no of ", "n ", "total ", "numero de ", "nombre de ")
+    starts = ("", "number of ", "no of ", "n ", "total ", "numero de ", "nombre de ", "تعداد ")
     return frozenset(start + name for name in names for start in starts)
 
 

@@ -6,6 +6,7 @@ from brasshouse.warehouse.database import Connection
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.loading.columns.cells import Cells, labels_of
 from brasshouse.warehouse.loading.columns.mapping import Layout, find_column, lay_out
+from brasshouse.warehouse.loading.columns.sections import read_sections
 from brasshouse.warehouse.loading.columns.sheet import Sheet, Slot, open_sheet
 from brasshouse.warehouse.loading.columns.stacked import unstack
 from brasshouse.warehouse.loading.kinds import KINDS
@@ -61,6 +62,8 @@ def open_sheets(
         fills = is_table(layout) and upload.kind != "areas"
         sheets.append(open_sheet(con, layout, recipe, report, raw, is_table=fills))
         _filter(sheets[-1])
+        if fills:
+            read_sections(sheets[-1])
         if upload.kind == "sbh":
             unstack(sheets[-1])
         report.columns |= layout.described()

@@ -3,6 +3,7 @@
 import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from difflib import SequenceMatcher
 from fnmatch import fnmatchcase
 
 from brasshouse.warehouse.errors import BrasshouseError
@@ -57,13 +58,28 @@ class Layout:
             described[self.across.value] = listed(self.across.cells, 4)
         return described | {ours: f"(set to {text})" for ours, text in self.constants.items()}
 
-    def missing(self, ours: str, advice: str = "") -> BrasshouseError:
-        guess = nearest(ours, self.unread, 0.5) or "THEIR_NAME"
+    def missing(self, ours: str, advice: str = "", guess: str | None = None) -> BrasshouseError:
+        guess = guess or _likeliest({ours, *synonyms(self.kind, ours)}, self.unread)
         return BrasshouseError(
             f"{self.table.name} has no column for {ours}. Its columns are: "
             f"{listed(self.table.columns, 60)}. Name the right one, as in --map "
             f"{shlex.quote(f'{ours}={guess}')}{advice}."
         )
+
+
+def _likeliest(names: set[str], columns: Sequence[str]) -> str:
+    """The column whose heading holds one of these names, or is most like one."""
+
+    def likeness(column: str) -> float:
+        heading = plain_heading(column)
+        return max(
+            SequenceMatcher(None, name, heading).ratio()
+            + (len(name) > 1 and f" {name}" in f" {heading}")
+            for name in names
+        )
+
+    best = max(columns[:500], key=likeness, default=None)
+    return best if best and likeness(best) >= 0.7 else "THEIR_NAME"
 
 
 def find_column(table: FileTable, name: str) -> str | None:

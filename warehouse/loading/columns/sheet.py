@@ -44,6 +44,7 @@ class Sheet:
     theirs: dict[str, Slot] = field(default_factory=dict)
     ours: dict[str, tuple[Slot, ...]] = field(default_factory=dict)
     filters: list[tuple[str, str]] = field(default_factory=list)  # a condition, and its reason
+    date_order: str | None = None  # as one column of dates has shown it
     _joins: dict[str, str] = field(default_factory=dict)
 
     @property

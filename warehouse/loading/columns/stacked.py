@@ -76,9 +76,10 @@ def _gather(
     figures = {slot.heading for slot, _ in wanted.values()} | {cells.slots[0].heading}
     figures.update(layout.across.cells if layout.across else ())
     keys = [slot.sql for name, slot in sheet.theirs.items() if name not in figures]
+    keys += [slot.sql for slot in sheet.ours.get("area", ())]
     group = f"PARTITION BY {', '.join(['is_data', *keys, *([HEADING] if layout.across else [])])}"
     labelled = sheet.select(
-        f"COLUMNS('^(c\\d+|cell|set\\d+|across_.*|_.*)$'), {sheet.is_data} AS is_data, "
+        f"COLUMNS('^(c\\d+|cell|set\\d+|across_.*|.*section|_.*)$'), {sheet.is_data} AS is_data, "
         f"{cells.expression(labels, TEXT)} AS label"
     )
     shared = [slot.sql for slot, label in wanted.values() if label is None] or ["label IS NULL"]

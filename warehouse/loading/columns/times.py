@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise
 
@@ -59,6 +59,9 @@ def read_dates(sheet: Sheet, ours: str, *, lenient: bool) -> Dates:
     parts = [cells.texts(name, at, takes_label=is_unknown) for at, name in enumerate(owners)]
     texts = parts[0] if len(parts) == 1 else list(map(_joined, zip(*parts, strict=True)))
     style = style_of(texts, DateStyle(sheet.recipe.calendar, sheet.recipe.date_format))
+    style = replace(style, form=style.form or sheet.date_order)
+    if style.form in ("dmy", "mdy"):
+        sheet.date_order = style.form
     parsed, impossible = cells.parse_leniently(
         texts, partial(parse_period, style=style), lenient=lenient
     )

@@ -7,7 +7,11 @@ from brasshouse.sql.mothers import HIGHEST_COUNT
 from brasshouse.sql.persons import END_AGE, FIRST_AGE
 from brasshouse.sql.schema import identifier, literal
 from brasshouse.warehouse.loading.columns import dimensions, times
-from brasshouse.warehouse.loading.columns.age_columns import age_from_birth, read_age
+from brasshouse.warehouse.loading.columns.age_columns import (
+    age_from_birth,
+    read_age,
+    single_year_end,
+)
 from brasshouse.warehouse.loading.columns.cells import Cells, labels_of, rules
 from brasshouse.warehouse.loading.columns.dimensions import Dimension
 from brasshouse.warehouse.loading.columns.figures import read_figures
@@ -35,7 +39,7 @@ class Typed:
     marks: dict[str, str] = field(default_factory=dict)  # dimension: 'total', 'blank' or null
 
     def add(self, name: str, dimension: Dimension, *, is_table: bool) -> None:
-        self.columns |= dimension.columns
+        self.columns |= {n: sql for n, sql in dimension.columns.items() if is_table or n[0] != "_"}
         self.asides += dimension.asides
         if is_table:
             self.marks[name] = first_reason(
@@ -46,7 +50,11 @@ class Typed:
 
     @property
     def reason(self) -> str:
-        return f"coalesce({ASIDE}, {first_reason([*self.sheet.filters, *self.asides])})"
+        return f"coalesce({ASIDE}::VARCHAR, {first_reason([*self.sheet.filters, *self.asides])})"
+
+    @property
+    def single_years(self) -> bool:
+        return self.columns.get("age_end") == single_year_end(self.columns.get("age", ""))
 
     @property
     def is_used(self) -> str:
