@@ -8,6 +8,7 @@ import numpy as np
 
 NEARBY_YEARS = 3
 SHORT = 0.7  # of the lowest nearby year
+COLLAPSED = 0.5  # of the last sound years, however long before
 STRAY = 0.2  # of a typical year
 FASTEST_CHANGE = 0.05  # per year, allowed for between a distant year and the typical one
 CHANCE = 4  # standard deviations of a count
@@ -17,11 +18,14 @@ SMALL_VARIANCE = 0.005  # an area whose rates vary by more than this through cha
 PRIOR_WEIGHT = 0.04  # as much as five years of an area that misses three deaths in ten
 
 
-def short_years(years: np.ndarray, annual: np.ndarray, share: np.ndarray) -> np.ndarray:
+def short_years(
+    years: np.ndarray, annual: np.ndarray, share: np.ndarray, fall: float
+) -> np.ndarray:
     """Mask the annual totals [..., year] that fall far short of the other years'.
 
     A stray year holds a few late or misdated records. A short one lacks months or districts.
-    NaN is a year with no data, and `share` is the part of the year behind each total.
+    NaN is a year with no data, `share` is the part of the year behind each total, and `fall` the
+    fastest that such deaths truly decline in a year.
     """
     totals = np.nan_to_num(annual)
     order = np.argsort(totals, axis=-1)
@@ -35,7 +39,13 @@ def short_years(years: np.ndarray, annual: np.ndarray, share: np.ndarray) -> np.
     distance = np.abs(years[:, None] - years)
     nearby = (distance > 0) & (distance <= NEARBY_YEARS) & ~stray[..., None, :]
     lowest = np.fmin.reduce(np.where(nearby, annual[..., None, :], np.nan), axis=-1)
-    return np.asarray(stray | _falls_short(annual * share, lowest * share, SHORT))
+    short = stray | _falls_short(annual * share, lowest * share, SHORT)
+    for year in range(1, len(years)):
+        sound = np.where(short, np.nan, annual)[..., :year] * np.exp(-fall * distance[year, :year])
+        latest = np.isfinite(sound)[..., ::-1].cumsum(axis=-1)[..., ::-1] <= NEARBY_YEARS
+        before = np.fmin.reduce(np.where(latest, sound, np.nan), axis=-1) * share[..., year]
+        short[..., year] |= _falls_short((annual * share)[..., year], before, COLLAPSED)
+    return np.asarray(short)
 
 
 def _falls_short(count: np.ndarray, expected: np.ndarray, limit: float) -> np.ndarray:

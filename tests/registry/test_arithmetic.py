@@ -67,8 +67,16 @@ def test_every_imputation_keeps_the_total_and_they_vary_around_the_expected(tabl
     ],
 )
 def test_short_years(totals, short):
-    found = short_years(np.arange(2000, 2004), np.array(totals, float), np.ones(4))
+    found = short_years(np.arange(2000, 2004), np.array(totals, float), np.ones(4), 0.01)
     assert np.flatnonzero(found).tolist() == short
+
+
+def test_a_sample_of_a_much_later_year_is_short():
+    years, totals = (
+        np.array([1980, 1991, 2000, 2010, 2019, 2020]),
+        np.array([5, 6, 7, 8, 2, 2]) * 1e4,
+    )
+    assert short_years(years, totals, np.ones(6), 0.01).tolist() == [False] * 4 + [True] * 2
 
 
 @pytest.mark.parametrize("size", [0.0, 0.3])

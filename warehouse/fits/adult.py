@@ -71,7 +71,7 @@ def _correct(job: Job, registry: Registry) -> Corrected:
     hazard = corrected.hazard[..., 0]
     for remark in (
         *remarks.on_results(registry, children.under_five[..., 0], hazard, expectancy),
-        *remarks.on_poor_years(registry, np.where(np.isfinite(hazard).any(axis=1), child, np.nan)),
+        *remarks.on_poor_years(registry, np.where(np.isfinite(expectancy[:, -1]), child, np.nan)),
     ):
         job.warn(remark)
     return corrected

@@ -52,19 +52,19 @@ def publish_adult_mortality(job: Job, tree: Tree, corrected: Corrected | None) -
     points = pd.concat([own, _hazards(offered)], ignore_index=True).infer_objects()
     if points.empty:
         return
-    span = [*points["year"].astype(int), *(corrected.years if corrected else ())]
-    first = scalar(job.con, "SELECT min(year) FROM estimates WHERE indicator = 'u5mr'")
-    wanted = published_years(job, min(*span, first or max(span)))
-    years = np.arange(min(*span, wanted[0]), max(*span, wanted[-1]) + 1)
-    model = fit_sexes(
-        job, "adult_mortality", points, PRIOR, tree=tree, sexes=sexes, years=years, covariates=True
-    )
-    by_sex = dict(zip(sexes, model.swapaxes(0, 1), strict=True))
     observed = offered[["area", "year"]]
     if corrected:
         area, year = np.nonzero(np.isfinite(corrected.hazard[..., 0]).any(axis=1))
         direct = pd.DataFrame({"area": tree.names(area), "year": corrected.years[year]})
         observed = pd.concat([observed, direct])
+    first = scalar(job.con, "SELECT min(year) FROM estimates WHERE indicator = 'u5mr'")
+    wanted = published_years(job, min(observed["year"].min(), first or np.inf))
+    span = [*wanted, *points["year"].astype(int), *(corrected.years if corrected else ())]
+    years = np.arange(min(span), max(span) + 1)
+    model = fit_sexes(
+        job, "adult_mortality", points, PRIOR, tree=tree, sexes=sexes, years=years, covariates=True
+    )
+    by_sex = dict(zip(sexes, model.swapaxes(0, 1), strict=True))
     for sex, logs in _carried(job, tree, years, by_sex, corrected).items():
         surface = Surface(tree.areas, years, -1000 * np.expm1(-np.exp(logs)))
         publish(job, "adult_mortality", sex, surface.select(tree.areas, wanted), observed)
@@ -82,12 +82,13 @@ def _points(tree: Tree, corrected: Corrected) -> pd.DataFrame:
     known = np.isfinite(corrected.hazard[:, : len(sexes), :, 0])
     area, sex, year = cells = np.nonzero(known & ~tree.in_any_part(known))
     years = corrected.years
-    width = 1 if len(years) <= MOST_POINTS else -(-(np.ptp(years) + 1) // MOST_POINTS)
+    spanned = years[known.any(axis=(0, 1))]
+    width = 1 if len(spanned) <= MOST_POINTS else np.ptp(spanned) // MOST_POINTS + 1
     rows = pd.DataFrame(
         {
             "area": tree.names(area),
             "sex": np.array(sexes)[sex],
-            "block": (years[year] - years[0]) // width,
+            "block": (years[year] - min(spanned, default=0)) // width,
             "year": years[year] + 0.5,
             "value": corrected.hazard[..., 0][cells],
             "deaths": corrected.deaths[cells],

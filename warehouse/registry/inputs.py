@@ -100,13 +100,15 @@ def _covered_censuses(con: Connection, registry: Registry) -> Censuses:
 def _short(deaths: Tabulation, tree: Tree) -> np.ndarray:
     """Too few adults spoil a year; too few children, only the children. Parents follow parts."""
     adults, children = (
-        short_years(deaths.times, deaths.annual[..., ages].sum(axis=-1), deaths.share[:, None])
-        for ages in (GROUPS >= 15, GROUPS < 5)
+        short_years(
+            deaths.times, deaths.annual[..., ages].sum(axis=-1), deaths.share[:, None], fall
+        )
+        for ages, fall in ((GROUPS >= 15, 0.01), (GROUPS < 5, 0.08))
     )
     short = adults[..., None] | (children[..., None] & (GROUPS < 5))
     for area, parts in tree.divided:
         short[area] |= short[parts].any(axis=0)
-    return np.asarray(short)
+    return np.asarray(short & np.isfinite(deaths.annual))
 
 
 def _births(con: Connection, tree: Tree, years: np.ndarray, by_sex: bool) -> np.ndarray:

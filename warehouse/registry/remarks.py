@@ -94,7 +94,7 @@ def on_results(
 
 
 def on_poor_years(registry: Registry, child_completeness: np.ndarray) -> Iterator[str]:
-    """From child completeness as [area, year], in the years that have adult figures."""
+    """From child completeness as [area, year], in the years that have a life table."""
     if (poor := child_completeness < BARELY_WORKING).any():
         years = ", ".join(map(str, registry.years[poor.any(axis=0)]))
         yield (
