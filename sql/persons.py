@@ -12,6 +12,7 @@ from ibis import _
 FIRST_AGE, END_AGE = 15, 50
 COUNTS = tuple(f"{count}{sex}" for count in ("ceb", "cd", "cs") for sex in ("", "_male", "_female"))
 FACTOR = "women_factor"
+_EVERYONE = ("reported_area", "sex", "age", "age_end")
 
 
 def level_column(position: int) -> str:
@@ -19,7 +20,7 @@ def level_column(position: int) -> str:
     return f"level_{position}"
 
 
-def count_persons(persons: ibis.Table, dimensions: Sequence[str]) -> ibis.Table:
+def count_persons(persons: ibis.Table, dimensions: Sequence[str] = ()) -> ibis.Table:
     """One row per area, sex and age, and among women of 15-49 per subgroup and set of answers.
 
     `persons` needs `reported_area` and `age`. Without `sex` they are all women. A row stands for
@@ -36,7 +37,7 @@ def count_persons(persons: ibis.Table, dimensions: Sequence[str]) -> ibis.Table:
         if name in (*COUNTS, "ever_married", "women", "cluster") or name.startswith(FACTOR)
     }
     asked |= {level_column(i): name for i, name in enumerate(dimensions)}
-    everyone = [name for name in ("reported_area", "sex", "age", "age_end") if name in given]
+    everyone = [name for name in _EVERYONE if name in given]
     weight = (persons.weight if "weight" in given else ibis.literal(1)).cast("float64")
     people = weight * persons["count"] if "count" in given else weight
 
@@ -47,7 +48,8 @@ def count_persons(persons: ibis.Table, dimensions: Sequence[str]) -> ibis.Table:
         weight=people,
         squares=people * weight,
     )
-    rows = rows.mutate(**{name: ibis.cases((rows.mother, rows[name])) for name in asked})
+    if asked:
+        rows = rows.mutate(**{name: ibis.cases((rows.mother, rows[name])) for name in asked})
     counted = rows.group_by(*everyone, *asked).aggregate(
         weight=_.weight.sum(), squares=_.squares.sum()
     )
@@ -56,8 +58,15 @@ def count_persons(persons: ibis.Table, dimensions: Sequence[str]) -> ibis.Table:
     return counted.mutate(**absent) if absent else counted
 
 
+def without_answers(persons: ibis.Table) -> ibis.Table:
+    """All that `count_ages` needs of the persons."""
+    return persons.select(
+        [name for name in (*_EVERYONE, "weight", "count") if name in persons.columns]
+    )
+
+
 def count_ages(counted: ibis.Table) -> ibis.Table:
     """One row per area, sex and age, from the result of `count_persons`."""
-    return counted.group_by("reported_area", "sex", "age", "age_end").aggregate(
+    return counted.group_by(*_EVERYONE).aggregate(
         count=_.weight.sum(), count_squares=_.squares.sum()
     )

@@ -1,5 +1,6 @@
 """Subgroups that a woman takes from her household: its highest education, and its wealth."""
 
+import ibis
 import numpy as np
 import pandas as pd
 
@@ -15,8 +16,8 @@ ASSET = "asset_"
 MAX_MEAN_SIZE = 20
 
 
-def with_household_columns(work: Workspace, relation: str) -> str:
-    """The name of a view that adds `household_education` and `wealth`, if they can be derived."""
+def mothers_in_households(work: Workspace, relation: str) -> ibis.Table | None:
+    """The women of 15-49 with `household_education` and `wealth`; None if neither is derived."""
     given = work.table(relation).columns
     persons = identifier(relation)
     assets = [] if "wealth" in given else [name for name in given if name.startswith(ASSET)]
@@ -25,33 +26,27 @@ def with_household_columns(work: Workspace, relation: str) -> str:
             work.warnings.append(
                 "Wealth is not derived from the assets without a household column."
             )
-        return relation
+        return None
     derive_education = "education" in given and HOUSEHOLD_EDUCATION not in given
     levels = _education_levels(work, persons) if derive_education else []
     if not levels and not assets:
-        return relation
+        return None
 
     households = _households(work, persons, given, levels, assets)
     if not _are_households(work, households):
-        return relation
+        return None
     added, joins = [], ""
     if levels:
         added.append(f"h.schooling AS {HOUSEHOLD_EDUCATION}")
     if assets and (quintiles := _quintiles(work, persons, households, assets)):
         added.append("q.wealth")
         joins = f"LEFT JOIN {quintiles} q ON q.owned = h.owned"
-    # Only the women who are tabulated need looking up.
     female = "AND p.sex = 'female'" if "sex" in given else ""
-    return work.create(
-        "persons",
-        f"""
-        SELECT {", ".join(["p.*", *added])} FROM {persons} p
-        LEFT JOIN {households} h ON h.key = CASE
-            WHEN p.age BETWEEN {FIRST_AGE} AND {END_AGE - 1} {female} THEN {_key(given)} END
-        {joins}
-        """,
-        "VIEW",
-    )
+    query = f"""
+        SELECT {", ".join(["p.*", *added])}
+        FROM {persons} p LEFT JOIN {households} h ON h.key = {_key(given)} {joins}
+        WHERE p.age BETWEEN {FIRST_AGE} AND {END_AGE - 1} {female}"""
+    return work.table(work.create("persons", query, "VIEW"))
 
 
 def _key(given: tuple[str, ...]) -> str:

@@ -11,7 +11,7 @@ from ibis import _
 from brasshouse.estimation.el_badry import THRESHOLD, truly_unknown
 from brasshouse.sql import women
 from brasshouse.sql.mothers import classify
-from brasshouse.sql.persons import FACTOR, count_ages, count_persons, level_column
+from brasshouse.sql.persons import FACTOR, count_ages, count_persons, level_column, without_answers
 from brasshouse.sql.schema import Table, identifier
 from brasshouse.sql.tables.inputs import POPULATION
 from brasshouse.sql.tables.sources import SOURCES
@@ -28,7 +28,7 @@ from brasshouse.sql.tables.women import (
 from brasshouse.warehouse.database import Connection, scalar
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.loading import plausibility
-from brasshouse.warehouse.loading.households import HOUSEHOLD_EDUCATION, with_household_columns
+from brasshouse.warehouse.loading.households import HOUSEHOLD_EDUCATION, mothers_in_households
 from brasshouse.warehouse.loading.workspace import Workspace, compiled, enum_of
 
 DIMENSIONS = ("residence", "education", "wealth", HOUSEHOLD_EDUCATION)
@@ -55,15 +55,16 @@ def tabulate_persons(
 ) -> Tabulated:
     """Count the persons or women in the table or view `relation`; see `count_persons`."""
     work = Workspace(con, source)
-    has_children = plausibility.has_birth_histories(source, work.table(relation).columns)
-    persons = work.table(with_household_columns(work, relation) if has_children else relation)
-    dimensions = _dimensions(persons, by) if has_children else []
-    counted = _count(work, persons, dimensions)
-    work.append(PERSON_AGES, compiled(count_ages(counted)))
-    is_population = _add_population(work)
-    if has_children:
+    persons = work.table(relation)
+    if plausibility.has_birth_histories(source, persons.columns):
+        mothers = mothers_in_households(work, relation)
+        asked = persons if mothers is None else mothers
+        dimensions = _dimensions(asked, by)
+        counted = _count(work, asked, dimensions)
+        _add_people(work, counted if mothers is None else count_persons(without_answers(persons)))
+        plausibility.check_ages(work, PERSON_AGES.unbound().filter(_.source == source))
         _tabulate_women(work, counted, dimensions)
-    elif is_population:
+    elif _add_people(work, count_persons(without_answers(persons))):
         work.notes.append("No children born or dead are given, so the file serves as a population.")
     else:
         raise plausibility.no_children(source, [])
@@ -78,7 +79,9 @@ def tabulate_sbh(con: Connection, source: str, relation: str, by: Sequence[str] 
     if not plausibility.has_birth_histories(source, groups.columns):
         raise plausibility.no_children(source, [])
     dimensions = _dimensions(groups, by)
-    _tabulate_women(work, _count(work, groups, dimensions), dimensions)
+    counted = _count(work, groups, dimensions)
+    plausibility.check_ages(work, counted)
+    _tabulate_women(work, counted, dimensions)
     work.discard()
     return Tabulated(work.notes, work.warnings)
 
@@ -95,8 +98,9 @@ def _count(work: Workspace, persons: ibis.Table, dimensions: list[str]) -> ibis.
     return work.table(work.create("counted", narrow))
 
 
-def _add_population(work: Workspace) -> bool:
-    """The persons are a population only if the men are there too."""
+def _add_people(work: Workspace, counted: ibis.Table) -> bool:
+    """Keep everyone's ages. True if they are a population, which takes the men too."""
+    work.append(PERSON_AGES, compiled(count_ages(counted)))
     return bool(
         scalar(
             work.con,
@@ -114,7 +118,6 @@ def _add_population(work: Workspace) -> bool:
 
 
 def _tabulate_women(work: Workspace, counted: ibis.Table, dimensions: list[str]) -> None:
-    plausibility.check_ages(work, counted)
     mothers = _select_mothers(work, counted, TOTAL, None)
     plausibility.check_answers(work, mothers)
     if (checks := women.cross_checks(mothers)) is not None:

@@ -57,7 +57,8 @@ def _span(age: float, end: float) -> str:
 def check_ages(work: Workspace, counted: ibis.Table) -> None:
     """Point out the ages that reach across two five-year groups, and so enter neither."""
     fertile = (_.age < END_AGE) & (_.age_end.fill_null(END_AGE) > FIRST_AGE)
-    wide = counted.filter(_.band.isnull(), _.sex == "female", fertile).select("age", "age_end")
+    fits = (_.age_end <= _.age - _.age % 5 + 5).fill_null(False)
+    wide = counted.filter(~fits, _.sex == "female", fertile).select("age", "age_end")
     spans = work.fetch(wide.distinct().order_by("age", "age_end"))
     if len(spans):
         work.warnings.append(
