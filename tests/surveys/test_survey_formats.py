@@ -148,6 +148,17 @@ def test_mics_takes_the_region_from_the_households_if_the_women_lack_it(bench, t
     pd.testing.assert_frame_equal(bench.rates(), clean.rates)
 
 
+def test_mics_takes_from_the_births_file_what_only_that_has(bench, tmp_path, clean):
+    wm, bh = mics(dhs_women())
+    moved = ["HH6", "HH7", "WDOI"]
+    files = [
+        spss(wm.drop(columns=moved), tmp_path / "wm.sav", MICS_LABELS),
+        spss(bh.merge(wm[["HH1", "HH2", "LN", *moved]]), tmp_path / "bh.sav", MICS_LABELS),
+    ]
+    assert "no childless women" in bench.load(files, "mics").warnings[0]
+    pd.testing.assert_frame_equal(bench.rates(), clean.rates)
+
+
 def test_a_births_file_left_beside_the_womens_is_pointed_out(bench, tmp_path):
     wm, bh = mics(dhs_women())
     spss(bh, tmp_path / "BH.SAV")
@@ -217,6 +228,7 @@ def test_two_surveys_in_one_zip_are_chosen_between(bench, tmp_path):
         (lambda: mics(dhs_women())[0], "dhs", "--kind mics"),
         (dhs_women, "mics", "--kind dhs"),
         (lambda: pd.DataFrame({"hv001": [1]}), "dhs", "columns are: hv001"),
+        (lambda: dhs_women().query("v201 == 0"), "dhs", "has borne a child"),
         (lambda: dhs_women().assign(mv001=1), "dhs", "couples'"),
         (lambda: dhs_women().drop(columns="v008"), "dhs", "v008 is absent"),
         (lambda: dhs_births(dhs_women()).drop(columns="b5"), "dhs", "b5 is absent"),

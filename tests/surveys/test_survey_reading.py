@@ -141,6 +141,14 @@ def test_regions_with_bad_labels_stay_apart(bench, tmp_path, labels, areas, warn
     assert set(rates.level[rates.dimension == "residence"]) == {"urban", "rural"}
 
 
+def test_rows_without_a_region_count_for_the_nation_only(bench, clean):
+    births = named(dhs_births(dhs_women()))
+    report = bench.load(births.assign(v024=births.v024.replace("Hills", "missing")))
+    assert "have no region" in report.warnings[0]
+    expected = clean.rates.query("area != 'Hills'").reset_index(drop=True)
+    pd.testing.assert_frame_equal(bench.rates(), expected)
+
+
 def test_regions_are_renamed_by_code_or_label(bench, tmp_path):
     recodes = {"recode.area.1": "North", "recode.area.plain": "North"}
     bench.load(stata(dhs_births(dhs_women()), tmp_path / "births.dta"), set=recodes)

@@ -25,7 +25,12 @@ from brasshouse.warehouse.surveys.downloads import (
 from brasshouse.warehouse.surveys.programmes import PROGRAMMES, Names, Programme
 from brasshouse.warehouse.surveys.variables import Variables, constant, standard
 
-_HOUSEHOLD_KEY = ("hh1", "hh2")
+# What a MICS women's file may leave to another file, and the variables that link the two.
+_LOANS = (
+    (HOUSEHOLDS, ("hh1", "hh2"), ("area", "residence", "wealth")),
+    (BIRTHS, ("hh1",), ("area", "residence")),
+    (BIRTHS, ("hh1", "hh2", "ln"), ("interview",)),
+)
 
 
 @dataclass(frozen=True)
@@ -49,8 +54,8 @@ def read_files(con: Connection, upload: Upload, report: LoadReport) -> SurveyFil
         unread = tables.pop(BIRTHS).name
         report.notes.append(f"{unread} is not read: {tables[WOMEN].name} holds the same births.")
     first = next(iter(tables))
-    borrowed = _household_variables(tables[first], tables.get(HOUSEHOLDS), names, upload)
-    if not borrowed:
+    loans = _loans(tables, tables[first], names, upload)
+    if not any(role == HOUSEHOLDS for role, _, _ in loans):
         tables.pop(HOUSEHOLDS, None)
     _point_to_births_file(upload, tables, report)
 
@@ -62,8 +67,8 @@ def read_files(con: Connection, upload: Upload, report: LoadReport) -> SurveyFil
         files[role] = _variables(con, raws[-1], table, columns, names, upload, report)
         report.notes.extend(table.notes)
         report.warnings.extend(table.warnings)
-    if borrowed:
-        files[first] = _with_households(files[first], files[HOUSEHOLDS], borrowed)
+    for role, link, variables in loans:
+        files[first] = _borrowing(files[first], files[role], link, variables)
     return SurveyFiles(files.get(WOMEN), files.get(BIRTHS), raws[0])
 
 
@@ -97,29 +102,31 @@ def _without_place(name: str) -> str:
     return re.sub(r"^(b\w+)_\d\d$", r"\1", name)
 
 
-def _household_variables(
-    table: FileTable, households: FileTable | None, names: dict[str, Names], upload: Upload
-) -> list[str]:
-    """Those that only hh.sav has, as some surveys of round 3 do with the region."""
-    own, theirs = (set(map(standard, t.columns)) if t else set() for t in (table, households))
-    if not own & theirs >= set(_HOUSEHOLD_KEY):
-        return []
-    sought = (names[ours] for ours in ("area", "residence", "wealth", *upload.recipe.by))
-    return sorted({n for each in sought if own.isdisjoint(each) for n in theirs.intersection(each)})
+def _loans(
+    tables: dict[str, FileTable], first: FileTable, names: dict[str, Names], upload: Upload
+) -> list[tuple[str, Names, list[str]]]:
+    """The variables that only another file has, as hh.sav has the region in some of round 3."""
+    own = set(map(standard, first.columns))
+    loans = []
+    for role, link, offered in _LOANS:
+        theirs = set(map(standard, tables[role].columns)) if role in tables else set()
+        sought = [*offered, *(upload.recipe.by if role == HOUSEHOLDS else ())]
+        lacking = {name for ours in sought if own.isdisjoint(names[ours]) for name in names[ours]}
+        if lacking & theirs and own & theirs >= set(link):
+            loans.append((role, link, sorted(lacking & theirs)))
+            own |= lacking & theirs
+    return loans
 
 
-def _with_households(file: Variables, households: Variables, borrowed: list[str]) -> Variables:
-    homes = households.rows[borrowed].set_axis(households.identifiers(_HOUSEHOLD_KEY))
-    homes = homes[homes.index.notna() & ~homes.index.duplicated()]
-    added = homes.reindex(file.identifiers(_HOUSEHOLD_KEY)).set_axis(file.rows.index)
+def _borrowing(file: Variables, lender: Variables, link: Names, variables: list[str]) -> Variables:
+    lent = lender.rows[variables].set_axis(lender.identifiers(link)).dropna(how="all")
+    lent = lent[lent.index.notna() & ~lent.index.duplicated()]
+    spelt = {name: f"{lender.spelt[name]} of {lender.file}" for name in variables}
     return replace(
         file,
-        rows=file.rows.join(added),
-        spelt={
-            **file.spelt,
-            **{n: f"{households.spelt[n]} of {households.file}" for n in borrowed},
-        },
-        labels={**households.labels, **file.labels},
+        rows=file.rows.join(lent.reindex(file.identifiers(link)).set_axis(file.rows.index)),
+        spelt={**file.spelt, **spelt},
+        labels={**lender.labels, **file.labels},
     )
 
 

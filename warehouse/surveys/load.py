@@ -27,6 +27,7 @@ _MAIN_COLUMNS = (
     *("women_factor", "birth", "birth_year", "sex", "alive", "age_at_death", "age_at_death_number"),
 )
 _PREVIEWED = ("cluster", "weight", "age", "ceb", "cd", "sex", "born_before", "age_at_death")
+_SHOWN_AS = {"reported_area": "area", "born_before": "months_ago", "age_at_death": "died_at_months"}
 # The columns of a survey's own tables, which no subgroup can share a name with.
 _RESERVED = (
     *("total", "reported_area", "count", "women", "household", "age_end", "share"),
@@ -113,7 +114,7 @@ def _describe(survey: Survey, files: SurveyFiles, report: LoadReport, programme:
     rows = survey.births if survey.women is None else survey.women
     assert rows is not None
     previewed = ["reported_area", *(name for name in (*_PREVIEWED, *SUBGROUPS) if name in rows)]
-    head = rows[previewed].head(PREVIEW_ROWS).rename(columns={"reported_area": "area"})
+    head = rows[previewed].head(PREVIEW_ROWS).rename(columns=_SHOWN_AS)
     head = head.convert_dtypes().astype(object)
     report.preview = head.where(head.notna(), None).to_dict("records")
     if not files.women:

@@ -154,7 +154,10 @@ def _areas(file: Variables) -> pd.Series:
             f"{listed(codes)}. Codes change between surveys, so name each, as in "
             f"--set recode.area.{codes[0]}=NAME."
         )
-    return file.texts("area").fillna("")
+    areas = file.texts("area")
+    if unknown := file.kept(areas).isna().sum():
+        file.warn(f"{unknown:,} rows of {file.file} have no region, and count for the nation only.")
+    return areas.fillna("")
 
 
 def _ages(file: Variables, interview: pd.Series) -> pd.Series:

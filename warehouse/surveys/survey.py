@@ -116,6 +116,10 @@ def _representative(file: Variables, women: pd.DataFrame, *, needed: bool) -> pd
         require(file, "age", women["age"], "the women's ages")
         require(file, "ceb", women.get("ceb", absent), "children ever born")
         require(file, "cd", women.get("cd", women.get("cs", absent)), "children dead or surviving")
+        if not (women["ceb"] > 0).any():
+            raise BrasshouseError(
+                f"No woman in {file.file} has borne a child. Is it the whole file?"
+            )
     reason = "it gives no ages" if women["age"].isna().all() else unrepresentative(file, women)
     if reason is None:
         if needed:
