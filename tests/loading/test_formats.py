@@ -117,7 +117,7 @@ def test_an_unmarked_code_page_must_be_named(loader):
         (bytes(range(256)) * 4, "a.csv", "unreadable"),
         (b"not a workbook", "a.xlsx", "unreadable"),
         (b"PAR1 cut short", "a.parquet", "Parquet"),
-        (gzip.compress(CLEAN.encode())[:60], "a.csv.gz", "damaged"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:60], "a.csv.gz", "damaged"),
         (CLEAN.replace("950", "9,50").encode(), "a.csv", "row 4 has 6 cells"),
         (CLEAN.replace("950", '"950').encode(), "a.csv", "quotation mark"),
         (b"0101\n0202\n", "a.dat", "dictionary"),

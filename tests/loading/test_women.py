@@ -110,6 +110,7 @@ def test_each_date_is_a_source_and_all_are_replaced_together(loader):
         ("sex,age,women,ceb,cd\nM,15,9,4,1\nF,15,8,5,1\n", "sbh", {}, "rows 2 to 3"),
         ("what,15-19,20-24\nwomen,9,8\nmean ceb,1,2\n", "sbh", {}, "row 3, column 'what'"),
         (PERSONS.replace("sex", "P02"), "census", {}, "--map sex="),
+        (SBH, "census", {}, "--kind sbh"),
         (PERSONS, "census", {"by": ["age"]}, "--by cannot take"),
         ("year,sex,age\n1990,1,5\n", "census", {}, "--map year="),
         ("date,sex,age\n2010-05-01,1,5\n2010-05-09,1,5\n", "census", {"date": None}, "too close"),

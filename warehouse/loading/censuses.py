@@ -17,6 +17,8 @@ from brasshouse.warehouse.parsing.dates import Moment
 _VIEW = "_people"
 # Nobody is asked about her children at this age, so a file that has it is not of women alone.
 _CHILD_AGE = 10
+# Above any one woman's children, and above the codes for unknown.
+_HIGHEST_CODE = 99
 
 
 def load_censuses(upload: Upload, sheets: Sequence[Sheet]) -> None:
@@ -24,7 +26,8 @@ def load_censuses(upload: Upload, sheets: Sequence[Sheet]) -> None:
     rows, years = read_people(sheets)
     if not years:
         enter(rows, upload)  # which says why no row is left
-    _check_sex(rows)
+    if upload.kind == "census":
+        _check_persons(rows)
     moments = [upload.recipe.date] if upload.recipe.date else list(map(Moment.at, years))
     for moment, source in zip(moments, _names(upload.source, moments), strict=True):
         own = where = None
@@ -47,9 +50,16 @@ def _names(name: str, moments: Sequence[Moment]) -> list[str]:
     return [f"{name}_{m.date.year if years[m.date.year] == 1 else m.date}" for m in moments]
 
 
-def _check_sex(rows: Rows) -> None:
+def _check_persons(rows: Rows) -> None:
+    """Refuse a census whose rows cannot be what they would be taken for."""
     layout, con = rows.sheets[0].layout, rows.con
-    if layout.kind == "census" and "sex" not in layout:
+    is_grouped = not rows.microdata and "ceb" in layout
+    if is_grouped and scalar(con, f"SELECT median(ceb) > {_HIGHEST_CODE} FROM ({rows.used})"):
+        raise BrasshouseError(
+            f"{layout.table.name} gives the children of whole age groups, and not those of each "
+            "woman. Load it with --kind sbh."
+        )
+    if "sex" not in layout:
         if scalar(con, f"SELECT 1 FROM ({rows.used}) WHERE age < {_CHILD_AGE} LIMIT 1"):
             raise layout.missing("sex", "; or, if all are female, use --set sex=female")
         rows.report.notes.append("There is no column for sex, so every row was read as a woman.")

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from brasshouse.sql.schema import identifier
 from brasshouse.sql.tables.inputs import SET_ASIDE
@@ -16,6 +17,7 @@ from brasshouse.warehouse.loading.columns.typed import (
     Typed,
     first_reason,
 )
+from brasshouse.warehouse.loading.kinds import CENSUSES
 from brasshouse.warehouse.loading.request import LoadReport
 from brasshouse.warehouse.loading.sources import register
 from brasshouse.warehouse.loading.totals import TOTAL
@@ -129,10 +131,17 @@ def enter(
         rows_set_aside=set_aside,
     )
     if not rows.report.preview:
-        rows.report.preview = [
-            {"area": row.pop("reported_area")} | {n: v for n, v in row.items() if n != "_file"}
-            for row in records(con, f"FROM ({rows.used}) LIMIT {PREVIEW_ROWS}")
-        ]
+        first = records(con, f"FROM ({rows.used}) LIMIT {PREVIEW_ROWS}")
+        rows.report.preview = [_shown(row, upload.kind) for row in first]
+
+
+def _shown(row: dict[str, Any], kind: str) -> dict[str, Any]:
+    """A row under the names that a user knows."""
+    names = {"origin": "source", "time": "date" if kind in CENSUSES else "year"}
+    if kind in CENSUSES:
+        row["time"] = Moment.at(row["time"]).date
+    area = row.pop("reported_area")
+    return {"area": area} | {names.get(n, n): value for n, value in row.items() if n != "_file"}
 
 
 def _warn_of_blank_cells(rows: Rows, own: str) -> None:

@@ -165,4 +165,6 @@ def from_unit_digit(text: str, units: dict[str, str]) -> str:
     if digits[0] not in units:
         raise Impossible("starts with a digit that stands for no unit of age")
     added, _, unit = units[digits[0]].rpartition("+")
+    if added and not added.strip().isdecimal():
+        raise Unreadable("has a unit that is not in the form `years` or `100 + years`")
     return with_unit(str(int(digits[1:]) + int(added or 0)), unit)

@@ -46,14 +46,14 @@ def as_utf8(path: Path, encoding: str | None, folder: Path) -> tuple[Path, list[
             copy.open("w", encoding="utf-8", newline="") as target,
         ):
             shutil.copyfileobj(original, target, _BLOCK)
-    except LookupError:
-        raise BrasshouseError(
-            f"There is no encoding {encoding!r}. Usual ones: utf-8, {', '.join(_CODE_PAGES)}."
-        ) from None
     except UnicodeError as error:
         raise BrasshouseError(
             f"{path.name} is not in the encoding {encoding} ({error}). "
             "Name the right one with --set encoding=NAME."
+        ) from None
+    except (LookupError, ValueError):
+        raise BrasshouseError(
+            f"There is no encoding {encoding!r}. Usual ones: utf-8, {', '.join(_CODE_PAGES)}."
         ) from None
     return copy, warnings
 

@@ -107,7 +107,7 @@ def _loans(
 ) -> list[tuple[str, Names, list[str]]]:
     """The variables that only another file has, as hh.sav has the region in some of round 3."""
     own = set(map(standard, first.columns))
-    loans = []
+    loans: list[tuple[str, Names, list[str]]] = []
     for role, link, offered in _LOANS:
         theirs = set(map(standard, tables[role].columns)) if role in tables else set()
         sought = [*offered, *(upload.recipe.by if role == HOUSEHOLDS else ())]

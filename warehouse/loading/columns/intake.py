@@ -69,8 +69,12 @@ def open_sheets(
         report.columns |= layout.described()
         report.notes += layout.table.notes
         report.warnings += layout.table.warnings
-        if layout.unread and upload.kind != "indicators":
-            report.notes.append(f"Columns that were not read: {listed(layout.unread, 15)}.")
+        filtered = _filtered(layout, recipe)
+        unread = [name for name in layout.unread if name not in filtered]
+        if filtered:
+            report.notes.append(f"Rows were filtered on {listed(sorted(filtered))}.")
+        if unread and upload.kind != "indicators":
+            report.notes.append(f"Columns that were not read: {listed(unread, 15)}.")
     return sheets
 
 
@@ -87,14 +91,17 @@ def _check_rules(layout: Layout, recipe: Recipe) -> None:
                 )
 
 
+def _filtered(layout: Layout, recipe: Recipe) -> set[str]:
+    return {find_column(layout.table, name) or name for name in (*recipe.keep, *recipe.skip)}
+
+
 def _wanted(layout: Layout, recipe: Recipe) -> list[str]:
     table = layout.table
     if layout.kind == "indicators" or (
         len(table.columns) <= _MOST_COLUMNS and is_table(layout) and layout.kind != "census"
     ):
         return list(table.columns)
-    filtered = {find_column(table, name) for name in (*recipe.keep, *recipe.skip)}
-    left = set(layout.unread) - filtered if table.large else set()
+    left = set(layout.unread) - _filtered(layout, recipe) if table.large else set()
     return [name for name in table.columns if name not in left] or [table.columns[0]]
 
 
