@@ -52,9 +52,10 @@ def held_out(warehouse):
         gain = 1 - model.median_error / loess.median_error
         print(
             f"  {name:13} {model.points} points, median error {model.median_error:.1%} against "
-            f"LOESS's {loess.median_error:.1%}: {gain:.0%} less ({verdict(gain >= 0.1)} 10%); mean "
+            f"LOESS's {loess.median_error:.1%}: gain {gain:.0%} ({verdict(gain >= 0.1)} 10%); mean "
             f"{model.mean_error:.1%} against {loess.mean_error:.1%}; coverage {model.coverage:.1%} "
-            f"({verdict(0.9 <= model.coverage <= 0.98)} 90-98%) against {loess.coverage:.1%}"
+            f"({verdict(0.9 <= model.coverage <= 0.98)} 90-98%) against {loess.coverage:.1%}; "
+            f"the trend alone {model.trend_error:.1%}"
         )
 
 

@@ -20,7 +20,11 @@ LOESS_FEWEST = 6  # points in a window
 
 
 def validate(job: Job) -> pd.DataFrame:
-    """One row for the model and one for LOESS. Errors and coverage are fractions."""
+    """One row for the model and one for LOESS. Errors and coverage are fractions.
+
+    The model predicts what the source will report, with the bias that it expects of such a source.
+    `trend_error` is the median error of the trend alone.
+    """
     return summary(predictions(job))
 
 
@@ -48,7 +52,7 @@ def predictions(job: Job) -> pd.DataFrame:
             ),
             *(_loess(area) for _, area in points.groupby("area") if area.scored.any()),
         ]
-    )[["model", "area", "source", "year", "value", "predicted", "lower", "upper"]]
+    )[["model", "area", "source", "year", "value", "fitted", "predicted", "lower", "upper"]]
 
 
 def hold_out(points: pd.DataFrame) -> pd.DataFrame:
@@ -86,6 +90,7 @@ def _loess(area: pd.DataFrame) -> pd.DataFrame:
     centre = curve[: len(scored)]
     return scored.assign(
         model="LOESS",
+        fitted=expit(centre),
         predicted=expit(centre),
         lower=expit(centre - spread),
         upper=expit(centre + spread),
@@ -97,6 +102,7 @@ def summary(predicted: pd.DataFrame) -> pd.DataFrame:
     scores = predicted.assign(
         error=error,
         distance=error.abs(),
+        trend_distance=(predicted.fitted / predicted.value - 1).abs(),
         held=predicted.value.between(predicted.lower, predicted.upper),
     )
     return scores.groupby("model", sort=False, as_index=False).agg(
@@ -106,4 +112,5 @@ def summary(predicted: pd.DataFrame) -> pd.DataFrame:
         mean_error=("distance", "mean"),
         bias=("error", "median"),
         coverage=("held", "mean"),
+        trend_error=("trend_distance", "median"),
     )

@@ -20,7 +20,7 @@ UNDER_FIVE = Prior(
         "mac": 0.06,
         "map": 0.08,
         "brass": 0.15,
-        "survey direct": 0.02,
+        "survey direct": 0.03,
         "survey indirect": 0.06,
         "census indirect": 0.06,
         "survey other": 0.04,

@@ -1,6 +1,7 @@
 """The terms of the model, on the scale of its link.
 
-    observation = trend(area, date) + method bias + source bias + series bias + noise + sampling
+    observation = trend(area, date) + biases of method, source, programme and series
+                  + noise + sampling error
     trend       = line + covariates + shared Matern + neighbours + the area's line and Matern
 
 All are Gaussian given the hyperparameters, which are their standard deviations and one length.

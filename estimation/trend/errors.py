@@ -12,12 +12,12 @@ PIVOT = 8.0  # years before the interview at which a series' level and slope are
 RECALL = 25.0  # years that an indirect series reaches back
 ERA = 1990
 WIDE_SOURCE = 0.25  # a name met in fewer of the areas, like "Census 1990", may be a coincidence
-SAME_CHILDREN = 0.8  # the share of their bias that the series of one source have in common
+REREADING = 0.5  # how far the series of one source depart from its bias, against that bias
 UNSTATED_IN_FULL_COUNTS = 0.4  # the error of a census or registry, against that of a survey
 
 
 def series_of(points: Points) -> Ints:
-    return codes(points.area, points.source, points.series)
+    return codes(points.area, points.source, points.series, points.kind)
 
 
 def readings(points: Points) -> Ints:
@@ -83,20 +83,29 @@ def _growth(points: Points, prior: Prior) -> Floats:
 
 
 def errors(points: Points, prior: Prior, hypers: Hypers) -> Iterator[Effect]:
-    """All within an area but the stated sampling error. A source counts once: its series share
-    most of their bias, and the variance of a point grows with the number that repeat it."""
+    """All within an area but the stated sampling error.
+
+    A source counts once: its series share its bias, and the variance of a point grows with the
+    number that repeat it. Their departures have a size of their own, since their agreement is no
+    evidence that biases are small.
+    """
     each, growth = np.arange(len(points.year)), _growth(points, prior)
     inquiry, series = codes(points.area, points.source), series_of(points)
-    common = SAME_CHILDREN * (distinct_count(inquiry, series) > 1)
+    is_reread = distinct_count(inquiry, series) > 1
     first_kind = points.kind[np.unique(inquiry, return_index=True)[1]][inquiry]
     for part, shape in (("level", growth), ("slope", growth * _decades_back(points))):
         name = f"series_{part}"
         if (median := getattr(prior, name)) and shape.any():
-            hyper = hypers.by_kind(name, median, points.kind)
-            yield Effect(name, hyper, series, np.sqrt(1 - common) * shape)
-            if common.any():
-                hyper = hypers.by_kind(name, median, first_kind)
-                yield Effect(f"inquiry_{part}", hyper, inquiry, np.sqrt(common) * shape)
+            hyper = hypers.by_kind(name, median, first_kind)
+            if is_reread.any():
+                yield Effect(f"inquiry_{part}", hyper, inquiry, is_reread * shape)
+                departure = hypers.add(f"reread_{part}", REREADING * median)
+                hyper = np.where(is_reread, departure, hyper)
+            yield Effect(name, hyper, series, shape)
+    programme, is_named = codes(points.area, points.programme), points.programme != ""
+    if prior.programme_bias and (distinct_count(programme, inquiry)[is_named] > 1).any():
+        hyper = np.full(len(each), hypers.add("programme_bias", prior.programme_bias))
+        yield Effect("programme", hyper, programme, growth * is_named)
     repeats = np.sqrt(readings(points))
     if prior.noise and len(each):
         hyper = hypers.by_kind("noise", prior.noise, points.kind)

@@ -29,6 +29,7 @@ class Points:
     source: Names
     series: Names  # within the area and source
     method: Names  # shares a bias between sources
+    programme: Names  # shares a bias between the sources of one area; empty for none
     kind: Names  # shares the learned size of errors
     hidden: Flags  # to be predicted, and not learned from
 

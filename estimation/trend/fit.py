@@ -18,7 +18,7 @@ def learn(design: Design, seed: int, progress: Callable[[int], None]) -> Learned
     """With no data or no hyperparameter there is nothing to sample, and no diagnostics."""
     screened = screen(design)
     if not (len(screened.mode) and len(screened.wild)):
-        shape = posterior.HYPER_DRAWS, len(screened.mode)
+        shape = posterior.hyper_draws(design), len(screened.mode)
         return _packed(screened, np.random.default_rng(seed).standard_normal(shape))
     from brasshouse.estimation.trend.sampling import sample
 
@@ -28,19 +28,9 @@ def learn(design: Design, seed: int, progress: Callable[[int], None]) -> Learned
     return {**_packed(screened, np.vstack(list(chains.draws))), "diagnostics": np.array(checks)}
 
 
-def learn_like(design: Design, other: Learned, seed: int) -> Learned:
-    """Take over another fit's hyperparameters. Any that it lacks keep their prior."""
-    theirs = dict(zip(other["names"], other["standard"].T, strict=True))
-    names = list(design.hypers)[1:]
-    standard = np.random.default_rng(seed).standard_normal((len(other["standard"]), len(names)))
-    for index, name in enumerate(names):
-        standard[:, index] = theirs.get(name, standard[:, index])
-    return _packed(screen(design, standard.mean(axis=0)), standard)
-
-
 def _packed(screened: Screened, standard: np.ndarray) -> Learned:
     working = screened.working
-    kept = np.linspace(0, len(standard) - 1, posterior.HYPER_DRAWS).astype(int)
+    kept = np.linspace(0, len(standard) - 1, posterior.hyper_draws(working.design)).astype(int)
     return {
         "names": np.array(list(working.design.hypers)[1:], str),
         "standard": standard[kept],

@@ -10,12 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve, toeplitz
 
+from brasshouse.estimation.trend.design import Design
 from brasshouse.estimation.trend.likelihood import Likelihood
 from brasshouse.estimation.trend.prior import Floats
 from brasshouse.estimation.trend.terms import matern
 from brasshouse.estimation.trend.working import Working
-
-HYPER_DRAWS = 50  # each serves several draws of the trends
 
 Solver = Callable[[Floats], Floats]
 
@@ -29,12 +28,20 @@ class Draws:
     expected: Floats  # point: the mean of the line, covariates and shared process alone
 
 
+def hyper_draws(design: Design) -> int:
+    """How many draws of the hyperparameters to use; each serves several draws of the trends.
+
+    Few points leave them in more doubt, and make each draw cheaper.
+    """
+    return int(np.clip(10_000 // max(len(design.points.year), 1), 50, 250))
+
+
 def draw(working: Working, scales: Floats, count: int, seed: int) -> Draws:
     """`scales[draw, hyperparameter]`. Draws come in pairs mirrored about the conditional mean,
     which keeps the noise of simulation out of the median."""
     design = working.design
     likelihood = Likelihood(working) if len(working.value) else None
-    turns = min(HYPER_DRAWS, len(scales), count // 2)
+    turns = min(len(scales), count // 2)
     chosen = scales[np.linspace(0, len(scales) - 1, turns).astype(int)]
     trend = np.empty((design.territory.units, len(design.decades), count))
     signal, expected = np.empty((len(working.value), count)), np.zeros(len(working.value))

@@ -38,6 +38,7 @@ class Prior:
     source_bias: float = 0.06  # level and slope of one source, in every area that it covers
     series_level: float = 0.04  # level and slope of one source in one area, learned by kind
     series_slope: float = 0.04
+    programme_bias: float = 0.03  # of the rounds of one programme in one area
     noise: float = 0.03  # non-sampling error of one point, learned by kind
     unstated: float = 0.06  # sampling error of the points that state none
 

@@ -19,7 +19,7 @@ from brasshouse.estimation.trend.prior import Flags, Floats
 from brasshouse.estimation.trend.working import Working
 
 # On the scale of the link, and in standard deviations: both must be exceeded.
-WILD_GAP, WILD_DEVIATIONS = 0.4, 4.0  # a series against the trend: a factor of 1.5
+WILD_GAP, WILD_DEVIATIONS = 0.4, 5.0  # a series against the trend: a factor of 1.5
 LONE_GAP, LONE_DEVIATIONS = 0.9, 4.5  # an area with one source against its prior: a factor of 2.5
 
 # Steps toward the mode in each round. The first rounds keep the prior's scales, lest one wild
@@ -37,26 +37,23 @@ class Screened:
     wild: Flags  # by point
 
 
-def screen(design: Design, mode: Floats | None = None) -> Screened:
-    """With `mode` given, the hyperparameters are held there."""
+def screen(design: Design) -> Screened:
     wild = np.zeros(len(design.points.year), bool)
     working = Working(design, *_linearised(design, None, wild), {})
-    standard = np.zeros(len(design.hypers) - 1) if mode is None else mode
+    standard = np.zeros(len(design.hypers) - 1)
     if not len(wild):
         return Screened(working, standard, wild)
     is_gaussian = not (design.prior.robust or design.prior.counts or len(design.territory.mixes))
     for steps in () if is_gaussian else ROUNDS:
         likelihood = Likelihood(working)
-        if steps and mode is None:
+        if steps:
             standard = find_mode(likelihood, standard, steps)
         working = _refined(likelihood, to_scales(design, standard), wild)
     if design.prior.robust:
         wild = _wild(Likelihood(working), to_scales(design, standard))
     for _ in range(3 if wild.any() else 0):
         working = _refined(Likelihood(working), to_scales(design, standard), wild)
-    if mode is None:
-        standard = find_mode(Likelihood(working), standard)
-    return Screened(working, standard, wild)
+    return Screened(working, find_mode(Likelihood(working), standard), wild)
 
 
 def _refined(likelihood: Likelihood, scales: Floats, wild: Flags) -> Working:

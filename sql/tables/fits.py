@@ -6,12 +6,13 @@ from brasshouse.sql.tables.inputs import SERIES
 
 COVARIATE_FIT = Table(
     name="covariate_fit",
-    about="One row per under-five observation (both sexes) offered to the fit, beside what the "
-    "covariates and the shared time trend alone predict for its area and date.",
+    about="One row per under-five figure (both sexes) offered to the fit, beside what the "
+    "covariates and the shared time trend alone predict for its area and date. Yearly figures "
+    "of MAP and the combination are averaged over five years.",
     writer="fit",
     columns=(
         SOURCE,
-        SERIES,
+        SERIES.means("The method, or the series of a ready-made rate."),
         AREA,
         DECIMAL_YEAR,
         Column("observed", "DOUBLE", "Observed under-five mortality, per 1,000."),

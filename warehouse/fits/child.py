@@ -52,6 +52,8 @@ def run(job: Job) -> None:
 
     u5mr = fit.units.draws
     shares = child_points.infant_points(rows, fit.surface, family)
+    if shares.empty:
+        job.say(f"No source measures imr itself, so it follows from u5mr by the {family} family")
     departure = _ratio(job, "imr", shares, child.INFANT_SHARE, fit)
     imr = u5mr * expit(child.usual_infant_share(u5mr, family) + departure)
     write("u5mr", "both", u5mr)

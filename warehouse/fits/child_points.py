@@ -8,11 +8,12 @@ from brasshouse.estimation.trend.surface import Surface
 from brasshouse.warehouse.job import Job
 
 SERIES = ["area", "source", "series"]
-_LABELS = [*SERIES, "method", "kind"]
+_LABELS = [*SERIES, "method", "programme", "kind"]
 UNSTATED = 0.07  # relative error assumed in a ratio of rates that state none
 NEAR = 3  # years
 
-# MAP's yearly figures, and the curve through them, hold about one fact in five years.
+# MAP's yearly figures, and the curve through them, hold about one fact in five years. Ready-made
+# sources whose names differ only in digits or brackets are rounds of one programme.
 _ROWS = """
 WITH offered AS (
     SELECT *, CASE WHEN source_type = 'registry' THEN 'registry'
@@ -26,6 +27,9 @@ WITH offered AS (
         if(method = 'external', concat_ws(' ', source_type, form), method) AS label,
         CASE WHEN method = 'external' THEN form WHEN method = 'direct' THEN method
             ELSE 'indirect' END AS kind,
+        CASE WHEN kind <> 'indirect' THEN '' WHEN method <> 'external' THEN source_type
+            ELSE regexp_replace(lower(source), '\\(.*?\\)|[^\\pL]', '', 'g') || '.'
+        END AS programme,
         CASE WHEN method <> 'external' THEN years_before WHEN form IN ('direct', 'indirect')
             THEN max(year) OVER (PARTITION BY area, source, series) - year
                 + if(form = 'direct', 2, 4) END AS recall,
@@ -33,7 +37,7 @@ WITH offered AS (
             WHEN method = 'external' THEN year::VARCHAR ELSE age_group END AS place
     FROM offered
 )
-SELECT area, source, series, label AS method, kind, place, indicator, sex,
+SELECT area, source, series, label AS method, programme, kind, place, indicator, sex,
        avg(year) AS year, avg(recall) AS recall, avg(value) AS value, avg(se) AS se,
        min(year) AS first, max(year) AS last
 FROM named GROUP BY ALL ORDER BY ALL

@@ -21,6 +21,8 @@ from brasshouse.warehouse.fits.geography import Basis, read_closeness, read_hier
 from brasshouse.warehouse.job import Diagnostics, Job
 
 QUIET_SECONDS = 15
+_NAMES = ("source", "series", "method", "programme", "kind")
+_FIGURES = ("year", "value", "se", "recall")
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,6 @@ class Fit:
     hierarchy: Hierarchy
     points: pd.DataFrame
     signal: Floats  # point, draw: what each row would be without sampling error
-    learned: model.Learned
     seed: int
 
     @property
@@ -53,12 +54,10 @@ def fit_trend(
     *,
     covariates: bool = True,
     basis: Basis = "population",
-    like: Fit | None = None,
 ) -> Fit:
     """Fit rows of area, year, value, se and source, and draw the trends for `years`.
 
-    The other fields of `Points` are optional columns. With `like`, no MCMC is run: that fit lends
-    its hyperparameters and its random numbers.
+    The other fields of `Points` are optional columns.
     """
     span = np.r_[years, points.year.to_numpy(float)]
     grid = np.arange(math.floor(span.min()) - 1, math.floor(span.max()) + 2)
@@ -67,14 +66,14 @@ def fit_trend(
     regressors = (
         read_covariates(job, leaves, grid) if covariates else np.zeros((len(leaves), len(grid), 0))
     )
-    seed = like.seed if like else job.seed(name)
+    seed = job.seed(name)
     # The matrices are small, so more threads only cost time and change the last digits.
     with threadpool_limits(1):
         closeness = read_closeness(job, leaves)
         territory = Territory.of(hierarchy, set(points.area), grid, closeness, regressors)
         arrays, order = _arrays(points, territory)
         terms = design(arrays, territory, prior)
-        learned = model.learn_like(terms, like.learned, seed) if like else _learn(job, name, terms)
+        learned = _learn(job, name, terms)
         draws = model.draw(terms, learned, int(job.settings["draws"]), seed)
     back = np.argsort(order)
     fitted = terms.read(draws.trend.mean(axis=-1, keepdims=True))[:, 0]
@@ -88,7 +87,6 @@ def fit_trend(
             expected=prior.from_link(draws.expected[back]),
         ),
         prior.from_link(draws.signal[back]),
-        learned,
         seed,
     )
 
@@ -102,6 +100,7 @@ def _arrays(rows: pd.DataFrame, territory: Territory) -> tuple[Points, Ints]:
     defaults = {
         "method": method,
         "series": method,
+        "programme": "",
         "kind": "any",
         "recall": np.nan,
         "hidden": False,
@@ -110,11 +109,8 @@ def _arrays(rows: pd.DataFrame, territory: Territory) -> tuple[Points, Ints]:
     position = {area: index for index, area in enumerate(territory.areas)}
     columns = {
         "area": rows.area.map(position).to_numpy(np.int64),
-        **{key: rows[key].to_numpy(str) for key in ("source", "series", "method", "kind")},
-        **{
-            key: rows[key].to_numpy(np.float32).astype(float)
-            for key in ("year", "value", "se", "recall")
-        },
+        **{key: rows[key].to_numpy(str) for key in _NAMES},
+        **{key: rows[key].to_numpy(np.float32).astype(float) for key in _FIGURES},
         "hidden": rows.hidden.to_numpy(bool),
     }
     columns["se"] = np.where(columns["se"] > 0, columns["se"], np.nan)

@@ -14,6 +14,7 @@ from brasshouse.warehouse.names import listed
 
 DOUBTFUL_RATIO = 1.35  # of a series to the trend, either way
 DOUBTFUL_DEVIATIONS = 3.5
+USUAL_BIAS = 0.06
 
 _MARK = """
 UPDATE observations o SET used = NOT set_aside, note = concat_ws('; ', f.note, o.note)
@@ -65,7 +66,7 @@ def _series_notes(points: pd.DataFrame) -> pd.DataFrame:
         points=("ratio", "size"),
     )
     beyond_chance = (series.ratio - 1).abs() > DOUBTFUL_DEVIATIONS * np.sqrt(
-        series.error.fillna(0) / series.points
+        series.error.fillna(0) / series.points + USUAL_BIAS**2
     )
     far = ~series.ratio.between(1 / DOUBTFUL_RATIO, DOUBTFUL_RATIO) & beyond_chance
     series = series[series.set_aside | far]

@@ -57,7 +57,8 @@ _PARTS = f"""(
     )
     SELECT whole.source, external, indicator, sex, whole.area,
            min(part.first) AS first, max(part.last) AS last,
-           count(DISTINCT leaf) / coalesce(any_value(covered.leaves), max(whole.size)) AS share
+           count(DISTINCT leaf)
+               / coalesce(any_value(covered.leaves), ceil(max(whole.size))) AS share
     FROM cells whole JOIN cells part USING (source, external, indicator, sex, leaf)
     LEFT JOIN covered ON (covered.source, covered.area) = (whole.source, whole.area)
     WHERE part.size < whole.size
