@@ -83,6 +83,19 @@ def test_of_two_sources_that_disagree_neither_is_dropped_and_the_interval_is_wid
     assert any("Far from the fitted trend" in warning for warning in report.warnings)
 
 
+@pytest.mark.parametrize(("level", "expected"), [(108, 0), (130, 1)])
+def test_sources_that_disagree_mildly_in_every_area_are_named(warehouse, level, expected):
+    tables = [
+        series(source, 2010, value, area)
+        for area in "ABCD"
+        for source, value in [("old", 100), ("new", level)]
+    ]
+    warnings = loaded(warehouse, *tables).refresh().warnings
+    named = [text for text in warnings if "sources disagree" in text]
+    assert len(named) == expected
+    assert all("new is 30% above old in" in text for text in named)
+
+
 def test_one_wild_series_does_not_drag_a_lone_area(warehouse):
     sound = [series(name, end) for name, end in [("a", 2002), ("b", 2008), ("c", 2014)]]
     loaded(warehouse, *sound, series("wild", 2010, 35, se=0.5)).refresh()

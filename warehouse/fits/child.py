@@ -13,7 +13,7 @@ from brasshouse.estimation.logits import expit
 from brasshouse.estimation.trend import child
 from brasshouse.estimation.trend.prior import Floats, Prior
 from brasshouse.warehouse.database import scalar
-from brasshouse.warehouse.fits import child_points, outliers
+from brasshouse.warehouse.fits import child_points, disagreement, outliers
 from brasshouse.warehouse.fits.model import Fit, fit_trend
 from brasshouse.warehouse.fits.publish import publish
 from brasshouse.warehouse.fits.years import published_years
@@ -37,6 +37,7 @@ def run(job: Job) -> None:
         job, "u5mr", points, child.UNDER_FIVE, np.arange(first, last + 1), basis="births"
     )
     outliers.record(job, fit.points)
+    disagreement.warn(job, fit.points)
     _warn_of_unknown_sizes(job, fit)
     aside = fit.points.loc[fit.points.set_aside, child_points.SERIES]
     rows = rows[
