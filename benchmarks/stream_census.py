@@ -13,7 +13,7 @@ from measure import brasshouse, run
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--rows", type=float, nargs="+", default=[2, 6], help="in millions")
+    parser.add_argument("--rows", type=float, nargs="+", default=[5, 20], help="in millions")
     parser.add_argument("--formats", nargs="+", default=["dta", "sav", "dat"])
     options = parser.parse_args()
     for suffix in options.formats:

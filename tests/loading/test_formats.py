@@ -5,10 +5,12 @@ import io
 import zipfile
 
 import pandas as pd
+import pyarrow as pa
 import pyreadstat
 import pytest
 
 from brasshouse.warehouse.loading.kinds import file_columns
+from brasshouse.warehouse.loading.landing import land
 from brasshouse.warehouse.readers import archive, delimited, statistical, table
 
 CLEAN = """area,sex,age,date,count
@@ -163,3 +165,14 @@ def test_a_large_csv_names_the_row_of_a_fault(loader, monkeypatch):
     monkeypatch.setattr(delimited, "LARGE_BYTES", 1000)
     message = loader.refusal(f"A title\n{RECORDS}007,1,old,2010,1\n", "deaths")
     assert "row 5003, column 'age': 'old'" in message
+
+
+def test_a_streamed_file_is_not_kept_in_memory(loader):
+    def batches(columns):
+        for _ in range(8):
+            yield pa.table({"age": pa.array(list(range(100_000)))})
+
+    before = pa.total_allocated_bytes()
+    raw = land(loader.con, table.FileTable(name="a.dta", columns=["age"], batches=batches), ["age"])
+    assert raw.rows == 800_000
+    assert pa.total_allocated_bytes() - before < 2 * 800_000

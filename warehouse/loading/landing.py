@@ -76,8 +76,7 @@ def _free_name(con: Connection, prefix: str) -> str:
 def _stream(con: Connection, table: FileTable, columns: Sequence[str], path: str) -> None:
     schema, rows = None, 0
     for batch in table.batches(columns):
-        # DuckDB takes Arrow's names as they come, so they cross over as positions.
-        con.register("_batch", batch.rename_columns([f"c{i}" for i in range(batch.num_columns)]))
+        con.register("_batch", _read_once(batch))
         named = ", ".join(f"c{i} AS {identifier(n)}" for i, n in enumerate(batch.column_names))
         if schema is None:
             con.execute(f"CREATE TABLE {path} AS SELECT {named} FROM _batch")
@@ -91,6 +90,15 @@ def _stream(con: Connection, table: FileTable, columns: Sequence[str], path: str
         rows += len(batch)
     if schema is None:
         raise BrasshouseError(f"{table.name} has column names but no rows.")
+
+
+def _read_once(batch: pa.Table) -> pa.RecordBatchReader:
+    """DuckDB keeps what was registered until the transaction ends; a spent reader holds no rows.
+
+    It also takes Arrow's names as they come, so they cross over as positions.
+    """
+    numbered = batch.rename_columns([f"c{i}" for i in range(batch.num_columns)])
+    return pa.RecordBatchReader.from_batches(numbered.schema, iter(numbered.to_batches()))
 
 
 def _widen(con: Connection, path: str, old: pa.Schema, new: pa.Schema) -> pa.Schema:
