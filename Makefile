@@ -8,7 +8,7 @@ demo: .venv/installed
 	$(BIN)/brasshouse demo
 
 test: .venv/installed
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/pytest -n 2 --dist worksteal
 
 check: .venv/installed .links
 	$(BIN)/ruff check .
