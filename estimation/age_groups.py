@@ -10,10 +10,6 @@ LOWEST_OPEN_AGE = 60  # below it, neither 45q15 nor SEG can be had
 _ENDS = np.append(GROUPS[1:], np.inf)
 
 
-def group_of(age: np.ndarray) -> np.ndarray:
-    return np.searchsorted(GROUPS, age, side="right") - 1
-
-
 def shares(
     age: np.ndarray, end: np.ndarray, count: np.ndarray, infant_share: float | None = None
 ) -> np.ndarray:

@@ -8,6 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from brasshouse.estimation import mirrored
+
 LENGTH = 25.0  # years, of the Matern processes
 COMMON_LEVEL = 0.5
 CHANGE = 0.8  # size of a curve's changes over time, beside that of an area's level
@@ -42,12 +44,12 @@ def smooth(gaps: Gaps, shape: tuple[int, int, int], rng: np.random.Generator) ->
     best = np.argmax(np.array([fit[0] for fit in fits]) - np.log(SPREADS / 0.05) ** 2 / 2)
     kernel, (_, mean, precision) = kernels[best], fits[best]
 
-    noise = np.linalg.solve(np.linalg.cholesky(precision).T, rng.standard_normal((years, draws)))
-    prior = np.linalg.cholesky(kernel) @ rng.standard_normal((areas, years, draws))
+    noise = np.linalg.solve(np.linalg.cholesky(precision).T, mirrored.normal(rng, years, draws))
+    prior = np.linalg.cholesky(kernel) @ mirrored.normal(rng, areas, years, draws)
     curves = common_root @ (mean[:, None] + noise) + prior
     for rows in gaps.by_area():
         area, at = gaps.area[rows[0]], gaps.year[rows]
-        seen = gaps.value[rows, None] + gaps.se[rows, None] * rng.standard_normal((len(at), draws))
+        seen = gaps.value[rows, None] + gaps.se[rows, None] * mirrored.normal(rng, len(at), draws)
         surprise = np.linalg.solve(gaps.covariance(kernel, rows), seen - curves[area, at])
         curves[area] += kernel[:, at] @ surprise
     return np.asarray(curves)

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from brasshouse.estimation import mirrored
+
 SMALLEST_SHOCK = 0.01  # standard deviation, on the log scale
 BEYOND_CHANCE = 2.5  # standard errors
 FEWEST_AREAS = 3  # for a shock common to them all
@@ -30,5 +32,5 @@ def real_departures(
         squares - (BEYOND_CHANCE * error) ** 2, 0
     )
     gain = (variance / (variance + error**2))[..., None]
-    prior = common[:, None] + np.sqrt(variance)[..., None] * rng.standard_normal(departures.shape)
+    prior = common[:, None] + np.sqrt(variance)[..., None] * mirrored.normal(rng, *departures.shape)
     return np.asarray(gain * departures + (1 - gain) * prior)

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve, toeplitz
 
+from brasshouse.estimation import mirrored
 from brasshouse.estimation.trend.design import Design
 from brasshouse.estimation.trend.likelihood import Likelihood
 from brasshouse.estimation.trend.prior import Floats
@@ -37,27 +38,21 @@ def hyper_draws(design: Design) -> int:
 
 
 def draw(working: Working, scales: Floats, count: int, seed: int) -> Draws:
-    """`scales[draw, hyperparameter]`. Draws come in pairs mirrored about the conditional mean,
-    which keeps the noise of simulation out of the median."""
-    design = working.design
+    """`scales[draw, hyperparameter]`. Draws come in pairs mirrored about the conditional mean."""
+    design, pairs = working.design, mirrored.half(count)
     likelihood = Likelihood(working) if len(working.value) else None
-    turns = min(len(scales), count // 2)
+    turns = min(len(scales), pairs)
     chosen = scales[np.linspace(0, len(scales) - 1, turns).astype(int)]
-    trend = np.empty((design.territory.units, len(design.decades), count))
-    signal, expected = np.empty((len(working.value), count)), np.zeros(len(working.value))
+    trend = np.empty((design.territory.units, len(design.decades), 2 * pairs))
+    signal, expected = np.empty((len(working.value), 2 * pairs)), np.zeros(len(working.value))
     for turn, scale in enumerate(chosen):
-        wanted = len(range(turn, count, turns))
-        rng = np.random.default_rng([seed, turn])
-        given = _conditional(working, likelihood, scale, (wanted + 1) // 2, rng)
-        trend[..., turn::turns] = _mirrored(given.trend)[..., :wanted]
-        signal[:, turn::turns] = _mirrored(given.signal)[..., :wanted]
+        first = np.arange(turn, pairs, turns)
+        places, rng = np.r_[first, first + pairs], np.random.default_rng([seed, turn])
+        given = _conditional(working, likelihood, scale, len(first), rng)
+        for draws, values in ((trend, given.trend), (signal, given.signal)):
+            draws[..., places] = mirrored.around(values[..., :1], values[..., 1:], len(places))
         expected += given.expected / turns
-    return Draws(trend, signal, expected)
-
-
-def _mirrored(values: Floats) -> Floats:
-    mean, departures = values[..., :1], values[..., 1:]
-    return np.concatenate([mean + departures, mean - departures], axis=-1)
+    return Draws(trend[..., :count], signal[:, :count], expected)
 
 
 def _own_roots(working: Working, scales: Floats) -> list[tuple[Floats, Floats]]:

@@ -33,11 +33,14 @@ def uneven(land, tmp_path_factory):
     first = land.census(2000, ["east", "west", "old city"])
     first.loc[first["area"] == "old city", "count"] *= 2
     leaves = ["east", "west", "city", "suburb"]
+    second = land.census(2010, leaves)
+    victims = land.deaths([2008], 0.4, leaves)  # the next census no longer counts them
+    second["count"] -= victims["count"] * victims.eval("area == 'east' and age >= 5")
     warehouse = land.fill(
         Warehouse(tmp_path_factory.mktemp("uneven") / "uneven.duckdb"),
         areas=AREAS,
         population_2000=first,
-        population_2010=land.census(2010, leaves),
+        population_2010=second,
         deaths_east=pd.concat([east, lost.assign(age="unknown", count=0.98 * lost["count"])]),
         deaths_old=land.deaths(range(2000, 2009), 2 * 0.9, ["old city"]),
         deaths_new=land.deaths([2009, 2010], 0.9, ["city", "suburb"]),

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
+from brasshouse.estimation import mirrored
 from brasshouse.estimation.age_groups import GROUPS
 from brasshouse.estimation.interpolation import bracket
 from brasshouse.estimation.pooling import PER_YEAR_OFFSET
@@ -86,7 +87,7 @@ def _swings(registry: Registry, people: People, years: np.ndarray, logs: np.ndar
 
 def _persistent_noise(shape: tuple[int, ...], rng: np.random.Generator) -> np.ndarray:
     """Standard normal as [area, year, draw], and autoregressive over the years."""
-    noise = rng.standard_normal(shape)
+    noise = mirrored.normal(rng, *shape)
     for year in range(1, shape[1]):
         noise[:, year] *= np.sqrt(1 - YEARLY_PERSISTENCE**2)
         noise[:, year] += YEARLY_PERSISTENCE * noise[:, year - 1]
@@ -99,11 +100,11 @@ def _lasting_errors(
     """[area, 1, 1, draw]. An area with no result of its own shares its parent's error."""
     tree = registry.tree
     sizes = LASTING_SHARE * pooled.groupby("area")["error"].mean().reindex(tree.areas).to_numpy()
-    own = sizes[:, None] * rng.standard_normal((len(sizes), draws))
+    own = sizes[:, None] * mirrored.normal(rng, len(sizes), draws)
     for area, parts in reversed(tree.divided):
         own[parts] = np.where(np.isnan(own[parts]), own[area], own[parts])
     shared = np.hypot(SHARED_ERROR, PER_YEAR_OFFSET * pooled["years_carried"].mean())
-    return np.asarray(np.nan_to_num(own) + shared * rng.standard_normal(draws))[:, None, None]
+    return np.asarray(np.nan_to_num(own) + shared * mirrored.normal(rng, draws))[:, None, None]
 
 
 def _truncated(draws: np.ndarray, limit: float) -> np.ndarray:
