@@ -73,6 +73,7 @@ def level_points(rows: pd.DataFrame, family: str) -> pd.DataFrame:
     """Under-five rates; and ready-made infant rates, converted, where nothing else reaches."""
     under_five, infant = _both_sexes(rows, "u5mr"), _both_sexes(rows, "imr")
     alone = infant[~_is_beside(infant, under_five) & (infant.value > 0)]
+    alone = alone[alone.method != "direct"]
     converted = child.under_five_from_infant(alone.value.to_numpy(), family)
     alone = alone.assign(value=converted, se=alone.se * converted / alone.value, method="infant")
     columns = [*_LABELS, "year", "recall", "value", "se"]
@@ -82,7 +83,8 @@ def level_points(rows: pd.DataFrame, family: str) -> pd.DataFrame:
 def infant_points(rows: pd.DataFrame, u5mr: Surface, family: str) -> pd.DataFrame:
     """The infants' share of under-five deaths in each series and decade, less the usual share.
 
-    An infant rate with no under-five rate of its own is set against the fitted one.
+    A ready-made infant rate with no under-five rate of its own is set against the fitted one. A
+    survey's direct rate lacks one only where it is too thin to tell anything.
     """
     under_five, infant = _both_sexes(rows, "u5mr"), _both_sexes(rows, "imr")
     pairs = infant[_is_beside(infant, under_five)].merge(
@@ -91,15 +93,17 @@ def infant_points(rows: pd.DataFrame, u5mr: Surface, family: str) -> pd.DataFram
         [*SERIES, "place"],
         suffixes=("", "5"),
     )
+    pairs = pairs[pairs.value5.notna() | (pairs.method != "direct")]
     fitted = np.median(u5mr.at(pairs.area.tolist(), pairs.year.to_numpy()), axis=-1)
     whole = pairs.value5.fillna(pd.Series(fitted, pairs.index))
     deaths = ((whole / pairs.se5) ** 2).fillna(UNSTATED**-2)
+    infant_deaths = np.fmin((pairs.value / pairs.se) ** 2, UNSTATED**-2)
     pairs = pairs.assign(
-        weight=deaths.where(pairs.value5.notna(), deaths / 4),
+        weight=deaths.where(pairs.value5.notna(), infant_deaths / 4),
         share=(pairs.value / whole).clip(upper=1),
         usual=child.usual_infant_share(fitted, family),
     )
-    pooled = _pooled(pairs[whole > 0], ["share", "usual"])
+    pooled = _pooled(pairs[(whole > 0) & (pairs.weight > 0)], ["share", "usual"])
     value, se = child.infant_departure(*pooled[["share", "weight", "usual"]].to_numpy(float).T)
     return pooled.assign(value=value, se=se)[["area", "source", "year", "value", "se"]]
 
