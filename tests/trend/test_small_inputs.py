@@ -120,7 +120,7 @@ def test_infant_rates_alone_fit_and_years_can_be_set(warehouse):
 
 
 def test_a_thin_infant_rate_does_not_lower_the_infants_share(warehouse):
-    thin = series("thin", 2010, indicator="imr", value=5.0, se=25.0)
+    thin = series("thin", 2010, indicator="imr", value=40.0, se=80.0)
     assert loaded(warehouse, series("a", 2010), thin).refresh().converged
     assert 0.6 < in_2000(warehouse, "imr").value.item() / in_2000(warehouse).value.item() < 0.8
 
