@@ -36,5 +36,6 @@ def render(snapshot: Snapshot) -> str:
         to_svg(figure, width, f"c{next(numbers)}")
     )
     environment.filters["csv"] = lambda figure: base64.b64encode(for_excel(figure.csv())).decode()
+    environment.tests["long"] = lambda cell: any(len(word) > 24 for word in str(cell).split())
     template = files("brasshouse.app").joinpath("report.html").read_text(encoding="utf-8")
     return environment.from_string(template).render(report_contents.gather(snapshot))

@@ -49,12 +49,14 @@ def test_each_chart_carries_its_data(report):
 
 
 @pytest.mark.browser
-def test_it_opens_offline_and_fits_a_printed_page(report, browser):
+@pytest.mark.parametrize("font", ["system-ui", "monospace"])  # the reader's font may be wide
+def test_it_opens_offline_and_fits_a_printed_page(report, browser, font):
     visitor = Visitor(browser, report.as_uri(), viewport={"width": 670, "height": 900})  # A4
     visitor.page.emulate_media(media="print")
     visitor.page.goto(report.as_uri())
     assert visitor.outside == []
     assert visitor.page.locator("script").count() == 0
+    visitor.page.evaluate("font => { document.body.style.fontFamily = font }", font)
     assert visitor.page.evaluate("document.documentElement.scrollWidth") <= 670
 
 
