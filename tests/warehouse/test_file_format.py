@@ -1,4 +1,3 @@
-import lzma
 import subprocess
 import sys
 from pathlib import Path
@@ -8,28 +7,8 @@ import pytest
 from small_country import load_census
 
 from brasshouse.warehouse import BrasshouseError, Warehouse, file_format
-from brasshouse.warehouse.database import scratch
 
 TESTS = Path(__file__).parents[1]
-COLUMNS = """SELECT schema_name, table_name, column_name, data_type FROM duckdb_columns()
-    WHERE NOT internal AND schema_name <> 'bh_raw' AND table_name <> 'area_indicators'"""
-
-
-@pytest.fixture
-def format_1(tmp_path):
-    """A small demo country as the first release wrote it. Never regenerate a released format."""
-    path = tmp_path / "old.duckdb"
-    path.write_bytes(lzma.decompress((TESTS / "fixtures/format1.duckdb.xz").read_bytes()))
-    return Warehouse(path)
-
-
-def test_a_format_1_warehouse_opens_whole_and_refreshes(format_1):
-    before = format_1.sql("FROM estimate_history ORDER BY ALL")
-    found = set(format_1.sql(COLUMNS).itertuples(index=False, name=None))
-    assert set(scratch().execute(COLUMNS).fetchall()) <= found, "a migration is missing"
-    assert format_1.refresh(force=True).version == 2
-    assert format_1.sql("FROM estimate_history WHERE version = 1 ORDER BY ALL").equals(before)
-    assert format_1.diff().moves.percent.abs().fillna(0).le(25).all()
 
 
 def test_a_newer_format_is_refused_untouched(warehouse):

@@ -1,0 +1,70 @@
+"""What a release promised still holds. The frozen files beside this one are never rewritten."""
+
+import lzma
+from pathlib import Path
+
+import duckdb
+import pandas as pd
+import pytest
+from released.surface import surface
+
+from brasshouse.warehouse import Warehouse
+from brasshouse.warehouse.database import scratch
+
+HERE = Path(__file__).parent
+FORMATS = sorted(path.name.split(".")[0] for path in HERE.glob("*.surface.txt"))
+COLUMNS = """SELECT schema_name, table_name, column_name, data_type FROM duckdb_columns()
+    WHERE NOT internal AND schema_name <> 'bh_raw' AND table_name <> 'area_indicators'"""
+
+
+def thawed(name, folder):
+    path = folder / name
+    path.write_bytes(lzma.decompress((HERE / f"{name}.xz").read_bytes()))
+    return Warehouse(path)
+
+
+def published_rows(path):
+    """Every table and view in `main`, read by DuckDB alone so that nothing is upgraded."""
+    with duckdb.connect(path, read_only=True) as con:
+        names = [name for (name,) in con.execute("SHOW TABLES").fetchall()]
+        return {name: con.sql(f'FROM "{name}" ORDER BY ALL').df() for name in names}
+
+
+@pytest.mark.parametrize("released", FORMATS)
+def test_every_released_name_still_works_and_nothing_new_is_required(released, tmp_path):
+    frozen = set((HERE / f"{released}.surface.txt").read_text("utf-8").splitlines())
+    current = surface(thawed(f"{released}.duckdb", tmp_path))
+    requirements = {line for line in frozen | current if line.startswith("required by ")}
+    assert sorted(frozen - requirements - current) == []
+    released_calls = {" ".join(line.split()[:2]) for line in frozen}
+    added = (line.removeprefix("required by ") for line in requirements - frozen)
+    assert [line for line in added if line.split(":")[0] in released_calls] == []
+
+
+@pytest.mark.parametrize("form", ["duckdb", "export.duckdb"])
+@pytest.mark.parametrize("released", FORMATS)
+def test_a_released_file_opens_with_every_row_it_had(released, form, tmp_path):
+    warehouse = thawed(f"{released}.{form}", tmp_path)
+    before = published_rows(warehouse.path)
+    assert warehouse.status().version == 1
+    after = published_rows(warehouse.path)
+    assert len(before["estimates"]) > 0
+    for name, rows in before.items():
+        pd.testing.assert_frame_equal(after[name][rows.columns], rows, obj=name)
+    found = set(warehouse.sql(COLUMNS).itertuples(index=False, name=None))
+    assert set(scratch().execute(COLUMNS).fetchall()) <= found, "a migration is missing"
+
+
+@pytest.mark.parametrize("released", FORMATS)
+def test_a_released_warehouse_refreshes_and_keeps_its_version(released, tmp_path):
+    warehouse = thawed(f"{released}.duckdb", tmp_path)
+    before = warehouse.sql("FROM estimate_history ORDER BY ALL")
+    assert warehouse.refresh(force=True).version == 2
+    assert warehouse.sql("FROM estimate_history WHERE version = 1 ORDER BY ALL").equals(before)
+    assert warehouse.diff().moves.percent.abs().fillna(0).le(25).all()
+
+
+@pytest.mark.parametrize("released", FORMATS)
+def test_a_released_export_gives_a_report(released, tmp_path):
+    thawed(f"{released}.export.duckdb", tmp_path).report(tmp_path / "report.html")
+    assert "<svg" in (tmp_path / "report.html").read_text("utf-8")
