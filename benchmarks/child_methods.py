@@ -18,7 +18,7 @@ import pandas as pd
 
 from brasshouse.warehouse import Warehouse
 from brasshouse.warehouse.demo.simulate import Census, Country, Scenario, Survey, simulate
-from brasshouse.warehouse.settings import MAP_REGIONS
+from brasshouse.warehouse.storage.settings import MAP_REGIONS
 
 CENSUS = Census(2000.5, women=40_000)
 SURVEY = Survey(2003.5, women=10_000)

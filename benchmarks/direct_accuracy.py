@@ -8,8 +8,8 @@ import pandas as pd
 
 from brasshouse.warehouse import Warehouse
 from brasshouse.warehouse.demo.simulate import Scenario, Survey, simulate
-from brasshouse.warehouse.methods import direct
-from brasshouse.warehouse.refresh import prepared
+from brasshouse.warehouse.estimates.methods import direct
+from brasshouse.warehouse.estimates.refresh import prepared
 
 SCENARIO = Scenario(provinces=10, regions=0, censuses=(), surveys=(Survey(2016.4, women=3000),))
 SEEDS = range(1, 7)

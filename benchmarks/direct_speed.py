@@ -7,9 +7,9 @@ import time
 from pathlib import Path
 
 from brasshouse.warehouse import Warehouse
-from brasshouse.warehouse.database import scalar
-from brasshouse.warehouse.methods import direct
-from brasshouse.warehouse.refresh import prepared
+from brasshouse.warehouse.estimates.methods import direct
+from brasshouse.warehouse.estimates.refresh import prepared
+from brasshouse.warehouse.storage.database import scalar
 
 SURVEY = Path(__file__).resolve().parents[2] / "shared/data/dhs-model/ZZIR62DT.ZIP"
 RUNS = 5

@@ -12,12 +12,12 @@ from pathlib import Path
 import numpy as np
 from scipy.optimize import least_squares
 
-from brasshouse.estimation import timing
+from brasshouse.estimation.child.summary import Floats
 from brasshouse.estimation.map import YEARS, spread
-from brasshouse.estimation.summary import Floats
-from brasshouse.estimation.timing_tables import from_means
-from brasshouse.warehouse.methods.map_tables import read_timing
-from brasshouse.warehouse.settings import MAP_REGIONS
+from brasshouse.estimation.timing import compact
+from brasshouse.estimation.timing.from_tables import from_means
+from brasshouse.warehouse.estimates.methods.map_tables import read_timing
+from brasshouse.warehouse.storage.settings import MAP_REGIONS
 
 TABLES = Path(__file__).resolve().parents[2] / "shared/data/mac-map-tables"
 # Total fertility, its mean age and under-five mortality.
@@ -30,10 +30,10 @@ SCALE = np.r_[np.tile([3, 1, 0.1, 0.2, 0.5, 0.05], len(MAP_REGIONS)), np.full(YE
 
 def per_woman(fertility: float, mean_age: float, q5: float) -> list[Floats]:
     """Children born and dead in each age group."""
-    births = fertility * timing.births_per_woman(mean_age, 6.6, 0.015)
-    at_risk = timing.exposure(births, timing.deaths_by_lag(0.72, 0.27))
-    deaths = at_risk * q5 * np.exp(0.025 * timing.LAGS)
-    return [timing.by_group(events).sum(1) for events in (births, deaths)]
+    births = fertility * compact.births_per_woman(mean_age, 6.6, 0.015)
+    at_risk = compact.exposure(births, compact.deaths_by_lag(0.72, 0.27))
+    deaths = at_risk * q5 * np.exp(0.025 * compact.LAGS)
+    return [compact.by_group(events).sum(1) for events in (births, deaths)]
 
 
 def features(means: list[Floats], timings: tuple[Floats, ...]) -> Floats:
@@ -42,11 +42,11 @@ def features(means: list[Floats], timings: tuple[Floats, ...]) -> Floats:
     return np.r_[np.sqrt(timings).ravel(), np.log(deaths / births)]
 
 
-def unpack(values: Floats) -> tuple[list[timing.Region], Floats]:
-    return [timing.Region(*row) for row in values[:-YEARS].reshape(-1, 6)], values[-YEARS:]
+def unpack(values: Floats) -> tuple[list[compact.Region], Floats]:
+    return [compact.Region(*row) for row in values[:-YEARS].reshape(-1, 6)], values[-YEARS:]
 
 
-def fit(folder: Path) -> tuple[list[timing.Region], Floats]:
+def fit(folder: Path) -> tuple[list[compact.Region], Floats]:
     populations = [per_woman(*population) for population in POPULATIONS]
     published = [
         features(means, tuple(from_means(t, m[None])[0] for t, m in zip(pair, means, strict=True)))

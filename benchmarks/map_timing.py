@@ -14,7 +14,7 @@ import pandas as pd
 from measure import against
 
 from brasshouse.warehouse import Warehouse
-from brasshouse.warehouse.settings import MAP_REGIONS
+from brasshouse.warehouse.storage.settings import MAP_REGIONS
 
 DATA = Path(__file__).resolve().parents[2] / "shared/data"
 TARGETS = ["dhs_model", "census_sample"]

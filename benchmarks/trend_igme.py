@@ -13,8 +13,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from brasshouse.warehouse import Warehouse, stages, validation
-from brasshouse.warehouse.refresh import prepared
+from brasshouse.warehouse import Warehouse
+from brasshouse.warehouse.estimates import stages
+from brasshouse.warehouse.estimates.child import validation
+from brasshouse.warehouse.estimates.refresh import prepared
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from brasshouse.estimation.brass_coefficients import PALLONI_HELIGMAN, TRUSSELL
-from brasshouse.estimation.families import AGES, FAMILIES, positions, standard_logits
+from brasshouse.estimation.child.brass_coefficients import PALLONI_HELIGMAN, TRUSSELL
+from brasshouse.estimation.child.families import AGES, FAMILIES, positions, standard_logits
+from brasshouse.estimation.child.summary import Floats, parity_ratios, ratio
 from brasshouse.estimation.logits import expit, logit
-from brasshouse.estimation.summary import Floats, parity_ratios, ratio
 
 # The young groups overstate mortality (first births, poor mothers), and the oldest forgets deaths.
 ON_TREND = np.array([False, False, True, True, True, True, False])

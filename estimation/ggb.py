@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from brasshouse.estimation.intercensal import (
+from brasshouse.estimation.registry.intercensal import (
     AGES,
     Intercensal,
     between,

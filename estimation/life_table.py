@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from brasshouse.estimation.age_groups import ADULT, GROUPS
+from brasshouse.estimation.registry.age_groups import ADULT, GROUPS
 
 WIDTHS = np.append(np.diff(GROUPS), 5)
 CHILD_YEARS = 1.5  # lived at 1-4 by those who die there

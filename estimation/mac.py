@@ -7,8 +7,8 @@ methods, PLoS Medicine 7:e1000253.
 import numpy as np
 from numpy.typing import ArrayLike
 
+from brasshouse.estimation.child.summary import Floats, parity_ratios
 from brasshouse.estimation.logits import expit, logit
-from brasshouse.estimation.summary import Floats, parity_ratios
 
 # b0 to b4 and c0 to c4, with a row per age group from 15-19 to 45-49.
 _LEVEL = np.array(

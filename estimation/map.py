@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from brasshouse.estimation.child.summary import GROUPS, Floats, Mothers, ratio
 from brasshouse.estimation.logits import expit, logit
-from brasshouse.estimation.summary import GROUPS, Floats, Mothers, ratio
 
 YEARS = 25
 YEARS_BEFORE = np.arange(0.5, YEARS, dtype=np.float64)

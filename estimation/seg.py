@@ -14,8 +14,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from brasshouse.estimation.ggb import ggb
-from brasshouse.estimation.intercensal import AGES, Intercensal, between, choose_range, mean_over
-from brasshouse.estimation.open_age import open_life_expectancy
+from brasshouse.estimation.registry.intercensal import (
+    AGES,
+    Intercensal,
+    between,
+    choose_range,
+    mean_over,
+)
+from brasshouse.estimation.registry.open_age import open_life_expectancy
 
 # What `auto` chooses from: at least six points, ending between ages 60 and 75.
 CANDIDATES = [between(low, top) for top in range(60, 80, 5) for low in range(5, top - 20, 5)]

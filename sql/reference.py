@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from brasshouse.sql import catalog
 from brasshouse.sql.schema import MAIN, Relation, View
 from brasshouse.udfs.adapter import Function
-from brasshouse.udfs.catalog import functions
+from brasshouse.udfs.catalog import FUNCTIONS
 
 INTRODUCTION = """# Tables and functions
 
@@ -25,7 +25,7 @@ def reference() -> str:
     for relation in published:
         lines.extend(_relation(relation))
     lines.append("\n## Functions")
-    for function in sorted(functions(), key=lambda function: function.name):
+    for function in sorted(FUNCTIONS, key=lambda function: function.name):
         lines.extend(_function(function))
     return "\n".join(lines) + "\n"
 

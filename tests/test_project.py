@@ -12,7 +12,7 @@ from processes import run
 
 from brasshouse.app.cli import commands
 from brasshouse.sql.reference import reference
-from brasshouse.warehouse.settings import KNOWN
+from brasshouse.warehouse.storage.settings import KNOWN
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

@@ -4,11 +4,11 @@ import numpy as np
 import pyarrow as pa
 
 from brasshouse.estimation.brass import ON_TREND, brass, linear_trend
-from brasshouse.estimation.families import AGES
-from brasshouse.estimation.flags import Flag, cohort_flags
+from brasshouse.estimation.child.families import AGES
+from brasshouse.estimation.child.flags import Flag, cohort_flags
+from brasshouse.estimation.child.sampling import propagate, standard_error
+from brasshouse.estimation.child.summary import AGE_GROUPS, GROUPS
 from brasshouse.estimation.logits import logit
-from brasshouse.estimation.sampling import propagate, standard_error
-from brasshouse.estimation.summary import AGE_GROUPS, GROUPS
 from brasshouse.udfs.adapter import Function
 from brasshouse.udfs.mothers import (
     MOTHERS,

@@ -1,17 +1,16 @@
-"""Every SQL function, gathered from the modules of this folder."""
+"""Every SQL function."""
 
-import pkgutil
-from importlib import import_module
+from brasshouse.udfs import brass, completeness, direct, mac_map, mothers
 
-from brasshouse import udfs
-from brasshouse.udfs.adapter import Function
-
-
-def functions() -> list[Function]:
-    found = {
-        value.name: value
-        for module in pkgutil.iter_modules(udfs.__path__, f"{udfs.__name__}.")
-        for value in vars(import_module(module.name)).values()
-        if isinstance(value, Function)
-    }
-    return list(found.values())
+FUNCTIONS = (
+    brass.BRASS,
+    brass.BRASS_TREND,
+    completeness.GGB,
+    completeness.SEG,
+    completeness.GGB_SEG,
+    direct.DIRECT_RATES,
+    mac_map.MAC,
+    mac_map.MAP_RATES,
+    mac_map.COMBINED_RATES,
+    mothers.SAMPLING_COVARIANCE,
+)

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from brasshouse.estimation.ggb import ggb
-from brasshouse.estimation.intercensal import (
+from brasshouse.estimation.registry.intercensal import (
     AGES,
     Intercensal,
     age_ranges,

@@ -6,15 +6,15 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from brasshouse.estimation.families import SEXES, positions
-from brasshouse.estimation.flags import Booleans, Flag, cohort_flags, period_flags
-from brasshouse.estimation.loess import combine
+from brasshouse.estimation.child.families import SEXES, positions
+from brasshouse.estimation.child.flags import Booleans, Flag, cohort_flags, period_flags
+from brasshouse.estimation.child.loess import combine
+from brasshouse.estimation.child.sampling import STATISTICS, independent_errors, propagate
+from brasshouse.estimation.child.summary import AGE_GROUPS, GROUPS, Floats, Mothers
 from brasshouse.estimation.mac import mac
 from brasshouse.estimation.map import YEARS, YEARS_BEFORE, Timing, period_errors, period_rates
-from brasshouse.estimation.sampling import STATISTICS, independent_errors, propagate
-from brasshouse.estimation.summary import AGE_GROUPS, GROUPS, Floats, Mothers
-from brasshouse.estimation.timing_fitted import fitted_timing
-from brasshouse.estimation.timing_regions import MISDATING, REGIONS
+from brasshouse.estimation.timing.from_parities import fitted_timing
+from brasshouse.estimation.timing.regions import MISDATING, REGIONS
 from brasshouse.udfs.adapter import Function
 from brasshouse.udfs.mothers import (
     MOTHERS,

@@ -8,9 +8,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from brasshouse.estimation.flags import Flag
-from brasshouse.estimation.sampling import STATISTICS, cluster_covariance, count_covariance
-from brasshouse.estimation.summary import AGE_GROUPS, GROUPS, Floats, Mothers
+from brasshouse.estimation.child.flags import Flag
+from brasshouse.estimation.child.sampling import STATISTICS, cluster_covariance, count_covariance
+from brasshouse.estimation.child.summary import AGE_GROUPS, GROUPS, Floats, Mothers
 from brasshouse.udfs.adapter import Function
 
 MOTHERS = "STRUCT(age_group VARCHAR, women DOUBLE, ceb DOUBLE, cd DOUBLE, effective_ceb DOUBLE)[]"

@@ -13,12 +13,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, overload
 
 from brasshouse.sql.tables.inputs import RATES
-from brasshouse.warehouse import file_format, queries, settings, store
-from brasshouse.warehouse.database import Connection, column, register_functions
 from brasshouse.warehouse.errors import BrasshouseError
-from brasshouse.warehouse.names import suggestion
-from brasshouse.warehouse.refresh import RefreshReport, prepared, refresh
-from brasshouse.warehouse.status import Status, status
+from brasshouse.warehouse.estimates.refresh import RefreshReport, prepared, refresh
+from brasshouse.warehouse.parsing.names import suggestion
+from brasshouse.warehouse.querying import queries
+from brasshouse.warehouse.storage import file_format, settings, store
+from brasshouse.warehouse.storage.database import Connection, column, register_functions
+from brasshouse.warehouse.versions.status import Status, status
 
 if TYPE_CHECKING:
     import datetime
@@ -26,9 +27,9 @@ if TYPE_CHECKING:
     import ibis
     import pandas as pd
 
-    from brasshouse.warehouse.diff import Diff
-    from brasshouse.warehouse.loading.request import LoadReport
-    from brasshouse.warehouse.mirror import Mirror
+    from brasshouse.warehouse.loading.source.request import LoadReport
+    from brasshouse.warehouse.querying.mirror import Mirror
+    from brasshouse.warehouse.versions.diff import Diff
 
 File = str | os.PathLike[str]
 
@@ -45,8 +46,8 @@ class Warehouse:
 
     def demo(self) -> pd.DataFrame:
         """Fill a new file with an invented country. Returns its estimates beside the truth."""
+        from brasshouse.warehouse.demo.demo_file import clear_for_demo
         from brasshouse.warehouse.demo.run import run_demo
-        from brasshouse.warehouse.demo_file import clear_for_demo
 
         with clear_for_demo(self.path):
             return run_demo(self)
@@ -66,11 +67,11 @@ class Warehouse:
         dry_run: bool = False,
     ) -> LoadReport:
         """Load files or a DataFrame, all or nothing, creating the warehouse if need be."""
-        from brasshouse.warehouse import hidden_totals
+        from brasshouse.warehouse.areas import hidden_totals
         from brasshouse.warehouse.loading.load import load
         from brasshouse.warehouse.loading.overlap import refuse_overlap
-        from brasshouse.warehouse.loading.request import LoadRequest
-        from brasshouse.warehouse.settle import findings, settle
+        from brasshouse.warehouse.loading.source.request import LoadRequest
+        from brasshouse.warehouse.quality.settle import findings, settle
 
         if isinstance(files, str | os.PathLike):
             files = [files]
@@ -135,8 +136,8 @@ class Warehouse:
 
     def exclude(self, source: str, *, reason: str, area: str | None = None) -> None:
         """Keep a source, or one area of it, out of the versions to come."""
-        from brasshouse.warehouse.exclusions import exclude
-        from brasshouse.warehouse.settle import settle
+        from brasshouse.warehouse.quality.exclusions import exclude
+        from brasshouse.warehouse.quality.settle import settle
 
         with self._changing(store.writing(self.path)) as con:
             for name in _named(con, source):
@@ -145,8 +146,8 @@ class Warehouse:
 
     def include(self, source: str, *, area: str | None = None) -> None:
         """Undo `exclude`."""
-        from brasshouse.warehouse.exclusions import include
-        from brasshouse.warehouse.settle import settle
+        from brasshouse.warehouse.quality.exclusions import include
+        from brasshouse.warehouse.quality.settle import settle
 
         with self._changing(store.writing(self.path)) as con:
             include(con, _named(con, source), area)
@@ -154,8 +155,8 @@ class Warehouse:
 
     def drop(self, source: str) -> None:
         """Delete a source and its rows. The versions that used it keep their results."""
-        from brasshouse.warehouse.loading.remove import remove_source
-        from brasshouse.warehouse.settle import settle
+        from brasshouse.warehouse.loading.source.remove import remove_source
+        from brasshouse.warehouse.quality.settle import settle
 
         with self._changing(store.writing(self.path)) as con:
             names = _named(con, source, within_files=False)
@@ -165,15 +166,15 @@ class Warehouse:
 
     def diff(self, old: int | None = None, new: int | None = None) -> Diff:
         """Compare two versions; by default the last two."""
-        from brasshouse.warehouse.diff import diff
+        from brasshouse.warehouse.versions.diff import diff
 
         with store.reading(self.path) as con:
             return diff(con, old, new)
 
     def validate(self) -> pd.DataFrame:
         """Hold out each area's newest source, and score the model beside LOESS. Writes nothing."""
-        from brasshouse.warehouse import stages
-        from brasshouse.warehouse.validation import validate
+        from brasshouse.warehouse.estimates import stages
+        from brasshouse.warehouse.estimates.child.validation import validate
 
         self._refuse_export()
         with prepared(self.path, reuse=True, save=False) as (job, _):
@@ -182,7 +183,7 @@ class Warehouse:
 
     def export(self, out: File, *, table: str | None = None) -> None:
         """Write results, and never a person's row, as .csv, .parquet, .xlsx or .duckdb."""
-        from brasshouse.warehouse.export import export
+        from brasshouse.warehouse.exports.export import export
 
         export(self.path, Path(out).expanduser(), table)
 
@@ -203,7 +204,7 @@ class Warehouse:
 
     def table(self, name: str) -> ibis.Table:
         """A table or view of schema `main` as an ibis table, over a copy that holds no lock."""
-        from brasshouse.warehouse.mirror import Mirror
+        from brasshouse.warehouse.querying.mirror import Mirror
 
         self._mirror = self._mirror or Mirror(self.path)
         return self._mirror.table(name)
@@ -215,7 +216,7 @@ class Warehouse:
         return con
 
     def _set(self, key: str, value: str) -> None:
-        from brasshouse.warehouse.settle import settle
+        from brasshouse.warehouse.quality.settle import settle
 
         with self._changing(store.writing(self.path)) as con:
             settings.write(con, key, value)
@@ -241,7 +242,7 @@ class Warehouse:
 
 def _named(con: Connection, name: str, *, within_files: bool = True) -> list[str]:
     """The source of this name, or all that one file with several dates became."""
-    from brasshouse.warehouse.loading.remove import sources_named
+    from brasshouse.warehouse.loading.source.remove import sources_named
 
     origins = column(con, f"SELECT DISTINCT origin FROM {RATES.path}") if within_files else []
     if found := sources_named(con, name) or [origin for origin in origins if origin == name]:

@@ -7,9 +7,10 @@ from brasshouse.app.browser import controls, show
 from brasshouse.app.browser.examples import EXAMPLES
 from brasshouse.app.browser.visit import Visit
 from brasshouse.app.charts import scatter
-from brasshouse.warehouse import BrasshouseError, sandbox
+from brasshouse.warehouse import BrasshouseError
 from brasshouse.warehouse.browsing import estimates, indicators
 from brasshouse.warehouse.browsing.guidance import advice
+from brasshouse.warehouse.querying import sandbox
 
 _VIEWS = {"query": "Ask in SQL", "indicators": "Mortality against an indicator"}
 

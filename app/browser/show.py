@@ -13,7 +13,7 @@ import pandas as pd
 import streamlit as st
 
 from brasshouse.app.charts.figure import Figure, for_excel
-from brasshouse.warehouse.spreadsheets import to_csv
+from brasshouse.warehouse.exports.spreadsheets import to_csv
 
 Tone = Literal["info", "busy", "good", "warning", "error"]
 

@@ -13,8 +13,8 @@ from brasshouse.app import words
 from brasshouse.app.browser import controls, show
 from brasshouse.app.browser.visit import Visit
 from brasshouse.warehouse import BrasshouseError, BusyError
-from brasshouse.warehouse.loading.kinds import CENSUSES, KINDS, SURVEYS, file_columns
-from brasshouse.warehouse.loading.request import LoadReport
+from brasshouse.warehouse.loading.source.kinds import CENSUSES, KINDS, SURVEYS, file_columns
+from brasshouse.warehouse.loading.source.request import LoadReport
 
 
 def draw(visit: Visit) -> None:

@@ -6,7 +6,7 @@ from typing import Any
 import altair as alt
 import pandas as pd
 
-from brasshouse.warehouse.spreadsheets import to_csv
+from brasshouse.warehouse.exports.spreadsheets import to_csv
 
 # Checking each part against the schema as it is built takes longer than all the rest of a
 # redraw. The tests check the finished charts.

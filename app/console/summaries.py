@@ -16,17 +16,17 @@ from brasshouse.app.console.text_table import paragraph, text_table
 if TYPE_CHECKING:
     import pandas as pd
 
-    from brasshouse.warehouse.diff import Diff
-    from brasshouse.warehouse.loading.request import LoadReport
-    from brasshouse.warehouse.refresh import RefreshReport
-    from brasshouse.warehouse.status import Status
+    from brasshouse.warehouse.estimates.refresh import RefreshReport
+    from brasshouse.warehouse.loading.source.request import LoadReport
+    from brasshouse.warehouse.versions.diff import Diff
+    from brasshouse.warehouse.versions.status import Status
 
 MOVES_SHOWN = 15
 
 
 def rows(frame: pd.DataFrame, format: str) -> None:
     if format == "csv":
-        from brasshouse.warehouse.spreadsheets import to_csv
+        from brasshouse.warehouse.exports.spreadsheets import to_csv
 
         sys.stdout.write(to_csv(frame))
         return
@@ -104,7 +104,7 @@ def refresh(db: Path, report: RefreshReport, *, no_fit: bool) -> None:
 
 
 def settings(chosen: Mapping[str, str]) -> None:
-    from brasshouse.warehouse.settings import KNOWN
+    from brasshouse.warehouse.storage.settings import KNOWN
 
     print(
         text_table(["key", "value", "meaning"], [[k, v, KNOWN[k].about] for k, v in chosen.items()])

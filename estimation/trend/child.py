@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from brasshouse.estimation.families import AGES, standard_logits
+from brasshouse.estimation.child.families import AGES, standard_logits
 from brasshouse.estimation.logits import expit, logit
 from brasshouse.estimation.trend.prior import Floats, Prior
 

@@ -78,3 +78,5 @@ EXCLUDED_AREAS = Table(
     writer="state",
     columns=(SOURCE, AREA, Column("reason", "VARCHAR", "Why it must not be used.")),
 )
+
+TABLES = (AREAS, NEIGHBOURS, AREA_NAMES, AREA_LEAVES, ROLLUP, COVERAGE, EXCLUDED_AREAS)

@@ -93,3 +93,5 @@ MAP_TIMING = Table(
         Column("country_effect", "VARCHAR", "The country whose effects MAP added; null if none."),
     ),
 )
+
+TABLES = (BRASS_RESULTS, TRENDS, PARITY_RISK, MAP_TIMING)

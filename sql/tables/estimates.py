@@ -118,3 +118,5 @@ VERSIONS = Table(
         Column("warnings", "VARCHAR[]", "What the refresh warned of."),
     ),
 )
+
+TABLES = (OBSERVATIONS, ESTIMATES, DRAWS, ESTIMATE_HISTORY, OBSERVATION_HISTORY, VERSIONS)

@@ -21,3 +21,5 @@ COVARIATE_FIT = Table(
         NOTE.means("Why it is an outlier, and what the fit did about it."),
     ),
 )
+
+TABLES = (COVARIATE_FIT,)

@@ -119,3 +119,5 @@ SET_ASIDE = Table(
         Column("reason", "VARCHAR", "Why the row was set aside."),
     ),
 )
+
+TABLES = (POPULATION, EVENTS, RATES, INDICATOR_VALUES, DECLARED_AREAS, BORDERS, SET_ASIDE)

@@ -58,3 +58,5 @@ CORRELATIONS = Table(
         UPPER,
     ),
 )
+
+TABLES = (PROGRESS, CORRELATIONS)

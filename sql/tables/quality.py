@@ -16,3 +16,5 @@ QUALITY = Table(
         Column("explanation", "VARCHAR", "The finding in words, with what follows from it."),
     ),
 )
+
+TABLES = (QUALITY,)

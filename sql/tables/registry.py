@@ -114,3 +114,11 @@ LIFE_TABLES = Table(
         Column("ex", "DOUBLE", "Years of life expected at the age."),
     ),
 )
+
+TABLES = (
+    INTERCENSAL_COUNTS,
+    COMPLETENESS_RESULTS,
+    COMPLETENESS_POINTS,
+    CORRECTED_DEATHS,
+    LIFE_TABLES,
+)

@@ -76,3 +76,5 @@ FIT_CACHE = Table(
         Column("arrays", "BLOB", "Its result, as a NumPy archive."),
     ),
 )
+
+TABLES = (SOURCES, EXCLUSIONS, SETTINGS, META, FIT_CACHE)

@@ -132,3 +132,5 @@ PERSON_AGES = Table(
         Column("count_squares", "DOUBLE", "Sum of their squared weights."),
     ),
 )
+
+TABLES = (WOMEN_COUNTS, BAND_COUNTS, CLUSTER_COUNTS, CROSS_CHECKS, PERSON_AGES)

@@ -61,3 +61,5 @@ COHORTS_BY_CLUSTER = View(
     columns=(SOURCE, AREA, CHILD_SEX, DIMENSION, LEVEL, WINDOW, CLUSTER, *TOTALS),
     build=_cohorts_by_cluster,
 )
+
+VIEWS = (COHORTS_BY_CLUSTER,)

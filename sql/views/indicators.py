@@ -112,3 +112,5 @@ def area_indicators(indicators: Sequence[str] = ()) -> View:
 
 
 AREA_INDICATORS = area_indicators()
+
+VIEWS = (INDICATORS, AREA_INDICATORS)

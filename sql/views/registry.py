@@ -52,3 +52,5 @@ BIRTHS_BY_YEAR = View(
     columns=(SOURCE, AREA, REPORTED_SEX, YEAR, COUNT),
     build=lambda: _events("births"),
 )
+
+VIEWS = (POPULATION_BY_AGE, DEATHS_BY_AGE, MIGRANTS_BY_AGE, BIRTHS_BY_YEAR)

@@ -114,3 +114,5 @@ WOMEN_BY_CLUSTER = View(
     columns=(*_CELL, AGE_GROUP, CLUSTER, WOMEN, CEB, CD),
     build=lambda: _by_sex(CLUSTER_COUNTS, ["age_group", "cluster"]),
 )
+
+VIEWS = (WOMEN_BY_AGE, WOMEN_BY_PARITY, WOMEN_BY_BAND, WOMEN_BY_CLUSTER)

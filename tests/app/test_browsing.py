@@ -12,11 +12,12 @@ from app_driver import free_port
 
 from brasshouse.app.browser.examples import EXAMPLES
 from brasshouse.app.charts import trends
-from brasshouse.warehouse import BrasshouseError, store
+from brasshouse.warehouse import BrasshouseError
 from brasshouse.warehouse.browsing import differentials, estimates, registry
 from brasshouse.warehouse.browsing.outlines import outlines
 from brasshouse.warehouse.browsing.snapshot import take
 from brasshouse.warehouse.browsing.watch import Watcher
+from brasshouse.warehouse.storage import store
 
 
 @pytest.fixture(scope="module")

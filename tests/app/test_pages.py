@@ -8,7 +8,7 @@ import pytest
 from app_driver import Visitor, serving
 from playwright.sync_api import expect
 
-from brasshouse.warehouse import store
+from brasshouse.warehouse.storage import store
 
 pytestmark = pytest.mark.browser
 

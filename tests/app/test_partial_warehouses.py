@@ -3,8 +3,8 @@
 import pandas as pd
 from streamlit.testing.v1 import AppTest
 
-from brasshouse.warehouse import store
 from brasshouse.warehouse.demo.simulate import Census, Scenario, Survey, simulate
+from brasshouse.warehouse.storage import store
 
 VIEWS = (
     "overview", "trends", "differentials", "registry", "registry deaths", "registry diagnostics",

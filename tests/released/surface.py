@@ -7,10 +7,10 @@ import typer
 
 import brasshouse.warehouse
 from brasshouse.app.cli import commands
-from brasshouse.udfs.catalog import functions
+from brasshouse.udfs.catalog import FUNCTIONS
 from brasshouse.warehouse import Warehouse
-from brasshouse.warehouse.loading.kinds import KINDS
-from brasshouse.warehouse.loading.recipe import OPTIONS, shipped_specs
+from brasshouse.warehouse.loading.source.kinds import KINDS
+from brasshouse.warehouse.loading.source.recipe import OPTIONS, shipped_specs
 
 COLUMNS = """
 SELECT table_name, column_index, column_name, data_type FROM duckdb_columns()
@@ -80,7 +80,7 @@ def results(warehouse):
 def sql(warehouse):
     for table, place, name, kind in warehouse.sql(COLUMNS).itertuples(index=False):
         yield f"table {table} column {place:02} {name} {kind}"
-    for function in functions():
+    for function in FUNCTIONS:
         yield f"function {function.name}({', '.join(function.parameters.values())})"
         yield f"function {function.name} returns {function.returns}"
 

@@ -9,7 +9,7 @@ import pytest
 from released.surface import surface
 
 from brasshouse.warehouse import Warehouse
-from brasshouse.warehouse.database import scratch
+from brasshouse.warehouse.storage.database import scratch
 
 HERE = Path(__file__).parent
 FORMATS = sorted(path.name.split(".")[0] for path in HERE.glob("*.surface.txt"))

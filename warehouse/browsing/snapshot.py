@@ -9,9 +9,10 @@ import pandas as pd
 
 from brasshouse.sql.schema import STATE, Relation
 from brasshouse.sql.tables.areas import AREA_NAMES, EXCLUDED_AREAS
-from brasshouse.warehouse import sandbox, settings, store
-from brasshouse.warehouse.database import OFFLINE, Connection, column
-from brasshouse.warehouse.status import Status, status
+from brasshouse.warehouse.querying import sandbox
+from brasshouse.warehouse.storage import settings, store
+from brasshouse.warehouse.storage.database import OFFLINE, Connection, column
+from brasshouse.warehouse.versions.status import Status, status
 
 _WHOLE = (
     AREA_NAMES.path, EXCLUDED_AREAS.path,

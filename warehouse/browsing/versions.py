@@ -7,7 +7,7 @@ import pandas as pd
 
 from brasshouse.sql.tables.areas import AREA_NAMES
 from brasshouse.warehouse.browsing.snapshot import Snapshot
-from brasshouse.warehouse.diff import Diff, diff
+from brasshouse.warehouse.versions.diff import Diff, diff
 
 # An areas file loaded since a version may have given an area a new code.
 _HISTORY = f"""(

@@ -1,21 +1,15 @@
 """Build the demo warehouse: simulate, load, refresh, and set the estimates beside the truth."""
 
-from __future__ import annotations
-
 import logging
-from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from brasshouse.sql.columns import AREA, INDICATOR, SEX, VALUE, YEAR
 from brasshouse.sql.schema import Table
-from brasshouse.warehouse import store
-from brasshouse.warehouse.database import insert
 from brasshouse.warehouse.demo.geography import COUNTRY_NAME
-from brasshouse.warehouse.demo.simulate import Scenario, simulate
-
-if TYPE_CHECKING:
-    from brasshouse.warehouse import Warehouse
+from brasshouse.warehouse.demo.simulate import Destination, Scenario, simulate
+from brasshouse.warehouse.storage import store
+from brasshouse.warehouse.storage.database import insert
 
 SEED = 1
 SHOWN_YEAR = 2015
@@ -36,7 +30,7 @@ _BESIDE_THE_TRUTH = """
 """
 
 
-def run_demo(warehouse: Warehouse) -> pd.DataFrame:
+def run_demo(warehouse: Destination) -> pd.DataFrame:
     """Fill a new warehouse, and give each area's under-five mortality beside the true rate.
 
     The country's files stay in a folder beside the database, as examples of each kind.

@@ -9,7 +9,7 @@ import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
@@ -23,8 +23,17 @@ from brasshouse.warehouse.demo.rates import Rates, draw_rates, expit
 from brasshouse.warehouse.demo.scenario import REFERENCE_YEAR, Census, Scenario, Survey
 from brasshouse.warehouse.demo.truth import true_values
 
-if TYPE_CHECKING:
-    from brasshouse.warehouse import Warehouse
+
+class Destination(Protocol):
+    """What the demo needs of `Warehouse`, which imports this folder and so cannot be imported."""
+
+    path: Path
+
+    def load(self, files: Path, *, kind: str, source: str, date: Any) -> object: ...
+    def config(self, key: str, value: object) -> object: ...
+    def refresh(self, *, note: str) -> object: ...
+    def sql(self, query: str, parameters: list[object]) -> pd.DataFrame: ...
+
 
 __all__ = ["COVARIATES", "Census", "Country", "Scenario", "Survey", "simulate"]
 
@@ -44,7 +53,7 @@ class Country:
         folder.mkdir(parents=True, exist_ok=True)
         return [dataset.write(folder, source) for source, dataset in self.datasets.items()]
 
-    def load_into(self, warehouse: Warehouse, folder: Path) -> None:
+    def load_into(self, warehouse: Destination, folder: Path) -> None:
         """Write the files, load them as a user would, and name the covariates."""
         for load in self.write(folder):
             warehouse.load(load.file, kind=load.kind, source=load.source, date=load.date)

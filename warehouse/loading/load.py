@@ -7,22 +7,22 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from pathlib import Path
 
-from brasshouse.warehouse.database import Connection, scalar
 from brasshouse.warehouse.errors import BrasshouseError
-from brasshouse.warehouse.loading.areas import load_areas
-from brasshouse.warehouse.loading.censuses import load_censuses
 from brasshouse.warehouse.loading.columns import intake
 from brasshouse.warehouse.loading.columns.sheet import Sheet
-from brasshouse.warehouse.loading.events import load_events
-from brasshouse.warehouse.loading.indicators import load_indicators
-from brasshouse.warehouse.loading.kinds import CENSUSES, EVENTS, SURVEYS, kind_named
-from brasshouse.warehouse.loading.rates import load_rates
-from brasshouse.warehouse.loading.recipe import recipe_for
-from brasshouse.warehouse.loading.request import LoadReport, LoadRequest
-from brasshouse.warehouse.loading.sources import make_room
-from brasshouse.warehouse.loading.upload import Upload, checksums_of
-from brasshouse.warehouse.readers.text import tidy
-from brasshouse.warehouse.surveys.load import load_survey
+from brasshouse.warehouse.loading.source.kinds import CENSUSES, EVENTS, SURVEYS, kind_named
+from brasshouse.warehouse.loading.source.recipe import recipe_for
+from brasshouse.warehouse.loading.source.register import make_room
+from brasshouse.warehouse.loading.source.request import LoadReport, LoadRequest
+from brasshouse.warehouse.loading.source.upload import Upload, checksums_of
+from brasshouse.warehouse.loading.surveys.load import load_survey
+from brasshouse.warehouse.loading.tables.areas import load_areas
+from brasshouse.warehouse.loading.tables.censuses import load_censuses
+from brasshouse.warehouse.loading.tables.events import load_events
+from brasshouse.warehouse.loading.tables.indicators import load_indicators
+from brasshouse.warehouse.loading.tables.rates import load_rates
+from brasshouse.warehouse.parsing.text import tidy
+from brasshouse.warehouse.storage.database import Connection, scalar
 
 _LOADERS: dict[str, Callable[[Upload, Sequence[Sheet]], None]] = {
     **dict.fromkeys(CENSUSES, load_censuses),

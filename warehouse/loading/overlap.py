@@ -3,8 +3,8 @@
 from brasshouse.sql.tables.areas import AREA_LEAVES, AREA_NAMES
 from brasshouse.sql.tables.inputs import EVENTS, POPULATION, RATES
 from brasshouse.sql.tables.women import TOTAL, WOMEN_COUNTS
-from brasshouse.warehouse.database import Connection, records
 from brasshouse.warehouse.errors import BrasshouseError
+from brasshouse.warehouse.storage.database import Connection, records
 
 _NAMED = f"JOIN {AREA_NAMES.path} USING (reported_area)"
 _AGES = "min(age) AS young, max(coalesce(age_end, 999)) FILTER (age IS NOT NULL) AS old"

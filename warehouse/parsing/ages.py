@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from brasshouse.warehouse.parsing.labels import Impossible, Mark, Unreadable, is_total, is_unknown
-from brasshouse.warehouse.readers.text import code, plain
+from brasshouse.warehouse.parsing.text import code, plain
 
 MAX_AGE = 130
 UNKNOWN_CODES = frozenset({"-1", "-8", "-9", "-99", "888", "997", "998", "999", "9998", "9999"})

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 from brasshouse.warehouse.parsing import calendars
 from brasshouse.warehouse.parsing.labels import Impossible, Mark, Unreadable, is_total, is_unknown
-from brasshouse.warehouse.readers.text import code, plain
+from brasshouse.warehouse.parsing.text import code, plain
 
 ORDERS = ("ymd", "dmy", "mdy")
 FIRST_YEAR, YEARS_AHEAD = 1750, 25

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from enum import Enum
 
-from brasshouse.warehouse.readers.text import code, plain, vocabulary, words
+from brasshouse.warehouse.parsing.text import code, plain, vocabulary, words
 
 
 class Unreadable(ValueError):

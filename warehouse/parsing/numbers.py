@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 
 from brasshouse.warehouse.parsing.labels import Unreadable, is_unknown
-from brasshouse.warehouse.readers.text import plain
+from brasshouse.warehouse.parsing.text import plain
 
 MARKS = ".,"
 

@@ -9,10 +9,10 @@ from pathlib import Path
 import duckdb
 
 from brasshouse.sql.schema import identifier, literal
-from brasshouse.warehouse.database import Connection, column
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.readers.grid import BLANK_ROW, Header
 from brasshouse.warehouse.readers.table import ASIDE
+from brasshouse.warehouse.storage.database import Connection, column
 
 _BLANKS = ("", " ", "NA", ".")  # as Excel, SPSS, R and Stata write a missing number
 _MOST_READINGS = 4

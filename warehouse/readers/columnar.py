@@ -11,7 +11,6 @@ import duckdb
 import pyarrow as pa
 
 from brasshouse.sql.schema import identifier, literal
-from brasshouse.warehouse.database import Connection
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.readers.table import (
     BATCH_CELLS,
@@ -20,6 +19,7 @@ from brasshouse.warehouse.readers.table import (
     cell_text,
     column_names,
 )
+from brasshouse.warehouse.storage.database import Connection
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 
 import pyarrow as pa
 
-from brasshouse.warehouse.database import Connection
 from brasshouse.warehouse.errors import BrasshouseError
-from brasshouse.warehouse.readers.text import tidy
+from brasshouse.warehouse.parsing.text import tidy
+from brasshouse.warehouse.storage.database import Connection
 
 ROW = "_row"  # the number of a row in its file
 FILE = "_file"  # the name of that file

@@ -5,16 +5,16 @@ from collections import Counter
 from collections.abc import Sequence
 from functools import partial
 
-from brasshouse.warehouse.loading.age_bounds import bounds_of_records, without_shared_bounds
+from brasshouse.warehouse.loading.columns.age_bounds import bounds_of_records, without_shared_bounds
 from brasshouse.warehouse.loading.columns.cells import Cells
 from brasshouse.warehouse.loading.columns.dimensions import Dimension, marked
 from brasshouse.warehouse.loading.columns.sheet import REAL, Sheet
 from brasshouse.warehouse.loading.columns.times import read_dates
-from brasshouse.warehouse.loading.kinds import AGES
+from brasshouse.warehouse.loading.source.kinds import AGES
 from brasshouse.warehouse.parsing import ages
 from brasshouse.warehouse.parsing.ages import Age
 from brasshouse.warehouse.parsing.labels import Mark, Unreadable, is_total, is_unknown
-from brasshouse.warehouse.readers.text import code, words
+from brasshouse.warehouse.parsing.text import code, words
 
 
 def read_age(sheet: Sheet, *, is_table: bool) -> Dimension:

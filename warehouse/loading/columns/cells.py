@@ -9,12 +9,12 @@ from typing import Any, TypeVar
 import pyarrow as pa
 
 from brasshouse.sql.schema import literal
-from brasshouse.warehouse.database import records
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.loading.columns.sheet import HEADING, REAL, WHOLE, Sheet, Slot
-from brasshouse.warehouse.loading.recipe import key
+from brasshouse.warehouse.loading.source.recipe import key
 from brasshouse.warehouse.parsing.labels import Impossible, Unreadable
 from brasshouse.warehouse.readers.table import ROW, cell_text
+from brasshouse.warehouse.storage.database import records
 
 T = TypeVar("T")
 

@@ -5,13 +5,13 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from brasshouse.warehouse.area_tree import NATIONAL
+from brasshouse.warehouse.areas.area_tree import NATIONAL
 from brasshouse.warehouse.loading.columns.cells import Cells, enum, labels_of
 from brasshouse.warehouse.loading.columns.sheet import WHOLE, Sheet, Slot
-from brasshouse.warehouse.names import fold
 from brasshouse.warehouse.parsing import labels
 from brasshouse.warehouse.parsing.labels import Mark, is_total, is_unknown
-from brasshouse.warehouse.readers.text import code, plain, vocabulary, words
+from brasshouse.warehouse.parsing.names import fold
+from brasshouse.warehouse.parsing.text import code, plain, vocabulary, words
 
 _LETTER_CODE = re.compile("[A-Z]{2,3}")
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|DIV/0!|[A-Z]+[!?])|#{3,}")

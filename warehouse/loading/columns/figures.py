@@ -7,7 +7,7 @@ from brasshouse.warehouse.loading.columns.cells import Cells, labels_of, rules
 from brasshouse.warehouse.loading.columns.sheet import REAL, TEXT, Sheet, Slot
 from brasshouse.warehouse.parsing import numbers
 from brasshouse.warehouse.parsing.labels import Unreadable, is_unknown
-from brasshouse.warehouse.readers.text import plain
+from brasshouse.warehouse.parsing.text import plain
 
 
 def read_figures(

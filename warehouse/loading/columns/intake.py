@@ -2,21 +2,21 @@
 
 from dataclasses import replace
 
-from brasshouse.warehouse.database import Connection
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.loading.columns.cells import Cells, labels_of
 from brasshouse.warehouse.loading.columns.mapping import Layout, find_column, lay_out
 from brasshouse.warehouse.loading.columns.sections import read_sections
 from brasshouse.warehouse.loading.columns.sheet import Sheet, Slot, open_sheet
 from brasshouse.warehouse.loading.columns.stacked import unstack
-from brasshouse.warehouse.loading.kinds import KINDS
-from brasshouse.warehouse.loading.landing import land
-from brasshouse.warehouse.loading.recipe import Recipe, key, recipe_for, shipped_specs
-from brasshouse.warehouse.loading.request import LoadReport, LoadRequest
-from brasshouse.warehouse.loading.upload import Upload
-from brasshouse.warehouse.names import listed
+from brasshouse.warehouse.loading.source.kinds import KINDS
+from brasshouse.warehouse.loading.source.landing import land
+from brasshouse.warehouse.loading.source.recipe import Recipe, key, recipe_for, shipped_specs
+from brasshouse.warehouse.loading.source.request import LoadReport, LoadRequest
+from brasshouse.warehouse.loading.source.upload import Upload
+from brasshouse.warehouse.parsing.names import listed
+from brasshouse.warehouse.parsing.text import words
 from brasshouse.warehouse.readers.table import FileTable
-from brasshouse.warehouse.readers.text import words
+from brasshouse.warehouse.storage.database import Connection
 
 FILTERED = "left out by the filter on "
 # A table of counts lands whole up to this width, since any column may divide its rows.

@@ -8,13 +8,13 @@ from fnmatch import fnmatchcase
 
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.loading.columns import wide
-from brasshouse.warehouse.loading.columns.headings import plain_heading, synonyms
-from brasshouse.warehouse.loading.kinds import CENSUSES, CHILDREN, EVENTS, Kind
-from brasshouse.warehouse.loading.recipe import OPTIONS, Recipe
-from brasshouse.warehouse.names import listed, nearest, suggestion
+from brasshouse.warehouse.loading.source.headings import plain_heading, synonyms
+from brasshouse.warehouse.loading.source.kinds import CENSUSES, CHILDREN, EVENTS, Kind
+from brasshouse.warehouse.loading.source.recipe import OPTIONS, Recipe
+from brasshouse.warehouse.parsing.names import listed, nearest, suggestion
+from brasshouse.warehouse.parsing.text import tidy, words
 from brasshouse.warehouse.readers.grid import is_in_thousands
 from brasshouse.warehouse.readers.table import FileTable
-from brasshouse.warehouse.readers.text import tidy, words
 
 ASSET = "asset_"
 TIMES = ("date", "year", "start")

@@ -8,8 +8,8 @@ from brasshouse.warehouse.loading.columns.cells import Cells
 from brasshouse.warehouse.loading.columns.sheet import TEXT, Sheet, Slot
 from brasshouse.warehouse.parsing.ages import is_age
 from brasshouse.warehouse.parsing.labels import FEMALES, MALES, is_total
+from brasshouse.warehouse.parsing.text import words
 from brasshouse.warehouse.readers.table import ROW
-from brasshouse.warehouse.readers.text import words
 
 HEADING_ROW = "the heading of a section"
 

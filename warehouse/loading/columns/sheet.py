@@ -10,12 +10,12 @@ from itertools import count
 import pyarrow as pa
 
 from brasshouse.sql.schema import identifier, literal
-from brasshouse.warehouse.database import Connection
 from brasshouse.warehouse.loading.columns.mapping import Layout
-from brasshouse.warehouse.loading.landing import Raw
-from brasshouse.warehouse.loading.recipe import Recipe
-from brasshouse.warehouse.loading.request import LoadReport
+from brasshouse.warehouse.loading.source.landing import Raw
+from brasshouse.warehouse.loading.source.recipe import Recipe
+from brasshouse.warehouse.loading.source.request import LoadReport
 from brasshouse.warehouse.readers.table import ASIDE, FILE, ROW
+from brasshouse.warehouse.storage.database import Connection
 
 HEADING = "_heading"  # in a wide table, the column that a cell came from
 TEXT, WHOLE, REAL = "VARCHAR", "BIGINT", "DOUBLE"

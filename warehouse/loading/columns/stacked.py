@@ -2,14 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 
-from brasshouse.warehouse.database import records
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.loading.columns.cells import Cells
-from brasshouse.warehouse.loading.columns.headings import plain_heading, synonyms
 from brasshouse.warehouse.loading.columns.sheet import HEADING, TEXT, Sheet, Slot
-from brasshouse.warehouse.loading.kinds import CHILDREN
+from brasshouse.warehouse.loading.source.headings import plain_heading, synonyms
+from brasshouse.warehouse.loading.source.kinds import CHILDREN
 from brasshouse.warehouse.parsing.labels import Mark, Unreadable, parse_sex, sex_codes
 from brasshouse.warehouse.readers.table import ROW
+from brasshouse.warehouse.storage.database import records
 
 _FIGURES = ("women", *CHILDREN)
 

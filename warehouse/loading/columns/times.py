@@ -9,8 +9,7 @@ from itertools import pairwise
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.loading.columns.cells import Cells
 from brasshouse.warehouse.loading.columns.sheet import REAL, Sheet
-from brasshouse.warehouse.loading.totals import TOTAL
-from brasshouse.warehouse.names import listed
+from brasshouse.warehouse.loading.columns.totals import TOTAL
 from brasshouse.warehouse.parsing import calendars
 from brasshouse.warehouse.parsing.dates import (
     DAY,
@@ -21,7 +20,8 @@ from brasshouse.warehouse.parsing.dates import (
     style_of,
 )
 from brasshouse.warehouse.parsing.labels import Mark, is_total, is_unknown
-from brasshouse.warehouse.readers.text import code
+from brasshouse.warehouse.parsing.names import listed
+from brasshouse.warehouse.parsing.text import code
 
 # Dates closer than this, in years, are taken for the fieldwork of one census.
 _SAME_CENSUS = 1.0

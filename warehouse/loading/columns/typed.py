@@ -17,8 +17,8 @@ from brasshouse.warehouse.loading.columns.dimensions import Dimension
 from brasshouse.warehouse.loading.columns.figures import read_figures
 from brasshouse.warehouse.loading.columns.mapping import ASSET
 from brasshouse.warehouse.loading.columns.sheet import TEXT, Sheet
-from brasshouse.warehouse.loading.kinds import AGES, CHILDREN, EVENTS, SUBGROUPS
-from brasshouse.warehouse.loading.totals import TOTAL
+from brasshouse.warehouse.loading.columns.totals import TOTAL
+from brasshouse.warehouse.loading.source.kinds import AGES, CHILDREN, EVENTS, SUBGROUPS
 from brasshouse.warehouse.parsing.labels import parse_yes_no
 from brasshouse.warehouse.readers.table import ASIDE, FILE, ROW
 

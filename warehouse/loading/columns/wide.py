@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from brasshouse.warehouse.errors import BrasshouseError
-from brasshouse.warehouse.loading.columns.headings import COUNTED
+from brasshouse.warehouse.loading.source.headings import COUNTED
 from brasshouse.warehouse.parsing.ages import Age, parse_age
 from brasshouse.warehouse.parsing.labels import (
     FEMALES,
@@ -16,7 +16,7 @@ from brasshouse.warehouse.parsing.labels import (
     is_total,
     is_unknown,
 )
-from brasshouse.warehouse.readers.text import plain, words
+from brasshouse.warehouse.parsing.text import plain, words
 
 _SEXES = dict.fromkeys((*MALES, "m"), "male") | dict.fromkeys((*FEMALES, "f"), "female")
 _FEWEST = {"sex": 2, "age": 2, "year": 1, "indicator": 1}

@@ -1,0 +1,1 @@
+"""What the indirect methods of child mortality have in common."""

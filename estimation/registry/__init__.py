@@ -1,0 +1,1 @@
+"""From registered deaths and censuses to completeness and corrected rates."""

@@ -1,0 +1,1 @@
+"""Matches the place names in every source to one tree of areas."""

@@ -1,0 +1,162 @@
+"""Derives the area tables from everything that has been loaded."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
+from typing import Any
+
+import pyarrow as pa
+
+from brasshouse.sql import catalog
+from brasshouse.sql.schema import Table
+from brasshouse.sql.tables.areas import AREA_LEAVES, AREA_NAMES, AREAS, COVERAGE, NEIGHBOURS, ROLLUP
+from brasshouse.sql.tables.inputs import BORDERS, DECLARED_AREAS, EVENTS
+from brasshouse.warehouse.areas.area_tree import AreaTree, declare
+from brasshouse.warehouse.areas.rollup import Extents, is_complete, totals
+from brasshouse.warehouse.parsing.names import listed, nearest
+from brasshouse.warehouse.storage.database import Connection, column, insert, records
+
+UNKNOWN = ""
+MATCHED = 200  # more unknown names than this are no misspellings, and slow to compare
+NOT_COUNTS = ("observations", "indicators", "areas")
+
+# The spellings in each source, by calendar year where it has years.
+Reported = Mapping[tuple[str, int | None], Sequence[str]]
+
+
+def read_tree(con: Connection) -> AreaTree:
+    """The areas as they now stand, under every name that they answer to."""
+    tree = declare(records(con, f"FROM {DECLARED_AREAS.path} ORDER BY ALL"))
+    for code in column(con, f"SELECT area FROM {AREAS.path} ORDER BY area"):
+        tree.meet(code)
+    return tree
+
+
+def rebuild(con: Connection) -> list[str]:
+    """Rewrite the area tables, and return what the user should know about new names."""
+    reported = _reported(con)
+    borders = con.execute(f"SELECT reported_area, neighbour FROM {BORDERS.path}").fetchall()
+    spellings = {name for names in (*reported.values(), *borders) for name in names} - {UNKNOWN}
+    before = set(column(con, f"SELECT area FROM {AREAS.path}"))
+
+    tree = declare(records(con, f"FROM {DECLARED_AREAS.path} ORDER BY ALL"))
+    # A code that has been published keeps its spelling; else the best-written spelling wins.
+    order = sorted(
+        spellings, key=lambda s: (s not in before, s.isupper(), s.islower(), s.isascii(), s)
+    )
+    codes = {spelling: tree.meet(spelling) for spelling in order}
+    extents = Extents.of(tree)
+
+    _replace(con, AREAS, _area_rows(tree))
+    _replace(con, AREA_NAMES, codes.items())
+    _replace(
+        con, AREA_LEAVES, [(a, leaf) for a, within in extents.leaves.items() for leaf in within]
+    )
+    pairs = {(codes[a], codes[b]) for a, b in borders if codes[a] != codes[b]}
+    _replace(con, NEIGHBOURS, pairs | {(b, a) for a, b in pairs})
+    _write_totals(con, extents, reported, codes)
+    return _remarks(tree, before, reported, codes)
+
+
+def _reported(con: Connection) -> Reported:
+    parts = [
+        f"SELECT DISTINCT source, {'year' if table is EVENTS else 'NULL::INTEGER'} AS year, "
+        f"reported_area FROM {table.path}"
+        for table in catalog.tables("load")
+        if "reported_area" in table.names
+    ]
+    query = f"SELECT source, year, list(reported_area) FROM ({' UNION '.join(parts)}) GROUP BY ALL"
+    return {(source, year): names for source, year, names in con.execute(query).fetchall()}
+
+
+def _area_rows(tree: AreaTree) -> Iterable[tuple[Any, ...]]:
+    for code, area in tree.areas.items():
+        depth, members = len(tree.ancestors(code)), list(area.union_of) or None
+        yield code, area.name or code, area.parent, depth, area.declared, members, area.outline
+
+
+def _write_totals(
+    con: Connection, extents: Extents, reported: Reported, codes: Mapping[str, str]
+) -> None:
+    microdata = dict(
+        con.execute(
+            "SELECT source, microdata FROM sources WHERE kind NOT IN ?", [NOT_COUNTS]
+        ).fetchall()
+    )
+    spelt: dict[tuple[str, int | None], dict[str, list[str]]] = {}
+    covered: dict[tuple[str, int | None], frozenset[str]] = defaultdict(frozenset)
+    for (source, year), names in reported.items():
+        if source in microdata:
+            spelt[source, year] = defaultdict(list)
+            for name in set(names) - {UNKNOWN}:
+                spelt[source, year][codes[name]].append(name)
+            # A small area may have no record in a year, and is still covered.
+            covered[source, None if microdata[source] else year] |= extents.covered(
+                spelt[source, year]
+            )
+
+    rollup, coverage, root, footprints = [], [], extents.tree.root, set(covered.values())
+    for (source, year), by_area in spelt.items():
+        if UNKNOWN in reported[source, year]:
+            if not by_area or (microdata[source] and root in by_area):
+                by_area[root].append(UNKNOWN)
+            elif root not in by_area:
+                rollup.append((source, year, UNKNOWN, root))
+        own = covered[source, None if microdata[source] else year]
+        for area, total in totals(extents, frozenset(by_area), microdata=microdata[source]).items():
+            rollup += [(source, year, name, area) for part in total.parts for name in by_area[part]]
+            complete = total.finest or is_complete(extents, area, own, footprints)
+            coverage.append((source, year, area, total.finest, complete, None))
+    _replace(con, ROLLUP, rollup)
+    _replace(con, COVERAGE, coverage)
+
+
+def _replace(con: Connection, table: Table, rows: Iterable[Sequence[Any]]) -> None:
+    con.execute(f"DELETE FROM {table.path}")
+    ordered = sorted(rows, key=str)
+    insert(
+        con, table, pa.Table.from_pylist([dict(zip(table.names, r, strict=True)) for r in ordered])
+    )
+
+
+def _remarks(
+    tree: AreaTree, before: set[str], reported: Reported, codes: Mapping[str, str]
+) -> list[str]:
+    """Point out undeclared areas that may be misspellings, or may overlap the known ones."""
+    sources: dict[str, set[str]] = defaultdict(set)
+    for (source, _), names in reported.items():
+        for name in set(names) - {UNKNOWN}:
+            sources[codes[name]].add(source)
+    areas = [area for area in tree.areas.values() if area.code != tree.root]
+
+    @cache
+    def others(own: frozenset[str], is_new: bool) -> dict[str, str]:
+        """Names that stand side by side in one file are different places."""
+        return {
+            other.name or other.code: other.code
+            for other in areas
+            if (is_new or (other.code not in before and other.declared))
+            and own.isdisjoint(sources[other.code])
+        }
+
+    remarks: list[str] = []
+    strangers: list[str] = []
+    for area in areas:
+        if area.declared:
+            continue
+        apart = others(frozenset(sources[area.code]), area.code not in before)
+        is_worth_matching = len(remarks) + len(strangers) < MATCHED and not area.code.isdecimal()
+        if is_worth_matching and (close := nearest(area.code, apart)):
+            remarks.append(
+                f"The area {area.code!r} nearly matches {close!r}, but is kept apart. If they are "
+                "one place, load an areas file that lists one among the `aliases` of the other."
+            )
+        elif apart:
+            strangers.append(area.code)
+    if strangers:
+        remarks.append(
+            f"No areas file declares {listed(sorted(strangers))}, so each stands directly under "
+            f"{tree.root!r} as an area of its own. If any overlaps other areas, load an areas "
+            "file that gives its `parent`, `aliases` or `union_of`."
+        )
+    return remarks

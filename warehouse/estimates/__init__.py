@@ -1,0 +1,1 @@
+"""Runs a refresh: from counts to observations, fits and a published version."""

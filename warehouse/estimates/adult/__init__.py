@@ -1,0 +1,1 @@
+"""Fits the registry's completeness and adult mortality, and corrects the deaths."""

@@ -1,0 +1,116 @@
+"""How well the model predicts a census or survey that it has not seen, beside LOESS."""
+
+import warnings
+
+import numpy as np
+import pandas as pd
+
+from brasshouse.estimation.logits import expit, logit
+from brasshouse.estimation.trend import child
+from brasshouse.estimation.trend.prior import Floats
+from brasshouse.warehouse.errors import BrasshouseError
+from brasshouse.warehouse.estimates.child import child_points
+from brasshouse.warehouse.estimates.job.job import Job
+from brasshouse.warehouse.estimates.trend.model import fit_trend
+from brasshouse.warehouse.estimates.trend.years import published_years
+
+SCORED_YEARS = 5
+LOESS_SPAN = 0.5
+LOESS_FEWEST = 6  # points in a window
+
+
+def validate(job: Job) -> pd.DataFrame:
+    """One row for the model and one for LOESS. Errors and coverage are fractions.
+
+    The model predicts what the source will report, with the bias that it expects of such a source.
+    `trend_error` is the median error of the trend alone.
+    """
+    return summary(predictions(job))
+
+
+def predictions(job: Job) -> pd.DataFrame:
+    """The last five years of each area's newest census or survey, as predicted without it."""
+    points = hold_out(
+        child_points.level_points(child_points.read_rows(job), job.settings["child.family"])
+    )
+    if not points.scored.any():
+        raise BrasshouseError(
+            "There is nothing to validate: no area has under-five mortality both from a census or "
+            "survey and from some other source. Load a second one for the same areas."
+        )
+    years = published_years(job, points.year.min())
+    fit = fit_trend(
+        job, "u5mr without the newest sources", points, child.UNDER_FIVE, years, basis="births"
+    )
+    scored, signal = fit.points[points.scored], fit.signal[points.scored]
+    sampling = _sampled(signal, scored, job.rng("validation"))
+    lower, upper = np.quantile(sampling, [0.025, 0.975], axis=-1)
+    return pd.concat(
+        [
+            scored.assign(
+                model="brasshouse", predicted=np.median(signal, axis=-1), lower=lower, upper=upper
+            ),
+            *(_loess(area) for _, area in points.groupby("area") if area.scored.any()),
+        ]
+    )[["model", "area", "source", "year", "value", "fitted", "predicted", "lower", "upper"]]
+
+
+def hold_out(points: pd.DataFrame) -> pd.DataFrame:
+    """Mark each area's newest census or survey `hidden`, where it has any other source."""
+    last = points.groupby(["area", "source"]).year.transform("max")
+    others = points.groupby("area").source.transform("nunique") > 1
+    inquiries = points.assign(last=last)[(points.kind != "registry") & others]
+    newest = inquiries.sort_values(["last", "source"]).groupby("area").source.last()
+    hidden = points.source == points.area.map(newest)
+    scored = hidden & (points.year > last - SCORED_YEARS + 0.01) & (points.value > 0)
+    return points.assign(hidden=hidden, scored=scored)
+
+
+def _sampled(signal: Floats, scored: pd.DataFrame, rng: np.random.Generator) -> Floats:
+    """The draws with the held-out figures' own sampling error added."""
+    error = (scored.se / (scored.value * (1 - scored.value))).fillna(0).to_numpy()
+    return expit(logit(signal) + error[:, None] * rng.standard_normal(signal.shape))
+
+
+def _loess(area: pd.DataFrame) -> pd.DataFrame:
+    """Robust local lines through the logits, with a band from the spread of their residuals."""
+    from statsmodels.nonparametric.smoothers_lowess import lowess
+
+    known, scored = area[~area.hidden & (area.value > 0)], area[area.scored]
+    year, level = known.year.to_numpy(), logit(known.value)
+    dates = np.r_[scored.year, year]
+    span = min(1, max(LOESS_SPAN, LOESS_FEWEST / max(len(known), 1)))
+    curve = np.full(len(dates), np.nan)
+    with warnings.catch_warnings(action="ignore"):  # of windows too sparse for a line
+        for passes in (3, 0) if len(known) else ():
+            smooth = lowess(level, year, span, passes, xvals=dates)
+            curve = np.where(np.isnan(curve), smooth, curve)
+        curve = np.where(np.isnan(curve), level.mean(), curve)
+        spread = 1.96 * np.sqrt(np.mean((level - curve[len(scored) :]) ** 2))
+    centre = curve[: len(scored)]
+    return scored.assign(
+        model="LOESS",
+        fitted=expit(centre),
+        predicted=expit(centre),
+        lower=expit(centre - spread),
+        upper=expit(centre + spread),
+    )
+
+
+def summary(predicted: pd.DataFrame) -> pd.DataFrame:
+    error = predicted.predicted / predicted.value - 1
+    scores = predicted.assign(
+        error=error,
+        distance=error.abs(),
+        trend_distance=(predicted.fitted / predicted.value - 1).abs(),
+        held=predicted.value.between(predicted.lower, predicted.upper),
+    )
+    return scores.groupby("model", sort=False, as_index=False).agg(
+        areas=("area", "nunique"),
+        points=("area", "size"),
+        median_error=("distance", "median"),
+        mean_error=("distance", "mean"),
+        bias=("error", "median"),
+        coverage=("held", "mean"),
+        trend_error=("trend_distance", "median"),
+    )

@@ -1,0 +1,1 @@
+"""What all stages of a refresh share: the job, finished fits and the areas."""

@@ -1,0 +1,115 @@
+"""The areas as the fits see them: what each is made of, in what shares, and what lies near what."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from brasshouse.estimation.trend.hierarchy import Hierarchy, Split
+from brasshouse.estimation.trend.prior import Floats, Ints
+from brasshouse.sql.tables.areas import COVERAGE
+from brasshouse.warehouse.estimates.job.job import Job
+from brasshouse.warehouse.storage.database import records
+
+Basis = Literal["births", "population"]
+
+_DATED = "year(date) + dayofyear(date) / 365.25"
+_COUNTS = {
+    "children": f"""SELECT source, area, {_DATED} AS year, sum(count) AS size
+        FROM population_by_age WHERE age_end <= 5 GROUP BY ALL""",
+    "people": f"""SELECT source, area, {_DATED} AS year, sum(count) AS size
+        FROM population_by_age GROUP BY ALL""",
+    "births": """SELECT source, area, year + 0.5 AS year, sum(count) AS size
+        FROM births_by_year GROUP BY ALL""",
+    # The children of women under 30 were born some five years before, on average.
+    "borne": """SELECT source, area, year - 5 AS year, sum(ceb) AS size
+        FROM women_by_age JOIN sources USING (source)
+        WHERE sex = 'both' AND dimension = 'total' AND age_group < '30' GROUP BY ALL""",
+    "women": """SELECT source, area, year, sum(women) AS size
+        FROM women_by_age JOIN sources USING (source)
+        WHERE sex = 'both' AND dimension = 'total' GROUP BY ALL""",
+}
+# Best first. Registered births come after census children, as they are unevenly incomplete.
+_PREFERRED = {
+    "births": ("children", "births", "borne", "people"),
+    "population": ("people", "women", "births"),
+}
+
+
+def read_hierarchy(job: Job, years: Ints, basis: Basis) -> Hierarchy:
+    areas = records(job.con, "FROM areas ORDER BY union_of NOTNULL, depth DESC, area")
+    declared = {row["area"] for row in areas if row["declared"]}
+    parts: dict[str, list[str]] = defaultdict(list)
+    for row in areas:
+        if row["union_of"]:
+            parts[row["area"]] = sorted(row["union_of"])
+        elif row["parent"] is not None:
+            parts[row["parent"]].append(row["area"])
+    sizes = _sizes(job, basis) if parts else pd.DataFrame()
+    return Hierarchy(
+        leaves=sorted(row["area"] for row in areas if row["area"] not in parts),
+        splits={
+            row["area"]: _split(row["area"], parts[row["area"]], declared, sizes, years)
+            for row in areas
+            if row["area"] in parts
+        },
+    )
+
+
+def _sizes(job: Job, basis: Basis) -> pd.DataFrame:
+    """A column for each area, and a row for each count that covers areas in full."""
+    counts = " UNION ALL ".join(
+        f"SELECT {rank} AS rank, * FROM ({_COUNTS[name]})"
+        for rank, name in enumerate(_PREFERRED[basis])
+    )
+    # Sums are rounded because their last digits depend on the order of the rows.
+    sizes = job.con.execute(f"""
+        SELECT rank, kind IN ('dhs', 'mics') AS survey, source, counts.year, area,
+               size::FLOAT::DOUBLE AS size
+        FROM ({counts}) counts JOIN sources USING (source)
+        SEMI JOIN (FROM {COVERAGE.path} WHERE complete) USING (source, area)
+        WHERE size > 0 AND status <> 'excluded' AND counts.year NOTNULL
+    """).df()
+    index = ["survey", "rank", "source", "year"]
+    return sizes.pivot_table(index=index, columns="area", values="size").sort_index()
+
+
+def _split(
+    area: str, parts: Sequence[str], declared: set[str], sizes: pd.DataFrame, years: Ints
+) -> Split:
+    """Shares from the best counts that have the most parts, linear between their dates."""
+    table = sizes.reindex(columns=parts).dropna(how="all")
+    if table.empty or len(parts) == 1:
+        equal = np.full((len(parts), len(years)), 1 / len(parts))
+        return Split(parts, equal, np.full(len(parts), len(parts) == 1))
+    covers_all = sizes.reindex(index=table.index, columns=[area])[area].notna()
+    reach = table.notna().sum(axis=1)
+    best = reach.idxmax()
+    known = table.loc[best].notna()
+    alike = table.loc[:, known].dropna().loc[best[:2]]
+    shares = alike.div(alike.sum(axis=1), axis=0).groupby("year").mean()
+    paths = {part: _path(shares[part], years) for part in shares}
+    # Undeclared areas outside a count of the whole must overlap the others, as a survey's
+    # regions overlap a census's provinces.
+    kept = [p for p in parts if p in paths or p in declared or not covers_all[best]]
+    typical = np.exp(np.log(list(paths.values())).mean(axis=0))
+    filled = np.array([paths.get(part, typical) for part in kept])
+    return Split(kept, filled / filled.sum(axis=0), np.array([part in paths for part in kept]))
+
+
+def _path(shares: pd.Series, years: Ints) -> Floats:
+    return np.asarray(np.interp(years + 0.5, shares.index.to_numpy(), shares.to_numpy()))
+
+
+def read_closeness(job: Job, leaves: Sequence[str]) -> Floats:
+    """The correlation between undivided areas that comes of borders and of common parents."""
+    from brasshouse.estimation.trend.space import closeness
+
+    parents = dict(job.con.execute("SELECT area, parent FROM areas").fetchall())
+    lineages = [[leaf] for leaf in leaves]
+    for lineage in lineages:
+        while parents[lineage[-1]] is not None:
+            lineage.append(parents[lineage[-1]])
+    return closeness(lineages, job.con.execute("SELECT area, neighbour FROM neighbours").fetchall())

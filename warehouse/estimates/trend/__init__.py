@@ -1,0 +1,1 @@
+"""Calls the trend model, and writes its draws to the tables."""

@@ -1,0 +1,85 @@
+"""Posterior draws into the tables `estimates` and `draws`, and back."""
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from brasshouse.estimation.trend.prior import Flags
+from brasshouse.estimation.trend.surface import Surface, summarise
+from brasshouse.sql.schema import literal
+from brasshouse.sql.tables.areas import AREA_LEAVES
+from brasshouse.sql.tables.estimates import DRAWS, ESTIMATES
+from brasshouse.warehouse.estimates.job.job import Job
+from brasshouse.warehouse.storage.database import insert
+
+
+def publish(
+    job: Job, indicator: str, sex: str, surface: Surface, observed: pd.DataFrame | Flags
+) -> None:
+    """Write a surface in the published unit, leaving out the cells whose draws are NaN.
+
+    `observed` has the area and decimal year of the data behind it; or else it is the array
+    `extrapolated[area, year]` itself.
+    """
+    outside = (
+        extrapolated(job, surface, observed) if isinstance(observed, pd.DataFrame) else observed
+    )
+    rows, columns = np.nonzero(np.isfinite(surface.draws).all(axis=-1))
+    if not len(rows):
+        return
+    draws = surface.draws[rows, columns].astype(np.float32)
+    keys = {
+        "area": pa.array(list(surface.areas), pa.string()).take(rows),
+        "indicator": pa.repeat(indicator, len(rows)),
+        "sex": pa.repeat(sex, len(rows)),
+        "year": surface.years[columns],
+    }
+    value, lower, upper = summarise(draws)
+    summary = {
+        "value": value,
+        "lower": lower,
+        "upper": upper,
+        "extrapolated": outside[rows, columns],
+    }
+    insert(
+        job.con, ESTIMATES, pa.table({**keys, **summary, "extrapolated": outside[rows, columns]})
+    )
+    lists = pa.FixedSizeListArray.from_arrays(draws.ravel(), draws.shape[1])
+    insert(job.con, DRAWS, pa.table({**keys, "draws": lists}))
+
+
+def extrapolated(job: Job, surface: Surface, observed: pd.DataFrame) -> Flags:
+    """Whether each year lies outside the data of the area itself and of the areas within it."""
+    job.con.register("_observed", observed[["area", "year"]].astype({"area": "str", "year": float}))
+    spans = job.con.execute(f"""
+        WITH spans AS (
+            SELECT area, min(year) AS first, max(year) AS last FROM _observed GROUP BY area
+        ), sized AS (
+            SELECT *, count(*) OVER (PARTITION BY area) AS size FROM {AREA_LEAVES.path}
+        ), inside AS (
+            SELECT whole.area, first, last
+            FROM spans JOIN sized part USING (area) JOIN sized whole USING (leaf)
+            GROUP BY whole.area, part.area, part.size, first, last HAVING count(*) = part.size
+        )
+        SELECT area, floor(min(first)) AS first, floor(max(last)) AS last FROM inside GROUP BY area
+    """).df()
+    job.con.unregister("_observed")
+    first, last = spans.set_index("area").reindex(surface.areas).to_numpy(float).T[..., None]
+    return np.asarray(~((first <= surface.years) & (surface.years <= last)))
+
+
+def read_draws(job: Job, indicator: str, sex: str) -> Surface | None:
+    """The draws published so far in this refresh, NaN where a cell has none."""
+    table = job.con.sql(
+        f"SELECT area, year, draws FROM draws WHERE indicator = {literal(indicator)} "
+        f"AND sex = {literal(sex)}"
+    ).to_arrow_table()
+    if not len(table):
+        return None
+    areas, rows = np.unique(table["area"].to_pylist(), return_inverse=True)
+    year = table["year"].to_numpy()
+    years = np.arange(year.min(), year.max() + 1)
+    values = table["draws"].combine_chunks().flatten().to_numpy().reshape(len(table), -1)
+    draws = np.full((len(areas), len(years), values.shape[1]), np.nan)
+    draws[rows, year - years[0]] = values
+    return Surface(areas.tolist(), years, draws)

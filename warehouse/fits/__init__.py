@@ -1,1 +1,0 @@
-"""The Bayesian stages of a refresh: from observations to estimates."""

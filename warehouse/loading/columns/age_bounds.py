@@ -1,0 +1,165 @@
+"""The age groups of a table: where a lower bound ends, and which groups repeat others."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import pairwise
+
+import pyarrow as pa
+
+from brasshouse.warehouse.errors import BrasshouseError
+from brasshouse.warehouse.parsing.ages import Age
+from brasshouse.warehouse.storage.database import Connection
+
+# Below this age, the last bound of a table that starts above zero is no open group.
+_LOWEST_OPEN = 50
+_NO_END = 999
+# In years. The first month and the days from 28 on are meant to meet, and not to overlap.
+_SLACK = 0.01
+# From this age on, a small area may well have nobody of some age.
+_SPARSE_FROM = 75
+# An area with fewer events may lack a group by chance, so it takes the bounds of all areas.
+_ENOUGH_EVENTS, _ENOUGH_BOUNDS = 1000, 10
+
+
+def _is_abridged(bound: int) -> bool:
+    return bound % 5 == 0 or bound == 1
+
+
+def group_ends(bounds: Sequence[int], *, open_from: int = _LOWEST_OPEN) -> dict[int, int | None]:
+    """The end of the group that each of these rising bounds begins.
+
+    A group ends where the next begins, unless the others' widths show that a row is missing.
+    """
+    older = [bound for bound in bounds if bound > 5] or bounds
+    singles = sum(not _is_abridged(bound) for bound in older) > len(older) / 2
+    ends: dict[int, int | None] = {}
+    for position, (bound, following) in enumerate(pairwise(bounds)):
+        later = bounds[position:]
+        gaps = [high - low for low, high in pairwise(later)]
+        if singles and not (len(later) > 2 and all(age % 5 == 0 for age in later)):
+            ends[bound] = bound + 1
+        elif gaps[0] > 5 and 5 in gaps and _is_abridged(bound):
+            ends[bound] = bound - bound % 5 + 5
+        else:
+            ends[bound] = following
+    last = bounds[-1]
+    width = 1 if singles or (last % 5 and last != 1) else 5 - last % 5
+    return ends | {last: None if last >= open_from else last + width}
+
+
+def without_shared_bounds(ages: list[Age | None]) -> list[Age | None]:
+    """In 0-1, 1-5, 5-10 and so on, each group stops short of its upper bound."""
+    starts = {age.start for age in ages if age}
+    ranges = {
+        age: age.end - 1
+        for age in ages
+        if age and age.end and age.end - age.start > 1 and age.end not in starts
+    }
+    shared = {
+        age: end for age, end in ranges.items() if _is_abridged(age.start) and _is_abridged(end)
+    }
+    if starts.isdisjoint(shared.values()):
+        return ages
+    return [Age(age.start, shared[age]) if age and age in shared else age for age in ages]
+
+
+def bounds_of_records(ages: list[Age | None], rows: Sequence[int]) -> list[Age | None]:
+    """Records have single years, unless all of many ages are the bounds of five-year groups."""
+    bounds = sorted({age.start for age in ages if age})
+    if len(bounds) < 5 or sum(rows) < 2 * len(bounds) or not all(map(_is_abridged, bounds)):
+        return ages
+    ends = group_ends(bounds)
+    return [Age(age.start, ends[age.start]) if age and age.bare else age for age in ages]
+
+
+def close_bounds(con: Connection, rows: str, kind: str, period: str, measure: str) -> None:
+    """Give `age_end` to the bare ages of the table `rows`, by file, period and area."""
+    series = f"hash(_file, {period})"
+    found = con.execute(f"""
+        SELECT {series}, reported_area, list(DISTINCT age ORDER BY age), sum(abs({measure})),
+            bool_or(_bare), any_value(_file)
+        FROM {rows} WHERE _aside IS NULL AND (_bare OR age % 5 = 0 OR age < 5)
+        GROUP BY 1, 2""").fetchall()
+    pooled: dict[int, set[int]] = defaultdict(set)
+    for when, _, bounds, *_ in found:
+        pooled[when].update(bounds)
+    ends = []
+    for when, area, bounds, size, has_bare, file in found:
+        if has_bare:
+            is_dense = kind == "population" or (size or 0) >= _ENOUGH_EVENTS
+            grid = bounds if is_dense and len(bounds) >= _ENOUGH_BOUNDS else sorted(pooled[when])
+            _refuse_codes(kind, file, grid)
+            open_from = 15 if kind == "population" and grid[0] == 0 else _LOWEST_OPEN
+            closed = group_ends(grid, open_from=open_from)
+            ends += [(when, area, bound, closed[bound]) for bound in bounds]
+    if ends:
+        types = (pa.uint64(), pa.string(), pa.int32(), pa.int32())
+        arrays = [pa.array(c, t) for c, t in zip(zip(*ends, strict=True), types, strict=True)]
+        con.register("_ends", pa.table(arrays, names=["series", "area", "bound", "bound_end"]))
+        con.execute(f"""
+            UPDATE {rows} SET age_end = bound_end FROM _ends
+            WHERE _bare AND series = {series} AND area = reported_area AND bound = age""")
+        con.unregister("_ends")
+
+
+def _refuse_codes(kind: str, file: str, bounds: Sequence[int]) -> None:
+    if 7 <= len(bounds) <= 24 and list(bounds) == list(range(1, len(bounds) + 1)):
+        raise BrasshouseError(
+            f"{file} has the ages 1 to {len(bounds)}, which look like the numbers of age groups. "
+            f"Say what each is, as in --set recode.age.1={'15-19' if kind == 'sbh' else '0-4'}, "
+            "or under [recode.age] in a --spec file."
+        )
+
+
+def set_aside_wide_groups(con: Connection, rows: str, keys: str, measure: str, reason: str) -> None:
+    """A group such as 15-49 beside the groups within it is their total. Other overlaps stop."""
+    low, high = "coalesce(_from, age)", f"coalesce(_to, age_end, {_NO_END})"
+    groups = f"""(
+        SELECT hash(_file, {keys}) AS series, {low} AS low, {high} AS high,
+            sum({measure}) AS size, min(_row) AS row, any_value(_file) AS file
+        FROM {rows} WHERE _aside IS NULL AND {low} < {high} GROUP BY ALL)"""
+    spans = sorted(con.execute(f"SELECT DISTINCT low, high FROM {groups}").fetchall())
+    if all(end <= start for (_, end), (start, _) in pairwise(spans)):
+        return
+    within = """b.series = a.series AND b.low >= a.low AND b.high <= a.high
+        AND b.high - b.low < a.high - a.low"""
+    update = f"""
+        WITH g AS {groups}, finest AS (FROM g a WHERE NOT EXISTS (FROM g b WHERE {within})),
+        wide AS (
+            SELECT a.series, a.low, a.high FROM g a JOIN finest b ON {within}
+            GROUP BY a.series, a.low, a.high, a.size
+            HAVING sum(b.high - b.low) = a.high - a.low
+                OR abs(sum(b.size) - a.size) <= 0.001 * abs(a.size))
+        UPDATE {rows} SET _aside = ? FROM wide w WHERE _aside IS NULL
+            AND w.series = hash(_file, {keys}) AND w.low = {low} AND w.high = {high}"""
+    con.execute(update, [reason])
+    clashes = f"""
+        WITH g AS {groups} SELECT a.file, a.row, a.low, a.high, b.row, b.low, b.high
+        FROM g a JOIN g b ON a.series = b.series AND (a.low, a.high) < (b.low, b.high)
+            AND b.low < a.high - (b.low > a.low)::INTEGER * {_SLACK}
+        ORDER BY a.row, b.row LIMIT 1"""
+    for file, row, start, end, other_row, *other in con.execute(clashes).fetchall():
+        raise BrasshouseError(
+            f"{file}: the ages {_name(start, end)} in row {row} and {_name(*other)} in row "
+            f"{other_row} overlap, so some people would be counted twice. Correct one, or leave it "
+            "out with --set skip.age=VALUE. Both bounds of a group count as within it."
+        )
+
+
+def first_gap(con: Connection, rows: str) -> tuple[str, str] | None:
+    """An area of a population table, and ages that have no row there though older ones do."""
+    found = con.execute(f"""
+        SELECT reported_area, age_end, lead(age) OVER (
+            PARTITION BY time, reported_area, sex ORDER BY age) AS following
+        FROM (SELECT DISTINCT time, reported_area, sex, age, age_end FROM {rows}
+            WHERE _aside IS NULL AND age IS NOT NULL AND sex IS NOT NULL)
+        QUALIFY following > age_end AND age_end < {_SPARSE_FROM} ORDER BY ALL LIMIT 1""").fetchall()
+    return next(((area, _name(start, end)) for area, start, end in found), None)
+
+
+def _name(start: float, end: float) -> str:
+    if start % 1 or end % 1:
+        return f"{start * 365:.0f}-{end * 365 - 1:.0f} days"
+    if end == _NO_END:
+        return f"{start:.0f}+"
+    return f"{start:.0f}" if end == start + 1 else f"{start:.0f}-{end - 1:.0f}"

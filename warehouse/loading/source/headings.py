@@ -1,0 +1,139 @@
+"""The usual names of each column, in the languages in which files arrive."""
+
+import re
+from functools import lru_cache
+
+from brasshouse.warehouse.parsing.text import vocabulary, words
+
+_SYNONYMS = {
+    "area": "province, region, state, district, governorate, department, county, municipality,"
+    "division, zone, oblast, wilaya, ostan, country, location, geography, admin1, admin2, adm1,"
+    "adm2, provincia, estado, entidad, entidad federativa, departamento, municipio, distrito,"
+    "geographic area, country or area, unidade da federacao, prefecture, territory,"
+    "regiao, uf, departement, pais, pays, iso3, ref area, استان, شهرستان, ولایت, المحافظة, регион",
+    "date": "census, census date, date of census, reference date, survey date, date of death,"
+    "death date, dod, event date, date of event, date of occurrence, fecha, fecha de defuncion,"
+    "data, data do obito, date de deces, date du deces, censo, تاریخ, تاریخ فوت, дата",
+    "year": "yr, census year, year of death, death year, year of occurrence, reference year,"
+    "period, time period, time, ano, anio, annee, periodo, jahr, سال, سال فوت, السنة, год",
+    "month": "month of death, death month, mes, mois, ماه",
+    "day": "day of death, death day, dia, jour, روز",
+    "start": "start date, date start, period start, from, date from, begin, inicio, debut",
+    "end": "end date, date end, period end, to, date to, until, fin, fim",
+    "birth_date": "date of birth, birthdate, dob, fecha de nacimiento, data de nascimento,"
+    "date de naissance, تاریخ تولد",
+    "sex": "gender, sexo, sexe, genero, geschlecht, cinsiyet, sex of child, child sex, جنس, جنسیت,"
+    "الجنس, пол",
+    "age": "age group, agegroup, agegrp, age grp, ages, age band, age range, age class, age years,"
+    "age in years, age at death, age of mother, mother age, mother s age, mothers age,"
+    "age of woman, age of women, age group of mother, age group of women, edad, grupo de edad,"
+    "grupos de edad, grupo edad, idade, faixa etaria, grupo etario, grupo de idade, groupe d age,"
+    "groupe d ages, groupes d age, groupes d ages, grupos quinquenales de edad, grupos de idade,"
+    "age groups, five year age group, age start, start age, age from, age lower, lower age,"
+    "tranche d age, alter, سن, گروه سنی, العمر, возраст",
+    "age_months": "age in months, months, age at death months, edad meses, meses",
+    "age_days": "age in days, days, age at death days, edad dias, dias",
+    "age_unit": "age units, ageunit, unit of age, age type, unidad de edad, unidad edad, واحد سن",
+    "weight": "wt, wgt, weights, svy wt, perwt, pweight, person weight, sample weight,"
+    "sampling weight, survey weight, factor, expansion factor, factor de expansion, peso,"
+    "peso amostral, ponderador, poids, ponderation, وزن",
+    "count": "n, number, num, counts, freq, frequency, value, obs value, numero, nombre, effectif,"
+    "cantidad, valor, تعداد, العدد",
+    "women": "number of women, total women, all women, n women, no of women, females, mujeres,"
+    "total de mujeres, mulheres, femmes, nombre de femmes, زنان, تعداد زنان",
+    "ceb": "children ever born, ever born, children born, children born alive, born, births,"
+    "live births, chborn, parity, hijos nacidos vivos, nacidos vivos, hnv, filhos nascidos vivos,"
+    "hijos nac vivos, nascidos vivos, enfants nes vivants, nes vivants, فرزندان زنده به دنیا آمده",
+    "cd": "children dead, dead children, children died, children who died, children deceased, dead,"
+    "died, deaths, child deaths, chdead, hijos fallecidos, hijos muertos, fallecidos, hf,"
+    "filhos mortos, enfants decedes, فرزندان فوت شده",
+    "cs": "children surviving, surviving children, children alive, children still alive,"
+    "children living, living children, surviving, alive, living, chsurv, hijos sobrevivientes,"
+    "sobrevivientes, hs, filhos vivos, filhos sobreviventes, enfants survivants, فرزندان زنده",
+    "ever_married": "evermarried",
+    "residence": "urban rural, rural urban, urbanrural, type of residence, residence type,"
+    "type of place of residence, urban, milieu, milieu de residence",
+    "education": "educ, edu, education level, educational level, level of education,"
+    "educational attainment, educacion, nivel educativo, escolaridade, تحصیلات",
+    "wealth": "wealth quintile, quintile, quintil",
+    "household": "household id, household number, hh, hhid, hh id, hogar, id hogar, menage",
+    "cluster": "psu, cluster id, cluster number, upm, conglomerado, grappe",
+    "stratum": "strata, estrato, strate",
+    "cause": "cause of death, underlying cause, icd, icd10, icd 10, causa, علت فوت",
+    "source": "data source, source name, fuente, fonte",
+    "source_type": "type, type of source",
+    "series": "series name, method",
+    "indicator": "indicator name, measure, variable, indicador, indicateur",
+    "value": "estimate, rate, obs value, observation value, valor, valeur",
+    "se": "standard error, std error, std err, stderr, sampling error, error estandar",
+    "name": "area name, label, nombre, nome, nom, name en, shapename, نام",
+    "parent": "parent area, parent code, parent id, belongs to, within",
+    "aliases": "alias, other names, alternative names",
+    "union_of": "union, members, made of",
+    "neighbour": "neighbor, neighbours, neighbors, borders, adjacent, vecino, vizinho, voisin",
+}
+# What the count of each kind may be headed.
+COUNTED = {
+    "population": vocabulary(
+        "population, pop, persons, people, inhabitants, total population, poblacion, habitantes,"
+        "poblacion total, personas, populacao, pessoas, جمعیت, السكان, население"
+    ),
+    "deaths": vocabulary(
+        "deaths, registered deaths, total deaths, defunciones, muertes, obitos, deces, فوت, الوفيات"
+    ),
+    "births": vocabulary(
+        "births, live births, registered births, total births, nacimientos, nacidos vivos,"
+        "nascimentos, nascidos vivos, naissances, ولادت, المواليد"
+    ),
+    "migrants": vocabulary("migrants, net migrants, net migration, migration, saldo migratorio"),
+}
+_FREQUENCIES = vocabulary("freq, frequency, women, number of women, number of persons")
+_CHILDREN = {
+    "male": ("male", "males", "m", "boys", "sons"),
+    "female": ("female", "females", "f", "girls", "daughters"),
+}
+# A remark in brackets changes nothing, unless it says that the figures are in another unit.
+_REMARK = re.compile(
+    r"\((?![^)]*(%|percent|mean|average|rate|months|days))[^)]*\)|\[[^\]%]*\]", re.I
+)
+
+
+@lru_cache(maxsize=4096)
+def plain_heading(heading: str) -> str:
+    """`AgeGroup (years)` as `age group`."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", _REMARK.sub(" ", heading))
+    return words(spaced.replace("%", " percent "))
+
+
+@lru_cache(maxsize=256)
+def synonyms(kind: str, column: str) -> frozenset[str]:
+    """The other names of one of our columns in a file of this kind."""
+    count, _, sex = column.partition("_")
+    if sex in _CHILDREN:
+        return _by_sex(synonyms(kind, count) | {count}, _CHILDREN[sex])
+    if column == "weight" and kind != "census":  # in a registry, a weight is the child's
+        return frozenset()
+    if column == "date" and kind == "births":
+        return synonyms("deaths", "birth_date") | vocabulary("event date, fecha, data, تاریخ")
+    names = vocabulary(_SYNONYMS[column]) if column in _SYNONYMS else frozenset()
+    if column == "area":
+        names |= {f"{name} {end}" for name in (*names, "area") for end in ("name", "code", "id")}
+        return names - {"area name"} | {"code", "id"} if kind == "areas" else names
+    if column == "count":
+        counted = COUNTED.get(kind, frozenset())
+        return (_FREQUENCIES if kind == "census" else names) | _counts(counted)
+    if kind == "census":  # beside a person, these are mostly last year's events
+        names -= {"births", "deaths", "child deaths"}
+    if column == "year" and kind == "births":
+        return names | {"year of birth", "birth year"}
+    return names | _counts(names) if column in ("ceb", "cd", "cs") else names
+
+
+def _counts(names: frozenset[str]) -> frozenset[str]:
+    starts = ("", "number of ", "no of ", "n ", "total ", "numero de ", "nombre de ", "تعداد ")
+    return frozenset(start + name for name in names for start in starts)
+
+
+def _by_sex(names: frozenset[str], sexes: tuple[str, ...]) -> frozenset[str]:
+    forms = [(f"{name} {sex}", f"{sex} {name}") for name in names for sex in sexes]
+    return frozenset(form for pair in forms for form in pair)

@@ -1,0 +1,212 @@
+"""A survey file's rows, with its variables under our names and as numbers or labels."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from brasshouse.warehouse.errors import BrasshouseError
+from brasshouse.warehouse.loading.source.recipe import Recipe, key
+from brasshouse.warehouse.loading.source.request import LoadReport
+from brasshouse.warehouse.parsing.labels import Unreadable, is_unknown
+from brasshouse.warehouse.parsing.names import listed
+from brasshouse.warehouse.parsing.numbers import is_ambiguous, parse_number, proven_marks
+from brasshouse.warehouse.parsing.text import code, tidy, words
+from brasshouse.warehouse.readers.table import cell_text
+
+
+def standard(name: str) -> str:
+    """One spelling for Stata's b3_01, SPSS's B3$01 and R's B3.01."""
+    name = tidy(name).lower()
+    birth = re.fullmatch(r"(b\d+|bord)[-_$. ](\d\d?)", name) or re.fullmatch(r"(b\d)(\d\d)", name)
+    return f"{birth[1]}_{birth[2]:0>2}" if birth else name
+
+
+def constant(name: str) -> str:
+    """The variable that holds a value given with --set."""
+    return f"--set {name}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Variables:
+    """`rows` is indexed by row number, and its columns have their `standard` names."""
+
+    file: str
+    rows: pd.DataFrame
+    spelt: Mapping[str, str]
+    labels: Mapping[str, Mapping[str, str]]  # variable: code, as `key` gives it: label
+    names: Mapping[str, tuple[str, ...]]  # ours: the variables to try
+    recipe: Recipe
+    report: LoadReport
+    suffix: str = ""  # _01 for the first birth in a woman's row
+    aside: dict[int, str] = field(default_factory=dict)
+
+    def set_aside(self, rows: pd.Series, reason: str) -> None:
+        """The first reason given for a row stands."""
+        for row in rows.index[rows]:
+            self.aside.setdefault(row, reason)
+
+    def kept(self, frame: pd.DataFrame) -> pd.DataFrame:
+        return frame[~frame.index.isin(list(self.aside))]
+
+    def candidates(self, ours: str) -> list[str]:
+        """DHS files keep the variables that a survey did not collect, and leave them blank."""
+        names = (name + self.suffix for name in self.names.get(ours, (ours,)))
+        return [name for name in names if name in self.rows and self.rows[name].notna().any()]
+
+    def has(self, ours: str) -> bool:
+        return bool(self.candidates(ours))
+
+    def numbers(self, ours: str) -> pd.Series:
+        """All NaN if the file lacks the variable. Text that is no number is refused."""
+        name, values = self._first(ours)
+        return self._numbers(name, values, strict=True)
+
+    def probe(self, ours: str, fits: Callable[[pd.Series], bool] = lambda _: True) -> pd.Series:
+        """The first variable that `fits`, for a name whose meaning varies. Other text is NaN."""
+        for name in self.candidates(ours):
+            values = self._numbers(name, self._recoded(ours, name), strict=False)
+            if ours in self.recipe.map or fits(values):
+                self._record(ours, name)
+                return values
+        return pd.Series(float("nan"), self.rows.index)
+
+    def codes(self, name: str) -> pd.Series:
+        """A variable's values as text, in which 01, 1.0 and 1 are the same."""
+        values = self.rows[name]
+        return values.map({value: key(value) for value in _distinct(values)}).astype("str")
+
+    def texts(self, ours: str) -> pd.Series:
+        """Each value's label, or else its code. Codes that share a label are kept apart."""
+        name, values = self._first(ours)
+        labels = self.labels.get(name, {})
+        texts = {v: tidy(labels.get(key(v), "")) or code(cell_text(v)) for v in _distinct(values)}
+        texts = {value: text for value, text in texts.items() if not _means_unknown(text)}
+        codes = {key(value): words(text) for value, text in texts.items() if key(value) in labels}
+        uses = Counter(codes.values())
+        shared = [value for value in texts if uses[codes.get(key(value), "")] > 1]
+        texts |= {value: f"{texts[value]} ({key(value)})" for value in shared}
+        if shared:
+            self.warn(
+                f"Several codes of {self.spelt[name]} have the same label, and are kept apart: "
+                f"{listed(texts[value] for value in shared)}. Name them, or join them, as in "
+                f"--set recode.{ours}.{key(shared[0])}=NAME."
+            )
+        return values.map(texts).astype("str")
+
+    def classes(
+        self, ours: str, by_code: Mapping[int, str], by_word: Mapping[str, str]
+    ) -> pd.Series:
+        """A variable with standard codes. Its labels overrule them, if each is known and unlike."""
+        name, values = self._first(ours)
+        labels = self.labels.get(name, {})
+        present = {key(value) for value in _distinct(values)}
+        codes = {str(number): meaning for number, meaning in by_code.items()}
+        said = {c: by_word.get(words(labels.get(c, ""))) for c in present if c in codes}
+        if all(said.values()) and len(set(said.values())) == len(said):
+            codes |= {c: meaning for c, meaning in said.items() if meaning}
+        found = {v: codes.get(key(v)) or by_word.get(_bare(v)) for v in _distinct(values)}
+        return values.map(found).astype("str")
+
+    def unlabelled(self, ours: str) -> list[str]:
+        """The numeric codes in use that have no label."""
+        name, values = self._first(ours)
+        codes = {key(value) for value in _distinct(values)} - set(self.labels.get(name, ()))
+        return sorted(filter(str.isdecimal, codes), key=int)
+
+    def is_recoded(self, ours: str) -> bool:
+        aliases = (
+            alias for name in self.candidates(ours)[:1] for alias in self._aliases(ours, name)
+        )
+        return any(alias in self.recipe.recode for alias in aliases)
+
+    def identifiers(self, names: Sequence[str]) -> pd.Series:
+        """The values of several variables as one text per row; null if any is blank."""
+        first, *others = map(self.codes, names)
+        return first.str.cat(others, sep=" ") if others else first
+
+    def spelling(self, ours: str) -> str:
+        """The variable as the file spells it, or else as the programme does."""
+        name = next(iter([*self.candidates(ours), *self.names.get(ours, ()), ours]))
+        return self.spelt.get(name, name)
+
+    def warn(self, message: str) -> None:
+        if message not in self.report.warnings:
+            self.report.warnings.append(message)
+
+    def _first(self, ours: str) -> tuple[str, pd.Series]:
+        for name in self.candidates(ours):
+            self._record(ours, name)
+            return name, self._recoded(ours, name)
+        return "", pd.Series(float("nan"), self.rows.index)
+
+    def _record(self, ours: str, name: str) -> None:
+        if ours in self.names:
+            self.report.columns.setdefault(ours, self.spelt[name] + " etc." * bool(self.suffix))
+
+    def _aliases(self, ours: str, name: str) -> tuple[str, ...]:
+        return self.spelt[name], name, name.upper(), ours
+
+    def _recoded(self, ours: str, name: str) -> pd.Series:
+        """A spec may name a value by its code or by its label."""
+        values, labels = self.rows[name], self.labels.get(name, {})
+        changes: dict[str, str | None] = {}
+        for alias in self._aliases(ours, name):
+            changes |= self.recipe.recode.get(alias, {})
+            changes |= dict.fromkeys(self.recipe.unknown.get(alias, ()))
+        if not changes:
+            return values
+
+        def changed(value: object) -> object:
+            label = labels.get(key(value))
+            return changes.get(key(value), changes.get(key(label), value) if label else value)
+
+        return values.astype(object).map({value: changed(value) for value in _distinct(values)})
+
+    def _numbers(self, name: str, values: pd.Series, *, strict: bool) -> pd.Series:
+        if pd.api.types.is_numeric_dtype(values):
+            return values.astype(float).where(lambda numbers: numbers.abs() < 1e15)
+        texts = {value: cell_text(value) for value in _distinct(values)}
+        whole = name not in self.names["weight"] and not name.startswith("awfact")
+        mark = self.recipe.decimal or _decimal_mark(list(texts.values()), whole=whole)
+        parsed = {}
+        for value, text in texts.items():
+            try:
+                parsed[value] = None if _means_unknown(text) else parse_number(text, mark)
+            except Unreadable as error:
+                if not strict:
+                    continue
+                raise BrasshouseError(
+                    f"{self.file}, column {self.spelt[name]}, row {(values == value).idxmax():,}: "
+                    f"the value {text!r} {error}."
+                ) from None
+        return values.map(parsed).astype(float)
+
+
+def _distinct(values: pd.Series) -> list[object]:
+    return list(values.dropna().unique().tolist())
+
+
+def _decimal_mark(texts: list[str], *, whole: bool) -> str:
+    """Where the column does not prove it, 1.387 is a thousand and more if it must be whole."""
+    if proven := proven_marks(texts):
+        return max(proven)
+    marked = (text for text in texts if is_ambiguous(text) and not text.endswith("000"))
+    sample = next(marked, None)
+    if sample is None:
+        return "," if any("," in text for text in texts) else "."
+    return "," if ("," in sample) != whole else "."
+
+
+def _bare(value: object) -> str:
+    """The words of a label, without the code that some programs put first."""
+    return re.sub(r"^\d+ ", "", words(cell_text(value)))
+
+
+def _means_unknown(text: str) -> bool:
+    """MICS joins its words for "unknown", as in Missing/DK."""
+    return is_unknown(text) or all(map(is_unknown, text.split("/"))) or text == "inconsistent"

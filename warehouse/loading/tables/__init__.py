@@ -1,0 +1,1 @@
+"""Loads each kind of file whose columns are mapped to ours."""

@@ -1,0 +1,102 @@
+"""Load the kinds that have one reference date: census, sbh and population."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from brasshouse.sql.tables.inputs import POPULATION
+from brasshouse.sql.tables.women import PERSON_AGES
+from brasshouse.warehouse.errors import BrasshouseError
+from brasshouse.warehouse.loading.columns.sheet import Sheet
+from brasshouse.warehouse.loading.source.upload import Upload
+from brasshouse.warehouse.loading.tables.people import read_people
+from brasshouse.warehouse.loading.tables.rows import Rows, enter
+from brasshouse.warehouse.loading.women.persons import tabulate_persons, tabulate_sbh
+from brasshouse.warehouse.parsing.dates import Moment
+from brasshouse.warehouse.storage.database import scalar
+
+_VIEW = "_people"
+# Nobody is asked about her children at this age, so a file that has it is not of women alone.
+_CHILD_AGE = 10
+# Above any one woman's children, and above the codes for unknown.
+_HIGHEST_CODE = 99
+
+
+def load_censuses(upload: Upload, sheets: Sequence[Sheet]) -> None:
+    """Each date becomes a source."""
+    rows, years = read_people(sheets)
+    if not years:
+        enter(rows, upload)  # which says why no row is left
+    if upload.kind == "census":
+        _check_persons(rows)
+    moments = [upload.recipe.date] if upload.recipe.date else list(map(Moment.at, years))
+    for moment, source in zip(moments, _names(upload.source, moments), strict=True):
+        own = where = None
+        if len(moments) > 1:
+            own = where = f"time = '{moment.year!r}'::DOUBLE"
+            if moment == moments[0]:  # the first takes the rows that belong to none
+                where = f"({own} OR NOT coalesce(list_contains({years}::DOUBLE[], time), false))"
+        enter(rows, upload, source=source, moment=moment, where=where)
+        people = f"FROM ({rows.used}) WHERE {own or 'true'}"
+        if upload.kind == "population":
+            _add_population(rows, source, moment, people)
+        else:
+            _tabulate(rows, source, people)
+
+
+def _names(name: str, moments: Sequence[Moment]) -> list[str]:
+    if len(moments) == 1:
+        return [name]
+    years = Counter(moment.date.year for moment in moments)
+    return [f"{name}_{m.date.year if years[m.date.year] == 1 else m.date}" for m in moments]
+
+
+def _check_persons(rows: Rows) -> None:
+    """Refuse a census whose rows cannot be what they would be taken for."""
+    layout, con = rows.sheets[0].layout, rows.con
+    is_grouped = not rows.microdata and "ceb" in layout
+    if is_grouped and scalar(con, f"SELECT median(ceb) > {_HIGHEST_CODE} FROM ({rows.used})"):
+        raise BrasshouseError(
+            f"{layout.table.name} gives the children of whole age groups, and not those of each "
+            "woman. Load it with --kind sbh."
+        )
+    if "sex" not in layout:
+        if scalar(con, f"SELECT 1 FROM ({rows.used}) WHERE age < {_CHILD_AGE} LIMIT 1"):
+            raise layout.missing("sex", "; or, if all are female, use --set sex=female")
+        rows.report.notes.append("There is no column for sex, so every row was read as a woman.")
+
+
+def _add_population(rows: Rows, source: str, moment: Moment, people: str) -> None:
+    given = [name for name in ("count", "weight") if name in rows.sheets[0].ours]
+    rows.con.execute(
+        f"""INSERT INTO {POPULATION.path} BY NAME
+        SELECT ? AS source, ? AS date, reported_area, sex, age, age_end,
+            sum({" * ".join(given) or 1}) AS count
+        {people} GROUP BY reported_area, sex, age, age_end ORDER BY ALL""",
+        [source, moment.date],
+    )
+    query = f"SELECT sum(count), sum(count) FILTER (age IS NULL) FROM {POPULATION.path}"
+    total, unknown = rows.con.execute(f"{query} WHERE source = ?", [source]).fetchall()[0]
+    if not total or total == unknown:
+        raise BrasshouseError(f"{source} counts nobody of known age. Check its age and count.")
+    rows.report.notes.append(
+        f"{source}: the rows for {moment.date} add up to {total:,.0f} people"
+        + (f", {unknown:,.0f} of unknown age." if unknown else ".")
+    )
+
+
+def _tabulate(rows: Rows, source: str, people: str) -> None:
+    layout = rows.sheets[0].layout
+    is_sbh = layout.kind == "sbh"
+    left_out = "_file, time" + ", sex" * (is_sbh or "sex" not in layout)
+    left_out += ", age_end" * rows.single_years  # one key fewer to group by
+    rows.con.execute(
+        f"CREATE OR REPLACE TEMP VIEW {_VIEW} AS SELECT * EXCLUDE ({left_out}) {people}"
+    )
+    tabulated = (tabulate_sbh if is_sbh else tabulate_persons)(rows.con, source, _VIEW, layout.by)
+    rows.con.execute(f"DROP VIEW {_VIEW}")
+    query = f"SELECT sum(count) FROM {PERSON_AGES.path} WHERE source = ?"
+    if total := scalar(rows.con, query, source):
+        weighted = "weighted " * ("weight" in layout)
+        rows.report.notes.append(f"{source}: the {weighted}rows add up to {total:,.0f} people.")
+    rows.report.notes += tabulated.notes
+    rows.report.warnings += tabulated.warnings

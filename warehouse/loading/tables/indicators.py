@@ -1,0 +1,116 @@
+"""Load covariates and other health indicators."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from brasshouse.sql.schema import literal
+from brasshouse.sql.tables.inputs import INDICATOR_VALUES
+from brasshouse.warehouse.errors import BrasshouseError
+from brasshouse.warehouse.loading.columns import dimensions, times
+from brasshouse.warehouse.loading.columns.cells import Cells
+from brasshouse.warehouse.loading.columns.figures import read_figures
+from brasshouse.warehouse.loading.columns.sheet import TEXT, Sheet
+from brasshouse.warehouse.loading.columns.typed import Typed
+from brasshouse.warehouse.loading.source.kinds import KINDS
+from brasshouse.warehouse.loading.source.upload import Upload
+from brasshouse.warehouse.loading.tables import rows
+from brasshouse.warehouse.loading.tables.rows import TABLE
+from brasshouse.warehouse.parsing.labels import is_unknown
+from brasshouse.warehouse.parsing.names import listed
+from brasshouse.warehouse.parsing.numbers import possible_marks
+from brasshouse.warehouse.parsing.text import tidy
+from brasshouse.warehouse.storage.database import column, records
+
+# Each indicator is a column of the view `area_indicators`.
+MAX_INDICATORS = 1000
+
+
+def load_indicators(upload: Upload, sheets: Sequence[Sheet]) -> None:
+    found = rows.stored([_typed(sheet) for sheet in sheets])
+    con = found.con
+    values = f"""(SELECT _file, _row, reported_area, year, unnest(indicators) AS indicator,
+        unnest(figures) AS value FROM {TABLE} WHERE _aside IS NULL) WHERE value IS NOT NULL"""
+    for row in records(
+        con,
+        f"""SELECT reported_area, year, indicator, min(_file) AS file, min(_row) AS one,
+            max(_row) AS other FROM {values} GROUP BY ALL HAVING min(value) < max(value)
+        ORDER BY one LIMIT 1""",
+    ):
+        raise BrasshouseError(
+            "{file}, rows {one} and {other} give {indicator} two values for {reported_area} in "
+            "{year}. Keep one, as with --set keep.COLUMN=VALUE.".format(**row)
+        )
+    names = column(con, f"SELECT DISTINCT indicator FROM {values} ORDER BY 1")
+    if len(names) > MAX_INDICATORS:
+        raise BrasshouseError(
+            f"{upload.file_name} has {len(names):,} indicators, more than the limit of "
+            f"{MAX_INDICATORS:,}. Keep those that you need."
+        )
+    long = f"SELECT DISTINCT reported_area, year, indicator, value FROM {values} ORDER BY ALL"
+    rows.enter(replace(found, used=long), upload)
+    con.execute(
+        f"INSERT INTO {INDICATOR_VALUES.path} BY NAME SELECT ? AS source, * FROM ({long})",
+        [upload.source],
+    )
+    found.report.notes.append(f"Indicators: {listed(names, 30)}.")
+
+
+def _typed(sheet: Sheet) -> Typed:
+    """Each row has a list of indicators, and a list of their figures."""
+    when = times.rate_time(sheet)
+    if "indicator" in sheet.ours and "value" in sheet.ours:
+        label = dimensions.read_label(sheet, "indicator", sheet.ours["indicator"], is_table=False)
+        names, figures = [label.columns["indicator"]], read_figures(sheet, ["value"])
+    elif sheet.layout.across:
+        raise sheet.layout.missing("indicator", ", or name it, as in --set indicator=schooling")
+    else:
+        own = _own_columns(sheet)
+        names, figures = [literal(name) for name in own.values()], read_figures(sheet, list(own))
+    scale = sheet.recipe.scale or 1
+    columns = {
+        **dimensions.read_area(sheet).columns,
+        "year": f"floor({when.columns['time']})::INTEGER",
+        "indicators": f"[{', '.join(f'({name})::VARCHAR' for name in names)}]",
+        "figures": f"[{', '.join(f'({sql})::DOUBLE * {scale}' for sql in figures.values())}]",
+    }
+    asides = [
+        *when.asides,
+        (f"list_count({columns['figures']}) = 0", "no value"),
+        (f"list_count({columns['indicators']}) = 0", "no indicator"),
+        (f"({columns['reported_area']}) = ''", "no area"),
+    ]
+    return Typed(sheet, columns, asides)
+
+
+def _own_columns(sheet: Sheet) -> dict[str, str]:
+    """Every other column that holds numbers, under a key in `sheet.ours`, with its name."""
+    layout = sheet.layout
+    own = {ours: tidy(ours) for ours in sheet.ours if ours not in KINDS["indicators"].columns}
+    ignored = {ours for ours, theirs in sheet.recipe.map.items() if not theirs}
+    skipped = []
+    for name in (
+        *layout.columns.get("value", ()),
+        *layout.columns.get("indicator", ()),
+        *layout.unread,
+    ):
+        if name not in ignored and _has_numbers(sheet, name):
+            sheet.ours[f"column {name}"] = (sheet.theirs[name],)
+            own[f"column {name}"] = name
+        else:
+            skipped.append(name)
+    if not own:
+        raise BrasshouseError(
+            f"{sheet.name} has no column of numbers beside its area and year. Its columns are: "
+            f"{listed(layout.table.columns, 60)}."
+        )
+    if skipped:
+        sheet.report.warnings.append(f"{sheet.name}: no indicator was read from {listed(skipped)}.")
+    return own
+
+
+def _has_numbers(sheet: Sheet, name: str) -> bool:
+    if name.startswith(("column ", "Unnamed: ")) or name == "...1":  # row numbers, from R or pandas
+        return False
+    slot = sheet.theirs[name]
+    texts = [text for text in Cells.of(sheet, [slot]).written() if not is_unknown(text)]
+    return bool(texts) and (slot.type != TEXT or any(map(possible_marks, texts)))

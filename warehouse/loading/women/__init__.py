@@ -1,0 +1,1 @@
+"""Counts women and their children, from person rows or from tables."""

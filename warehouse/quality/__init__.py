@@ -1,0 +1,1 @@
+"""Checks each source, and keeps excluded sources out of the estimates."""

@@ -1,0 +1,105 @@
+"""Running a user's SQL against the file."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import duckdb
+
+from brasshouse.sql import catalog
+from brasshouse.sql.schema import RAW, identifier
+from brasshouse.warehouse.errors import BrasshouseError
+from brasshouse.warehouse.storage import store
+from brasshouse.warehouse.storage.database import Connection, column, register_functions, scalar
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Parameters = Sequence[Any] | Mapping[str, Any] | None
+
+_WRITE_FILES = {"COPY", "COPY_DATABASE", "EXPORT"}
+_READ_ONLY = (
+    "The query would write, and `sql` is read-only. Pass --write to keep tables of your own."
+)
+
+
+def read(path: Path, query: str, parameters: Parameters) -> pd.DataFrame:
+    with store.reading(path) as con:
+        if _kinds(con, query) & _WRITE_FILES:
+            raise BrasshouseError(_READ_ONLY)
+        try:
+            return _run(con, query, parameters)
+        except BrasshouseError as error:
+            if not isinstance(error.__cause__, duckdb.CatalogException):
+                raise
+    # The estimators are slow to import, so only a query that misses a name pays for them.
+    with store.reading(path) as con:
+        register_functions(con)
+        return _run(con, query, parameters)
+
+
+def write(path: Path, query: str, parameters: Parameters) -> pd.DataFrame:
+    """Run statements in one transaction, and undo them all if they touch brasshouse's tables."""
+    with store.writing(path) as con:
+        if "TRANSACTION" in _kinds(con, query):
+            raise BrasshouseError(
+                "The statements run as one transaction; leave out BEGIN and COMMIT."
+            )
+        register_functions(con)
+        database = identifier(scalar(con, "SELECT current_database()"))
+        before = _fingerprints(con)
+        result = _run(con, query, parameters)
+        con.execute(f"USE {database}.main")
+        after = _fingerprints(con)
+        if altered := [name for name in before if after.get(name) != before[name]]:
+            raise BrasshouseError(
+                f"The query changes {altered[0]}, which brasshouse keeps, so all of it was undone. "
+                "Copy the rows to a table of your own and change those."
+            )
+        return result
+
+
+def _kinds(con: Connection, query: str) -> set[str]:
+    try:
+        kinds = {statement.type.name for statement in con.extract_statements(query)}
+    except duckdb.Error as error:
+        raise BrasshouseError(str(error)) from error
+    if not kinds:
+        raise BrasshouseError("The query is empty. Try: SELECT * FROM estimates")
+    return kinds
+
+
+def _run(con: Connection, query: str, parameters: Parameters) -> pd.DataFrame:
+    try:
+        result = con.execute(query, parameters)
+        types = [str(description[1]) for description in result.description]
+        frame = result.df(date_as_object=True)
+    except duckdb.Error as error:
+        raise BrasshouseError(
+            _READ_ONLY if "read-only mode" in str(error) else str(error)
+        ) from error
+    for name, kind in zip(frame.columns, types, strict=True):
+        if kind == "HUGEINT" and not frame[name].abs().gt(2**53).any():  # a sum of integers
+            frame[name] = frame[name].astype("Int64")
+    return frame
+
+
+def _fingerprints(con: Connection) -> dict[str, tuple[Any, ...]]:
+    """The definition of each of our tables and views, and a checksum of each table's rows."""
+    ours = {relation.path for relation in (*catalog.tables(), *catalog.views())}
+    found = con.execute("""
+        SELECT schema_name, table_name, sql, true FROM duckdb_tables()
+        WHERE database_name = current_database()
+        UNION ALL SELECT schema_name, view_name, sql, false FROM duckdb_views()
+        WHERE database_name = current_database()
+    """).fetchall()
+    database = identifier(scalar(con, "SELECT current_database()"))
+    prints = {}
+    for schema, name, definition, has_rows in found:
+        if schema == RAW or f"{schema}.{name}" in ours:
+            table = f"{database}.{identifier(schema)}.{identifier(name)}"
+            rows = column(con, f"SELECT sum(hash(_row)) FROM {table} _row") if has_rows else []
+            prints[f"{schema}.{name}"] = (definition, *rows)
+    return prints

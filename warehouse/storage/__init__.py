@@ -1,0 +1,1 @@
+"""Keeps the warehouse file: opening it, its format and its settings."""

@@ -1,0 +1,1 @@
+"""Records what went into each version, and compares versions."""
