@@ -8,14 +8,15 @@ import duckdb
 from brasshouse.sql.tables.sources import META
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.storage.database import Connection, scalar
+from brasshouse.warehouse.storage.migration import add_what_is_missing
 
-FORMAT = 1
+FORMAT = 2
 
 # DuckDB's own format. Its default could not be read by the 1.4 clients that we promise.
 STORAGE = "v1.4.0"
 
 # MIGRATIONS[n] turns format n into n + 1, touching only brasshouse's own tables and views.
-MIGRATIONS: Mapping[int, Callable[[Connection], None]] = {}
+MIGRATIONS: Mapping[int, Callable[[Connection], None]] = {1: add_what_is_missing}
 
 
 def fact(con: Connection, key: str) -> str | None:
