@@ -12,6 +12,7 @@ from brasshouse.sql.tables import (
     quality,
     registry,
     sources,
+    trust,
     women,
 )
 
@@ -26,6 +27,7 @@ SUBJECTS = (
     quality,
     registry,
     sources,
+    trust,
     women,
 )
 

@@ -23,7 +23,8 @@ INDICATOR = Column(
     "indicator",
     "VARCHAR",
     "u5mr, imr, nmr or adult_mortality (45q15), per 1,000; child_completeness or "
-    "adult_completeness, as fractions; life_expectancy, in years.",
+    "adult_completeness, as fractions; life_expectancy, in years; total_deaths or "
+    "under_five_deaths, as numbers a year.",
 )
 VALUE = Column("value", "DOUBLE", "The figure, in the unit of its indicator.")
 SE = Column("se", "DOUBLE", "Sampling standard error of the figure, in its unit.")

@@ -38,7 +38,8 @@ OBSERVATIONS = Table(
         Column(
             "method",
             "VARCHAR",
-            "brass, mac, map, combined, direct, registry, ggb, seg, ggb_seg or external.",
+            "brass, mac, map, combined, direct, sibling, registry, ggb, seg, ggb_seg, empirical or "
+            "external.",
         ),
         AGE_GROUP.means(
             "Mothers' age group (brass, mac), window in years before the interview (direct) or "
@@ -70,6 +71,12 @@ ESTIMATES = Table(
         UPPER,
         VERSION,
         Column("extrapolated", "BOOLEAN", "Whether the year lies outside the area's own data."),
+        Column(
+            "basis",
+            "VARCHAR",
+            "data where the area's own sources measure the indicator near that year; model where "
+            "it comes from covariates, neighbours, a model life table or a projection.",
+        ),
     ),
 )
 

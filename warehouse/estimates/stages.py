@@ -1,8 +1,8 @@
 """The stages of a refresh, in order, and the private copy of the warehouse that they work on."""
 
 from brasshouse.sql import catalog
-from brasshouse.warehouse.estimates import progress
 from brasshouse.warehouse.estimates.adult import adult_fit
+from brasshouse.warehouse.estimates.answers import all_answers
 from brasshouse.warehouse.estimates.child import child_fit
 from brasshouse.warehouse.estimates.job.job import Job
 from brasshouse.warehouse.estimates.methods import (
@@ -15,7 +15,7 @@ from brasshouse.warehouse.estimates.methods import (
 from brasshouse.warehouse.storage.database import Connection, copy_table
 
 METHODS = (indirect, direct, completeness, external, selection)
-FITS = (child_fit, adult_fit, progress)
+FITS = (child_fit, adult_fit, all_answers)
 
 
 def copy_inputs(warehouse: Connection, workspace: Connection) -> None:

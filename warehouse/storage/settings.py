@@ -71,6 +71,14 @@ def _years(text: str) -> str:
     return f"{first}-{last}"
 
 
+def _complete_from(text: str) -> str:
+    if text.lower() in ("auto", "no"):
+        return text.lower()
+    if not re.fullmatch(r"\d{4}", text) or not 1700 <= int(text) <= 2100:
+        raise ValueError("must be auto, no, or the first year of complete registration, like 1995")
+    return text
+
+
 def _country(text: str) -> str:
     if not re.fullmatch(r"([A-Za-z]{3})?", text):
         raise ValueError("must be a three-letter ISO code, like KHM, or empty")
@@ -113,6 +121,10 @@ KNOWN = {
     "country": Setting("", "ISO3 code, for the country effects in child.map_tables.", _country),
     "ddm.ggb_ages": Setting("30-74", "Ages to which GGB is fitted, or auto.", _ages),
     "ddm.seg_ages": Setting("45-74", "Ages over which SEG is averaged, or auto.", _ages),
+    "registry.complete": Setting(
+        "auto", "The first year in which the registry is known to be complete; or auto, or no.",
+        _complete_from,
+    ),
     "covariates": Setting(
         "", "Loaded indicators that inform the prior mean, separated by commas.", _names
     ),

@@ -7,7 +7,7 @@ from brasshouse.estimation.trend import child
 from brasshouse.estimation.trend.covariates import COMMON_PATH, regressors
 from brasshouse.estimation.trend.space import closeness
 from brasshouse.estimation.trend.surface import Surface
-from brasshouse.warehouse.estimates.progress import correlations, reductions
+from brasshouse.warehouse.estimates.answers.progress import correlations, reductions
 
 
 def test_progress_reproduces_the_published_figures_for_sistan(shared):

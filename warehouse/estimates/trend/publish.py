@@ -14,16 +14,23 @@ from brasshouse.warehouse.storage.database import insert
 
 
 def publish(
-    job: Job, indicator: str, sex: str, surface: Surface, observed: pd.DataFrame | Flags
+    job: Job,
+    indicator: str,
+    sex: str,
+    surface: Surface,
+    observed: pd.DataFrame | Flags,
+    measured: Flags | None = None,
 ) -> None:
     """Write a surface in the published unit, leaving out the cells whose draws are NaN.
 
     `observed` has the area and decimal year of the data behind it; or else it is the array
-    `extrapolated[area, year]` itself.
+    `extrapolated[area, year]` itself. `measured[area, year]` says where the basis is the area's
+    own data, which by default is wherever the year is not extrapolated.
     """
     outside = (
         extrapolated(job, surface, observed) if isinstance(observed, pd.DataFrame) else observed
     )
+    measured = ~outside if measured is None else measured
     rows, columns = np.nonzero(np.isfinite(surface.draws).all(axis=-1))
     if not len(rows):
         return
@@ -40,10 +47,9 @@ def publish(
         "lower": lower,
         "upper": upper,
         "extrapolated": outside[rows, columns],
+        "basis": np.where(measured[rows, columns], "data", "model"),
     }
-    insert(
-        job.con, ESTIMATES, pa.table({**keys, **summary, "extrapolated": outside[rows, columns]})
-    )
+    insert(job.con, ESTIMATES, pa.table({**keys, **summary}))
     lists = pa.FixedSizeListArray.from_arrays(draws.ravel(), draws.shape[1])
     insert(job.con, DRAWS, pa.table({**keys, "draws": lists}))
 

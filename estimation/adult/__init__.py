@@ -1,0 +1,1 @@
+"""Adult mortality and whole life tables where no registry measures them in full."""

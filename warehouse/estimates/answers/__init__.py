@@ -1,0 +1,1 @@
+"""Tables that answer a planner's questions, computed from the draws of the fits."""

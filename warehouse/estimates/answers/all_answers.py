@@ -1,0 +1,11 @@
+"""The stage of a refresh that fills every table of answers."""
+
+from brasshouse.warehouse.estimates.answers import progress
+from brasshouse.warehouse.estimates.job.job import Job
+
+ANSWERS = (progress,)
+
+
+def run(job: Job) -> None:
+    for answer in ANSWERS:
+        answer.run(job)
