@@ -7,10 +7,12 @@ from brasshouse.sql.columns import (
     DATE,
     DECIMAL_YEAR,
     INDICATOR,
+    LOWER,
     REPORTED_AREA,
     SE,
     SEX,
     SOURCE,
+    UPPER,
     VALUE,
     YEAR,
 )
@@ -70,6 +72,41 @@ RATES = Table(
     ),
 )
 
+REFERENCE_VALUES = Table(
+    name="reference_values",
+    schema=DATA,
+    about="One row per publisher, reported area, indicator, sex and year loaded as `reference`: "
+    "somebody else's estimate, which is shown and never fitted.",
+    writer="load",
+    columns=(
+        SOURCE,
+        REPORTED_AREA,
+        Column("publisher", "VARCHAR", "Who made it, as the row says; or else the source's name."),
+        INDICATOR,
+        SEX,
+        YEAR.means("Calendar year; for a period of several years, the middle one."),
+        VALUE,
+        LOWER.means("Lower bound of the publisher's interval; null if there is none."),
+        UPPER.means("Upper bound of the publisher's interval; null if there is none."),
+    ),
+)
+
+CRISES = Table(
+    name="crises",
+    schema=DATA,
+    about="One row per reported area and war, famine, disaster or epidemic loaded as `crises`.",
+    writer="load",
+    columns=(
+        SOURCE,
+        REPORTED_AREA,
+        Column("name", "VARCHAR", "Name of the crisis."),
+        Column("first_year", "INTEGER", "First calendar year of the crisis."),
+        Column("last_year", "INTEGER", "Last calendar year of the crisis, which is included."),
+        Column("under_five_deaths", "DOUBLE", "Excess deaths under five, in all its years."),
+        Column("total_deaths", "DOUBLE", "Excess deaths at all ages, in all its years."),
+    ),
+)
+
 INDICATOR_VALUES = Table(
     name="indicator_values",
     schema=DATA,
@@ -120,4 +157,14 @@ SET_ASIDE = Table(
     ),
 )
 
-TABLES = (POPULATION, EVENTS, RATES, INDICATOR_VALUES, DECLARED_AREAS, BORDERS, SET_ASIDE)
+TABLES = (
+    POPULATION,
+    EVENTS,
+    RATES,
+    REFERENCE_VALUES,
+    CRISES,
+    INDICATOR_VALUES,
+    DECLARED_AREAS,
+    BORDERS,
+    SET_ASIDE,
+)

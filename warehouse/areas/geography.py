@@ -18,7 +18,7 @@ from brasshouse.warehouse.storage.database import Connection, column, insert, re
 
 UNKNOWN = ""
 MATCHED = 200  # more unknown names than this are no misspellings, and slow to compare
-NOT_COUNTS = ("observations", "indicators", "areas")
+NOT_COUNTS = ("observations", "reference", "crises", "indicators", "areas")
 
 # The spellings in each source, by calendar year where it has years.
 Reported = Mapping[tuple[str, int | None], Sequence[str]]
