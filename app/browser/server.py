@@ -1,10 +1,12 @@
 """The server's process: Streamlit, set to speak to nobody but its visitors."""
 
+import contextlib
 import ipaddress
 import os
 import signal
 import sys
 import threading
+import time
 from pathlib import Path
 from typing import Any
 
@@ -36,7 +38,19 @@ _OPTIONS: dict[str, Any] = {
 
 
 def _stop_with_parent() -> None:
-    os.read(sys.stdin.fileno(), 1)
+    """Wait until the process that started this one closes our standard input, and then stop."""
+    if sys.platform == "win32":
+        import _winapi
+        import msvcrt
+
+        # While a read is pending, Windows stalls every library that looks at standard input as it
+        # loads, and NumPy does. A peek returns at once, and fails when the pipe has closed.
+        with contextlib.suppress(OSError):
+            while True:
+                _winapi.PeekNamedPipe(msvcrt.get_osfhandle(sys.stdin.fileno()))
+                time.sleep(0.5)
+    else:
+        os.read(sys.stdin.fileno(), 1)
     os.kill(os.getpid(), signal.SIGTERM)
 
 
