@@ -12,6 +12,9 @@ from ibis import _
 FIRST_AGE, END_AGE = 15, 50
 COUNTS = tuple(f"{count}{sex}" for count in ("ceb", "cd", "cs") for sex in ("", "_male", "_female"))
 FACTOR = "women_factor"
+# Where rows were counted before they came to us, each row stands for many. These columns then hold
+# the sum of their weights and of their squared weights, or their number if they have no weights.
+WEIGHTS, SQUARES = "_weights", "_squares"
 _EVERYONE = ("reported_area", "sex", "age", "age_end")
 
 
@@ -40,13 +43,16 @@ def count_persons(persons: ibis.Table, dimensions: Sequence[str] = ()) -> ibis.T
     everyone = [name for name in _EVERYONE if name in given]
     weight = (persons.weight if "weight" in given else ibis.literal(1)).cast("float64")
     people = weight * persons["count"] if "count" in given else weight
+    squares = people * weight
+    if WEIGHTS in given:
+        people, squares = people * persons[WEIGHTS], squares * persons[SQUARES]
 
     rows = persons.select(
         *everyone,
         **{name: persons[column] for name, column in asked.items()},
         mother=mother,
         weight=people,
-        squares=people * weight,
+        squares=squares,
     )
     if asked:
         rows = rows.mutate(**{name: ibis.cases((rows.mother, rows[name])) for name in asked})
@@ -60,9 +66,8 @@ def count_persons(persons: ibis.Table, dimensions: Sequence[str] = ()) -> ibis.T
 
 def without_answers(persons: ibis.Table) -> ibis.Table:
     """All that `count_ages` needs of the persons."""
-    return persons.select(
-        [name for name in (*_EVERYONE, "weight", "count") if name in persons.columns]
-    )
+    needed = (*_EVERYONE, "weight", "count", WEIGHTS, SQUARES)
+    return persons.select([name for name in needed if name in persons.columns])
 
 
 def count_ages(counted: ibis.Table) -> ibis.Table:

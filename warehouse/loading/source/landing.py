@@ -8,6 +8,7 @@ from itertools import count
 
 import pyarrow as pa
 
+from brasshouse.sql.persons import SQUARES, WEIGHTS
 from brasshouse.sql.schema import RAW, identifier, literal
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.readers.table import ASIDE, FILE, ROW, FileTable
@@ -16,15 +17,30 @@ from brasshouse.warehouse.storage.database import Connection, column, scalar
 log = logging.getLogger("brasshouse")
 
 PROGRESS_ROWS = 2_000_000
+FREQUENCY = "_frequency"  # how many identical rows were counted into this one
 
 
 @dataclass(frozen=True)
 class Raw:
-    """A landed table. `query` gives its columns with ROW, FILE and ASIDE."""
+    """A landed table. `query` gives its columns with ROW, FILE and ASIDE.
 
-    name: str
+    A table that was `counted` has one row for each combination of values, with a null ROW and the
+    columns in `sums`. A table whose rows are not kept in the warehouse has no name.
+    """
+
+    name: str | None
     rows: int
     query: str
+    counted: bool = False
+
+    @property
+    def sums(self) -> tuple[str, ...]:
+        return (FREQUENCY, WEIGHTS, SQUARES) if self.counted else ()
+
+    @property
+    def count(self) -> str:
+        """The SQL aggregate that gives a number of the file's rows."""
+        return f"coalesce(sum({FREQUENCY}), 0)::BIGINT" if self.counted else "count(*)"
 
 
 def land(
