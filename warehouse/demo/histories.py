@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from brasshouse.warehouse.demo import households
 from brasshouse.warehouse.demo.geography import Floats, Integers
 from brasshouse.warehouse.demo.population import Population
 from brasshouse.warehouse.demo.rates import MIDDLES, SHARE_OF_BIRTHS, Rates
@@ -32,7 +33,10 @@ def birth_histories(
     year = born.astype(np.int64) - rates.years[0]
     bias = inquiry.bias * rng.lognormal(0, inquiry.bias_spread, len(usual_risk))
     risk = (
-        women["risk"].to_numpy()[mother]
+        households.risk_to_child(
+            women["standing"].to_numpy()[mother], households.urban_share(rates)[province], born,
+            rates.scenario,
+        )
         * rates.young_mother_risk(mother_age)
         / usual_risk[province, year]
         * bias[province]
@@ -40,6 +44,9 @@ def birth_histories(
     )
     died_at = _ages_at_death(province, sex, born, risk, rates, rng)
     died_at[died_at > child_age] = np.nan
+    if inquiry.false_deaths:
+        mistaken = np.isnan(died_at) & (rng.random(len(born)) < inquiry.false_deaths)
+        died_at[mistaken] = 0
     return pd.DataFrame({"mother": mother, "born": born, "sex": sex, "died_at": died_at})
 
 

@@ -7,11 +7,12 @@ import pandas as pd
 
 from brasshouse.warehouse.demo.geography import Geography, Integers
 from brasshouse.warehouse.demo.histories import birth_histories
-from brasshouse.warehouse.demo.households import EDUCATION, MOTHERS, sample_people
+from brasshouse.warehouse.demo.households import EDUCATION, MOTHERS, WEALTH, sample_people
 from brasshouse.warehouse.demo.population import Population
 from brasshouse.warehouse.demo.rates import AGES, SEXES, Rates, expit
 from brasshouse.warehouse.demo.registry import misreporting
 from brasshouse.warehouse.demo.scenario import Census, Inquiry, Survey
+from brasshouse.warehouse.demo.siblings import sibling_histories
 
 # The means at which half the households own each asset.
 _ASSETS = {"radio": -1.0, "electricity": -0.4, "water": 0.1, "tv": 0.5, "fridge": 1.1, "car": 1.9}
@@ -93,14 +94,17 @@ class Fieldwork:
             "v206": totals["cd_male"],
             "v207": totals["cd_female"],
         }
-        return pd.DataFrame(columns, index=women.index).join(_birth_columns(births))
+        rows = pd.DataFrame(columns, index=women.index).join(_birth_columns(births))
+        if not survey.siblings:
+            return rows
+        return rows.join(_sibling_columns(sibling_histories(women, survey, self.rates, self.rng)))
 
     def dhs_labels(self) -> dict[str, dict[int, str]]:
         return {
             "v024": dict(enumerate(self.geography.provinces, 1)),
             "v025": {1: "urban", 2: "rural"},
             "v106": dict(enumerate(["no education", *EDUCATION[1:]])),
-            "v190": dict(enumerate(["poorest", "poorer", "middle", "richer", "richest"], 1)),
+            "v190": dict(enumerate(WEALTH, 1)),
         }
 
     def _sample(self, inquiry: Inquiry, *, women_only: bool) -> pd.DataFrame:
@@ -148,7 +152,7 @@ def _birth_columns(births: pd.DataFrame) -> pd.DataFrame:
     months = np.floor(12 * births["died_at"])
     coded = pd.DataFrame(
         {
-            "mother": births["mother"],
+            "woman": births["mother"],
             "index": births.groupby("mother")["born"].rank("first", ascending=False).astype(int),
             "b3": _month_code(births["born"]),
             "b4": births["sex"] + 1,
@@ -156,5 +160,26 @@ def _birth_columns(births: pd.DataFrame) -> pd.DataFrame:
             "b7": months.where(months < 24, months // 12 * 12),
         }
     )
-    wide = coded[coded["index"] <= _MOST_BIRTHS].pivot(index="mother", columns="index")
+    return _side_by_side(coded)
+
+
+def _sibling_columns(siblings: pd.DataFrame) -> pd.DataFrame:
+    """mm1_01, mm2_01 and so on, the eldest sibling first."""
+    died = siblings["died"].dropna()
+    order = siblings.groupby("respondent")["born"].rank("first").astype(int)
+    coded = {
+        "woman": siblings["respondent"],
+        "index": order,
+        "mmidx": order,
+        "mm1": siblings["sex"] + 1,
+        "mm2": siblings["died"].isna().astype(int),
+        "mm4": _month_code(siblings["born"]),
+        "mm8": pd.Series(_month_code(died), died.index),
+    }
+    return _side_by_side(pd.DataFrame(coded))
+
+
+def _side_by_side(coded: pd.DataFrame) -> pd.DataFrame:
+    """One row per woman, with a set of numbered columns for each of her children or siblings."""
+    wide = coded[coded["index"] <= _MOST_BIRTHS].pivot(index="woman", columns="index")
     return wide.set_axis([f"{name}_{index:02}" for name, index in wide.columns], axis="columns")

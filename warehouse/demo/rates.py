@@ -4,12 +4,13 @@ The age patterns are simple curves of the simulator's own. They owe nothing to t
 tables and regressions that the estimators use, so that testing one against the other is fair.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from brasshouse.warehouse.demo.geography import Floats, Geography, Integers
-from brasshouse.warehouse.demo.scenario import LAST_YEAR, REFERENCE_YEAR, Scenario
+from brasshouse.warehouse.demo.scenario import LAST_YEAR, REFERENCE_YEAR, Crisis, Scenario
 
 SEXES = ("male", "female")
 AGES = np.arange(101)  # nobody outlives the last
@@ -31,12 +32,19 @@ class Rates:
     child_hazard: Floats  # province, sex, year: cumulative hazard from birth to age five
     adult_level: Floats  # province, sex, year: 1 where 45q15 is near a quarter
     total_fertility: Floats  # province, year
+    child_crisis: Floats  # province, 1, year: what a crisis multiplies the child hazard by
+    adult_crisis: Floats  # the same from age five
+
+    def without_crises(self) -> "Rates":
+        calm = np.ones_like(self.child_crisis)
+        return replace(self, child_crisis=calm, adult_crisis=calm)
 
     def hazard_to(self, ages: Floats | Integers) -> Floats:
         """Cumulative hazard from birth to exact ages, by province, sex, year and age.
 
         Under five it is a power of age, more concentrated at birth where mortality is low. That
-        risk fades after five, as a constant adult risk sets in and a Gompertz one grows.
+        risk fades after five, as a constant adult risk sets in and a Gompertz one grows. A crisis
+        spreads its child deaths more evenly over age than the usual ones.
         """
         child, adult = self.child_hazard[..., None], self.adult_level[..., None]
         power = np.log(self.scenario.infant_share) / np.log(1 / 5) * (child / 0.1) ** 0.22
@@ -44,7 +52,12 @@ class Rates:
         young = child * ((np.minimum(ages, 5) / 5) ** power + power * (1 - np.exp(-later / 5)))
         constant = 0.0028 * (later - 12 * (1 - np.exp(-later / 12)))
         ageing = 0.00105 * np.expm1(0.09 * later)
-        return np.asarray(young + adult * constant + adult**0.6 * ageing)
+        usual = young + adult * constant + adult**0.6 * ageing
+        if not self.scenario.crises:
+            return np.asarray(usual)
+        of_children = (self.child_crisis[..., None] - 1) * child * (np.minimum(ages, 5) / 5) ** 0.7
+        of_others = (self.adult_crisis[..., None] - 1) * np.maximum(usual - child, 0)
+        return np.asarray(usual + of_children + of_others)
 
     def married_share(self, age: Floats) -> Floats:
         return EVER_MARRYING * expit((age - self.scenario.marriage_age) / _MARRIAGE_SPREAD)
@@ -93,11 +106,18 @@ def draw_rates(scenario: Scenario, geography: Geography, rng: np.random.Generato
         + 0.13 * unexplained
         + 0.003 * drift * elapsed
         + swings(0.06, 0.035)
+        + _changes_of_pace(scenario, years)
     )
     child = _levelling_off(np.exp(log_child), ceiling=0.42)
     adult_level = (child / 0.1) ** 0.5 * np.exp(0.08 * adult + swings(0.02, 0.02))
+    adult_level *= scenario.adult_risk
     log_fertility = -scenario.fertility_decline * elapsed - 0.1 * development + 0.05 * fertile
     fertility = _levelling_off(scenario.fertility * np.exp(log_fertility), ceiling=7.5)
+    child_crisis, adult_crisis = np.ones((2, len(child), 1, len(years)))
+    for crisis in scenario.crises:
+        cells = crisis_cells(crisis, geography, years)
+        child_crisis *= np.where(cells, crisis.child, 1)
+        adult_crisis *= np.where(cells, crisis.adult, 1)
     return Rates(
         scenario,
         years,
@@ -105,7 +125,24 @@ def draw_rates(scenario: Scenario, geography: Geography, rng: np.random.Generato
         child[:, None] * _CHILD_RISK_BY_SEX,
         adult_level[:, None] * _ADULT_RISK_BY_SEX,
         np.maximum(fertility, 1.4),
+        child_crisis,
+        adult_crisis,
     )
+
+
+def crisis_cells(crisis: Crisis, geography: Geography, years: Integers) -> NDArray[np.bool_]:
+    """Whether the crisis strikes, by province, an axis of one for the sexes, and year."""
+    from_west = geography.centres[:, 0].argsort().argsort()
+    hit = from_west < (crisis.provinces or len(from_west))
+    return hit[:, None, None] & (crisis.first_year <= years) & (years <= crisis.last_year)
+
+
+def _changes_of_pace(scenario: Scenario, years: Integers) -> Floats:
+    """What stalls and rebounds add to log child mortality. The reference year keeps its level."""
+    added = np.zeros(len(years))
+    for pace in scenario.paces:
+        added += (scenario.decline - pace.decline) * np.clip(years + 0.5, pace.start, pace.end)
+    return np.asarray(added - added[REFERENCE_YEAR - years[0]])
 
 
 def _swings(

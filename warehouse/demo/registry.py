@@ -30,8 +30,12 @@ class Completeness:
 
 
 def draw_completeness(rates: Rates, geography: Geography, rng: np.random.Generator) -> Completeness:
-    """Developed provinces register more. They span the scenario's range in the registry's
-    middle year; women's deaths are missed a little more than men's, and children's much more."""
+    """Developed provinces register more. Women's deaths are missed a little more than men's, and
+    children's much more.
+
+    The provinces span the scenario's range in the registry's middle year, or in its first year if
+    it is to become complete.
+    """
     scenario = rates.scenario
     standing = rates.development[:, REFERENCE_YEAR - rates.years[0]] + geography.fields(rng, 1)[0]
     count = len(standing)
@@ -39,9 +43,13 @@ def draw_completeness(rates: Rates, geography: Geography, rng: np.random.Generat
     worst, best = scenario.completeness
     middle = np.mean(scenario.registry or REFERENCE_YEAR)
     trend = np.exp(-scenario.completeness_gain * (rates.years - middle))
+    if scenario.complete_from is not None:
+        years_left = np.maximum(scenario.complete_from - rates.years, 0)
+        first_year = (scenario.registry or (REFERENCE_YEAR,))[0]
+        trend = years_left / max(scenario.complete_from - first_year, 1)
     missed = (1 - worst - rank * (best - worst))[:, None, None] * trend * [[0.95], [1.05]]
     adult = np.maximum(1 - missed, 0.1)[..., None]
-    return Completeness(adult, adult**1.6, adult**0.15)
+    return Completeness(adult, adult**scenario.child_lag, adult**0.15)
 
 
 def misreporting(scenario: Scenario) -> Floats:

@@ -1,4 +1,4 @@
-"""The knobs of the simulator. The defaults give the country of `brasshouse demo`."""
+"""What can be chosen about a simulated country. The defaults give that of `brasshouse demo`."""
 
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -21,6 +21,7 @@ class Inquiry:
     bias: float = 1.0  # reported child deaths, as a multiple of the true ones
     bias_spread: float = 0.0  # standard deviation of the log of that multiple between provinces
     forgetting: float = 0.0  # further share of deaths lost for each year since the birth
+    false_deaths: float = 0.0  # share of living children who are reported as dead
 
     @property
     def iso_date(self) -> str:
@@ -44,6 +45,35 @@ class Survey(Inquiry):
     """A clustered sample with full birth histories, as large in every province."""
 
     women: int = 900
+    siblings: bool = False  # whether the women also list their brothers and sisters
+    siblings_omitted: float = 0.0  # share of dead siblings left out, however recent the death
+    siblings_forgotten: float = 0.0  # further share left out for each year since the death
+
+
+@dataclass(frozen=True)
+class Pace:
+    """Years in which child mortality falls at another pace than the scenario's.
+
+    A decline of 0 is a stall, and a negative one a rebound. Adult mortality follows.
+    """
+
+    start: float
+    end: float
+    decline: float = 0.0  # per year
+
+
+@dataclass(frozen=True)
+class Crisis:
+    """A war, famine, disaster or epidemic, which raises mortality in its own years only."""
+
+    name: str
+    first_year: int
+    last_year: int
+    child: float = 2.0  # under-five death rate, as a multiple of the usual one
+    adult: float = 1.3  # the same for all older ages
+    provinces: int | None = None  # how many are hit, counting from the west; None for all
+    declared: bool = True  # whether a file of the kind `crises` lists it
+    with_deaths: bool = False  # whether that file gives its excess deaths
 
 
 @dataclass(frozen=True)
@@ -57,6 +87,10 @@ class Scenario:
     infant_share: float = 0.72  # of under-five mortality, where that is near 100 per 1,000
     unevenness: float = 1.0  # scales the departures from a steady decline
     young_mother_risk: float = 1.6  # for the child of a 15-year-old; the excess is gone by 21
+    adult_risk: float = 1.0  # multiplies the adult mortality that usually goes with the child's
+    inequality_change: float = 0.0  # yearly growth of the gap between rich and poor, as a share
+    paces: tuple[Pace, ...] = ()
+    crises: tuple[Crisis, ...] = ()
 
     fertility: float = 4.5  # children per woman in the reference year
     fertility_decline: float = 0.018  # per year
@@ -71,10 +105,16 @@ class Scenario:
     )
     surveys: tuple[Survey, ...] = (Survey(2016.4),)
     coverage_spread: float = 0.005  # standard deviation of a census's coverage between provinces
+    # Each census's reports of child deaths are off by a random factor, on top of its `bias`. This
+    # is the typical size of its log where u5mr is 100. It is larger where mortality is lower.
+    census_error: float = 0.0
+    census_error_shared: float = 0.5  # correlation between the errors of any two censuses
 
     registry: tuple[int, int] | None = (2000, 2022)  # first and last year
     completeness: tuple[float, float] = (0.55, 0.9)  # of adult deaths: worst and best province
     completeness_gain: float = 0.02  # yearly fall in the share of deaths missed
+    complete_from: int | None = None  # the share missed falls steadily to nothing by this year
+    child_lag: float = 1.6  # children's completeness is the adults' raised to this power
     missing_age: float = 0.03  # share of registered deaths
     missing_sex: float = 0.01
     migration: float = 0.0  # standard deviation of the provinces' yearly net rates, at all ages
@@ -96,6 +136,8 @@ class Scenario:
             raise ValueError("A scenario needs a census or a survey.")
         if max(inquiry.year for inquiry in self.inquiries) >= LAST_YEAR:
             raise ValueError(f"Censuses and surveys must come before {LAST_YEAR}.")
+        if not 0 <= self.census_error_shared <= 1:
+            raise ValueError("The shared part of the censuses' error must be from 0 to 1.")
 
     @property
     def inquiries(self) -> tuple[Inquiry, ...]:

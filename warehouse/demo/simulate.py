@@ -6,8 +6,9 @@ Nothing here comes from `brasshouse.estimation`: the simulator is what that is t
 from __future__ import annotations
 
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -15,12 +16,15 @@ import numpy as np
 import pandas as pd
 
 from brasshouse.warehouse.demo import registry
+from brasshouse.warehouse.demo.census_errors import with_errors
+from brasshouse.warehouse.demo.crises import declared_crises
 from brasshouse.warehouse.demo.files import Dataset, Load
 from brasshouse.warehouse.demo.geography import Geography, draw_map
 from brasshouse.warehouse.demo.population import Population, project
 from brasshouse.warehouse.demo.questionnaires import Fieldwork
 from brasshouse.warehouse.demo.rates import Rates, draw_rates, expit
-from brasshouse.warehouse.demo.scenario import REFERENCE_YEAR, Census, Scenario, Survey
+from brasshouse.warehouse.demo.scenario import REFERENCE_YEAR, Census, Crisis, Pace, Scenario, Survey
+from brasshouse.warehouse.demo.subgroups import true_ratios
 from brasshouse.warehouse.demo.truth import true_values
 
 
@@ -35,7 +39,7 @@ class Destination(Protocol):
     def sql(self, query: str, parameters: list[object]) -> pd.DataFrame: ...
 
 
-__all__ = ["COVARIATES", "Census", "Country", "Scenario", "Survey", "simulate"]
+__all__ = ["COVARIATES", "Census", "Country", "Crisis", "Pace", "Scenario", "Survey", "simulate"]
 
 COVARIATES = ("schooling", "wealth_index")
 
@@ -48,6 +52,8 @@ class Country:
     provinces: list[str]
     truth: pd.DataFrame  # area, indicator, sex, year and value, as in `estimates`
     datasets: dict[str, Dataset]  # by source name
+    # Gives area, dimension, level, year and ratio, as in `subgroup_estimates`.
+    true_ratios: Callable[[], pd.DataFrame]
 
     def write(self, folder: Path) -> list[Load]:
         folder.mkdir(parents=True, exist_ok=True)
@@ -72,6 +78,7 @@ def simulate(scenario: Scenario, seed: int) -> Country:
         geography.provinces,
         true_values(geography, rates, population, completeness),
         dict([*world.maps(), *world.inquiries(), *world.counts(), *world.indicators()]),
+        partial(true_ratios, geography, rates, population),
     )
 
 
@@ -99,7 +106,7 @@ class _World:
             yield "borders", Dataset("areas", self.geography.borders())
 
     def inquiries(self) -> Datasets:
-        for census in self.scenario.censuses:
+        for census in with_errors(self.rates, _stream(self.seed, "census errors")):
             source = f"census_{int(census.year)}"
             if census.form == "persons":
                 rows = self._fieldwork(source).person_rows(census)
@@ -121,6 +128,8 @@ class _World:
             rng = _stream(self.seed, source)
             counts = registry.census_counts(census, scenario, geography, population, rng)
             yield source, Dataset("population", counts)
+        if any(crisis.declared for crisis in scenario.crises):
+            yield "crises", Dataset("crises", declared_crises(geography, self.rates, population))
         if scenario.registry is None:
             return
         years = range(scenario.registry[0], scenario.registry[1] + 1)

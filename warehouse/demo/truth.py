@@ -26,6 +26,7 @@ def true_values(
     infant_years = lived[..., :1]
     births = population.births[..., None]
     child_deaths = population.deaths[..., :5].sum(-1, keepdims=True)
+    all_deaths = population.deaths.sum(-1)
     adult_deaths = population.deaths[..., 15:].sum(-1, keepdims=True)
 
     keys, series = [], []
@@ -41,6 +42,8 @@ def true_values(
                 ),
                 "child_completeness": _pooled(completeness.child[cells], child_deaths[cells]),
                 "adult_completeness": _pooled(completeness.adult[cells], adult_deaths[cells]),
+                "total_deaths": all_deaths[cells].sum((0, 1)),
+                "under_five_deaths": child_deaths[cells].sum((0, 1)),
             }
             keys += [(area, indicator, sex) for indicator in values]
             series += [value.ravel() for value in values.values()]
