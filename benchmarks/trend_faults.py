@@ -1,6 +1,6 @@
-"""Small simulated countries, each with one fault of real data, and the figures that it puts at risk.
+"""Small simulated countries, each with one fault of real data, and the figures it puts at risk.
 
-A refresh of one takes a few seconds. Score several seeds: one country's errors move together.
+Score several seeds: one country's errors move together.
 """
 
 from dataclasses import replace

@@ -78,7 +78,9 @@ def score_fault(name, seeds, keep):
             print(label, "NOT PUBLISHED")
             continue
         error, bias, held, width = chosen[["error", "bias", "held", "width"]].mean()
-        line = f"{label} error {error:5.1f}  bias {bias:+5.1f}  held {held:3.0f}  width {width:3.0f}"
+        line = (
+            f"{label} error {error:5.1f}  bias {bias:+5.1f}  held {held:3.0f}  width {width:3.0f}"
+        )
         if target is not None:
             line += f"  {'meets' if error <= target else 'MISSES'} {target}%,"
             line += f" {'meets' if 90 <= held <= 98 else 'MISSES'} 90-98%"

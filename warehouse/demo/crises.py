@@ -25,6 +25,11 @@ def declared_crises(geography: Geography, rates: Rates, population: Population) 
             years = {"start": crisis.first_year, "end": crisis.last_year}
             counts = {"under_five_deaths": by_age[:5].sum(), "total_deaths": by_age.sum()}
             rows.append(
-                {"area": area, "name": crisis.name, **years, **(counts if crisis.with_deaths else {})}
+                {
+                    "area": area,
+                    "name": crisis.name,
+                    **years,
+                    **(counts if crisis.with_deaths else {}),
+                }
             )
     return pd.DataFrame(rows).round()

@@ -34,7 +34,9 @@ def birth_histories(
     bias = inquiry.bias * rng.lognormal(0, inquiry.bias_spread, len(usual_risk))
     risk = (
         households.risk_to_child(
-            women["standing"].to_numpy()[mother], households.urban_share(rates)[province], born,
+            women["standing"].to_numpy()[mother],
+            households.urban_share(rates)[province],
+            born,
             rates.scenario,
         )
         * rates.young_mother_risk(mother_age)

@@ -23,7 +23,14 @@ from brasshouse.warehouse.demo.geography import Geography, draw_map
 from brasshouse.warehouse.demo.population import Population, project
 from brasshouse.warehouse.demo.questionnaires import Fieldwork
 from brasshouse.warehouse.demo.rates import Rates, draw_rates, expit
-from brasshouse.warehouse.demo.scenario import REFERENCE_YEAR, Census, Crisis, Pace, Scenario, Survey
+from brasshouse.warehouse.demo.scenario import (
+    REFERENCE_YEAR,
+    Census,
+    Crisis,
+    Pace,
+    Scenario,
+    Survey,
+)
 from brasshouse.warehouse.demo.subgroups import true_ratios
 from brasshouse.warehouse.demo.truth import true_values
 

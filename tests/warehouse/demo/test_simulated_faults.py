@@ -58,10 +58,11 @@ def test_an_improving_registry_ends_by_counting_the_true_deaths():
     assert children == pytest.approx(truth(country, "under_five_deaths")["national"][2010], 0.015)
 
 
+@pytest.mark.slow
 def test_censuses_share_as_much_of_their_error_as_is_asked():
     def dead(seed, **errors):
-        censuses = (Census(2000.5, 3000), Census(2001.5, 3000))
-        scenario = replace(PLAIN, provinces=1, censuses=censuses, registry=None, **errors)
+        censuses = (Census(2000.5, 400), Census(2001.5, 400))
+        scenario = replace(PLAIN, provinces=10, censuses=censuses, registry=None, **errors)
         files = simulate(scenario, seed).datasets
         return np.log([files[f"census_{year}"].content["cd"].sum() for year in (2000, 2001)])
 
