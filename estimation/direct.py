@@ -92,7 +92,7 @@ def synthetic_cohort(
     cluster holds all the children of a segment, or where there are no deaths.
     """
     total_deaths, total_exposure, total_squared = (
-        _sum_by(group, groups, values) for values in (deaths, exposure, squared_weights)
+        sum_by(group, groups, values) for values in (deaths, exposure, squared_weights)
     )
     with np.errstate(divide="ignore", invalid="ignore"):
         q = _probability(total_deaths, total_exposure)
@@ -102,7 +102,7 @@ def synthetic_cohort(
 
         left = _probability(total_deaths[group] - deaths, total_exposure[group] - exposure)
         clusters = np.bincount(group, minlength=groups)[:, None]
-        spread = _sum_by(group, groups, (_cumulate(left) - value[group]) ** 2)
+        spread = sum_by(group, groups, (_cumulate(left) - value[group]) ** 2)
         jackknife = np.sqrt((clusters - 1) / clusters * spread)
         from_counts = _greenwood(q, effective, value, at_risk)
 
@@ -134,6 +134,7 @@ def _by_indicator(cumulated: Floats) -> Floats:
     return cumulated[:, [segments - 1 for segments in INDICATOR_SEGMENTS.values()]]
 
 
-def _sum_by(group: Integers, groups: int, values: Floats) -> Floats:
+def sum_by(group: Integers, groups: int, values: Floats) -> Floats:
+    """Add up the rows of each group."""
     sums = [np.bincount(group, column, minlength=groups) for column in values.T]
     return np.stack(sums, axis=1).astype(np.float64)

@@ -1,6 +1,6 @@
 """Every SQL function."""
 
-from brasshouse.udfs import brass, completeness, direct, mac_map, mothers
+from brasshouse.udfs import brass, completeness, direct, mac_map, mothers, siblings
 
 FUNCTIONS = (
     brass.BRASS,
@@ -13,4 +13,5 @@ FUNCTIONS = (
     mac_map.MAP_RATES,
     mac_map.COMBINED_RATES,
     mothers.SAMPLING_COVARIANCE,
+    siblings.SIBLING_RATES,
 )

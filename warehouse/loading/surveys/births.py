@@ -26,17 +26,26 @@ _UNITS = dict(enumerate(_DAYS, start=1))
 def read_births(file: Variables) -> pd.DataFrame:
     """`dead` is null where it is not known, and `age_at_death`, in months, likewise."""
     age_at_death = _ages_at_death(file)
-    survival = file.classes("alive", _SURVIVAL, _SURVIVAL_WORDS)
-    dead = survival.map({"dead": True, "alive": False}).astype("boolean")
+    dead = read_survival(file, "alive")
     if dead.notna().any():
         dead = dead.mask(dead.isna() & (age_at_death > 0), True)
     births = {
         "birth": month_codes(file, "birth"),
-        "sex": file.classes("sex", {1: "male", 2: "female"}, _SEX_WORDS),
+        "sex": read_sex(file, "sex"),
         "dead": dead,
         "age_at_death": age_at_death.where(dead.fillna(False)),
     }
     return pd.DataFrame(births | {name: file.texts(name) for name in _child_subgroups(file)})
+
+
+def read_sex(file: Variables, ours: str) -> pd.Series:
+    return file.classes(ours, {1: "male", 2: "female"}, _SEX_WORDS)
+
+
+def read_survival(file: Variables, ours: str) -> pd.Series:
+    """True for the dead, false for the living, and null where it is not known."""
+    survival = file.classes(ours, _SURVIVAL, _SURVIVAL_WORDS)
+    return survival.map({"dead": True, "alive": False}).astype("boolean")
 
 
 def births_in_rows(file: Variables, suffixes: list[str]) -> pd.DataFrame:

@@ -62,7 +62,8 @@ def read_files(con: Connection, upload: Upload, report: LoadReport) -> SurveyFil
     raws: list[Raw] = []
     files = {}
     for role, table in tables.items():
-        columns = [column for column in table.columns if _is_wanted(column, wanted)]
+        own = wanted if role == WOMEN else wanted.difference(*programme.sibling.values())
+        columns = [column for column in table.columns if _is_wanted(column, own)]
         raws.append(land(con, table, columns, beside=raws[0] if raws else None))
         files[role] = _variables(con, raws[-1], table, columns, names, upload, report)
         report.notes.extend(table.notes)
@@ -98,8 +99,8 @@ def _is_wanted(column: str, wanted: set[str]) -> bool:
 
 
 def _without_place(name: str) -> str:
-    """b3 for b3_01."""
-    return re.sub(r"^(b\w+)_\d\d$", r"\1", name)
+    """b3 for b3_01, and mm1 for mm1_01."""
+    return re.sub(r"^(b\w+|mm\d+)_\d\d$", r"\1", name)
 
 
 def _loans(

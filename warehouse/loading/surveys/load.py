@@ -16,6 +16,7 @@ from brasshouse.warehouse.loading.surveys.files import SurveyFiles, read_files
 from brasshouse.warehouse.loading.surveys.programmes import DHS, PROGRAMMES, Programme
 from brasshouse.warehouse.loading.surveys.repeats import repeated_surveys
 from brasshouse.warehouse.loading.surveys.respondents import SUBGROUPS
+from brasshouse.warehouse.loading.surveys.siblings import tabulate_siblings
 from brasshouse.warehouse.loading.surveys.survey import Survey, read_survey
 from brasshouse.warehouse.loading.women.persons import tabulate_persons
 from brasshouse.warehouse.loading.women.plausibility import MAX_LEVELS
@@ -25,6 +26,7 @@ PREVIEW_ROWS = 5
 _MAIN_COLUMNS = (
     *("area", "cluster", "weight", "interview", "age", "own_birth", *SUBGROUPS, "ceb", "cd", "cs"),
     *("women_factor", "birth", "birth_year", "sex", "alive", "age_at_death", "age_at_death_number"),
+    *("sibling_sex", "sibling_alive", "sibling_birth", "sibling_death"),
 )
 _PREVIEWED = ("cluster", "weight", "age", "ceb", "cd", "sex", "born_before", "age_at_death")
 _SHOWN_AS = {"reported_area": "area", "born_before": "months_ago", "age_at_death": "died_at_months"}
@@ -62,6 +64,12 @@ def load_survey(con: Connection, upload: Upload, report: LoadReport) -> None:
         totals.tabulate_births(con, upload.source, survey.births, subgroups)
     if survey.women is not None:
         _tabulate_women(con, upload, survey.women, report)
+    if survey.siblings is not None:
+        tabulate_siblings(con, upload.source, survey.siblings)
+        report.notes.append(
+            f"The women list {len(survey.siblings.siblings):,} brothers and sisters, who give "
+            "adult mortality."
+        )
     _identify(con, upload.source, survey, families, report)
 
 

@@ -17,19 +17,20 @@ class Children:
 
 @dataclass(frozen=True)
 class Programme:
-    """`woman` and `child` give, for each of our columns, the variables to try in order."""
+    """`woman`, `child` and `sibling` give, for each of our columns, the variables to try in turn."""
 
     kind: str
     files: str  # what to load
     woman: Mapping[str, Names]
     child: Mapping[str, Names]
+    sibling: Mapping[str, Names]
     keys: tuple[Names, ...]  # each of these sets of variables identifies a woman
     children: tuple[Children, ...]
     never_married: int  # her code in `marital_status`
 
     @property
     def names(self) -> dict[str, Names]:
-        return {**self.woman, **self.child}
+        return {**self.woman, **self.child, **self.sibling}
 
 
 DHS = Programme(
@@ -69,6 +70,15 @@ DHS = Programme(
         "age_at_death_code": ("b6",),
         "line": ("bord", "bidx"),
     },
+    sibling={
+        "sibling_sex": ("mm1",),
+        "sibling_alive": ("mm2",),
+        "sibling_age": ("mm3",),
+        "sibling_birth": ("mm4",),
+        "sibling_years_since_death": ("mm6",),
+        "sibling_age_at_death": ("mm7",),
+        "sibling_death": ("mm8",),
+    },
     keys=(("caseid",), ("v001", "v002", "v003")),
     children=(Children("v201", ("v202", "v204", "v206"), ("v203", "v205", "v207")),),
     never_married=0,
@@ -107,6 +117,7 @@ MICS = Programme(
         "age_at_death_number": ("bh9n", "bh9b"),
         "line": ("bhln",),
     },
+    sibling={},
     keys=(
         ("hh1", "hh2", "ln"),
         ("hh1", "hh2", "wm4"),

@@ -1,6 +1,7 @@
 """One survey counts once, in however many files and formats it is loaded."""
 
 from brasshouse.sql.tables.histories import SURVEY_CLUSTERS, SURVEYS
+from brasshouse.sql.tables.siblings import SIBLING_RESPONDENTS
 from brasshouse.warehouse.storage.database import Connection, column
 
 # Two sources are one survey if this share of the smaller one's clusters is found in both.
@@ -10,14 +11,15 @@ SHARED_CLUSTERS = 0.5
 def repeated_surveys(con: Connection) -> dict[str, str]:
     """The sources that repeat a fuller one, each with the reason to leave it out.
 
-    Full histories come first, then the larger sample, then the file with the women. A source that
-    is excluded already gives way to its copy.
+    Full histories come first, then the larger sample, then the file with the women, then the one
+    with their siblings. A source that is excluded already gives way to its copy.
     """
     ranked = column(
         con,
         f"""SELECT source FROM {SURVEYS.path}
         WHERE source NOT IN (SELECT source FROM exclusions WHERE area IS NULL)
-        ORDER BY births IS NULL, clusters DESC, women IS NULL, source""",
+        ORDER BY births IS NULL, clusters DESC, women IS NULL,
+            source NOT IN (SELECT source FROM {SIBLING_RESPONDENTS.path}), source""",
     )
     same = con.execute(f"""
         WITH digests AS (FROM {SURVEY_CLUSTERS.path} JOIN {SURVEYS.path} USING (source))

@@ -31,7 +31,7 @@ def read_summary(
         counts = counts.mask(counts.isna().mul(counts["ceb"] == 0, axis="index"), 0)
     if file.has("marital_status"):
         counts["ever_married"] = _ever_married(file, programme)
-    return counts.join(_factors(file))
+    return counts.join(all_women_factors(file))
 
 
 def unrepresentative(file: Variables, women: pd.DataFrame) -> str | None:
@@ -101,7 +101,7 @@ def _ever_married(file: Variables, programme: Programme) -> pd.Series:
     return status.map({"yes": True, "no": False}).astype("boolean")
 
 
-def _factors(file: Variables) -> pd.DataFrame:
+def all_women_factors(file: Variables) -> pd.DataFrame:
     """DHS writes them times 100, and as 100 throughout in a sample of all women."""
     factors = {}
     for name in file.names:

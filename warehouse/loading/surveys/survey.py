@@ -1,6 +1,6 @@
 """One survey as a table of women and a table of births, from whichever files it came in."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -11,6 +11,7 @@ from brasshouse.warehouse.loading.surveys.downloads import birth_suffixes
 from brasshouse.warehouse.loading.surveys.files import SurveyFiles
 from brasshouse.warehouse.loading.surveys.programmes import Programme
 from brasshouse.warehouse.loading.surveys.respondents import read_respondents, require, select_rows
+from brasshouse.warehouse.loading.surveys.siblings import SiblingHistories, read_siblings
 from brasshouse.warehouse.loading.surveys.summary import (
     MOST_CHILDREN,
     read_summary,
@@ -29,6 +30,7 @@ class Survey:
     women: pd.DataFrame | None
     births: pd.DataFrame | None
     families: pd.DataFrame
+    siblings: SiblingHistories | None = None
 
 
 def read_survey(files: SurveyFiles, programme: Programme) -> Survey:
@@ -41,7 +43,9 @@ def read_survey(files: SurveyFiles, programme: Programme) -> Survey:
         reason = pd.Series(first.aside).mode()[0]
         raise BrasshouseError(f"No row of {first.file} can be used. For most, {reason}.")
     if files.women:
-        return _with_women(files.women, files.births, respondents, programme)
+        siblings = read_siblings(files.women, respondents)
+        survey = _with_women(files.women, files.births, respondents, programme)
+        return replace(survey, siblings=siblings)
     births = first.kept(_joined(read_births(first), first.rows.index.to_series(), respondents))
     if reason := histories.unusable(first, births, _ever_born(first, programme)):
         histories.refuse_births_file(first, births, reason)

@@ -27,7 +27,7 @@ VARIED_WEIGHTS = 5
 def tabulate_births(
     con: Connection, source: str, births: pd.DataFrame, dimensions: Sequence[str]
 ) -> None:
-    children = _with_ages_at_death(births.assign(cluster=_serial_clusters(births)))
+    children = _with_ages_at_death(births.assign(cluster=serial_clusters(births)))
     insert(con, HISTORY_TIMING, _timing(children).assign(source=source))
     for cohorts in _cohorts(children, dimensions):
         sources = pa.repeat(source, len(cohorts))
@@ -55,7 +55,7 @@ def cluster_digests(families: pd.DataFrame) -> list[str]:
     ]
 
 
-def _serial_clusters(births: pd.DataFrame) -> pd.Series:
+def serial_clusters(births: pd.DataFrame) -> pd.Series:
     """Groups of clusters estimate the same variance as the clusters do, from far fewer rows.
 
     Wolter 2007, Introduction to Variance Estimation, chapter 2.

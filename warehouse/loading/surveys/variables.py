@@ -22,8 +22,9 @@ from brasshouse.warehouse.readers.table import cell_text
 def standard(name: str) -> str:
     """One spelling for Stata's b3_01, SPSS's B3$01 and R's B3.01."""
     name = tidy(name).lower()
-    birth = re.fullmatch(r"(b\d+|bord)[-_$. ](\d\d?)", name) or re.fullmatch(r"(b\d)(\d\d)", name)
-    return f"{birth[1]}_{birth[2]:0>2}" if birth else name
+    placed = re.fullmatch(r"(b\d+|bord|mm\d+)[-_$. ](\d\d?)", name)
+    placed = placed or re.fullmatch(r"(b\d|mm\d)(\d\d)", name)
+    return f"{placed[1]}_{placed[2]:0>2}" if placed else name
 
 
 def constant(name: str) -> str:
@@ -42,7 +43,7 @@ class Variables:
     names: Mapping[str, tuple[str, ...]]  # ours: the variables to try
     recipe: Recipe
     report: LoadReport
-    suffix: str = ""  # _01 for the first birth in a woman's row
+    suffix: str = ""  # _01 for the first birth or sibling in a woman's row
     aside: dict[int, str] = field(default_factory=dict)
 
     def set_aside(self, rows: pd.Series, reason: str) -> None:

@@ -41,6 +41,7 @@ class Bench:
     def rates(self, source="survey"):
         geography.rebuild(self.con)
         self.con.execute("DELETE FROM observations; DELETE FROM direct_results")
+        self.con.execute("DELETE FROM sibling_results")
         direct.run(Job(self.con, {}))
         return self.sql(DIRECT, source)
 
