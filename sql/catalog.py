@@ -11,6 +11,7 @@ from brasshouse.sql.tables import (
     progress,
     quality,
     registry,
+    siblings,
     sources,
     trust,
     women,
@@ -26,6 +27,7 @@ SUBJECTS = (
     progress,
     quality,
     registry,
+    siblings,
     sources,
     trust,
     women,
@@ -40,8 +42,11 @@ def tables(*writers: Writer) -> tuple[Table, ...]:
 
 def views() -> tuple[View, ...]:
     """The views. One that reads another calls its `build`, so their order does not matter."""
-    from brasshouse.sql.views import histories, indicators, registry, women  # they import ibis
+    # They import ibis, which commands that only read must start without.
+    from brasshouse.sql.views import histories, indicators, registry, siblings, women
 
     return tuple(
-        view for subject in (histories, indicators, registry, women) for view in subject.VIEWS
+        view
+        for subject in (histories, indicators, registry, siblings, women)
+        for view in subject.VIEWS
     )

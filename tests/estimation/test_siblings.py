@@ -35,7 +35,8 @@ def test_adjoining_windows_add_up():
     born = rng.integers(0, 800, 2000).astype(float)
     died = np.where(rng.random(2000) < 0.5, np.floor(born * rng.random(2000)), np.nan)
     first, second, whole = (
-        np.array(deaths_and_exposure(born, died, *window)) for window in ((0, 36), (36, 84), (0, 84))
+        np.array(deaths_and_exposure(born, died, *window))
+        for window in ((0, 36), (36, 84), (0, 84))
     )
     np.testing.assert_allclose(first + second, whole)
 

@@ -17,7 +17,7 @@ class Children:
 
 @dataclass(frozen=True)
 class Programme:
-    """`woman`, `child` and `sibling` give, for each of our columns, the variables to try in turn."""
+    """`woman`, `child` and `sibling` give, for each of our columns, the variables to try."""
 
     kind: str
     files: str  # what to load

@@ -65,8 +65,9 @@ def test_the_model_survey_matches_dhs_and_demogsurv(bench, shared):
 @pytest.mark.slow
 def test_spss_names_other_calendars_and_stated_years_give_the_same_rates(bench, women, tmp_path):
     expected = national(bench, women)
-    assert expected.query("period == '0-6' and indicator == '35q15' and sex == 'both'").value.item(
-    ) == pytest.approx(1000 * (1 - np.exp(-0.35)), rel=0.2)
+    assert expected.query(
+        "period == '0-6' and indicator == '35q15' and sex == 'both'"
+    ).value.item() == pytest.approx(1000 * (1 - np.exp(-0.35)), rel=0.2)
     ethiopian = women.assign(v000="ET7", v007=2008)
     dates = women.filter(regex="^(v008|v011|mm4|mm8)").columns
     ethiopian[dates] -= 92
