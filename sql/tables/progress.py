@@ -1,12 +1,13 @@
-"""What follows from the fitted trends: progress toward the goals, and links to other indicators."""
+"""What follows from the fitted trends: progress, ranks, subgroups and comparisons."""
 
-from brasshouse.sql.columns import AREA, INDICATOR, LOWER, SEX, UPPER
+from brasshouse.sql.columns import AREA, DIMENSION, INDICATOR, LEVEL, LOWER, SEX, UPPER, VALUE, YEAR
 from brasshouse.sql.schema import Column, Table
 
 PROGRESS = Table(
     name="progress",
     about="One row per area, indicator, sex and period: each pair of consecutive years, each "
-    "decade, 1990-2015, 2015-2030 and the whole span. All is computed draw by draw.",
+    "decade, the last ten years with data, 1990-2015, 2015-2030 and the whole span. All is "
+    "computed draw by draw.",
     writer="fit",
     columns=(
         AREA,
@@ -34,10 +35,48 @@ PROGRESS = Table(
         Column(
             "p_sdg",
             "DOUBLE",
-            "Probability, 0 to 1, that u5mr is at most 25 per 1,000 in 2030 (SDG 3.2). The same "
-            "in every period; null for other indicators, or if 2030 is not published.",
+            "Probability, 0 to 1, of meeting `target` in 2030. The same in every period; null "
+            "where there is no target, or if 2030 is not published.",
         ),
         Column("extrapolated", "BOOLEAN", "Whether either end lies outside the area's own data."),
+        Column(
+            "target",
+            "DOUBLE",
+            "The target of SDG 3.2 for 2030, per 1,000: 25 for u5mr, 12 for nmr, or else null.",
+        ),
+        Column(
+            "needed_from",
+            "INTEGER",
+            "The year from which `arr_needed` and `deaths_averted` count: the period's last year, "
+            "or its first if the period reaches 2030.",
+        ),
+        Column(
+            "arr_needed",
+            "DOUBLE",
+            "Annual rate of reduction, in percent a year, that leads from the level in "
+            "`needed_from` to `target` in 2030; 0 where the target is already met.",
+        ),
+        Column("arr_needed_lower", "DOUBLE", "Lower bound of the 95% interval of `arr_needed`."),
+        Column("arr_needed_upper", "DOUBLE", "Upper bound of the 95% interval of `arr_needed`."),
+        Column(
+            "deaths_averted",
+            "DOUBLE",
+            "How many fewer children would die after `needed_from`, to the end of 2030, at "
+            "`arr_needed` than on the estimated trend; 0 if that trend meets the target. Null "
+            "before 2015, or where numbers of deaths are not estimated.",
+        ),
+        Column(
+            "deaths_averted_lower", "DOUBLE", "Lower bound of the 95% interval of `deaths_averted`."
+        ),
+        Column(
+            "deaths_averted_upper", "DOUBLE", "Upper bound of the 95% interval of `deaths_averted`."
+        ),
+        Column(
+            "latest",
+            "BOOLEAN",
+            "True for one period of each area, indicator and sex: the ten years, or as many as are "
+            "published, that end with the last year of data.",
+        ),
     ),
 )
 
@@ -59,4 +98,80 @@ CORRELATIONS = Table(
     ),
 )
 
-TABLES = (PROGRESS, CORRELATIONS)
+RANKS = Table(
+    name="ranks",
+    about="One row per area, indicator, sex and year: the area's place among those with the same "
+    "parent. Numbers of deaths are not ranked.",
+    writer="fit",
+    columns=(
+        AREA,
+        INDICATOR,
+        SEX,
+        YEAR,
+        Column("rank", "INTEGER", "Place of the area's estimate, where 1 is the highest value."),
+        Column("lower", "INTEGER", "Smallest rank in the 95% interval."),
+        Column("upper", "INTEGER", "Largest rank in the 95% interval."),
+        Column(
+            "p_above_parent",
+            "DOUBLE",
+            "Probability, 0 to 1, that the area's value is above its parent's; null if the parent "
+            "has no estimate.",
+        ),
+        Column("parent", "VARCHAR", "Code of the area within which it is ranked."),
+        Column("out_of", "INTEGER", "Number of areas ranked there."),
+    ),
+)
+
+SUBGROUP_ESTIMATES = Table(
+    name="subgroup_estimates",
+    about="One row per area, indicator, dimension, level and year: under-five mortality of both "
+    "sexes by residence, education and wealth, pooled over sources. A subgroup with fewer than 25 "
+    "children in the area's samples has no rows.",
+    writer="fit",
+    columns=(
+        AREA,
+        INDICATOR,
+        DIMENSION.means("What divides the subgroups, such as residence, education or wealth."),
+        LEVEL.means("The subgroup, such as rural or poorest."),
+        YEAR,
+        VALUE.means("The area's estimate times `ratio`, per 1,000."),
+        LOWER,
+        UPPER,
+        Column("ratio", "DOUBLE", "The subgroup's mortality over that of the whole area."),
+        Column("ratio_lower", "DOUBLE", "Lower bound of the 95% interval of `ratio`."),
+        Column("ratio_upper", "DOUBLE", "Upper bound of the 95% interval of `ratio`."),
+        Column(
+            "share_of_births",
+            "DOUBLE",
+            "The subgroup's share of the area's births, 0 to 1. Weighted by it, the ratios of a "
+            "dimension average 1.",
+        ),
+        Column(
+            "basis",
+            "VARCHAR",
+            "data where the area's own sources have 250 or more of the subgroup's children, and "
+            "reach that year; model where the ratio leans on other areas or years.",
+        ),
+    ),
+)
+
+REFERENCE_ESTIMATES = Table(
+    name="reference_estimates",
+    about="One row per publisher, area, indicator, sex and year loaded as `reference`: somebody "
+    "else's estimate beside ours. It is never fitted.",
+    writer="fit",
+    columns=(
+        Column("source", "VARCHAR", "Who made the estimate, or else the name it was loaded under."),
+        AREA,
+        INDICATOR,
+        SEX,
+        YEAR,
+        VALUE.means("Their estimate, in the unit of the indicator."),
+        LOWER.means("Lower bound of their interval; null if they give none."),
+        UPPER.means("Upper bound of their interval; null if they give none."),
+        Column("estimate", "DOUBLE", "Our estimate; null if we publish none."),
+        Column("inside", "BOOLEAN", "Whether our 95% interval holds their estimate."),
+    ),
+)
+
+TABLES = (PROGRESS, CORRELATIONS, RANKS, SUBGROUP_ESTIMATES, REFERENCE_ESTIMATES)
