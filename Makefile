@@ -2,15 +2,19 @@ PYTHON ?= python3
 BIN := .venv/bin
 FOLDERS := estimation udfs sql warehouse app
 
-.PHONY: demo test check docs
+.PHONY: demo test quick check docs
 
 demo: .venv/installed
 	$(BIN)/brasshouse demo
 
-test: .venv/installed
+test: .venv/developing
 	$(BIN)/pytest -n 2 --dist worksteal
 
-check: .venv/installed .links
+quick: .venv/developing
+	$(BIN)/ruff check .
+	$(BIN)/pytest -n 2 --dist worksteal -q -m "not slow and not browser"
+
+check: .venv/developing .links
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	cd .links && ../$(BIN)/mypy --config-file ../pyproject.toml -p brasshouse
@@ -21,7 +25,11 @@ docs: .venv/installed
 
 .venv/installed: pyproject.toml
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+.venv/developing: .venv/installed
+	$(BIN)/python -m pip install --quiet --editable ".[dev,postgres,spark]"
 	touch $@
 
 # The checkers cannot follow setuptools' package-dir, so they read the folders through links.
