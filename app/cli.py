@@ -3,7 +3,6 @@
 The warehouse is imported when a command runs, so that `--help` answers at once.
 """
 
-from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -11,6 +10,7 @@ import typer
 from typer import Argument, Option
 
 from brasshouse.app.console import summaries, terminal
+from brasshouse.app.console.arguments import Area, Database, Format, Printed, Source, Version, pairs
 
 if TYPE_CHECKING:
     from brasshouse.warehouse import Warehouse
@@ -24,19 +24,10 @@ commands = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-Database = Annotated[Path, Argument(metavar="DB", help="The warehouse file.")]
-Source = Annotated[str, Argument(metavar="SOURCE", help="A source, as `status` lists it.")]
-Area = Annotated[str | None, Option(help="Only this area, with all below it.")]
 KINDS = (
-    "census, dhs, mics, sbh, population, deaths, births, migrants, observations, areas or "
-    "indicators"
+    "census, dhs, mics, sbh, population, deaths, births, migrants, observations, reference, "
+    "crises, areas or indicators"
 )
-
-
-class Format(StrEnum):
-    table = "table"
-    csv = "csv"
-    json = "json"
 
 
 def main() -> None:
@@ -48,17 +39,6 @@ def _open(db: Path) -> "Warehouse":
     from brasshouse.warehouse import Warehouse
 
     return Warehouse(db)
-
-
-def _pairs(flag: str, items: list[str] | None) -> dict[str, str]:
-    pairs: dict[str, str] = {}
-    for item in items or ():
-        name, equals, value = item.partition("=")
-        if not equals or not name.strip():
-            raise typer.BadParameter(f"{item!r} must be of the form NAME=VALUE.", param_hint=flag)
-        if pairs.setdefault(name.strip(), value) != value:
-            raise typer.BadParameter(f"{name!r} is given two values.", param_hint=flag)
-    return pairs
 
 
 def _show_version(asked: bool) -> None:
@@ -92,7 +72,9 @@ def demo(db: Database = Path("demo.duckdb")) -> None:
 @commands.command()
 def load(
     db: Database,
-    files: Annotated[list[Path], Argument(metavar="FILE", help="The files to load.")],
+    files: Annotated[  # text, since a Path would spoil a URL
+        list[str], Argument(metavar="FILE", help="The files to load, or a database's URL.")
+    ],
     kind: Annotated[str, Option(help=f"What they hold: {KINDS}.")],
     source: Annotated[str | None, Option(help="Name of the source; else the file's stem.")] = None,
     date: Annotated[str | None, Option(help="Reference date: 2010-06-12 or 2010.45.")] = None,
@@ -116,6 +98,12 @@ def load(
     dry_run: Annotated[
         bool, Option("--dry-run", help="Show how the files would be read, and keep nothing.")
     ] = False,
+    table: Annotated[
+        str | None, Option(metavar="NAME", help="The table to count, in the database at the URL.")
+    ] = None,
+    no_rows: Annotated[
+        bool, Option("--no-rows", help="Keep the counts alone, and no row of the files.")
+    ] = False,
 ) -> None:
     """Load files, creating the warehouse if need be.
 
@@ -128,12 +116,14 @@ def load(
             kind=kind,
             source=source,
             date=date,
-            map=_pairs("--map", map),
-            set=_pairs("--set", set),
+            map=pairs("--map", map),
+            set=pairs("--set", set),
             by=by or (),
             spec=spec,
             replace=replace,
             dry_run=dry_run,
+            table=table,
+            no_rows=no_rows,
         )
     summaries.load(report, dry_run=dry_run)
 
@@ -160,7 +150,7 @@ def refresh(
 def sql(
     db: Database,
     query: Annotated[str, Argument(metavar="QUERY", help="A query in DuckDB's SQL.")],
-    format: Annotated[Format, Option(help="How to print the result.")] = Format.table,
+    format: Printed = Format.table,
     write: Annotated[
         bool, Option("--write", help="Allow it to change tables and views of your own.")
     ] = False,
@@ -275,28 +265,39 @@ def export(
 
 @commands.command()
 def report(
-    db: Database, out: Annotated[Path, Argument(metavar="OUT.html", help="The file to write.")]
+    db: Database,
+    out: Annotated[Path, Argument(metavar="OUT.html", help="The file to write.")],
+    version: Version = None,
+    area: Annotated[
+        str | None, Option(help="Write a brief of about two pages on this area, by name or code.")
+    ] = None,
 ) -> None:
     """Write a report as one HTML file that opens offline.
 
     Example: brasshouse report my.duckdb report.html
     """
     with terminal.working():
-        _open(db).report(out)
+        _open(db).report(out, version=version, area=area)
     print(f"Wrote {out}")
 
 
 @commands.command()
 def app(
-    db: Database,
+    db: Annotated[
+        Path | None,
+        Argument(metavar="[DB]", help="The warehouse file. Without one, the app starts a new one."),
+    ] = None,
     port: Annotated[int, Option(min=1, max=65535, help="The port to listen on.")] = 8501,
     host: Annotated[str, Option(help="The address to listen on.")] = "127.0.0.1",
     read_only: Annotated[
         bool, Option("--read-only", help="For sharing: no uploads, changes or person-level rows.")
+    ] = False,
+    new: Annotated[
+        bool, Option("--new", help="Start a new warehouse, from uploads or the demo.")
     ] = False,
 ) -> None:
     """Browse the estimates in a web browser.
 
     Example: brasshouse app my.duckdb
     """
-    _open(db).app(port=port, host=host, read_only=read_only)
+    _open(db or Path()).app(port=port, host=host, read_only=read_only, new=new or db is None)

@@ -27,6 +27,12 @@ STATE = "bh_state"
 #   archive  kept in the file alone, and never read by a stage of a refresh
 Writer = Literal["load", "state", "methods", "fit", "archive"]
 
+# How the rows of a published table or view go into exports, reports and read-only pages:
+#   guarded  rows that rest on too few respondents are left out, going by the table's columns
+#   whole    every row, since each is a modelled figure or somebody else's published one
+#   never    none, since each row is about one person
+Sharing = Literal["guarded", "whole", "never"]
+
 
 def identifier(name: str) -> str:
     """Quote any text as an SQL name."""
@@ -55,6 +61,8 @@ class Relation:
     schema: str = MAIN
     about: str
     columns: tuple[Column, ...]
+    sharing: Sharing = "guarded"
+    kept: bool = True  # whether each version keeps a copy, and a .duckdb export takes it
 
     @property
     def path(self) -> str:

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import contextlib
 import os
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from importlib.metadata import entry_points
 from pathlib import Path
@@ -38,6 +39,11 @@ class Warehouse:
     """A warehouse file. Each call opens it briefly, so the object holds nothing to close."""
 
     def __init__(self, path: File) -> None:
+        if re.match(r"[A-Za-z][A-Za-z0-9+]+:[/\\]", os.fspath(path)):  # it may hold a password
+            raise BrasshouseError(
+                "The warehouse is a file, and comes first. A database's URL comes after it, as "
+                "what to load."
+            )
         self.path = Path(path).expanduser()
         self._mirror: Mirror | None = None
 
@@ -54,7 +60,7 @@ class Warehouse:
 
     def load(
         self,
-        files: File | Sequence[File] | pd.DataFrame,
+        files: File | Sequence[File] | pd.DataFrame | ibis.Table,
         *,
         kind: str,
         source: str | None = None,
@@ -65,20 +71,22 @@ class Warehouse:
         spec: File | Mapping[str, Any] | None = None,
         replace: bool = False,
         dry_run: bool = False,
+        table: str | None = None,
+        no_rows: bool = False,
     ) -> LoadReport:
-        """Load files or a DataFrame, all or nothing, creating the warehouse if need be."""
+        """Load files, a DataFrame, an ibis table or the `table` at a URL, all or nothing.
+
+        A database counts its own rows, and only the counts are kept; `no_rows` does the same for
+        files. The warehouse is created if need be.
+        """
         from brasshouse.warehouse.areas import hidden_totals
         from brasshouse.warehouse.loading.load import load
         from brasshouse.warehouse.loading.overlap import refuse_overlap
-        from brasshouse.warehouse.loading.source.request import LoadRequest
+        from brasshouse.warehouse.loading.source.request import LoadRequest, inputs_of
         from brasshouse.warehouse.quality.settle import findings, settle
 
-        if isinstance(files, str | os.PathLike):
-            files = [files]
         request = LoadRequest(
-            files=[Path(file).expanduser() for file in files]
-            if isinstance(files, Sequence)
-            else files,
+            files=inputs_of(files),
             kind=kind,
             source=source,
             date=date,
@@ -87,6 +95,8 @@ class Warehouse:
             by=[by] if isinstance(by, str) else list(by),
             spec=Path(spec) if isinstance(spec, os.PathLike) else spec,
             replace=replace,
+            table=table,
+            no_rows=no_rows,
         )
         with self._changing(store.creating(self.path, keep=not dry_run)) as con:
             report = load(con, request)
@@ -124,7 +134,7 @@ class Warehouse:
         if key is not None:
             settings.require(key)
             if value is not None:
-                self._set(key, ",".join(value) if isinstance(value, list | tuple) else str(value))
+                self._set(key, value)
         with store.reading(self.path) as con:
             chosen = settings.read(con)
         return chosen if key is None else chosen[key]
@@ -187,20 +197,29 @@ class Warehouse:
 
         export(self.path, Path(out).expanduser(), table)
 
-    def report(self, out: File) -> None:
-        """Write the charts, tables, sources and methods as one self-contained HTML file."""
+    def report(self, out: File, *, version: int | None = None, area: str | None = None) -> None:
+        """Write the findings, charts and methods as one HTML file, or a brief on one `area`."""
         target = Path(out).expanduser()
         if target.suffix.lower() not in (".html", ".htm"):
             raise BrasshouseError(f"The report is a web page, so {target} must end in .html.")
         self.status()
         with store.draft_of(target) as draft:
-            _frontend("report")(self, draft)
+            given = {"version": version, "area": area}
+            _frontend("report")(self, draft, **{k: v for k, v in given.items() if v is not None})
             draft.replace(target)
 
-    def app(self, *, port: int = 8501, host: str = "127.0.0.1", read_only: bool = False) -> None:
-        """Serve the pages until interrupted."""
-        read_only = self.status().exported or read_only
-        _frontend("app")(self.path, port=port, host=host, read_only=read_only)
+    def app(
+        self,
+        *,
+        port: int = 8501,
+        host: str = "127.0.0.1",
+        read_only: bool = False,
+        new: bool = False,
+    ) -> None:
+        """Serve the pages until interrupted. With `new`, the first page starts the warehouse."""
+        given = {"new": True} if new else {}
+        read_only = (not new and self.status().exported) or read_only
+        _frontend("app")(self.path, port=port, host=host, read_only=read_only, **given)
 
     def table(self, name: str) -> ibis.Table:
         """A table or view of schema `main` as an ibis table, over a copy that holds no lock."""
@@ -215,7 +234,7 @@ class Warehouse:
         register_functions(con)
         return con
 
-    def _set(self, key: str, value: str) -> None:
+    def _set(self, key: str, value: object) -> None:
         from brasshouse.warehouse.quality.settle import settle
 
         with self._changing(store.writing(self.path)) as con:

@@ -14,11 +14,17 @@ SOURCES = Table(
         Column("kind", "VARCHAR", "The kind it was loaded as: census, dhs, deaths and so on."),
         DATE,
         DECIMAL_YEAR.means("The reference date in decimal years."),
-        Column("file_name", "VARCHAR", "Name of the file or files, without folders."),
-        Column("checksum", "VARCHAR", "SHA-256 of the file's content."),
+        Column(
+            "file_name", "VARCHAR", "Name of the file or files, without folders; or of the table."
+        ),
+        Column("checksum", "VARCHAR", "SHA-256 of the file's content, or of a database's counts."),
         Column("options", "VARCHAR", "How the file was read, as JSON: mapping, recodes, date."),
         Column("microdata", "BOOLEAN", "Whether a row of the file is one person or event."),
-        Column("raw_table", "VARCHAR", "The table in schema bh_raw with the rows as reported."),
+        Column(
+            "raw_table",
+            "VARCHAR",
+            "The table in schema bh_raw with the rows as reported; null if only counts were kept.",
+        ),
         Column("rows_read", "BIGINT", "Rows in the file."),
         Column("rows_used", "BIGINT", "Rows that entered the tabulations."),
         Column("rows_set_aside", "BIGINT", "Rows that did not; `set_aside` gives the reasons."),

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from brasshouse.sql import catalog
+from brasshouse.sql.tables.estimates import VERSIONS
 from brasshouse.sql.tables.sources import FIT_CACHE
 from brasshouse.warehouse.errors import BrasshouseError, BusyError
 from brasshouse.warehouse.storage import file_format, store
@@ -150,7 +151,9 @@ def _add_version(con: Connection, job: Job, inputs: Provenance, note: str | None
         "diagnostics": json.dumps({name: asdict(fit) for name, fit in job.diagnostics.items()}),
         "converged": _converged(job),
         "warnings": job.warnings,
+        "model": inputs.model,
     }
+    row = {name: row[name] for name in VERSIONS.names}
     con.execute(f"INSERT INTO versions ({', '.join(row)}) VALUES (${', $'.join(row)})", row)
     con.execute(f"DELETE FROM {FIT_CACHE.path}")
     for key, arrays in job.cache.used.items():

@@ -24,16 +24,23 @@ class Setting:
     default: str
     about: str
     clean: Callable[[str], str]  # gives the stored spelling, or raises ValueError("must be ...")
+    affects_estimates: bool = True
+
+    @property
+    def choices(self) -> tuple[str, ...]:
+        """The allowed values, if they are few enough to list."""
+        return self.clean.choices if isinstance(self.clean, _OneOf) else ()
 
 
-def _one_of(*choices: str) -> Callable[[str], str]:
-    def clean(text: str) -> str:
-        for choice in choices:
+class _OneOf:
+    def __init__(self, *choices: str) -> None:
+        self.choices = choices
+
+    def __call__(self, text: str) -> str:
+        for choice in self.choices:
             if choice.lower() == re.sub(r"[ -]", "_", text.lower()):
                 return choice
-        raise ValueError(f"must be one of {', '.join(choices)}")
-
-    return clean
+        raise ValueError(f"must be one of {', '.join(self.choices)}")
 
 
 def _number(low: int, high: int, *, whole: bool) -> Callable[[str], str]:
@@ -102,7 +109,7 @@ def _names(text: str) -> str:
 KNOWN = {
     "child.family": Setting(
         "west", "Model life table family for Brass, and for converting between child rates.",
-        _one_of(*FAMILIES),
+        _OneOf(*FAMILIES),
     ),
     "child.mean_age": Setting(
         "27", "Mean age of mothers at birth, used by the five UN families.",
@@ -110,13 +117,13 @@ KNOWN = {
     ),
     "child.map_region": Setting(
         "auto", "Timing of births and deaths for MAP: found from the data, or a region's.",
-        _one_of("auto", *MAP_REGIONS),
+        _OneOf("auto", *MAP_REGIONS),
     ),
     "child.map_tables": Setting(
         "", "Folder with the published MAP timing tables and country effects.", _folder
     ),
     "child.parity_limits": Setting(
-        "on", "Whether parities too high for a woman's age count as unknown.", _one_of("on", "off")
+        "on", "Whether parities too high for a woman's age count as unknown.", _OneOf("on", "off")
     ),
     "country": Setting("", "ISO3 code, for the country effects in child.map_tables.", _country),
     "ddm.ggb_ages": Setting("30-74", "Ages to which GGB is fitted, or auto.", _ages),
@@ -131,10 +138,14 @@ KNOWN = {
     "years": Setting("auto", "Years to publish; auto is the first observation to 2030.", _years),
     "screening": Setting(
         "flag", "Whether a source that fails a quality check is flagged or excluded.",
-        _one_of("flag", "strict"),
+        _OneOf("flag", "strict"),
     ),
     "seed": Setting("1", "Seed of the random draws.", _number(0, 2**32 - 1, whole=True)),
     "draws": Setting("500", "Posterior draws kept per estimate.", _number(100, 10000, whole=True)),
+    "sharing.min_cell": Setting(
+        "5", "The fewest respondents behind anything that is shared; 0 shares every cell.",
+        _number(0, 1000, whole=True), affects_estimates=False,
+    ),
 }  # fmt: skip
 
 
@@ -151,10 +162,12 @@ def read(con: Connection) -> dict[str, str]:
     return {key: chosen.get(key, setting.default) for key, setting in KNOWN.items()}
 
 
-def write(con: Connection, key: str, value: str) -> None:
+def write(con: Connection, key: str, value: object) -> None:
+    """A list of names may stand for the names separated by commas."""
+    text = ",".join(value) if isinstance(value, list | tuple) else str(value)
     try:
-        cleaned = require(key).clean(value.strip())
+        cleaned = require(key).clean(text.strip())
     except ValueError as error:
-        raise BrasshouseError(f"{key} cannot be {value!r}: it {error}.") from None
+        raise BrasshouseError(f"{key} cannot be {text!r}: it {error}.") from None
     con.execute(f"DELETE FROM {SETTINGS.path} WHERE key = ?", [key])
     con.execute(f"INSERT INTO {SETTINGS.path} VALUES (?, ?)", [key, cleaned])

@@ -14,6 +14,13 @@ from brasshouse.warehouse.storage.database import Connection, records
 # Recorded among the settings, since the folder's name says nothing of what it holds.
 MAP_TABLES_CHECKSUM = "child.map_tables.checksum"
 
+# The edition of the statistical model, and what each edition mended in the one before it.
+MODEL = 2
+_MODEL_CHANGES = {
+    2: "did not learn from the registry and trusted censuses too much, so that its intervals were "
+    "too narrow and its projections too high",
+}
+
 
 @dataclass(frozen=True)
 class Provenance:
@@ -21,11 +28,19 @@ class Provenance:
     exclusions: list[dict[str, Any]]
     settings: dict[str, str]
     package_version: str
+    model: int
+
+    @property
+    def deciding_settings(self) -> dict[str, str]:
+        """The settings that can change an estimate. One that a release lacked had its default."""
+        known = settings_table.KNOWN
+        chosen = {key: setting.default for key, setting in known.items()} | self.settings
+        return {k: v for k, v in chosen.items() if k not in known or known[k].affects_estimates}
 
     @property
     def digest(self) -> str:
         sources = {source["source"]: _content(source) for source in self.sources}
-        return checksum({**asdict(self), "sources": sources})
+        return checksum({**asdict(self), "sources": sources, "settings": self.deciding_settings})
 
 
 def checksum(facts: object) -> str:
@@ -43,22 +58,32 @@ def current(con: Connection) -> Provenance:
         "rows_used FROM sources ORDER BY source",
     )
     exclusions = records(con, "SELECT source, area, reason FROM exclusions ORDER BY ALL")
-    return Provenance(sources, exclusions, settings, version("brasshouse"))
+    return Provenance(sources, exclusions, settings, version("brasshouse"), MODEL)
 
 
 def of_version(con: Connection, number: int) -> Provenance:
     (row,) = records(con, "FROM versions WHERE version = ?", number)
     recorded = (json.loads(row[name]) for name in ("sources", "exclusions", "settings"))
     sources, exclusions, settings = recorded
-    return Provenance(sources, exclusions, settings, row["package_version"])
+    model = row.get("model", MODEL) or 1
+    return Provenance(sources, exclusions, settings, row["package_version"], model)
 
 
 def changes(old: Provenance, new: Provenance) -> list[str]:
     """What differs, in words. Empty exactly when the digests agree."""
     found = [*_source_changes(old, new), *_exclusion_changes(old, new), *_setting_changes(old, new)]
+    if old.model != new.model:
+        found.append(model_change(old.model, new.model))
     if old.package_version != new.package_version:
         found.append(f"brasshouse changed from {old.package_version} to {new.package_version}")
     return found
+
+
+def model_change(old: int, new: int) -> str:
+    faults = [fault for edition, fault in _MODEL_CHANGES.items() if old < edition <= new]
+    if not faults:
+        return f"the model changed from edition {old} to edition {new}"
+    return f"the model has changed: the earlier model {', and '.join(faults)}"
 
 
 def _content(source: Mapping[str, Any]) -> dict[str, Any]:
@@ -91,8 +116,9 @@ def _exclusion_changes(old: Provenance, new: Provenance) -> Iterator[str]:
 
 
 def _setting_changes(old: Provenance, new: Provenance) -> Iterator[str]:
-    for key in sorted(old.settings.keys() | new.settings.keys()):
-        before, after = old.settings.get(key), new.settings.get(key)
+    earlier, later = old.deciding_settings, new.deciding_settings
+    for key in sorted(earlier.keys() | later.keys()):
+        before, after = earlier.get(key), later.get(key)
         if before != after:
             yield (
                 "the files in child.map_tables changed"
