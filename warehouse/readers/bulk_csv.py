@@ -2,7 +2,7 @@
 
 import glob
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -18,6 +18,10 @@ _BLANKS = ("", " ", "NA", ".")  # as Excel, SPSS, R and Stata write a missing nu
 _MOST_READINGS = 4
 _WHOLE = re.compile(r" ?-?\d{1,15}(\.0)?")
 
+# Given the query for a file's rows and the types of its columns, a query for what to keep of them.
+# The result must keep every value of ASIDE.
+Reduce = Callable[[str, Mapping[str, str]], str]
+
 
 @dataclass(frozen=True)
 class BulkCsv:
@@ -29,27 +33,40 @@ class BulkCsv:
     def copy(
         self, con: Connection, target: str, columns: Sequence[str], texts: Sequence[str]
     ) -> bool:
+        return self.scan(con, target, columns, texts, lambda rows, _: rows, "TABLE")
+
+    def scan(
+        self,
+        con: Connection,
+        target: str,
+        columns: Sequence[str],
+        texts: Sequence[str],
+        reduce: Reduce,
+        kind: str = "TEMP TABLE",
+    ) -> bool:
         """Try the types that the first rows suggest, and widen those that later rows belie."""
         if not self._splits_evenly():
             return False
         types = {name: "VARCHAR" if name in texts else self._type(name) for name in columns}
         for _ in range(_MOST_READINGS):
-            faults = self._read(con, target, types)
+            faults = self._read(con, f"{kind} {target}", types, reduce)
             query = f"SELECT DISTINCT {ASIDE} FROM {target} WHERE {ASIDE} IS NOT NULL"
             fractional = [field for field in column(con, query) if field != BLANK_ROW]
             if not faults and not fractional:
                 return True
             con.execute(f"DROP TABLE {target}")
-            if any(kind != "CAST" for kind, _ in faults):
+            if any(fault != "CAST" for fault, _ in faults):
                 break
             wider = dict.fromkeys(fractional, "DOUBLE") | {field: "VARCHAR" for _, field in faults}
-            types = {name: wider.get(self._field(name), kind) for name, kind in types.items()}
+            types = {name: wider.get(self._field(name), old) for name, old in types.items()}
         return False
 
-    def _read(self, con: Connection, target: str, types: dict[str, str]) -> list[tuple[str, str]]:
+    def _read(
+        self, con: Connection, target: str, types: dict[str, str], reduce: Reduce
+    ) -> list[tuple[str, str]]:
         """The kinds of fault that rows had, with their fields."""
         try:
-            con.execute(f"CREATE TABLE {target} AS {self._query(types)}")
+            con.execute(f"CREATE {target} AS {reduce(self._query(types), types)}")
         except duckdb.InvalidInputException as error:
             raise BrasshouseError(
                 f"{self.path.name} cannot be split into rows, perhaps because it mixes kinds of "
