@@ -1,8 +1,9 @@
 """Land a file's rows in schema bh_raw, as reported."""
 
+import datetime as dt
 import logging
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import count
 
@@ -32,6 +33,8 @@ class Raw:
     rows: int
     query: str
     counted: bool = False
+    # The events of each day or month, where a database has merged those of a year.
+    days: Mapping[tuple[dt.date, dt.date], float] | None = None
 
     @property
     def sums(self) -> tuple[str, ...]:
@@ -53,23 +56,36 @@ def land(
     """`texts` keep their leading zeros. A table `beside` another is dropped with it."""
     name = _free_name(con, f"{beside.name}_" if beside else "file_")
     path = f"{RAW}.{name}"
+    announce(table)
+    if not (table.copy and table.copy(con, path, columns, texts)):
+        stream(con, table.name, table.batches(columns), path)
+    about = f"The rows of {table.name}, as reported."
+    con.execute(f"COMMENT ON TABLE {path} IS {literal(about)}")
+    return Raw(name, *numbered(con, table, path))
+
+
+def announce(table: FileTable) -> None:
     if table.large:
         log.info("Reading %s", table.name)
-    if not (table.copy and table.copy(con, path, columns, texts)):
-        _stream(con, table, columns, path)
+
+
+def without_rows(name: str) -> BrasshouseError:
+    return BrasshouseError(f"{name} has column names but no rows.")
+
+
+def numbered(con: Connection, table: FileTable, path: str) -> tuple[int, str]:
+    """The number of rows that landed at `path`, and a query that adds ROW, FILE and ASIDE."""
     stored = set(column(con, f"SELECT column_name FROM (DESCRIBE {path})"))
     rows = scalar(con, f"SELECT count(*) FROM {path}")
     if not rows:
-        raise BrasshouseError(f"{table.name} has column names but no rows.")
+        raise without_rows(table.name)
     added = [f"{literal(table.name)} AS {FILE}"]
     if ROW not in stored:
         first = scalar(con, f"SELECT rowid FROM {path} LIMIT 1")
         added.append(f"rowid - {first} + {table.first_row} AS {ROW}")
     if ASIDE not in stored:
         added.append(f"NULL::VARCHAR AS {ASIDE}")
-    about = f"The rows of {table.name}, as reported."
-    con.execute(f"COMMENT ON TABLE {path} IS {literal(about)}")
-    return Raw(name, rows, f"SELECT *, {', '.join(added)} FROM {path}")
+    return rows, f"SELECT *, {', '.join(added)} FROM {path}"
 
 
 def drop_raw(con: Connection, name: str) -> None:
@@ -89,23 +105,26 @@ def _free_name(con: Connection, prefix: str) -> str:
     return next(name for n in count(1) if (name := f"{prefix}{n}") not in taken)
 
 
-def _stream(con: Connection, table: FileTable, columns: Sequence[str], path: str) -> None:
+def stream(
+    con: Connection, name: str, batches: Iterable[pa.Table], path: str, kind: str = "TABLE"
+) -> None:
+    """Create the table at `path` from the batches of the file `name`."""
     schema, rows = None, 0
-    for batch in table.batches(columns):
+    for batch in batches:
         con.register("_batch", _read_once(batch))
         named = ", ".join(f"c{i} AS {identifier(n)}" for i, n in enumerate(batch.column_names))
         if schema is None:
-            con.execute(f"CREATE TABLE {path} AS SELECT {named} FROM _batch")
+            con.execute(f"CREATE {kind} {path} AS SELECT {named} FROM _batch")
             schema = batch.schema
         else:
             schema = _widen(con, path, schema, batch.schema)
             con.execute(f"INSERT INTO {path} BY NAME SELECT {named} FROM _batch")
         con.unregister("_batch")
         if (rows + len(batch)) // PROGRESS_ROWS > rows // PROGRESS_ROWS:
-            log.info("Read %s rows of %s", f"{rows + len(batch):,}", table.name)
+            log.info("Read %s rows of %s", f"{rows + len(batch):,}", name)
         rows += len(batch)
     if schema is None:
-        raise BrasshouseError(f"{table.name} has column names but no rows.")
+        raise without_rows(name)
 
 
 def _read_once(batch: pa.Table) -> pa.RecordBatchReader:
@@ -113,8 +132,8 @@ def _read_once(batch: pa.Table) -> pa.RecordBatchReader:
 
     It also takes Arrow's names as they come, so they cross over as positions.
     """
-    numbered = batch.rename_columns([f"c{i}" for i in range(batch.num_columns)])
-    return pa.RecordBatchReader.from_batches(numbered.schema, iter(numbered.to_batches()))
+    renamed = batch.rename_columns([f"c{i}" for i in range(batch.num_columns)])
+    return pa.RecordBatchReader.from_batches(renamed.schema, iter(renamed.to_batches()))
 
 
 def _widen(con: Connection, path: str, old: pa.Schema, new: pa.Schema) -> pa.Schema:
