@@ -39,7 +39,7 @@ class Cells:
     def of(cls, sheet: Sheet, slots: Sequence[Slot]) -> "Cells":
         parts = f", '{_JOINT}', ".join(slot.sql for slot in slots)
         sql = f"concat({parts})" if len(slots) > 1 else parts
-        query = sheet.select(f"{sql} AS k, count(*) AS n", sheet.is_data)
+        query = sheet.select(f"{sql} AS k, {sheet.raw.count} AS n", sheet.is_data)
         found = sheet.con.sql(f"{query} GROUP BY 1 ORDER BY 1").to_arrow_table()
         return cls(sheet, slots, sql, found["k"].combine_chunks(), found["n"].to_pylist())
 
@@ -104,7 +104,8 @@ class Cells:
         first = records(sheet.con, f"{query} ORDER BY row, heading LIMIT 1")[0]
         origin = " and ".join(slot.origin or f"column {first['heading']!r}" for slot in self.slots)
         value = " ".join(self.written(part)[first["position"]] for part in range(len(self.slots)))
-        place = origin if origin.startswith("--") else f"{sheet.name}, row {first['row']}, {origin}"
+        row = "" if first["row"] is None else f", row {first['row']}"
+        place = origin if origin.startswith("--") else f"{sheet.name}{row}, {origin}"
         others = sum(self.rows[at] for at in problems) - 1
         more = f" {others:,} more rows have such values." * (others > 0 and place != origin)
         return BrasshouseError(

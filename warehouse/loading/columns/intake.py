@@ -1,5 +1,6 @@
 """Open each file of a load as a sheet: mapped, landed and filtered."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from brasshouse.warehouse.errors import BrasshouseError
@@ -9,7 +10,7 @@ from brasshouse.warehouse.loading.columns.sections import read_sections
 from brasshouse.warehouse.loading.columns.sheet import Sheet, Slot, open_sheet
 from brasshouse.warehouse.loading.columns.stacked import unstack
 from brasshouse.warehouse.loading.source.kinds import KINDS
-from brasshouse.warehouse.loading.source.landing import land
+from brasshouse.warehouse.loading.source.landing import Raw, land
 from brasshouse.warehouse.loading.source.recipe import Recipe, key, recipe_for, shipped_specs
 from brasshouse.warehouse.loading.source.request import LoadReport, LoadRequest
 from brasshouse.warehouse.loading.source.upload import Upload
@@ -21,6 +22,8 @@ from brasshouse.warehouse.storage.database import Connection
 FILTERED = "left out by the filter on "
 # A table of counts lands whole up to this width, since any column may divide its rows.
 _MOST_COLUMNS = 60
+# Lands a layout's wanted columns, some of them as text, without keeping the rows.
+Counting = Callable[[Layout, list[str], list[str]], Raw]
 
 
 def open_tables(upload: Upload) -> list[FileTable]:
@@ -49,7 +52,11 @@ def is_table(layout: Layout) -> bool:
 
 
 def open_sheets(
-    con: Connection, upload: Upload, tables: list[FileTable], report: LoadReport
+    con: Connection,
+    upload: Upload,
+    tables: list[FileTable],
+    report: LoadReport,
+    counting: Counting | None = None,
 ) -> list[Sheet]:
     recipe = upload.recipe
     layouts = [lay_out(KINDS[upload.kind], table, recipe) for table in tables]
@@ -58,10 +65,14 @@ def open_sheets(
         _check_rules(layout, recipe)
         texts = [n for ours in ("area", "count", "women") for n in layout.columns.get(ours, ())]
         first = sheets[0].raw if sheets else None
-        raw = land(con, layout.table, _wanted(layout, recipe), texts, beside=first)
+        wanted = _wanted(layout, recipe)
+        if counting:
+            raw = counting(layout, wanted, texts)
+        else:
+            raw = land(con, layout.table, wanted, texts, beside=first)
         fills = is_table(layout) and upload.kind != "areas"
         sheets.append(open_sheet(con, layout, recipe, report, raw, is_table=fills))
-        _filter(sheets[-1])
+        apply_filters(sheets[-1])
         if fills:
             read_sections(sheets[-1])
         if upload.kind == "sbh":
@@ -105,7 +116,7 @@ def _wanted(layout: Layout, recipe: Recipe) -> list[str]:
     return [name for name in table.columns if name not in left] or [table.columns[0]]
 
 
-def _filter(sheet: Sheet) -> None:
+def apply_filters(sheet: Sheet) -> None:
     for rules, keeps in ((sheet.recipe.keep, True), (sheet.recipe.skip, False)):
         for name, wanted in rules.items():
             cells = Cells.of(sheet, [slot := _slot(sheet, name)])

@@ -83,9 +83,9 @@ def open_sheet(
     con: Connection, layout: Layout, recipe: Recipe, report: LoadReport, raw: Raw, *, is_table: bool
 ) -> Sheet:
     sheet = Sheet(con, layout, recipe, report, raw)
-    selected = [ROW, FILE, ASIDE]
+    selected = [ROW, FILE, ASIDE, *raw.sums]
     for name, stored, *_ in con.execute(f"DESCRIBE {raw.query}").fetchall():
-        if name not in (ROW, FILE, ASIDE):
+        if name not in (ROW, FILE, ASIDE, *raw.sums):
             sql, sql_type = _simplified(identifier(name), stored, exact=not layout.table.large)
             slot = Slot(f"c{len(sheet.theirs)}", sql_type, f"column {name!r}", name)
             sheet.theirs[name] = slot

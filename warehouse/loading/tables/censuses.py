@@ -66,11 +66,10 @@ def _check_persons(rows: Rows) -> None:
 
 
 def _add_population(rows: Rows, source: str, moment: Moment, people: str) -> None:
-    given = [name for name in ("count", "weight") if name in rows.sheets[0].ours]
     rows.con.execute(
         f"""INSERT INTO {POPULATION.path} BY NAME
         SELECT ? AS source, ? AS date, reported_area, sex, age, age_end,
-            sum({" * ".join(given) or 1}) AS count
+            sum({rows.measure}) AS count
         {people} GROUP BY reported_area, sex, age, age_end ORDER BY ALL""",
         [source, moment.date],
     )

@@ -33,8 +33,7 @@ def load_events(upload: Upload, sheets: Sequence[Sheet]) -> None:
         SELECT _file, reported_area::VARCHAR AS reported_area, start_date, end_date,
             sex::VARCHAR AS sex, {"age, age_end" if has_age else "NULL AS age, NULL AS age_end"},
             {"cause" if "cause" in ours else "NULL"}::VARCHAR AS cause,
-            sum({" * ".join(name for name in ("count", "weight") if name in ours) or 1})::DOUBLE
-                AS count
+            sum({rows.measure})::DOUBLE AS count
         FROM ({rows.used}) GROUP BY ALL""")
     _refuse_backward_periods(con)
     query = f"SELECT start_date, end_date, sum(abs(count)) FROM {_EVENTS} GROUP BY ALL"

@@ -132,9 +132,11 @@ def _refuse_uncounted_table(typed: Typed) -> None:
     grid = " * ".join(f"count(DISTINCT hash({name}))::DOUBLE" for name in keys)
     grouped = "bool_or(age_end - age > 1)" if "age" in columns else "min(end_date - start_date) > 1"
     bounds = "bool_and(age % 5 = 0 OR age = 1) OR count(*) > 30" if "age" in columns else "false"
+    selected = ", ".join([typed.selected, *sheet.raw.sums])
     used, cells, possible, is_grouped, has_bounds = sheet.con.execute(
-        f"""SELECT count(*), count(DISTINCT hash({", ".join(keys)})), {grid}, {grouped}, {bounds}
-        FROM ({sheet.select(typed.selected, typed.is_used)})"""
+        f"""SELECT {sheet.raw.count}, count(DISTINCT hash({", ".join(keys)})), {grid}, {grouped},
+            {bounds}
+        FROM ({sheet.select(selected, typed.is_used)})"""
     ).fetchall()[0]
     numbers = [name for name in sheet.layout.unread if _may_be_counts(sheet, name)]
     is_grid = used == cells >= max(0.8 * possible, 4 if numbers else 12)

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from brasshouse.sql.schema import identifier
+from brasshouse.sql.persons import WEIGHTS
+from brasshouse.sql.schema import identifier, literal
 from brasshouse.sql.tables.inputs import SET_ASIDE
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.loading.columns.intake import FILTERED
@@ -50,6 +51,13 @@ class Rows:
     def report(self) -> LoadReport:
         return self.sheets[0].report
 
+    @property
+    def measure(self) -> str:
+        """SQL for the number of people or events in one row of `used`."""
+        sheet = self.sheets[0]
+        factors = [name for name in ("count", "weight") if name in sheet.ours]
+        return " * ".join([*factors, WEIGHTS] if sheet.raw.counted else factors) or "1"
+
 
 def require_same_columns(files: Sequence[Typed]) -> None:
     for typed in files[1:]:
@@ -62,14 +70,15 @@ def require_same_columns(files: Sequence[Typed]) -> None:
 
 def streamed(files: Sequence[Typed]) -> Rows:
     """Records, which are never copied: each query reads the raw rows."""
+    file = ", ".join(["_file", *files[0].sheet.raw.sums])
     reasons = [
         typed.sheet.select(
-            f"_file, _row, coalesce({typed.reason}, {first_reason(typed.uncounted)}) AS reason, "
+            f"{file}, _row, coalesce({typed.reason}, {first_reason(typed.uncounted)}) AS reason, "
             f"{typed.columns.get('time', 'NULL')} AS time"
         )
         for typed in files
     ]
-    used = [typed.sheet.select(f"_file, {typed.selected}", typed.is_used) for typed in files]
+    used = [typed.sheet.select(f"{file}, {typed.selected}", typed.is_used) for typed in files]
     sheets = [typed.sheet for typed in files]
     return Rows(
         sheets,
@@ -115,10 +124,19 @@ def enter(
             f"SELECT _file, _row, min(reason) {own} GROUP BY ALL HAVING count(reason) = count(*)"
         )
         _warn_of_blank_cells(rows, own)
+    raw = rows.sheets[0].raw
     if where:
-        read = scalar(con, f"SELECT count(DISTINCT (_file, _row)) {own}")
-    set_aside = scalar(con, f"INSERT INTO {SET_ASIDE.path} SELECT ?, * FROM ({aside})", source)
-    _explain(rows, source, read)
+        count = raw.count if raw.counted else "count(DISTINCT (_file, _row))"
+        read = scalar(con, f"SELECT {count} {own}")
+    if raw.counted:  # its rows have no numbers, so none is listed
+        query = f"SELECT reason, {raw.count}, min(_file), NULL {own} AND reason IS NOT NULL"
+    else:
+        con.execute(f"INSERT INTO {SET_ASIDE.path} SELECT ?, * FROM ({aside})", [source])
+        query = f"""SELECT reason, count(*), arg_min(file_name, row), min(row)
+            FROM {SET_ASIDE.path} WHERE source = {literal(source)}"""
+    found = con.execute(f"{query} GROUP BY 1 ORDER BY 2 DESC, 1").fetchall()
+    set_aside = sum(count for _, count, *_ in found)
+    _explain(rows, source, read, found)
     register(
         con,
         upload,
@@ -126,7 +144,7 @@ def enter(
         source=source,
         moment=moment,
         microdata=rows.microdata,
-        raw=rows.sheets[0].raw,
+        raw=raw,
         rows_read=read,
         rows_set_aside=set_aside,
     )
@@ -153,16 +171,13 @@ def _warn_of_blank_cells(rows: Rows, own: str) -> None:
         )
 
 
-def _explain(rows: Rows, source: str, read: int) -> None:
+def _explain(rows: Rows, source: str, read: int, found: Sequence[Any]) -> None:
     """Say why rows were set aside, and refuse a file of which most are faulty."""
-    found = rows.con.execute(
-        f"""SELECT reason, count(*), arg_min(file_name, row), min(row) FROM {SET_ASIDE.path}
-        WHERE source = ? GROUP BY 1 ORDER BY 2 DESC, 1""",
-        [source],
-    ).fetchall()
     lines: dict[bool, list[tuple[int, str]]] = {True: [], False: []}
     for reason, count, file, row in found:
         many = f"{count:,} rows of {file}, from row {row}" if count > 1 else f"row {row} of {file}"
+        if row is None:
+            many = f"{count:,} of the rows of {file}"
         lines[reason.startswith(_EXPECTED)].append((count, f"Set aside {many}: {reason}."))
     expected, faulty = (sum(count for count, _ in lines[is_so]) for is_so in (True, False))
     is_all_aside = expected == read and not scalar(rows.con, f"SELECT 1 FROM ({rows.used}) LIMIT 1")
