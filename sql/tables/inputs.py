@@ -50,6 +50,11 @@ EVENTS = Table(
         AGE_END,
         Column("cause", "VARCHAR", "Cause of death as reported; null if there is none."),
         COUNT,
+        Column(
+            "neonatal",
+            "BOOLEAN",
+            "Whether the deaths were in the first 28 days of life; null if the ages do not tell.",
+        ),
     ),
 )
 

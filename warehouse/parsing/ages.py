@@ -10,6 +10,7 @@ from brasshouse.warehouse.parsing.labels import Impossible, Mark, Unreadable, is
 from brasshouse.warehouse.parsing.text import code, plain
 
 MAX_AGE = 130
+NEONATAL_DAYS = 28
 UNKNOWN_CODES = frozenset({"-1", "-8", "-9", "-99", "888", "997", "998", "999", "9998", "9999"})
 
 _UNITS = {  # how many make a year
@@ -52,6 +53,14 @@ class Age:
     end: int | None
     bare: bool = False  # a lone whole number, which in a table is a group's lower bound
     exact: tuple[float, float] | None = None  # the bounds in years, if written in smaller units
+
+    @property
+    def neonatal(self) -> bool | None:
+        """Whether it lies in the first four weeks or the first month; None if it only may."""
+        first, after = self.exact or (self.start, self.end or math.inf)
+        if round(first * 365, 3) >= NEONATAL_DAYS:
+            return False
+        return True if after * 365 <= 31 else None
 
 
 def parse_age(text: str) -> Age | Mark | None:

@@ -63,6 +63,8 @@ INDICATORS = {
     "child_completeness": vocabulary("child completeness"),
     "adult_completeness": vocabulary("adult completeness"),
     "life_expectancy": vocabulary("life expectancy, life expectancy at birth, e0"),
+    "total_deaths": vocabulary("total deaths"),
+    "under_five_deaths": vocabulary("under-five deaths, under-5 deaths"),
 }
 _YES = vocabulary(
     "1, yes, y, true, t, si, sim, oui, ja, married, ever married, widowed, widow, divorced,"

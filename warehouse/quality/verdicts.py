@@ -3,9 +3,10 @@
 from collections.abc import Iterable
 
 from brasshouse.sql.tables.quality import QUALITY
+from brasshouse.warehouse.loading.source.kinds import KINDS
 from brasshouse.warehouse.storage.database import Connection, column, insert
 
-_CHECKED_KINDS = ("census", "sbh", "dhs", "mics", "population", "deaths", "births")
+_CHECKED_KINDS = [k.name for k in KINDS.values() if k.has_counts and not k.may_be_negative]
 
 
 def rebuild(con: Connection, sources: Iterable[str]) -> None:

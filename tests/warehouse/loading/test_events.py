@@ -157,3 +157,16 @@ def test_files_of_one_source_may_share_late_registrations_alone(loader):
     assert "overlap" in loader.refusal([first, both], "deaths", source="registry")
     loader([first, second], "deaths", source="registry")
     assert loader.events("start_date") == [(dt.date(2018, 1, 1), 731), (dt.date(2019, 1, 1), 730)]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "year,age\n2019,27 days\n2019,0 months\n2019,28 days\n2019,3\n2019,0\n",
+        "dod,dob\n2019-05-28,2019-05-01\n2019-05-01,2019-05-01\n2019-05-29,2019-05-01\n"
+        "2019-05-29,2016-05-01\n2019-05-29,2019\n",
+    ],
+)
+def test_deaths_are_neonatal_only_where_the_ages_tell(loader, content):
+    loader(content, "deaths")
+    assert loader.events("neonatal") == [(False, 2), (True, 2), (None, 1)]

@@ -7,6 +7,7 @@ from itertools import pairwise
 import pyarrow as pa
 
 from brasshouse.warehouse.errors import BrasshouseError
+from brasshouse.warehouse.loading.source.kinds import Kind
 from brasshouse.warehouse.parsing.ages import Age
 from brasshouse.warehouse.storage.database import Connection
 
@@ -72,7 +73,7 @@ def bounds_of_records(ages: list[Age | None], rows: Sequence[int]) -> list[Age |
     return [Age(age.start, ends[age.start]) if age and age.bare else age for age in ages]
 
 
-def close_bounds(con: Connection, rows: str, kind: str, period: str, measure: str) -> None:
+def close_bounds(con: Connection, rows: str, kind: Kind, period: str, measure: str) -> None:
     """Give `age_end` to the bare ages of the table `rows`, by file, period and area."""
     series = f"hash(_file, {period})"
     found = con.execute(f"""
@@ -86,10 +87,10 @@ def close_bounds(con: Connection, rows: str, kind: str, period: str, measure: st
     ends = []
     for when, area, bounds, size, has_bare, file in found:
         if has_bare:
-            is_dense = kind == "population" or (size or 0) >= _ENOUGH_EVENTS
+            is_dense = kind.lists_everybody or (size or 0) >= _ENOUGH_EVENTS
             grid = bounds if is_dense and len(bounds) >= _ENOUGH_BOUNDS else sorted(pooled[when])
-            _refuse_codes(kind, file, grid)
-            open_from = 15 if kind == "population" and grid[0] == 0 else _LOWEST_OPEN
+            _refuse_codes(file, grid)
+            open_from = 15 if kind.lists_everybody and grid[0] == 0 else _LOWEST_OPEN
             closed = group_ends(grid, open_from=open_from)
             ends += [(when, area, bound, closed[bound]) for bound in bounds]
     if ends:
@@ -102,12 +103,12 @@ def close_bounds(con: Connection, rows: str, kind: str, period: str, measure: st
         con.unregister("_ends")
 
 
-def _refuse_codes(kind: str, file: str, bounds: Sequence[int]) -> None:
+def _refuse_codes(file: str, bounds: Sequence[int]) -> None:
     if 7 <= len(bounds) <= 24 and list(bounds) == list(range(1, len(bounds) + 1)):
         raise BrasshouseError(
             f"{file} has the ages 1 to {len(bounds)}, which look like the numbers of age groups. "
-            f"Say what each is, as in --set recode.age.1={'15-19' if kind == 'sbh' else '0-4'}, "
-            "or under [recode.age] in a --spec file."
+            "Say what each is with --set recode.age.1=FROM-TO and so on, or under [recode.age] in "
+            "a --spec file."
         )
 
 

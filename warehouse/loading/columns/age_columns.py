@@ -13,6 +13,7 @@ from brasshouse.warehouse.loading.columns.times import read_dates
 from brasshouse.warehouse.loading.source.kinds import AGES
 from brasshouse.warehouse.parsing import ages
 from brasshouse.warehouse.parsing.ages import Age
+from brasshouse.warehouse.parsing.dates import DAY
 from brasshouse.warehouse.parsing.labels import Mark, Unreadable, is_total, is_unknown
 from brasshouse.warehouse.parsing.text import code, words
 
@@ -44,6 +45,8 @@ def read_age(sheet: Sheet, *, is_table: bool) -> Dimension:
         columns["age_end"] = single_year_end(columns["age"])
     else:
         columns["age_end"] = cells.expression([age and age.end for age in known], "INTEGER")
+    if _tells_neonatal(sheet):
+        columns["neonatal"] = cells.expression([age and age.neonatal for age in known], "BOOLEAN")
     if is_table:
         columns["_bare"] = cells.where([bool(age and age.bare) for age in known])
         # An amount with a coded unit is one person's age, and overlaps nobody else's.
@@ -53,6 +56,10 @@ def read_age(sheet: Sheet, *, is_table: bool) -> Dimension:
             columns[name] = cells.expression(bounds, REAL)
     marks = marked(cells, parts[names[0]], parsed)
     return Dimension(columns, *marks, [(impossible, "an impossible age")])
+
+
+def _tells_neonatal(sheet: Sheet) -> bool:
+    return "age_days" in sheet.layout.kind.columns
 
 
 def single_year_end(age: str) -> str:
@@ -97,7 +104,7 @@ def _warn_of_heap(sheet: Sheet, known: Sequence[Age | None], rows: Sequence[int]
             )
 
 
-def age_from_birth(sheet: Sheet, on: str) -> Dimension:
+def age_from_birth(sheet: Sheet, on: str, is_a_day: str) -> Dimension:
     """Completed years on the date `on`. A birth known by its year is put in the year's middle."""
     born = read_dates(sheet, "birth_date", lenient=True)
     earliest = born.sql([period and period.start for period in born.periods])
@@ -106,8 +113,13 @@ def age_from_birth(sheet: Sheet, on: str) -> Dimension:
     impossible = (
         f"{born.asides[0][0]} OR coalesce({earliest} > {on} OR {age} > {ages.MAX_AGE}, false)"
     )
+    to_the_day = born.cells.where([bool(p and p.end - p.start == DAY) for p in born.periods])
+    neonatal = f"""CASE WHEN {is_a_day} AND {to_the_day}
+        THEN {on} - {earliest} < {ages.NEONATAL_DAYS}
+        WHEN {age} > 0 THEN false END"""
     return Dimension(
         {
+            **({"neonatal": neonatal} if _tells_neonatal(sheet) else {}),
             "age": age,
             "age_end": single_year_end(age),
             "_bare": "false",

@@ -46,7 +46,7 @@ def with_shipped_spec(
 
 def is_table(layout: Layout) -> bool:
     """Whether a row is a group of people, and not one person or event."""
-    if "count" in KINDS[layout.kind].columns:
+    if "count" in layout.kind.columns:
         return "count" in layout and "count" not in layout.constants
     return True
 
@@ -70,12 +70,12 @@ def open_sheets(
             raw = counting(layout, wanted, texts)
         else:
             raw = land(con, layout.table, wanted, texts, beside=first)
-        fills = is_table(layout) and upload.kind != "areas"
+        fills = is_table(layout) and not layout.kind.declares_areas
         sheets.append(open_sheet(con, layout, recipe, report, raw, is_table=fills))
         apply_filters(sheets[-1])
         if fills:
             read_sections(sheets[-1])
-        if upload.kind == "sbh":
+        if layout.kind.groups_women:
             unstack(sheets[-1])
         report.columns |= layout.described()
         report.notes += layout.table.notes
@@ -84,7 +84,7 @@ def open_sheets(
         unread = [name for name in layout.unread if name not in filtered]
         if filtered:
             report.notes.append(f"Rows were filtered on {listed(sorted(filtered))}.")
-        if unread and upload.kind != "indicators":
+        if unread and not layout.kind.takes_any_column:
             report.notes.append(f"Columns that were not read: {listed(unread, 15)}.")
     return sheets
 
@@ -94,7 +94,7 @@ def _check_rules(layout: Layout, recipe: Recipe) -> None:
     sections = {"unknown": recipe.unknown, "recode": recipe.recode, "keep": recipe.keep}
     for section, rules in (sections | {"skip": recipe.skip}).items():
         for name in rules:
-            is_ours = section in ("unknown", "recode") and name in KINDS[layout.kind].columns
+            is_ours = section in ("unknown", "recode") and name in layout.kind.columns
             if not (is_ours or name in layout or find_column(layout.table, name)):
                 raise BrasshouseError(
                     f"{section}.{name}: {layout.table.name} has no column {name!r}. Its columns "
@@ -108,8 +108,8 @@ def _filtered(layout: Layout, recipe: Recipe) -> set[str]:
 
 def _wanted(layout: Layout, recipe: Recipe) -> list[str]:
     table = layout.table
-    if layout.kind == "indicators" or (
-        len(table.columns) <= _MOST_COLUMNS and is_table(layout) and layout.kind != "census"
+    if layout.kind.takes_any_column or (
+        len(table.columns) <= _MOST_COLUMNS and is_table(layout) and not layout.kind.lists_persons
     ):
         return list(table.columns)
     left = set(layout.unread) - _filtered(layout, recipe) if table.large else set()

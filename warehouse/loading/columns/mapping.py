@@ -8,8 +8,8 @@ from fnmatch import fnmatchcase
 
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.loading.columns import wide
-from brasshouse.warehouse.loading.source.headings import plain_heading, synonyms
-from brasshouse.warehouse.loading.source.kinds import CENSUSES, CHILDREN, EVENTS, Kind
+from brasshouse.warehouse.loading.source.headings import plain_heading
+from brasshouse.warehouse.loading.source.kinds import CHILDREN, Kind, Timing
 from brasshouse.warehouse.loading.source.recipe import OPTIONS, Recipe
 from brasshouse.warehouse.parsing.names import listed, nearest, suggestion
 from brasshouse.warehouse.parsing.text import tidy, words
@@ -34,7 +34,7 @@ _RESERVED = ("reported_area", "age_end", "women", "total", "time", "household_ed
 class Layout:
     """Where each of our columns comes from. Several of the file's may make up one."""
 
-    kind: str
+    kind: Kind
     table: FileTable
     columns: dict[str, tuple[str, ...]] = field(default_factory=dict)
     constants: dict[str, str] = field(default_factory=dict)
@@ -59,7 +59,7 @@ class Layout:
         return described | {ours: f"(set to {text})" for ours, text in self.constants.items()}
 
     def missing(self, ours: str, advice: str = "", guess: str | None = None) -> BrasshouseError:
-        guess = guess or _likeliest({ours, *synonyms(self.kind, ours)}, self.unread)
+        guess = guess or _likeliest({ours, *self.kind.synonyms(ours)}, self.unread)
         return BrasshouseError(
             f"{self.table.name} has no column for {ours}. Its columns are: "
             f"{listed(self.table.columns, 60)}. Name the right one, as in --map "
@@ -93,7 +93,7 @@ def find_column(table: FileTable, name: str) -> str | None:
 
 def lay_out(kind: Kind, table: FileTable, recipe: Recipe) -> Layout:
     _check_names(kind, recipe)
-    layout = Layout(kind.name, table, constants=dict(recipe.set))
+    layout = Layout(kind, table, constants=dict(recipe.set))
     for ours, candidates in recipe.map.items():
         if theirs := _mapped(layout, ours, candidates, optional=ours in recipe.optional):
             layout.columns[ours] = theirs
@@ -106,21 +106,21 @@ def lay_out(kind: Kind, table: FileTable, recipe: Recipe) -> Layout:
                 _recognise(kind, layout, ours, exact=exact)
     _drop_outranked(layout, recipe)
     _add_own_names(kind, layout, recipe)
-    if kind.name == "sbh" and "age" not in layout and "women" not in layout:
-        layout.across = wide.find(kind.name, table.name, layout.unread, {"age"}, "women")
-    elif kind.name not in ("census", "sbh", "areas"):
+    if kind.groups_women and "age" not in layout and "women" not in layout:
+        layout.across = wide.find(kind, table.name, layout.unread, {"age"}, "women")
+    elif kind.measure and not kind.has_children:
         _spread(kind, layout, recipe)
     _require(kind, layout, recipe)
     return layout
 
 
 def _check_names(kind: Kind, recipe: Recipe) -> None:
-    if recipe.by and kind.name not in ("census", "sbh"):
+    if recipe.by and not kind.has_children:
         raise BrasshouseError(f"--by divides women into subgroups; a {kind.name} file has none.")
     known = (*kind.columns, *recipe.by)
     for flag, names in (("--map", recipe.map), ("--set", recipe.set)):
         for name in names:
-            is_own = kind.name == "indicators" or (kind.name == "census" and name.startswith(ASSET))
+            is_own = kind.takes_any_column or (kind.lists_persons and name.startswith(ASSET))
             if name not in known and not (is_own and flag == "--map"):
                 choices = known if flag == "--map" else (*known, *OPTIONS)
                 raise BrasshouseError(
@@ -154,7 +154,9 @@ def _like(table: FileTable, pattern: str) -> list[str]:
 
 
 def _recognise(kind: Kind, layout: Layout, ours: str, *, exact: bool) -> None:
-    names = {plain_heading(ours)} if exact else synonyms(kind.name, ours)
+    names = {plain_heading(ours)} if exact else kind.synonyms(ours)
+    if ours in kind.headings and not kind.headings[ours]:  # it is read only where it is mapped
+        return
     found = [column for column in layout.unread if plain_heading(column) in names]
     if ours == "area" and len({plain_heading(c).split()[0] for c in found}) == 1:
         found = [c for c in found if plain_heading(c).endswith((" code", " id"))] or found
@@ -180,7 +182,7 @@ def _drop_outranked(layout: Layout, recipe: Recipe) -> None:
 
 def _add_own_names(kind: Kind, layout: Layout, recipe: Recipe) -> None:
     """Assets and --by columns keep the names that the user gave them."""
-    for name in layout.unread if kind.name == "census" else ():
+    for name in layout.unread if kind.lists_persons else ():
         if name.lower().startswith(ASSET) and name.lower() not in recipe.map:
             layout.columns[name.lower()] = (name,)
     for name in recipe.by:
@@ -200,14 +202,14 @@ def _add_own_names(kind: Kind, layout: Layout, recipe: Recipe) -> None:
 
 def _spread(kind: Kind, layout: Layout, recipe: Recipe) -> None:
     """Sexes, ages, years or indicators may stand across the columns."""
-    value = "count" if "count" in kind.columns else "value"
+    value = kind.measure or ""
     if value in recipe.map or value in layout.constants:
         return
     free = {"sex", "age", "indicator"}.intersection(kind.columns)
     free = {name for name in free if name not in layout and "birth_date" not in layout}
     if not any(name in layout for name in TIMES):
         free.add("year")
-    across = wide.find(kind.name, layout.table.name, layout.unread, free, value)
+    across = wide.find(kind, layout.table.name, layout.unread, free, value)
     if across and (value not in layout or {"sex", "age"} & {*across.gives}):
         layout.across = across
     totals = [name for name in layout.unread if plain_heading(name) == "total"]
@@ -218,15 +220,16 @@ def _spread(kind: Kind, layout: Layout, recipe: Recipe) -> None:
 
 
 def _require(kind: Kind, layout: Layout, recipe: Recipe) -> None:
-    if kind.name == "areas" and "area" not in layout and "name" in layout.columns:
+    if kind.declares_areas and "area" not in layout and "name" in layout.columns:
         layout.columns["area"] = layout.columns["name"]
     for ours in kind.required:
         if ours not in layout and not (ours == "age" and any(n in layout for n in _FOR_AGE)):
             raise layout.missing(ours, ", or --set indicator=u5mr" * (ours == "indicator"))
-    if kind.name != "areas" and not recipe.date and not any(name in layout for name in TIMES):
-        if kind.name in CENSUSES:
+    is_dated = recipe.date or any(name in layout for name in TIMES)
+    if kind.timing is not Timing.NONE and not is_dated:
+        if kind.timing is Timing.REFERENCE_DATE:
             raise layout.missing("date", ", or give the date, as in --date 2010-06-12")
-        others = ", or date, or start and end" * (kind.name in EVENTS)
+        others = ", or date, or start and end" * (kind.timing is Timing.PERIOD)
         raise layout.missing("year", f"{others}; or give the year, as in --set year=2010")
     if not layout.across:
         _require_children(kind, layout)
@@ -246,7 +249,7 @@ def _require_children(kind: Kind, layout: Layout) -> None:
         for count in ("ceb", "cd", "cs")
         if count in layout or (f"{count}_male" in layout and f"{count}_female" in layout)
     ]
-    if len(given) < 2 and (kind.name == "sbh" or any(name in layout for name in CHILDREN)):
+    if len(given) < 2 and (kind.groups_women or any(name in layout for name in CHILDREN)):
         if "ceb" in given:
             raise layout.missing("cd", ", for children dead; or map cs, for children surviving")
         raise layout.missing("ceb", ", for children ever born")

@@ -54,7 +54,7 @@ class Sheet:
     @property
     def is_signed(self) -> bool:
         """Whether a count may be negative."""
-        return self.layout.kind == "migrants"
+        return self.layout.kind.may_be_negative
 
     def select(self, columns: str, where: str = "true") -> str:
         """A query with only those lookups that it uses."""

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.loading.columns.cells import Cells
 from brasshouse.warehouse.loading.columns.sheet import HEADING, TEXT, Sheet, Slot
-from brasshouse.warehouse.loading.source.headings import plain_heading, synonyms
-from brasshouse.warehouse.loading.source.kinds import CHILDREN
+from brasshouse.warehouse.loading.source.headings import plain_heading
+from brasshouse.warehouse.loading.source.kinds import CHILDREN, Kind
 from brasshouse.warehouse.parsing.labels import Mark, Unreadable, parse_sex, sex_codes
 from brasshouse.warehouse.readers.table import ROW
 from brasshouse.warehouse.storage.database import records
@@ -22,16 +22,16 @@ def unstack(sheet: Sheet) -> None:
         _by_sex(sheet)
 
 
-def _figure(label: str) -> str | None:
+def _figure(kind: Kind, label: str) -> str | None:
     name = plain_heading(label)
-    return next((f for f in _FIGURES if name in {plain_heading(f), *synonyms("sbh", f)}), None)
+    return next((f for f in _FIGURES if name in {plain_heading(f), *kind.synonyms(f)}), None)
 
 
 def _by_figure(sheet: Sheet) -> None:
     """The ages stand across the columns, and some column says which figure a row holds."""
 
     def parse(label: str) -> str:
-        if figure := _figure(label):
+        if figure := _figure(sheet.layout.kind, label):
             return figure
         raise Unreadable(
             "is not women, ceb, cd or cs. Say which it is with --set recode.COLUMN.VALUE=ceb, or "
@@ -41,7 +41,8 @@ def _by_figure(sheet: Sheet) -> None:
     for name in sheet.layout.unread:
         sheet.ours["figure"] = (sheet.theirs[name],)
         cells = Cells.of(sheet, sheet.ours["figure"])
-        if "women" in map(_figure, labels := cells.texts("figure")):
+        labels = cells.texts("figure")
+        if any(_figure(sheet.layout.kind, label) == "women" for label in labels):
             sheet.layout.columns["figure"] = (name,)
             figures, cell = cells.parse(labels, parse), sheet.ours["women"][0]
             _gather(sheet, cells, figures, {figure: (cell, figure) for figure in figures})

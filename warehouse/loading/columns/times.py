@@ -127,7 +127,7 @@ def census_time(sheet: Sheet, *, lenient: bool) -> Times:
             f"{origin} has dates too close to be different censuses: {shown}. Give the one "
             "reference date with --date."
         )
-    if sheet.layout.kind == "census" and len(years) > _MOST_CENSUSES:
+    if sheet.layout.kind.lists_persons and len(years) > _MOST_CENSUSES:
         raise BrasshouseError(
             f"{origin} has too many dates to be those of censuses: {shown}. Ignore the column "
             f"with --map {ours}= and give the reference date with --date."
@@ -176,6 +176,21 @@ def event_period(sheet: Sheet, *, lenient: bool) -> Times:
         },
         dates.asides,
     )
+
+
+def first_and_last_year(sheet: Sheet) -> tuple[str, str, Sequence[tuple[str, str]]]:
+    """The first and last calendar year of a row's period, and the conditions that it has none.
+
+    A row with a start and no end is taken to end in the year in which it starts.
+    """
+    if "start" not in sheet.ours:
+        when = event_period(sheet, lenient=False)
+        start, after = when.columns["start_date"], when.columns["end_date"]
+        return f"year({start})::INTEGER", f"year({after} - 1)::INTEGER", when.asides
+    starts, ends = (read_dates(sheet, ours, lenient=False) for ours in ("start", "end"))
+    first = starts.sql([period and period.start.year for period in starts.periods], "INTEGER")
+    last = ends.sql([period and (period.end - DAY).year for period in ends.periods], "INTEGER")
+    return first, f"coalesce({last}, {first})", starts.asides
 
 
 def _end(period: Period) -> dt.date:

@@ -18,7 +18,7 @@ from brasshouse.warehouse.loading.columns.figures import read_figures
 from brasshouse.warehouse.loading.columns.mapping import ASSET
 from brasshouse.warehouse.loading.columns.sheet import TEXT, Sheet
 from brasshouse.warehouse.loading.columns.totals import TOTAL
-from brasshouse.warehouse.loading.source.kinds import AGES, CHILDREN, EVENTS, SUBGROUPS
+from brasshouse.warehouse.loading.source.kinds import AGES, CHILDREN, SUBGROUPS, Timing
 from brasshouse.warehouse.parsing.labels import parse_yes_no
 from brasshouse.warehouse.readers.table import ASIDE, FILE, ROW
 
@@ -82,13 +82,13 @@ def subgroups(sheet: Sheet) -> list[str]:
 
 def type_people(sheet: Sheet, *, is_table: bool) -> Typed:
     kind, typed = sheet.layout.kind, Typed(sheet)
-    reader = times.event_period if kind in EVENTS else times.census_time
+    reader = times.event_period if kind.timing is Timing.PERIOD else times.census_time
     when = reader(sheet, lenient=not is_table)
     typed.columns, typed.years = dict(when.columns), when.years
     if any(name in sheet.ours for name in AGES):
         typed.add("age", read_age(sheet, is_table=is_table), is_table=is_table)
     elif "birth_date" in sheet.ours:
-        typed.add("age", age_from_birth(sheet, _date(when)), is_table=is_table)
+        typed.add("age", age_from_birth(sheet, _date(when), _is_a_day(when)), is_table=is_table)
     for position, name in enumerate(subgroups(sheet)):
         label = dimensions.read_label(sheet, name, sheet.ours[name], is_table=is_table)
         typed.add(f"group{position}", label, is_table=is_table)
@@ -96,15 +96,15 @@ def type_people(sheet: Sheet, *, is_table: bool) -> Typed:
     typed.add("area", dimensions.read_area(sheet), is_table=is_table)
     typed.asides = [*when.asides, *typed.asides]
     _add_figures(typed, is_table=is_table)
-    if kind == "census":
+    if kind.lists_persons:
         _add_census_columns(typed)
-    if kind in ("census", "sbh"):
+    if kind.has_children:
         _list_uncounted(typed)
     return typed
 
 
 def _list_uncounted(typed: Typed) -> None:
-    columns, is_sbh = typed.columns, typed.sheet.layout.kind == "sbh"
+    columns, is_sbh = typed.columns, typed.sheet.layout.kind.groups_women
     excess = [
         f"({columns[part]}) > ({columns[born]})"
         + ("" if is_sbh else f" AND ({columns[part]}) <= {HIGHEST_COUNT}")
@@ -130,10 +130,17 @@ def _date(when: times.Times) -> str:
     return f"({start} + (({end} - {start}) // 2)::INTEGER)"
 
 
+def _is_a_day(when: times.Times) -> str:
+    """The condition that a row's event is dated to the day."""
+    if "time" in when.columns:
+        return "false"
+    return f"({when.columns['end_date']}) - ({when.columns['start_date']}) = 1"
+
+
 def _add_figures(typed: Typed, *, is_table: bool) -> None:
     sheet = typed.sheet
     names = [name for name in ("count", "women", "weight", *CHILDREN) if name in sheet.ours]
-    counts: Sequence[str] = names if sheet.layout.kind == "sbh" else ["count"] * is_table
+    counts: Sequence[str] = names if sheet.layout.kind.groups_women else ["count"] * is_table
     figures = read_figures(sheet, names, counts=counts)
     for name in {*counts, "count"}:
         if name in figures:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from brasshouse.warehouse.errors import BrasshouseError
-from brasshouse.warehouse.loading.source.headings import COUNTED
+from brasshouse.warehouse.loading.source.kinds import Kind
 from brasshouse.warehouse.parsing.ages import Age, parse_age
 from brasshouse.warehouse.parsing.labels import (
     FEMALES,
@@ -33,7 +33,7 @@ class Across:
 
 
 def find(
-    kind: str, file: str, headings: Sequence[str], free: set[str], value: str
+    kind: Kind, file: str, headings: Sequence[str], free: set[str], value: str
 ) -> Across | None:
     """`free` names our columns that nothing else gives."""
     said = {heading: _said(kind, heading, free) for heading in headings}
@@ -54,15 +54,15 @@ def find(
     return Across(value, cells)
 
 
-def _said(kind: str, heading: str, free: set[str]) -> dict[str, str]:
+def _said(kind: Kind, heading: str, free: set[str]) -> dict[str, str]:
     """What a heading such as `Males 15-19` or `pop_2010` says; nothing if any of it is unclear."""
-    if kind == "observations" and "indicator" in free and (name := indicator_named(heading)):
+    if kind.has_rates and "indicator" in free and (name := indicator_named(heading)):
         return {"indicator": name}
     text, said = (
         re.sub(r"\((column \d+|number|years|[^)]*000s?|thousands)\)|\[yr\d+\]", "", plain(heading)),
         {},
     )
-    for name in sorted((*COUNTED.get(kind, ()), "count", "total", "number of"), key=len)[::-1]:
+    for name in sorted((*kind.counted, "count", "total", "number of"), key=len)[::-1]:
         text = _without(text, re.escape(name))[0]
     text, year = _without(text, r"(?:x|y|yr)?(?:1[2-9]|20)\d\d(?:\.0)?")
     if year:

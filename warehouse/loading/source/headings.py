@@ -1,7 +1,7 @@
 """The usual names of each column, in the languages in which files arrive."""
 
 import re
-from functools import lru_cache
+from functools import cache, lru_cache
 
 from brasshouse.warehouse.parsing.text import vocabulary, words
 
@@ -34,7 +34,7 @@ _SYNONYMS = {
     "age_months": "age in months, months, age at death months, edad meses, meses",
     "age_days": "age in days, days, age at death days, edad dias, dias",
     "age_unit": "age units, ageunit, unit of age, age type, unidad de edad, unidad edad, واحد سن",
-    "weight": "wt, wgt, weights, svy wt, perwt, pweight, person weight, sample weight,"
+    "sampling_weight": "wt, wgt, weights, svy wt, perwt, pweight, person weight, sample weight,"
     "sampling weight, survey weight, factor, expansion factor, factor de expansion, peso,"
     "peso amostral, ponderador, poids, ponderation, وزن",
     "count": "n, number, num, counts, freq, frequency, value, obs value, numero, nombre, effectif,"
@@ -65,6 +65,10 @@ _SYNONYMS = {
     "series": "series name, method",
     "indicator": "indicator name, measure, variable, indicador, indicateur",
     "value": "estimate, rate, obs value, observation value, valor, valeur",
+    "lower": "low, lo, lower bound, lower limit, lower ci, ci lower, ci low, lci, lcl, value low,"
+    "value lower, lower 95, lower 90, limite inferior",
+    "upper": "high, hi, upper bound, upper limit, upper ci, ci upper, ci high, uci, ucl,"
+    "value high, value upper, upper 95, upper 90, limite superior",
     "se": "standard error, std error, std err, stderr, sampling error, error estandar",
     "name": "area name, label, nombre, nome, nom, name en, shapename, نام",
     "parent": "parent area, parent code, parent id, belongs to, within",
@@ -73,21 +77,18 @@ _SYNONYMS = {
     "neighbour": "neighbor, neighbours, neighbors, borders, adjacent, vecino, vizinho, voisin",
 }
 # What the count of each kind may be headed.
-COUNTED = {
-    "population": vocabulary(
-        "population, pop, persons, people, inhabitants, total population, poblacion, habitantes,"
-        "poblacion total, personas, populacao, pessoas, جمعیت, السكان, население"
-    ),
-    "deaths": vocabulary(
-        "deaths, registered deaths, total deaths, defunciones, muertes, obitos, deces, فوت, الوفيات"
-    ),
-    "births": vocabulary(
-        "births, live births, registered births, total births, nacimientos, nacidos vivos,"
-        "nascimentos, nascidos vivos, naissances, ولادت, المواليد"
-    ),
-    "migrants": vocabulary("migrants, net migrants, net migration, migration, saldo migratorio"),
-}
-_FREQUENCIES = vocabulary("freq, frequency, women, number of women, number of persons")
+PEOPLE = vocabulary(
+    "population, pop, persons, people, inhabitants, total population, poblacion, habitantes,"
+    "poblacion total, personas, populacao, pessoas, جمعیت, السكان, население"
+)
+DEATHS = vocabulary(
+    "deaths, registered deaths, total deaths, defunciones, muertes, obitos, deces, فوت, الوفيات"
+)
+BIRTHS = vocabulary(
+    "births, live births, registered births, total births, nacimientos, nacidos vivos,"
+    "nascimentos, nascidos vivos, naissances, ولادت, المواليد"
+)
+MIGRANTS = vocabulary("migrants, net migrants, net migration, migration, saldo migratorio")
 _CHILDREN = {
     "male": ("male", "males", "m", "boys", "sons"),
     "female": ("female", "females", "f", "girls", "daughters"),
@@ -105,35 +106,55 @@ def plain_heading(heading: str) -> str:
     return words(spaced.replace("%", " percent "))
 
 
-@lru_cache(maxsize=256)
-def synonyms(kind: str, column: str) -> frozenset[str]:
-    """The other names of one of our columns in a file of this kind."""
-    count, _, sex = column.partition("_")
-    if sex in _CHILDREN:
-        return _by_sex(synonyms(kind, count) | {count}, _CHILDREN[sex])
-    if column == "weight" and kind != "census":  # in a registry, a weight is the child's
-        return frozenset()
-    if column == "date" and kind == "births":
-        return synonyms("deaths", "birth_date") | vocabulary("event date, fecha, data, تاریخ")
+@cache
+def usual_names(column: str) -> frozenset[str]:
+    """The other headings of one of our columns, in most kinds of file."""
     names = vocabulary(_SYNONYMS[column]) if column in _SYNONYMS else frozenset()
     if column == "area":
-        names |= {f"{name} {end}" for name in (*names, "area") for end in ("name", "code", "id")}
-        return names - {"area name"} | {"code", "id"} if kind == "areas" else names
-    if column == "count":
-        counted = COUNTED.get(kind, frozenset())
-        return (_FREQUENCIES if kind == "census" else names) | _counts(counted)
-    if kind == "census":  # beside a person, these are mostly last year's events
-        names -= {"births", "deaths", "child deaths"}
-    if column == "year" and kind == "births":
-        return names | {"year of birth", "birth year"}
-    return names | _counts(names) if column in ("ceb", "cd", "cs") else names
+        return names | {f"{n} {end}" for n in (*names, "area") for end in ("name", "code", "id")}
+    return numbers_of(names) if column in ("ceb", "cd", "cs") else names
 
 
-def _counts(names: frozenset[str]) -> frozenset[str]:
+@cache
+def numbers_of(names: frozenset[str]) -> frozenset[str]:
+    """These names, and each as in `number of deaths`."""
     starts = ("", "number of ", "no of ", "n ", "total ", "numero de ", "nombre de ", "تعداد ")
     return frozenset(start + name for name in names for start in starts)
 
 
-def _by_sex(names: frozenset[str], sexes: tuple[str, ...]) -> frozenset[str]:
-    forms = [(f"{name} {sex}", f"{sex} {name}") for name in names for sex in sexes]
+@cache
+def by_sex(names: frozenset[str], sex: str) -> frozenset[str]:
+    """These names of a count of children, each as in `sons dead` and `dead male`."""
+    forms = [(f"{name} {word}", f"{word} {name}") for name in names for word in _CHILDREN[sex]]
     return frozenset(form for pair in forms for form in pair)
+
+
+# The headings in which some kinds differ from the rest. Beside a person, `births` and `deaths` are
+# mostly those of the last year.
+BESIDE_A_PERSON = {
+    "count": vocabulary("freq, frequency, women, number of women, number of persons"),
+    "ceb": numbers_of(vocabulary(_SYNONYMS["ceb"]) - {"births"}),
+    "cd": numbers_of(vocabulary(_SYNONYMS["cd"]) - {"deaths", "child deaths"}),
+    "weight": vocabulary(_SYNONYMS["sampling_weight"]),
+}
+OF_A_BIRTH = {
+    "date": usual_names("birth_date") | vocabulary("event date, fecha, data, تاریخ"),
+    "year": usual_names("year") | {"year of birth", "birth year"},
+}
+EXCESS_DEATHS = ("under_five_deaths", "total_deaths")
+OF_A_CRISIS = {
+    "name": vocabulary("event, event name, crisis name, name of crisis, disaster, description"),
+    "start": usual_names("start") | vocabulary("start year, first year, year from, from year"),
+    "end": usual_names("end") | vocabulary("end year, last year, year to, to year"),
+    "under_five_deaths": frozenset(
+        form
+        for age in ("under five", "under 5", "under5", "u5", "child", "0 4")
+        for deaths in ("deaths", "excess deaths", "excess")
+        for form in (f"{age} {deaths}", f"{deaths} {age}", f"excess {age} deaths")
+    ),
+    "total_deaths": vocabulary(
+        "deaths, excess deaths, total excess deaths, excess total deaths, all deaths, death toll,"
+        "deaths all ages, deaths at all ages, all age deaths, excess deaths all ages, excess,"
+        "excess deaths at all ages, excess deaths total, deaths total, excess all ages"
+    ),
+}

@@ -1,101 +1,226 @@
-"""The kinds of file, and the columns of each."""
+"""The kinds of file: the columns of each, and the traits by which the loader treats it."""
 
 import tempfile
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import Enum
+from functools import cached_property
 from pathlib import Path
 
 from brasshouse.warehouse.errors import BrasshouseError
-from brasshouse.warehouse.loading.source.headings import plain_heading, synonyms
+from brasshouse.warehouse.loading.source import headings
+from brasshouse.warehouse.loading.source.headings import plain_heading, usual_names
 from brasshouse.warehouse.parsing.names import nearest
+from brasshouse.warehouse.parsing.text import vocabulary
 from brasshouse.warehouse.readers import formats
 from brasshouse.warehouse.readers.table import ReadOptions
 
 CHILDREN = tuple(f"{n}{sex}" for n in ("ceb", "cd", "cs") for sex in ("", "_male", "_female"))
 SUBGROUPS = ("residence", "education", "wealth")
-SURVEYS = ("dhs", "mics")
-CENSUSES = ("census", "sbh", "population")
-EVENTS = ("deaths", "births", "migrants")
-
 AGES = ("age", "age_months", "age_days")
+
 _WHEN = ("date", "year", "month", "day", "start", "end")
+_RATE = ("indicator", "sex", "year", "date", "value", "lower", "upper")
 
 
-@dataclass(frozen=True)
+class Timing(Enum):
+    """How the rows of a kind are placed in time."""
+
+    REFERENCE_DATE = "one date for everybody, as in a census"
+    PERIOD = "the day or the period in which events happened"
+    YEAR = "the year that a figure refers to"
+    NONE = "not by a column of the file"
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Kind:
     name: str
     about: str
+    loader: str = ""  # its function in `loading/tables`, as module:function
     columns: tuple[str, ...] = ()
     required: tuple[str, ...] = ()  # a birth date stands in for `age`
+    timing: Timing = Timing.NONE
+    measure: str | None = None  # the column that holds a row's figure
+    counted: frozenset[str] = frozenset()  # the words for what `count` counts
+    # Headings that replace the usual ones of a column, in this kind alone.
+    headings: Mapping[str, frozenset[str]] = field(default_factory=dict)
+    is_survey: bool = False  # its files are read by `loading/surveys`
+    files_are_one_source: bool = False
+    lists_persons: bool = False  # a row is a person, even beside a count
+    lists_everybody: bool = False  # every age has people, so an absent age is worth a warning
+    may_be_negative: bool = False
+    may_be_in_future: bool = False
+    takes_any_column: bool = False  # every column of numbers is read, under its own name
+
+    @property
+    def has_counts(self) -> bool:
+        """Whether it counts people or events, which add up from areas to their parents."""
+        return self.is_survey or self.measure in ("count", "women")
+
+    @property
+    def has_children(self) -> bool:
+        return "ceb" in self.columns
+
+    @property
+    def groups_women(self) -> bool:
+        """Whether a row is an age group of women, with the children of them all."""
+        return self.measure == "women"
+
+    @property
+    def has_rates(self) -> bool:
+        """Whether its indicators are ours, such as u5mr."""
+        return "indicator" in self.required
+
+    @property
+    def declares_areas(self) -> bool:
+        return "parent" in self.columns
+
+    def synonyms(self, column: str) -> frozenset[str]:
+        """The other headings under which one of our columns is recognised."""
+        count, _, sex = column.partition("_")
+        if sex in ("male", "female"):
+            return headings.by_sex(self.synonyms(count) | {count}, sex)
+        names = self.headings.get(column, usual_names(column))
+        return names | headings.numbers_of(self.counted) if column == "count" else names
+
+    @cached_property
+    def _every_heading(self) -> frozenset[str]:
+        return frozenset(map(plain_heading, self.columns)).union(*map(self.synonyms, self.columns))
 
     def is_heading(self, text: str) -> bool:
-        heading = plain_heading(text)
-        return any(
-            heading == plain_heading(column) or heading in synonyms(self.name, column)
-            for column in self.columns
-        )
+        return plain_heading(text) in self._every_heading
 
 
-KINDS = {
-    kind.name: kind
-    for kind in (
-        Kind(
-            "census",
-            "One row per person, or per woman, with children born and dead",
-            (
-                *("area", "date", "year", "sex", "age", "birth_date", "weight", "count"),
-                *(*CHILDREN, "ever_married", *SUBGROUPS, "household", "cluster", "stratum"),
-            ),
-            ("age",),
+_LIST = (
+    Kind(
+        name="census",
+        about="One row per person, or per woman, with children born and dead",
+        loader="censuses:load_censuses",
+        columns=(
+            *("area", "date", "year", "sex", "age", "age_unit", "birth_date", "weight", "count"),
+            *(*CHILDREN, "ever_married", *SUBGROUPS, "household", "cluster", "stratum"),
         ),
-        Kind("dhs", "A DHS women's or births file, as downloaded"),
-        Kind("mics", "MICS women's and birth history files, as downloaded"),
-        Kind(
-            "sbh",
-            "Women, children born and children dead, by the women's age group",
-            ("area", "date", "year", "age", "sex", "women", *CHILDREN, *SUBGROUPS),
-            ("age", "women"),
+        required=("age",),
+        timing=Timing.REFERENCE_DATE,
+        measure="count",
+        headings=headings.BESIDE_A_PERSON,
+        lists_persons=True,
+    ),
+    Kind(name="dhs", about="A DHS women's or births file, as downloaded", is_survey=True),
+    Kind(
+        name="mics",
+        about="MICS women's and birth history files, as downloaded",
+        is_survey=True,
+        files_are_one_source=True,
+    ),
+    Kind(
+        name="sbh",
+        about="Women, children born and children dead, by the women's age group",
+        loader="censuses:load_censuses",
+        columns=("area", "date", "year", "age", "sex", "women", *CHILDREN, *SUBGROUPS),
+        required=("age", "women"),
+        timing=Timing.REFERENCE_DATE,
+        measure="women",
+    ),
+    Kind(
+        name="population",
+        about="People counted, by sex and age",
+        loader="censuses:load_censuses",
+        columns=("area", "date", "year", "sex", "age", "age_unit", "count", "weight"),
+        required=("age",),
+        timing=Timing.REFERENCE_DATE,
+        measure="count",
+        counted=headings.PEOPLE,
+        lists_everybody=True,
+        may_be_in_future=True,
+    ),
+    Kind(
+        name="deaths",
+        about="Registered deaths, as records or counts",
+        loader="events:load_events",
+        columns=(
+            *("area", *_WHEN, "sex", *AGES, "age_unit", "birth_date"),
+            *("count", "weight", "cause"),
         ),
-        Kind(
-            "population",
-            "People counted, by sex and age",
-            ("area", "date", "year", "sex", "age", "count", "weight"),
-            ("age",),
-        ),
-        Kind(
-            "deaths",
-            "Registered deaths, as records or counts",
-            ("area", *_WHEN, "sex", *AGES, "age_unit", "birth_date", "count", "weight", "cause"),
-            ("age",),
-        ),
-        Kind("births", "Registered births, as records or counts", ("area", *_WHEN, "sex", "count")),
-        Kind(
-            "migrants",
-            "Net migrants, by sex and age",
-            ("area", *_WHEN, "sex", "age", "count", "weight"),
-            ("age",),
-        ),
-        Kind(
-            "observations",
-            "Ready-made rates",
-            (
-                *("area", "source", "source_type", "series", "indicator", "sex", "year", "date"),
-                *("value", "se"),
-            ),
-            ("indicator", "value"),
-        ),
-        Kind(
-            "areas",
-            "Areas with their parents, borders, or GeoJSON outlines",
-            ("area", "name", "parent", "aliases", "union_of", "neighbour", "outline"),
-            ("area",),
-        ),
-        Kind(
-            "indicators",
-            "Covariates and other health indicators, by area and year",
-            ("area", "year", "date", "indicator", "value"),
-        ),
-    )
-}
+        required=("age",),
+        timing=Timing.PERIOD,
+        measure="count",
+        counted=headings.DEATHS,
+    ),
+    Kind(
+        name="births",
+        about="Registered births, as records or counts",
+        loader="events:load_events",
+        columns=("area", *_WHEN, "sex", "count", "weight"),
+        timing=Timing.PERIOD,
+        measure="count",
+        counted=headings.BIRTHS,
+        headings=headings.OF_A_BIRTH | {"weight": frozenset()},
+    ),
+    Kind(
+        name="migrants",
+        about="Net migrants, by sex and age",
+        loader="events:load_events",
+        columns=("area", *_WHEN, "sex", "age", "count", "weight"),
+        required=("age",),
+        timing=Timing.PERIOD,
+        measure="count",
+        counted=headings.MIGRANTS,
+        may_be_negative=True,
+    ),
+    Kind(
+        name="observations",
+        about="Ready-made rates",
+        loader="rates:load_rates",
+        columns=("area", "source", "source_type", "series", *_RATE, "se", "window"),
+        required=("indicator", "value"),
+        timing=Timing.YEAR,
+        measure="value",
+        headings={"lower": frozenset(), "upper": frozenset()},
+    ),
+    Kind(
+        name="reference",
+        about="Somebody else's estimates, which are shown and never fitted",
+        loader="reference:load_reference",
+        columns=("area", "source", *_RATE, "window"),
+        required=("indicator", "value"),
+        timing=Timing.YEAR,
+        measure="value",
+        headings={"source": usual_names("source") | vocabulary("publisher, made by, producer")},
+        may_be_in_future=True,
+    ),
+    Kind(
+        name="crises",
+        about="Wars, famines, disasters and epidemics, with their years",
+        loader="crises:load_crises",
+        columns=("area", "name", "year", "date", "start", "end", *headings.EXCESS_DEATHS),
+        required=("name",),
+        timing=Timing.PERIOD,
+        headings=headings.OF_A_CRISIS,
+    ),
+    Kind(
+        name="areas",
+        about="Areas with their parents, borders, or GeoJSON outlines",
+        loader="areas:load_areas",
+        columns=("area", "name", "parent", "aliases", "union_of", "neighbour", "outline"),
+        required=("area",),
+        headings={"area": usual_names("area") - {"area name"} | {"code", "id"}},
+    ),
+    Kind(
+        name="indicators",
+        about="Covariates and other health indicators, by area and year",
+        loader="indicators:load_indicators",
+        columns=("area", "year", "date", "indicator", "value"),
+        timing=Timing.YEAR,
+        measure="value",
+        may_be_in_future=True,
+        takes_any_column=True,
+    ),
+)
+KINDS = {kind.name: kind for kind in _LIST}
+SURVEYS = tuple(kind.name for kind in _LIST if kind.is_survey)
+CENSUSES = tuple(kind.name for kind in _LIST if kind.timing is Timing.REFERENCE_DATE)
+EVENTS = tuple(kind.name for kind in _LIST if kind.timing is Timing.PERIOD and kind.has_counts)
 
 
 def kind_named(name: str) -> Kind:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from brasshouse.warehouse.errors import BrasshouseError
+from brasshouse.warehouse.loading.source.kinds import KINDS
 from brasshouse.warehouse.loading.source.landing import Raw
 from brasshouse.warehouse.loading.source.remove import remove_source, sources_named
 from brasshouse.warehouse.loading.source.request import LoadReport
@@ -15,8 +16,6 @@ from brasshouse.warehouse.storage.database import Connection, column, records
 
 # With any of these changed, a file gives other rows, or the same rows for another place or time.
 _SELECTING = ("sheet", "member", "keep", "skip", "set", "date")
-# One file can hold several things of these kinds, told apart by the columns that are mapped.
-_BY_COLUMNS = ("areas", "indicators", "observations")
 
 
 def make_room(con: Connection, upload: Upload, report: LoadReport, *, replace: bool) -> None:
@@ -98,7 +97,8 @@ def _options(upload: Upload) -> dict[str, Any]:
 
 def _selection(kind: str, options: Mapping[str, Any]) -> list[object]:
     mapping = options.get("map", {})
-    columns = mapping if kind in _BY_COLUMNS else mapping.get("count")
+    # A file without counts can hold several things, told apart by the columns that are mapped.
+    columns = mapping.get("count") if KINDS[kind].has_counts else mapping
     return [columns, *(options.get(name) for name in _SELECTING)]
 
 

@@ -26,7 +26,8 @@ def load_censuses(upload: Upload, sheets: Sequence[Sheet]) -> None:
     rows, years = read_people(sheets)
     if not years:
         enter(rows, upload)  # which says why no row is left
-    if upload.kind == "census":
+    kind = sheets[0].layout.kind
+    if kind.lists_persons:
         _check_persons(rows)
     moments = [upload.recipe.date] if upload.recipe.date else list(map(Moment.at, years))
     for moment, source in zip(moments, _names(upload.source, moments), strict=True):
@@ -37,10 +38,10 @@ def load_censuses(upload: Upload, sheets: Sequence[Sheet]) -> None:
                 where = f"({own} OR NOT coalesce(list_contains({years}::DOUBLE[], time), false))"
         enter(rows, upload, source=source, moment=moment, where=where)
         people = f"FROM ({rows.used}) WHERE {own or 'true'}"
-        if upload.kind == "population":
-            _add_population(rows, source, moment, people)
-        else:
+        if kind.has_children:
             _tabulate(rows, source, people)
+        else:
+            _add_population(rows, source, moment, people)
 
 
 def _names(name: str, moments: Sequence[Moment]) -> list[str]:
@@ -85,7 +86,7 @@ def _add_population(rows: Rows, source: str, moment: Moment, people: str) -> Non
 
 def _tabulate(rows: Rows, source: str, people: str) -> None:
     layout = rows.sheets[0].layout
-    is_sbh = layout.kind == "sbh"
+    is_sbh = layout.kind.groups_women
     left_out = "_file, time" + ", sex" * (is_sbh or "sex" not in layout)
     left_out += ", age_end" * rows.single_years  # one key fewer to group by
     rows.con.execute(

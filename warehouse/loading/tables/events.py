@@ -8,6 +8,7 @@ import pyarrow as pa
 from brasshouse.sql.tables.inputs import EVENTS
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.loading.columns.sheet import Sheet
+from brasshouse.warehouse.loading.source.kinds import KINDS
 from brasshouse.warehouse.loading.source.request import LoadReport
 from brasshouse.warehouse.loading.source.upload import Upload
 from brasshouse.warehouse.loading.tables import periods
@@ -27,12 +28,14 @@ def load_events(upload: Upload, sheets: Sequence[Sheet]) -> None:
     rows, _ = read_people(sheets)
     con, ours = rows.con, sheets[0].ours
     enter(rows, upload)
-    has_age = upload.kind != "births"
+    kind = sheets[0].layout.kind
+    has_age = "age" in kind.columns
     con.execute(f"""
         CREATE OR REPLACE TEMP TABLE {_EVENTS} AS
         SELECT _file, reported_area::VARCHAR AS reported_area, start_date, end_date,
             sex::VARCHAR AS sex, {"age, age_end" if has_age else "NULL AS age, NULL AS age_end"},
             {"cause" if "cause" in ours else "NULL"}::VARCHAR AS cause,
+            {"neonatal" if "age_days" in kind.columns else "NULL::BOOLEAN"} AS neonatal,
             sum({rows.measure})::DOUBLE AS count
         FROM ({rows.used}) GROUP BY ALL""")
     _refuse_backward_periods(con)
@@ -47,9 +50,10 @@ def load_events(upload: Upload, sheets: Sequence[Sheet]) -> None:
     con.execute(
         f"""INSERT INTO {EVENTS.path} BY NAME
         SELECT ? AS source, ? AS kind, reported_area, year, first AS start_date, after AS end_date,
-            sex, age, age_end, cause, sum(count * share) AS count
+            sex, age, age_end, cause, neonatal, sum(count * share) AS count
         FROM {_EVENTS} JOIN _parts USING (start_date, end_date)
-        GROUP BY reported_area, year, first, after, sex, age, age_end, cause ORDER BY ALL""",
+        GROUP BY reported_area, year, first, after, sex, age, age_end, cause, neonatal
+        ORDER BY ALL""",
         [upload.source, upload.kind],
     )
     con.unregister("_parts")
@@ -149,7 +153,7 @@ def _describe(con: Connection, upload: Upload, report: LoadReport) -> None:
     if partly:
         report.notes.append(f"Parts of years are covered: {listed(partly)}.")
     thin = [str(year) for year, count in years.items() if count < _THIN_YEAR * max(years.values())]
-    if thin and upload.kind != "migrants" and len(partly) < len(years):
+    if thin and not KINDS[upload.kind].may_be_negative and len(partly) < len(years):
         report.warnings.append(
             f"{upload.source} has few {upload.kind} in {listed(thin)}. If those are only late "
             "registrations, load all years' files together under one --source."
@@ -157,7 +161,7 @@ def _describe(con: Connection, upload: Upload, report: LoadReport) -> None:
 
 
 def _unknown(con: Connection, upload: Upload) -> str:
-    names = ("sex",) if upload.kind == "births" else ("age", "sex")
+    names = [name for name in ("age", "sex") if name in KINDS[upload.kind].columns]
     query = f"SELECT sum(count) FROM {EVENTS.path} WHERE source = ? AND {{}} IS NULL"
     counts = {name: scalar(con, query.format(name), upload.source) for name in names}
     return "".join(f"; {count:,.0f} of unknown {name}" for name, count in counts.items() if count)

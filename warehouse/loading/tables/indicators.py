@@ -11,7 +11,6 @@ from brasshouse.warehouse.loading.columns.cells import Cells
 from brasshouse.warehouse.loading.columns.figures import read_figures
 from brasshouse.warehouse.loading.columns.sheet import TEXT, Sheet
 from brasshouse.warehouse.loading.columns.typed import Typed
-from brasshouse.warehouse.loading.source.kinds import KINDS
 from brasshouse.warehouse.loading.source.upload import Upload
 from brasshouse.warehouse.loading.tables import rows
 from brasshouse.warehouse.loading.tables.rows import TABLE
@@ -85,7 +84,7 @@ def _typed(sheet: Sheet) -> Typed:
 def _own_columns(sheet: Sheet) -> dict[str, str]:
     """Every other column that holds numbers, under a key in `sheet.ours`, with its name."""
     layout = sheet.layout
-    own = {ours: tidy(ours) for ours in sheet.ours if ours not in KINDS["indicators"].columns}
+    own = {ours: tidy(ours) for ours in sheet.ours if ours not in layout.kind.columns}
     ignored = {ours for ours, theirs in sheet.recipe.map.items() if not theirs}
     skipped = []
     for name in (

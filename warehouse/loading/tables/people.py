@@ -53,7 +53,7 @@ def _read_table(files: Sequence[Typed]) -> Rows:
     age = {"age": "age, age_end, _from, _to"} if "age" in first.columns else {}
     last = {"sex": "sex", "area": "reported_area"}
     period = "time" if "time" in first.columns else "start_date, end_date"
-    measure = "women" if kind == "sbh" else "count"
+    measure = "women" if kind.groups_women else "count"
     counts = totals.Counts(con, sheet.report, TABLE, period, measure, age | groups | last)
 
     dividing = _dividing(counts, list(unread))
@@ -65,7 +65,7 @@ def _read_table(files: Sequence[Typed]) -> Rows:
         age_bounds.set_aside_wide_groups(
             con, TABLE, counts.keys(list(others)), measure, totals.TOTAL
         )
-    if kind == "population" and (gap := age_bounds.first_gap(con, TABLE)):
+    if kind.lists_everybody and (gap := age_bounds.first_gap(con, TABLE)):
         sheet.report.warnings.append(
             f"{sheet.name}: ages without a row count as nobody, such as {gap[1]} in {gap[0]}."
         )
@@ -73,7 +73,7 @@ def _read_table(files: Sequence[Typed]) -> Rows:
         f"SELECT count(*), count(DISTINCT hash({counts.keys(list(counts.dimensions))})), "
         f"max({measure}) FROM {TABLE} WHERE _aside IS NULL"
     ).fetchall()[0]
-    if kind != "census" and used <= _RECORDS_PER_CELL * cells and (largest or 0) > 1:
+    if not kind.lists_persons and used <= _RECORDS_PER_CELL * cells and (largest or 0) > 1:
         totals.check_repeats(counts)
         if dividing:
             _say_added_up(sheet, [unread[name] for name in dividing], dividing[0])

@@ -22,10 +22,21 @@ _SOURCE_TYPES = {
     "survey": vocabulary("survey, surveys, dhs, mics, encuesta, enquête"),
     "registry": vocabulary("registry, register, vr, crvs, vital registration, registro"),
 }
+_FIGURES = ("value", "se", "lower", "upper")
 _RATE = "reported_area, origin, series, indicator, sex, time, value, se"
 
 
 def load_rates(upload: Upload, sheets: Sequence[Sheet]) -> None:
+    found = read_rates(upload, sheets)
+    rows.enter(found, upload)
+    found.con.execute(
+        f"INSERT INTO {RATES.path} BY NAME SELECT ? AS source, * EXCLUDE (_file, lower, upper) "
+        f"RENAME (time AS year) FROM ({found.used})",
+        [upload.source],
+    )
+
+
+def read_rates(upload: Upload, sheets: Sequence[Sheet]) -> rows.Rows:
     found = rows.stored([_typed(sheet, upload.source) for sheet in sheets])
     con = found.con
     con.execute(f"""
@@ -33,17 +44,12 @@ def load_rates(upload: Upload, sheets: Sequence[Sheet]) -> None:
             SELECT rowid FROM {TABLE} WHERE _aside IS NULL
             QUALIFY row_number() OVER (PARTITION BY {_RATE} ORDER BY _file, _row) > 1)""")
     _check_values(con)
-    rows.enter(found, upload)
-    con.execute(
-        f"INSERT INTO {RATES.path} BY NAME SELECT ? AS source, * EXCLUDE (_file) "
-        f"RENAME (time AS year) FROM ({found.used})",
-        [upload.source],
-    )
+    return found
 
 
 def _typed(sheet: Sheet, source: str) -> Typed:
     when = times.rate_time(sheet)
-    figures = read_figures(sheet, [name for name in ("value", "se") if name in sheet.ours])
+    figures = read_figures(sheet, [name for name in _FIGURES if name in sheet.ours])
     scale = sheet.recipe.scale or 1
     sex = dimensions.read_sex(sheet, is_table=True).columns["sex"]
     columns = {
@@ -54,7 +60,7 @@ def _typed(sheet: Sheet, source: str) -> Typed:
         "indicator": _chosen(sheet, "indicator"),
         "sex": f"coalesce({sex}::VARCHAR, 'both')",
         **when.columns,
-        **{name: f"({figures.get(name, 'NULL')})::DOUBLE * {scale}" for name in ("value", "se")},
+        **{name: f"({figures.get(name, 'NULL')})::DOUBLE * {scale}" for name in _FIGURES},
     }
     asides = [
         *when.asides,
@@ -96,7 +102,8 @@ def _check_values(con: Connection) -> None:
     """A rate in the wrong unit would pass for an extreme one."""
     used = f"FROM {TABLE} WHERE _aside IS NULL"
     highest = """CASE WHEN indicator LIKE '%completeness' THEN 3
-        WHEN indicator = 'life_expectancy' THEN 120 ELSE 1000 END"""
+        WHEN indicator = 'life_expectancy' THEN 120 WHEN indicator LIKE '%deaths' THEN 1e9
+        ELSE 1000 END"""
     for row in records(
         con, f"{used} AND (value < 0 OR se < 0 OR value > {highest}) ORDER BY _file, _row LIMIT 1"
     ):

@@ -113,8 +113,13 @@ def enter(
     source: str | None = None,
     moment: Moment | None = None,
     where: str | None = None,
+    expected: Sequence[str] = (),
 ) -> None:
-    """Register a source with its rows set aside. `where` picks its rows, if it has only some."""
+    """Register a source with its rows set aside.
+
+    `where` picks the source's rows, if it has only some. `expected` are further reasons for which
+    setting a row aside is no loss.
+    """
     con, source = rows.con, source or upload.source
     own = f"FROM ({rows.reasons}) WHERE {where or 'true'}"
     aside = f"SELECT _file, _row, reason {own} AND reason IS NOT NULL"
@@ -136,7 +141,7 @@ def enter(
             FROM {SET_ASIDE.path} WHERE source = {literal(source)}"""
     found = con.execute(f"{query} GROUP BY 1 ORDER BY 2 DESC, 1").fetchall()
     set_aside = sum(count for _, count, *_ in found)
-    _explain(rows, source, read, found)
+    _explain(rows, source, read, found, (*_EXPECTED, *expected))
     register(
         con,
         upload,
@@ -171,14 +176,16 @@ def _warn_of_blank_cells(rows: Rows, own: str) -> None:
         )
 
 
-def _explain(rows: Rows, source: str, read: int, found: Sequence[Any]) -> None:
+def _explain(
+    rows: Rows, source: str, read: int, found: Sequence[Any], harmless: tuple[str, ...]
+) -> None:
     """Say why rows were set aside, and refuse a file of which most are faulty."""
     lines: dict[bool, list[tuple[int, str]]] = {True: [], False: []}
     for reason, count, file, row in found:
         many = f"{count:,} rows of {file}, from row {row}" if count > 1 else f"row {row} of {file}"
         if row is None:
             many = f"{count:,} of the rows of {file}"
-        lines[reason.startswith(_EXPECTED)].append((count, f"Set aside {many}: {reason}."))
+        lines[reason.startswith(harmless)].append((count, f"Set aside {many}: {reason}."))
     expected, faulty = (sum(count for count, _ in lines[is_so]) for is_so in (True, False))
     is_all_aside = expected == read and not scalar(rows.con, f"SELECT 1 FROM ({rows.used}) LIMIT 1")
     if 2 * faulty > read - expected or is_all_aside:

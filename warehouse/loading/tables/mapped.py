@@ -1,0 +1,36 @@
+"""Load a source of any kind whose columns are mapped to ours, which is every kind but surveys."""
+
+from collections.abc import Callable, Sequence
+from pkgutil import resolve_name
+
+from brasshouse.warehouse.loading.columns import intake
+from brasshouse.warehouse.loading.columns.sheet import Sheet
+from brasshouse.warehouse.loading.source.kinds import KINDS, Kind
+from brasshouse.warehouse.loading.source.register import make_room
+from brasshouse.warehouse.loading.source.request import LoadReport, LoadRequest
+from brasshouse.warehouse.loading.source.upload import Upload
+from brasshouse.warehouse.readers.table import FileTable
+from brasshouse.warehouse.storage.database import Connection
+
+Loader = Callable[[Upload, Sequence[Sheet]], None]
+
+
+def loader_of(kind: Kind) -> Loader:
+    loader: Loader = resolve_name(f"{__package__}.{kind.loader}")
+    return loader
+
+
+def load_mapped(
+    con: Connection,
+    upload: Upload,
+    request: LoadRequest,
+    report: LoadReport,
+    counting: intake.Counting | None = None,
+    tables: list[FileTable] | None = None,
+) -> None:
+    """`tables` stand in for the upload's files, and `counting` for the landing of their rows."""
+    tables = tables or intake.open_tables(upload)
+    upload = intake.with_shipped_spec(upload, request, tables[0], report)
+    make_room(con, upload, report, replace=request.replace)
+    sheets = intake.open_sheets(con, upload, tables, report, counting)
+    loader_of(KINDS[upload.kind])(upload, sheets)
