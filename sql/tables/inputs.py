@@ -154,6 +154,8 @@ SET_ASIDE = Table(
     name="set_aside",
     about="One row per row of a loaded file that entered no tabulation, with the reason.",
     writer="archive",
+    sharing="never",
+    kept=False,
     columns=(
         SOURCE,
         Column("file_name", "VARCHAR", "Name of the file that holds the row."),

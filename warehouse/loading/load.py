@@ -3,40 +3,27 @@
 import os
 import re
 import tempfile
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
 from pathlib import Path
 
 from brasshouse.warehouse.errors import BrasshouseError
-from brasshouse.warehouse.loading.columns import intake
-from brasshouse.warehouse.loading.columns.sheet import Sheet
-from brasshouse.warehouse.loading.source.kinds import CENSUSES, EVENTS, SURVEYS, kind_named
+from brasshouse.warehouse.loading.source.kinds import kind_named
 from brasshouse.warehouse.loading.source.recipe import recipe_for
 from brasshouse.warehouse.loading.source.register import make_room
 from brasshouse.warehouse.loading.source.request import LoadReport, LoadRequest
 from brasshouse.warehouse.loading.source.upload import Upload, checksums_of
 from brasshouse.warehouse.loading.surveys.load import load_survey
-from brasshouse.warehouse.loading.tables.areas import load_areas
-from brasshouse.warehouse.loading.tables.censuses import load_censuses
-from brasshouse.warehouse.loading.tables.events import load_events
-from brasshouse.warehouse.loading.tables.indicators import load_indicators
-from brasshouse.warehouse.loading.tables.rates import load_rates
+from brasshouse.warehouse.loading.tables.mapped import load_mapped
 from brasshouse.warehouse.parsing.text import tidy
 from brasshouse.warehouse.storage.database import Connection, scalar
 
-_LOADERS: dict[str, Callable[[Upload, Sequence[Sheet]], None]] = {
-    **dict.fromkeys(CENSUSES, load_censuses),
-    **dict.fromkeys(EVENTS, load_events),
-    "observations": load_rates,
-    "areas": load_areas,
-    "indicators": load_indicators,
-}
 # Without a limit, DuckDB would keep all of a census's rows in memory.
 _BASE_MEGABYTES, _MEGABYTES_PER_THREAD = 600, 300
 
 
 def load(con: Connection, request: LoadRequest) -> LoadReport:
-    kind_named(request.kind)
+    kind = kind_named(request.kind)
     threads = scalar(con, "SELECT current_setting('threads')")
     con.execute(f"SET memory_limit = '{_BASE_MEGABYTES + _MEGABYTES_PER_THREAD * threads}MB'")
     con.execute("SET max_vacuum_tasks = 0")  # or closing the file would rewrite the raw rows
@@ -48,21 +35,14 @@ def load(con: Connection, request: LoadRequest) -> LoadReport:
                     f"Two files would both be the source {upload.source!r}. Load them one at a "
                     "time, each with a --source; or give one --source to make them one."
                 )
-            if request.kind in SURVEYS:
+            if kind.is_survey:
                 make_room(con, upload, report, replace=request.replace)
                 load_survey(con, upload, report)
             else:
-                _load_mapped(con, upload, request, report)
+                load_mapped(con, upload, request, report)
     report.notes = list(dict.fromkeys(report.notes))
     report.warnings = list(dict.fromkeys(report.warnings))
     return report
-
-
-def _load_mapped(con: Connection, upload: Upload, request: LoadRequest, report: LoadReport) -> None:
-    tables = intake.open_tables(upload)
-    upload = intake.with_shipped_spec(upload, request, tables[0], report)
-    make_room(con, upload, report, replace=request.replace)
-    _LOADERS[upload.kind](upload, intake.open_sheets(con, upload, tables, report))
 
 
 def _uploads(request: LoadRequest, folder: Path, pool: Executor) -> Iterator[Upload]:
@@ -76,7 +56,8 @@ def _uploads(request: LoadRequest, folder: Path, pool: Executor) -> Iterator[Upl
             raise BrasshouseError("Name at least one file to load.")
         for file in files:
             _require_readable(file)
-        groups = [files] if request.source or request.kind == "mics" else [[f] for f in files]
+        are_one = request.source or kind_named(request.kind).files_are_one_source
+        groups = [files] if are_one else [[f] for f in files]
     elif not hasattr(files, "iloc"):
         raise BrasshouseError(
             f"load takes paths or a pandas DataFrame, not {type(files).__name__}."

@@ -103,3 +103,43 @@ def test_outlines_border_along_a_line_and_not_at_a_corner(loader):
 def test_an_outline_must_be_a_polygon(loader):
     point = feature("A", 0, 0) | {"geometry": {"type": "Point", "coordinates": [0, 0]}}
     assert "no polygon" in loader.refusal(json.dumps(point), "areas", "a.geojson")
+
+
+def test_a_reference_keeps_its_publisher_and_bounds(loader):
+    content = "year,indicator,value,low,high,made by\n2010,u5mr,80,70,92,UN\n2010.5,u5mr,85,,,WB\n"
+    loader(content, "reference")
+    query = "SELECT publisher, year, value, lower, upper FROM bh_data.reference_values ORDER BY 1"
+    assert loader.rows(query) == [("UN", 2010, 80, 70, 92), ("WB", 2010, 85, None, None)]
+    assert loader.rows("FROM bh_data.rates") == []
+
+
+def test_a_reference_has_one_estimate_a_year(loader):
+    content = "year,indicator,value\n2010.2,u5mr,80\n2010.7,u5mr,85\n"
+    assert "rows 2 and 3 give two values" in loader.refusal(content, "reference")
+
+
+@pytest.mark.parametrize(
+    ("content", "expected"),
+    [
+        ("area,name,year\nA,war,1994\n", [(1994, 1994, None, None)]),
+        ("event,year,excess deaths\nwar,1994-1996,900\n", [(1994, 1996, None, 900)]),
+        ("name,start,end,under-five deaths\nwar,1994-04-07,1995,50\n", [(1994, 1995, 50, None)]),
+        ("event,year,crisis,value\nwar,1993,0,5\nwar,1994,1,9\n", [(1994, 1994, None, None)]),
+    ],
+)
+def test_the_years_and_deaths_of_a_crisis(loader, content, expected):
+    loader(content, "crises")
+    query = "SELECT first_year, last_year, under_five_deaths, total_deaths FROM bh_data.crises"
+    assert loader.rows(query) == expected
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("name,start,end\nwar,1995,1994\n", "ends in 1994"),
+        ("name,year,u5 deaths,total deaths\nwar,1994,9,5\n", "more deaths under five"),
+        ("name,year\nwar,1994-1996\nwar,1995\n", "rows 2 and 3"),
+    ],
+)
+def test_an_impossible_crisis_is_refused(loader, content, cause):
+    assert cause in loader.refusal(content, "crises")

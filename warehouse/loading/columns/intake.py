@@ -23,7 +23,7 @@ FILTERED = "left out by the filter on "
 # A table of counts lands whole up to this width, since any column may divide its rows.
 _MOST_COLUMNS = 60
 # Lands a layout's wanted columns, some of them as text, without keeping the rows.
-Counting = Callable[[Layout, list[str], list[str]], Raw]
+Counting = Callable[[Upload, Layout, list[str], list[str]], Raw]
 
 
 def open_tables(upload: Upload) -> list[FileTable]:
@@ -67,7 +67,7 @@ def open_sheets(
         first = sheets[0].raw if sheets else None
         wanted = _wanted(layout, recipe)
         if counting:
-            raw = counting(layout, wanted, texts)
+            raw = counting(upload, layout, wanted, texts)
         else:
             raw = land(con, layout.table, wanted, texts, beside=first)
         fills = is_table(layout) and not layout.kind.declares_areas

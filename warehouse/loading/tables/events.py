@@ -46,7 +46,7 @@ def load_events(upload: Upload, sheets: Sequence[Sheet]) -> None:
         _refuse_overlapping_periods(con)
     if len(sheets) > 1:
         _refuse_overlapping_files(con)
-    con.register("_parts", _parts(list(counts), periods.covered(dated)))
+    con.register("_parts", _parts(list(counts), periods.covered(sheets[0].raw.days or dated)))
     con.execute(
         f"""INSERT INTO {EVENTS.path} BY NAME
         SELECT ? AS source, ? AS kind, reported_area, year, first AS start_date, after AS end_date,
