@@ -16,7 +16,7 @@ SHARED = Path(__file__).resolve().parents[2] / "shared"
 def main():
     trend = pd.read_csv(SHARED / "expected/sistan_u5mr.csv", index_col="year")
     one_draw = Surface(["Sistan"], trend.index.to_numpy(), trend[["value"]].to_numpy()[None])
-    rows = reductions(one_draw, goals=True).set_index(["from_year", "to_year"])
+    rows = reductions(one_draw, "u5mr").set_index(["from_year", "to_year"])
     yearly = rows.arr[[end - start == 1 for start, end in rows.index]]
     lower, upper = trend.loc[2015, ["lower", "upper"]]
     print(f"fall from 1962     {rows.reduction[1962, 2015]:.1f}%  (published 93%)")

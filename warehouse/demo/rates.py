@@ -109,7 +109,9 @@ def draw_rates(scenario: Scenario, geography: Geography, rng: np.random.Generato
         + _changes_of_pace(scenario, years)
     )
     child = _levelling_off(np.exp(log_child), ceiling=0.42)
-    adult_level = (child / 0.1) ** 0.5 * np.exp(0.08 * adult + swings(0.02, 0.02))
+    adult_level = (child / 0.1) ** 0.5 * np.exp(
+        0.08 * adult + scenario.adult_unevenness * swings(0.02, 0.02)
+    )
     adult_level *= scenario.adult_risk
     log_fertility = -scenario.fertility_decline * elapsed - 0.1 * development + 0.05 * fertile
     fertility = _levelling_off(scenario.fertility * np.exp(log_fertility), ceiling=7.5)

@@ -88,6 +88,7 @@ class Scenario:
     unevenness: float = 1.0  # scales the departures from a steady decline
     young_mother_risk: float = 1.6  # for the child of a 15-year-old; the excess is gone by 21
     adult_risk: float = 1.0  # multiplies the adult mortality that usually goes with the child's
+    adult_unevenness: float = 1.0  # scales how far adult mortality strays from the child's
     inequality_change: float = 0.0  # yearly growth of the gap between rich and poor, as a share
     paces: tuple[Pace, ...] = ()
     crises: tuple[Crisis, ...] = ()

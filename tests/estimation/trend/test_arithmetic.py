@@ -7,13 +7,14 @@ from brasshouse.estimation.trend import child
 from brasshouse.estimation.trend.covariates import COMMON_PATH, regressors
 from brasshouse.estimation.trend.space import closeness
 from brasshouse.estimation.trend.surface import Surface
-from brasshouse.warehouse.estimates.answers.progress import correlations, reductions
+from brasshouse.warehouse.estimates.answers.correlations import correlations
+from brasshouse.warehouse.estimates.answers.progress import reductions
 
 
 def test_progress_reproduces_the_published_figures_for_sistan(shared):
     trend = pd.read_csv(shared / "expected/sistan_u5mr.csv")
     surface = Surface(["Sistan"], trend.year.to_numpy(), trend[["value"]].to_numpy()[None])
-    rows = reductions(surface, goals=True).set_index(["from_year", "to_year"])
+    rows = reductions(surface, "u5mr").set_index(["from_year", "to_year"])
     assert round(rows.reduction[1962, 2015]) == 93
     assert round(rows.reduction[1990, 2015]) == 80
     assert round(rows.arr[[end - start == 1 for start, end in rows.index]].median()) == 5
@@ -25,7 +26,7 @@ def test_progress_is_computed_draw_by_draw():
     years = np.arange(1990, 2031)
     levels, rates = np.array([400, 100, 150, 300]), np.array([0.02, 0.04, 0.05, 0.07])
     draws = levels * np.exp(-np.outer(years - 1990, rates))
-    rows = reductions(Surface(["a"], years, draws[None]), goals=True)
+    rows = reductions(Surface(["a"], years, draws[None]), "u5mr")
     decade = rows.set_index(["from_year", "to_year"]).loc[2000, 2010]
     assert decade.arr == pytest.approx(4.5)
     assert (decade.arr_lower, decade.arr_upper) == pytest.approx((2.15, 6.85))

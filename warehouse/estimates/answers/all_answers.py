@@ -1,9 +1,9 @@
 """The stage of a refresh that fills every table of answers."""
 
-from brasshouse.warehouse.estimates.answers import progress
+from brasshouse.warehouse.estimates.answers import progress, ranks, references, subgroups
 from brasshouse.warehouse.estimates.job.job import Job
 
-ANSWERS = (progress,)
+ANSWERS = (progress, ranks, subgroups, references)
 
 
 def run(job: Job) -> None:

@@ -1,26 +1,37 @@
-"""Rates of reduction, the goals and correlations with loaded indicators, all from the draws."""
+"""Are we on track? The tables `progress` and `correlations`, which read the same draws."""
+
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 
 from brasshouse.estimation.trend import progress
+from brasshouse.estimation.trend.prior import Floats
 from brasshouse.estimation.trend.surface import Surface, summarise
 from brasshouse.sql.tables.progress import CORRELATIONS, PROGRESS
+from brasshouse.warehouse.estimates.answers.blocks import blocks, read_block
+from brasshouse.warehouse.estimates.answers.correlations import correlations
 from brasshouse.warehouse.estimates.job.job import Job
-from brasshouse.warehouse.estimates.trend.publish import read_draws
 from brasshouse.warehouse.storage.database import insert
 
-FEWEST_YEARS = 3  # any two points correlate perfectly
+LATEST_YEARS = 10
 
 _FALLING = """
 SELECT DISTINCT indicator, sex FROM estimates
-WHERE indicator IN ('u5mr', 'imr', 'adult_mortality') ORDER BY ALL
+WHERE indicator IN ('u5mr', 'imr', 'nmr', 'adult_mortality') ORDER BY ALL
+"""
+# An area without data of its own takes the last year that any other has.
+_LAST_WITH_DATA = """
+SELECT area, coalesce(last, max(last) OVER (), published) FROM (
+    SELECT area, max(year) FILTER (NOT extrapolated) AS last, max(year) AS published
+    FROM estimates WHERE indicator = ? AND sex = ? GROUP BY area)
 """
 _MARK_EXTRAPOLATED = """
 UPDATE progress p SET extrapolated = one.extrapolated OR other.extrapolated
-FROM estimates one JOIN estimates other USING (area, indicator, sex)
-WHERE (one.area, one.indicator, one.sex, one.year, other.year)
-    = (p.area, p.indicator, p.sex, p.from_year, p.to_year)
+FROM estimates one, estimates other
+WHERE (one.area, one.indicator, one.sex, one.year) = (p.area, p.indicator, p.sex, p.from_year)
+    AND (other.area, other.indicator, other.sex, other.year)
+        = (p.area, p.indicator, p.sex, p.to_year)
 """
 
 
@@ -29,9 +40,13 @@ def run(job: Job) -> None:
         "SELECT area, indicator, year, value FROM indicators ORDER BY ALL"
     ).df()
     for indicator, sex in job.con.execute(_FALLING).fetchall():
-        surface = read_draws(job, indicator, sex)
-        if surface is not None and len(surface.years) > 1:
-            rows = reductions(surface, goals=indicator == "u5mr")
+        last_years = dict(job.con.execute(_LAST_WITH_DATA, [indicator, sex]).fetchall())
+        for surface in blocks(job, indicator, sex, by="area"):
+            if len(surface.years) < 2:
+                continue
+            rows = reductions(surface, indicator, last_years)
+            if indicator in progress.SDG_TARGETS:
+                rows = with_needs(rows, surface, indicator, _births(job, surface, sex))
             insert(job.con, PROGRESS, rows.assign(indicator=indicator, sex=sex))
             if sex == "both":
                 rows = correlations(surface, loaded)
@@ -39,39 +54,85 @@ def run(job: Job) -> None:
     job.con.execute(_MARK_EXTRAPOLATED)
 
 
-def reductions(surface: Surface, *, goals: bool) -> pd.DataFrame:
-    """One row per area and period."""
-    draws = dict(zip(surface.years.tolist(), surface.draws.swapaxes(0, 1), strict=True))
-    common: dict[str, object] = {"area": surface.areas}
-    if goals and all(year in draws for year in progress.MDG4_YEARS):
-        common["p_mdg4"] = progress.chance_of_mdg4(*(draws[year] for year in progress.MDG4_YEARS))
-    if goals and progress.SDG_YEAR in draws:
-        common["p_sdg"] = progress.chance_of_sdg(draws[progress.SDG_YEAR])
+def reductions(
+    surface: Surface, indicator: str, last_years: Mapping[str, int] | None = None
+) -> pd.DataFrame:
+    """One row per area and period. `last_years` has the last year of each area's data."""
+    draws = _by_year(surface)
+    areas = pd.DataFrame({"area": surface.areas})
+    if indicator == "u5mr" and all(year in draws for year in progress.MDG4_YEARS):
+        areas["p_mdg4"] = progress.chance_of_mdg4(*(draws[year] for year in progress.MDG4_YEARS))
+    if indicator in progress.SDG_TARGETS and progress.SDG_YEAR in draws:
+        target = progress.SDG_TARGETS[indicator]
+        areas["p_sdg"] = progress.chance_of_sdg(draws[progress.SDG_YEAR], target)
+
+    first = surface.years[np.isfinite(surface.draws[..., 0]).argmax(axis=1)]
+    last = np.array([(last_years or {}).get(area, surface.years[-1]) for area in surface.areas])
+    last = np.maximum(last, np.minimum(first + 1, surface.years[-1]))
+    latest = np.column_stack([np.maximum(last - LATEST_YEARS, first), last])
+    usual = progress.periods(surface.years)
     frames = []
-    for start, end in progress.periods(surface.years):
-        columns = {**common, "from_year": start, "to_year": end}
-        for name, figures in {
-            "arr": progress.annual_reduction(draws[start], draws[end], end - start),
-            "reduction": progress.reduction(draws[start], draws[end]),
-        }.items():
-            columns |= zip(
-                (name, f"{name}_lower", f"{name}_upper"), summarise(figures), strict=True
-            )
-        frames.append(pd.DataFrame(columns))
-    return pd.concat(frames).dropna(subset="arr").sort_values(["area", "from_year", "to_year"])
+    for start, end in sorted({*usual, *(tuple(ends) for ends in latest if ends[0] < ends[1])}):
+        is_latest = (latest == (start, end)).all(axis=1)
+        wanted = is_latest | ((start, end) in usual)
+        arr = np.array(summarise(progress.annual_reduction(draws[start], draws[end], end - start)))
+        figures = {
+            **_with_bounds("arr", arr),
+            **_with_bounds("reduction", progress.total_reduction(arr, end - start)),
+        }
+        period = {"from_year": start, "to_year": end, "latest": is_latest}
+        frames.append(pd.DataFrame({"area": surface.areas, **period, **figures})[wanted])
+    rows = pd.concat(frames).dropna(subset="arr").merge(areas, on="area")
+    return rows.sort_values(["area", "from_year", "to_year"])
 
 
-def correlations(surface: Surface, loaded: pd.DataFrame) -> pd.DataFrame:
-    """One row per area and loaded indicator that varies there over enough published years."""
-    position = {area: index for index, area in enumerate(surface.areas)}
-    loaded = loaded[loaded.area.isin(position) & loaded.year.isin(surface.years)]
-    rows = []
-    for (area, name), known in loaded.groupby(["area", "indicator"]):
-        draws = surface.draws[position[area], known.year.to_numpy() - surface.years[0]]
-        values = known.value.to_numpy(float)
-        if len(values) >= FEWEST_YEARS and np.ptp(values) > 0 and np.isfinite(draws).all():
-            summary = summarise(progress.correlation(draws, values))
-            rows.append((area, name, len(values), *summary))
-    return pd.DataFrame(
-        rows, columns=["area", "loaded_indicator", "years", "correlation", "lower", "upper"]
+def with_needs(
+    rows: pd.DataFrame, surface: Surface, indicator: str, births: Surface | None
+) -> pd.DataFrame:
+    """The rows of `reductions`, with the pace that the target needs and the deaths it averts."""
+    target, goal_year = progress.SDG_TARGETS[indicator], progress.SDG_YEAR
+    rows = rows.assign(
+        target=target, needed_from=rows.to_year.where(rows.to_year < goal_year, rows.from_year)
     )
+    frames = []
+    for year, draws in _by_year(surface).items():
+        if year >= goal_year:
+            break
+        needed = progress.needed_reduction(np.array(summarise(draws)), target, goal_year - year)
+        figures = _with_bounds("arr_needed", needed)
+        if births is not None and year >= max(surface.years[0], births.years[0]):
+            span = np.arange(year, goal_year + 1)
+            rates = surface.draws[:, span - surface.years[0]]
+            averted = progress.deaths_averted(
+                rates, births.draws[:, span - births.years[0]], target
+            )
+            figures |= _with_bounds("deaths_averted", np.array(summarise(averted)))
+        frames.append(pd.DataFrame({"area": surface.areas, "needed_from": year, **figures}))
+    if frames:
+        rows = rows.merge(pd.concat(frames), "left", ["area", "needed_from"])
+    return rows.assign(needed_from=rows.needed_from.where(rows.needed_from < goal_year))
+
+
+def _births(job: Job, surface: Surface, sex: str) -> Surface | None:
+    """Under-five deaths over their rate, for the areas of `surface` in the years of the SDGs."""
+    deaths = read_block(job, "under_five_deaths", sex, "area", surface.areas)
+    rates = deaths and read_block(job, "u5mr", sex, "area", surface.areas)
+    if not deaths or not rates or progress.SDG_YEAR not in surface.years:
+        return None
+    years = np.arange(progress.SDG_START, progress.SDG_YEAR + 1)
+
+    def aligned(other: Surface) -> Floats:
+        rows = pd.Index(other.areas).get_indexer(surface.areas)
+        columns = pd.Index(other.years).get_indexer(years)
+        is_known = (rows >= 0)[:, None, None] & (columns >= 0)[:, None]
+        return np.where(is_known, other.draws[np.ix_(rows, columns)], np.nan)
+
+    return Surface(surface.areas, years, 1000 * aligned(deaths) / aligned(rates))
+
+
+def _by_year(surface: Surface) -> dict[int, Floats]:
+    return dict(zip(surface.years.tolist(), surface.draws.swapaxes(0, 1), strict=True))
+
+
+def _with_bounds(name: str, summary: Floats) -> dict[str, Floats]:
+    return dict(zip((name, f"{name}_lower", f"{name}_upper"), summary, strict=True))

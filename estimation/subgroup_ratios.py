@@ -1,0 +1,201 @@
+"""Child mortality in subgroups as a ratio to their area's, pooled over sources and areas.
+
+Each source gives the deaths in a subgroup and the deaths expected at the area's own rates, as in
+the index of Trussell and Preston (1982, Health Policy and Education 3:1). Given their sum, the
+deaths are shared among the subgroups in proportion to expected x exp(effect). An error in a
+source's level of mortality therefore does no harm.
+
+    effect = a smooth trend common to the areas + the source's error + the area's own departure
+
+The terms have normal priors, and the posterior is approximated at its mode (Laplace's method).
+Arrays are indexed by area, period and level. A period is one window or age group of one source.
+"""
+
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import block_diag
+from scipy.special import softmax
+
+from brasshouse.estimation.trend.prior import Flags, Floats, Ints
+
+
+class Spread(NamedTuple):
+    """The prior standard deviations of one term."""
+
+    each: float  # of each subgroup's log mortality, on its own
+    gaps: float  # of the widening or narrowing of all the usual gaps together, as a share of them
+
+
+LEVEL = Spread(1.0, 0.0)
+TREND = Spread(0.08, 0.4)  # the gaps change by about a quarter in ten years
+TREND_YEARS = 12  # the width of the bell curves that make up the trend
+HISTORY_ERROR = Spread(0.02, 0.08)
+# A summary history cannot tell that one subgroup's children are younger than another's, and a
+# census has a rougher measure of wealth than a survey.
+SUMMARY_ERROR = Spread(0.04, 0.25)
+RECALL_ERROR = Spread(0.02, 0.1)  # for each ten years before the interview
+CELL_ERROR = 0.05  # of one area's log ratio in one period, however many children it has
+AREA_SPREAD = Spread(0.1, 0.35)  # the scales of half-normal priors; the spread itself is learned
+AREA_TREND = 0.4  # an area's own change in ten years, as a share of that spread
+
+_GRID = np.array([0.16, 0.49, 0.89, 1.53])  # the middles of a half-normal's four quarters
+_MOST_AREAS = 200  # are enough to learn the spread between areas
+_MOST_STEPS = 30
+
+
+@dataclass(frozen=True)
+class Counts:
+    """Deaths by area, period and level, in an unweighted sample of the same precision."""
+
+    deaths: Floats
+    expected: Floats  # zero where a source does not have the area or the level
+    year: Floats  # by period, as are the rest
+    years_before: Floats
+    source: Ints
+    is_summary: Flags
+
+
+class _Posterior(NamedTuple):
+    common: Floats  # term x level
+    own: Floats  # area, (constant or slope) x level
+    covariance: Floats  # of `common`
+    own_covariance: Floats  # of `own`, were `common` known
+    offset: Floats  # how far `own` falls as `common` rises
+    log_evidence: float
+
+
+def subgroup_ratios(counts: Counts, shares: Floats, years: Floats) -> tuple[Floats, Floats]:
+    """The ratios by area, year and level, and the standard errors of their logs.
+
+    `shares[area, year, level]` are of births. Weighted by them, an area's ratios average one.
+    """
+    model = _Model(counts, years)
+    fit = model.mode(model.spread_between_areas())
+    areas, _, levels = shares.shape
+    trend, own = model.trend_terms(years), model.own_terms(years)
+    terms = trend.shape[1]
+    kept = slice(terms * levels)  # the sources' errors come last, and are left behind
+
+    effect = trend @ fit.common[kept].reshape(terms, levels) + own @ fit.own.reshape(areas, 2, -1)
+    ratios = np.exp(effect) / (shares * np.exp(effect)).sum(-1, keepdims=True)
+
+    cross = -fit.offset @ fit.covariance
+    of_common = fit.covariance[kept, kept].reshape(terms, levels, terms, levels)
+    of_own = (fit.own_covariance - cross @ fit.offset.mT).reshape(areas, 2, levels, 2, levels)
+    cross = cross[..., kept].reshape(areas, 2, levels, terms, levels)
+    between = np.einsum("tm,tk,amikj->atij", own, trend, cross, optimize=True)
+    covariance = np.einsum("tm,tn,aminj->atij", own, own, of_own, optimize=True)
+    covariance += np.einsum("tk,tn,kinj->tij", trend, trend, of_common) + between + between.mT
+    # A log ratio is the subgroup's effect less the mean effect, which is weighted by deaths.
+    contrast = np.eye(levels) - (shares * ratios)[..., None, :]
+    return ratios, np.sqrt(np.maximum(((contrast @ covariance) * contrast).sum(-1), 0))
+
+
+class _Model:
+    def __init__(self, counts: Counts, years: Floats) -> None:
+        self.counts, self.years = counts, years
+        trust = 1 / (1 + CELL_ERROR**2 * counts.expected)
+        self.deaths, self.expected = trust * counts.deaths, trust * counts.expected
+        gaps = np.log((self.deaths.sum((0, 1)) + 5) / (self.expected.sum((0, 1)) + 5))
+        self.gaps = gaps - gaps.mean()
+        self.middle = np.average(counts.year, weights=self.expected.sum((0, 2)) + 1e-9)
+
+        sources = np.unique(counts.source)
+        of_source = counts.source[:, None] == sources
+        summaries = [counts.is_summary[periods].any() for periods in of_source.T]
+        trend = self.trend_terms(counts.year)
+        self.common = np.hstack([trend, of_source, of_source * counts.years_before[:, None] / 10])
+        self.own = self.own_terms(counts.year)
+        self.common_precision = self._precision(
+            LEVEL,
+            *[TREND] * (trend.shape[1] - 1),
+            *(SUMMARY_ERROR if is_summary else HISTORY_ERROR for is_summary in summaries),
+            *[RECALL_ERROR] * len(sources),
+        )
+
+    def trend_terms(self, years: Floats) -> Floats:
+        """A constant, and bell curves that add up to a smooth curve of steady variance."""
+        span = np.r_[self.years, self.counts.year]
+        centres = np.arange(span.min() - TREND_YEARS, span.max() + 2 * TREND_YEARS, TREND_YEARS)
+        bells = np.exp(-0.5 * ((years[:, None] - centres) / TREND_YEARS) ** 2)
+        return np.column_stack([np.ones(len(years)), bells / np.hypot.reduce(bells, 1)[:, None]])
+
+    def own_terms(self, years: Floats) -> Floats:
+        """An area's constant, and its slope by decade, which levels off far from the data."""
+        slope = AREA_TREND * 2 * np.tanh((years - self.middle) / 20)
+        return np.column_stack([np.ones(len(years)), slope])
+
+    def spread_between_areas(self) -> Spread:
+        """The root of the posterior mean of each variance, from a sample of the areas."""
+        if len(self.deaths) == 1:
+            return Spread(0.01, 0.0)
+        some = slice(None, None, -(-len(self.deaths) // _MOST_AREAS))
+        counts = self.counts
+        sample = _Model(
+            replace(counts, deaths=counts.deaths[some], expected=counts.expected[some]), self.years
+        )
+        near = sample.mode(AREA_SPREAD)
+        grid = np.array(list(product(_GRID, _GRID))) * AREA_SPREAD
+        equations = sample._equations(near.common, near.own)
+        evidence = [sample._solve(equations, Spread(*spread)).log_evidence for spread in grid]
+        return Spread(*np.sqrt(softmax(evidence) @ grid**2))
+
+    def mode(self, between_areas: Spread) -> _Posterior:
+        """Newton's method, with steps short enough not to overshoot where deaths are few."""
+        areas, _, levels = self.deaths.shape
+        common, own = np.zeros(self.common.shape[1] * levels), np.zeros((areas, 2 * levels))
+        for _ in range(_MOST_STEPS):
+            fit = self._solve(self._equations(common, own), between_areas)
+            longest = max(np.abs(fit.common - common).max(), np.abs(fit.own - own).max())
+            if longest < 0.02:
+                break
+            share = min(1, 1 / longest)
+            common, own = common + share * (fit.common - common), own + share * (fit.own - own)
+        return fit
+
+    def _precision(self, *terms: Spread) -> Floats:
+        same, together = np.eye(len(self.gaps)), np.outer(self.gaps, self.gaps)
+        blocks = (np.linalg.inv(each**2 * same + gaps**2 * together) for each, gaps in terms)
+        return np.asarray(block_diag(*blocks))
+
+    def _equations(self, common: Floats, own: Floats) -> tuple[Floats, ...]:
+        """The normal equations of the multinomial likelihood, made linear at these values."""
+        areas, _, levels = self.deaths.shape
+        x, z = self.common, self.own
+        effect = x @ common.reshape(-1, levels) + z @ own.reshape(areas, 2, levels)
+        chance = self.expected * np.exp(effect)
+        chance /= np.maximum(chance.sum(-1, keepdims=True), 1e-300)
+        fitted = self.deaths.sum(-1, keepdims=True) * chance
+        information = fitted[..., None] * (np.eye(levels) - chance[..., None, :])
+        working = self.deaths - fitted + np.einsum("apij,apj->api", information, effect)
+
+        def block(left: Floats, right: Floats, weights: Floats) -> Floats:
+            pairs = left[:, :, None] * right[:, None]
+            sums = np.tensordot(weights, pairs, (1, 0)).transpose(0, 3, 1, 4, 2)
+            return sums.reshape(len(weights), left.shape[1] * levels, -1)
+
+        return (
+            block(x, x, information.sum(0, keepdims=True))[0],
+            block(z, x, information),
+            block(z, z, information),
+            (x.T @ working.sum(0)).ravel(),
+            (z.T @ working).reshape(areas, -1),
+        )
+
+    def _solve(self, equations: tuple[Floats, ...], between_areas: Spread) -> _Posterior:
+        """Each area's own terms are eliminated first, so the cost is linear in the areas."""
+        of_common, cross, of_own, for_common, for_own = equations
+        own_precision = self._precision(between_areas, between_areas)
+        own_covariance = np.linalg.inv(of_own + own_precision)
+        offset = own_covariance @ cross
+        reduced = of_common + self.common_precision - np.tensordot(cross, offset, ((0, 1), (0, 1)))
+        covariance = np.linalg.inv(reduced)
+        common = covariance @ (for_common - np.tensordot(for_own, offset))
+        own = np.einsum("aij,aj->ai", own_covariance, for_own) - offset @ common
+        shrinkage = np.linalg.slogdet(own_covariance @ own_precision)[1].sum()
+        explained = common @ for_common + (own * for_own).sum()
+        log_evidence = (explained + shrinkage + np.linalg.slogdet(covariance)[1]) / 2
+        return _Posterior(common, own, covariance, own_covariance, offset, log_evidence)
