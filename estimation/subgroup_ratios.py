@@ -30,7 +30,7 @@ class Spread(NamedTuple):
 
 
 LEVEL = Spread(1.0, 0.0)
-TREND = Spread(0.08, 0.4)  # the gaps change by about a quarter in ten years
+TREND = Spread(0.05, 0.3)  # the gaps change by about a sixth in ten years
 TREND_YEARS = 12  # the width of the bell curves that make up the trend
 HISTORY_ERROR = Spread(0.02, 0.08)
 # A summary history cannot tell that one subgroup's children are younger than another's, and a
@@ -94,25 +94,36 @@ def subgroup_ratios(counts: Counts, shares: Floats, years: Floats) -> tuple[Floa
     return ratios, np.sqrt(np.maximum(((contrast @ covariance) * contrast).sum(-1), 0))
 
 
+def _usual_gaps(deaths: Floats, expected: Floats, errors: list[Spread]) -> Floats:
+    """A first guess at the log ratios, from totals by source and level. It only scales priors."""
+    variance = np.array([error.gaps**2 for error in errors]) + 5 / (deaths.sum(-1) + 1)
+    gaps = np.average(np.log((deaths + 5) / (expected + 5)), axis=0, weights=1 / variance)
+    return np.asarray(gaps - gaps.mean())
+
+
 class _Model:
     def __init__(self, counts: Counts, years: Floats) -> None:
         self.counts, self.years = counts, years
         trust = 1 / (1 + CELL_ERROR**2 * counts.expected)
         self.deaths, self.expected = trust * counts.deaths, trust * counts.expected
-        gaps = np.log((self.deaths.sum((0, 1)) + 5) / (self.expected.sum((0, 1)) + 5))
-        self.gaps = gaps - gaps.mean()
         self.middle = np.average(counts.year, weights=self.expected.sum((0, 2)) + 1e-9)
 
         sources = np.unique(counts.source)
         of_source = counts.source[:, None] == sources
-        summaries = [counts.is_summary[periods].any() for periods in of_source.T]
+        errors = [
+            SUMMARY_ERROR if counts.is_summary[periods].any() else HISTORY_ERROR
+            for periods in of_source.T
+        ]
+        self.gaps = _usual_gaps(
+            of_source.T @ self.deaths.sum(0), of_source.T @ self.expected.sum(0), errors
+        )
         trend = self.trend_terms(counts.year)
         self.common = np.hstack([trend, of_source, of_source * counts.years_before[:, None] / 10])
         self.own = self.own_terms(counts.year)
         self.common_precision = self._precision(
             LEVEL,
             *[TREND] * (trend.shape[1] - 1),
-            *(SUMMARY_ERROR if is_summary else HISTORY_ERROR for is_summary in summaries),
+            *errors,
             *[RECALL_ERROR] * len(sources),
         )
 

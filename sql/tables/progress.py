@@ -103,6 +103,7 @@ RANKS = Table(
     about="One row per area, indicator, sex and year: the area's place among those with the same "
     "parent. Numbers of deaths are not ranked.",
     writer="fit",
+    sharing="whole",
     columns=(
         AREA,
         INDICATOR,
@@ -128,6 +129,7 @@ SUBGROUP_ESTIMATES = Table(
     "sexes by residence, education and wealth, pooled over sources. A subgroup with fewer than 25 "
     "children in the area's samples has no rows.",
     writer="fit",
+    sharing="whole",
     columns=(
         AREA,
         INDICATOR,
@@ -160,6 +162,7 @@ REFERENCE_ESTIMATES = Table(
     about="One row per publisher, area, indicator, sex and year loaded as `reference`: somebody "
     "else's estimate beside ours. It is never fitted.",
     writer="fit",
+    sharing="whole",
     columns=(
         Column("source", "VARCHAR", "Who made the estimate, or else the name it was loaded under."),
         AREA,

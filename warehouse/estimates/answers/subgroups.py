@@ -17,7 +17,6 @@ from brasshouse.warehouse.storage.database import insert
 
 MOST_LEVELS = 12  # a column with more, such as the village, is no social division
 NEAR = 2.5  # years on either side of a period's date that count as measured
-CHILDREN_PER_MOTHER = 5  # at most, on average; it turns `sharing.min_cell` into children
 
 _AREA_RATES = """
 SELECT area, year, value, lower, upper FROM estimates WHERE indicator = 'u5mr' AND sex = 'both'
@@ -30,7 +29,6 @@ def run(job: Job) -> None:
     if rates.empty:
         return
     published = rates.index.unique("year").sort_values().to_numpy()
-    fewest = max(TOO_THIN, CHILDREN_PER_MOTHER * int(job.settings.get("sharing.min_cell", 0)))
     for dimension, rows in counted.groupby("dimension"):
         names = {level: usual_name(dimension, level) for level in rows.level.unique()}
         rows = rows.assign(level=rows.level.map(names)).dropna(subset="level")
@@ -49,14 +47,12 @@ def run(job: Job) -> None:
         # Areas of one depth are pooled. A parent's gaps include those between its parts, so they
         # are read from its own totals.
         for _, alike in rows[~rows.source.isin(others)].groupby("depth"):
-            table = _estimates(alike, levels, years, rates, fewest)
+            table = _estimates(alike, levels, years, rates)
             named = table.append_column("dimension", pa.repeat(dimension, len(table)))
             insert(job.con, SUBGROUP_ESTIMATES, named)
 
 
-def _estimates(
-    rows: pd.DataFrame, levels: list[str], years: Ints, rates: pd.DataFrame, fewest: int
-) -> pa.Table:
+def _estimates(rows: pd.DataFrame, levels: list[str], years: Ints, rates: pd.DataFrame) -> pa.Table:
     area, areas = rows.area.factorize(sort=True)
     by_period = rows.groupby(["source", "period"])
     periods = by_period[["year", "years_before", "is_summary"]].first().reset_index()
@@ -86,7 +82,7 @@ def _estimates(
     sampled = children.sum(1, keepdims=True)
     is_near = children.any(-1) @ (np.abs(dates[:, None] - years - 0.5) <= NEAR + 0.5)
     is_measured = is_near[..., None] & (sampled >= THIN)
-    shown = np.nonzero(np.isfinite(value) & (sampled >= fewest))
+    shown = np.nonzero(np.isfinite(value) & (sampled >= TOO_THIN))
     ratio_lower, ratio_upper = ratio_interval(ratio, log_se)
     figures = {
         "value": value,
