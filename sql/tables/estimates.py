@@ -42,8 +42,8 @@ OBSERVATIONS = Table(
             "external.",
         ),
         AGE_GROUP.means(
-            "Mothers' age group (brass, mac), window in years before the interview (direct) or "
-            "ages fitted (ggb, seg, ggb_seg); otherwise null."
+            "Mothers' age group (brass, mac), window in years before the interview (direct, "
+            "sibling) or ages fitted (ggb, seg, ggb_seg); otherwise null."
         ),
         DECIMAL_YEAR,
         YEARS_BEFORE,
@@ -84,6 +84,7 @@ DRAWS = Table(
     name="draws",
     about="One row per area, indicator, sex and year: the posterior draws behind `estimates`.",
     writer="fit",
+    kept=False,
     columns=(
         AREA,
         INDICATOR,
@@ -123,6 +124,7 @@ VERSIONS = Table(
         Column("diagnostics", "JSON", "R-hat, effective sample size and divergences of each fit."),
         Column("converged", "BOOLEAN", "Whether every fit passed those checks."),
         Column("warnings", "VARCHAR[]", "What the refresh warned of."),
+        Column("model", "INTEGER", "Edition of the model that fitted it; null for the first."),
     ),
 )
 

@@ -1,6 +1,6 @@
 """What tells a reader how far to trust a figure."""
 
-from brasshouse.sql.columns import AREA, INDICATOR
+from brasshouse.sql.columns import AREA, INDICATOR, SOURCE, VALUE, YEAR
 from brasshouse.sql.schema import Column, Table
 
 CAUTIONS = Table(
@@ -18,4 +18,20 @@ CAUTIONS = Table(
     ),
 )
 
-TABLES = (CAUTIONS,)
+SOURCE_INFLUENCE = Table(
+    name="source_influence",
+    about="One row per area, indicator, year and source: where the estimate for both sexes would "
+    "be without that source. It is an approximation; `whatif` gives the exact answer.",
+    writer="fit",
+    sharing="whole",
+    columns=(
+        AREA,
+        INDICATOR,
+        YEAR,
+        SOURCE,
+        VALUE.means("The published estimate."),
+        Column("without", "DOUBLE", "The estimate without the source; null if it is the only one."),
+    ),
+)
+
+TABLES = (CAUTIONS, SOURCE_INFLUENCE)

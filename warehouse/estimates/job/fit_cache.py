@@ -9,6 +9,7 @@ import hashlib
 import io
 import logging
 import zipfile
+import zlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cache
@@ -72,6 +73,8 @@ def saved_in(folder: Path) -> dict[str, bytes]:
     saved = {}
     with contextlib.suppress(FileNotFoundError):  # a refresh that has just published clears it
         for path in folder.glob("*.npz"):
-            if zipfile.is_zipfile(path):  # a power cut can leave an empty file
-                saved[path.stem] = path.read_bytes()
+            # A power cut can leave an empty or damaged file.
+            with contextlib.suppress(zipfile.BadZipFile, zlib.error), zipfile.ZipFile(path) as run:
+                if run.testzip() is None:
+                    saved[path.stem] = path.read_bytes()
     return saved
