@@ -1,6 +1,7 @@
 """Loaded indicators, alone and beside the estimates."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import ibis
@@ -20,23 +21,33 @@ MEANINGS = {
     "adult_mortality": "Deaths before 60 per 1,000 who reach 15",
     "life_expectancy": "Life expectancy at birth in years",
 }
+# These follow the loaded indicators, whose columns must keep their names and places.
+LATER_MEANINGS = {
+    "nmr": "Deaths in the first month per 1,000 births",
+    "total_deaths": "Deaths at all ages in the year",
+    "under_five_deaths": "Deaths under five in the year",
+}
+WITH_BOUNDS = ("u5mr", "imr", *LATER_MEANINGS)
 SEXES = {"both": "", "male": "_male", "female": "_female"}
 
 
-def _estimated() -> dict[Column, tuple[str, str, str]]:
+Shown = dict[Column, tuple[str, str, str]]
+
+
+def _estimated(meanings: dict[str, str]) -> Shown:
     """Each estimate's column, with the indicator, sex and column of `estimates` that it shows."""
     columns = {}
-    for indicator, meaning in MEANINGS.items():
+    for indicator, meaning in meanings.items():
         for sex, suffix in SEXES.items():
             median = Column(indicator + suffix, "DOUBLE", f"{meaning} ({sex}): the median.")
             columns[median] = indicator, sex, "value"
-        for bound in ("lower", "upper") if indicator in ("u5mr", "imr") else ():
+        for bound in ("lower", "upper") if indicator in WITH_BOUNDS else ():
             limit = Column(f"{indicator}_{bound}", "DOUBLE", f"{meaning}: the {bound} 95% bound.")
             columns[limit] = indicator, "both", bound
     return columns
 
 
-ESTIMATED = _estimated()
+ESTIMATED, LATER_ESTIMATED = _estimated(MEANINGS), _estimated(LATER_MEANINGS)
 
 
 def _indicators() -> ibis.Table:
@@ -57,14 +68,14 @@ INDICATORS = View(
 )
 
 
-def _side_by_side(loaded: dict[str, str]) -> ibis.Table:
+def _side_by_side(estimated: Shown, loaded: dict[str, str]) -> ibis.Table:
     estimates = (
         ESTIMATES.unbound()
         .group_by("area", "year")
         .aggregate(
             **{
                 column.name: _[part].max(where=(_.indicator == indicator) & (_.sex == sex))
-                for column, (indicator, sex, part) in ESTIMATED.items()
+                for column, (indicator, sex, part) in estimated.items()
             }
         )
     )
@@ -87,27 +98,35 @@ def _side_by_side(loaded: dict[str, str]) -> ibis.Table:
         {
             "area": both.area.coalesce(both.area_right),
             "year": both.year.coalesce(both.year_right),
-            **{column.name: both[column.name] for column in ESTIMATED},
+            **{column.name: both[column.name] for column in estimated},
             **{name: both[key] for key, name in stand_ins.items()},
         }
     )
 
 
 def area_indicators(indicators: Sequence[str] = ()) -> View:
-    """The view for a warehouse with these indicators. A name that is taken gains `_loaded`."""
+    """The view for a warehouse with these indicators.
+
+    Of two columns with one name, the later gains `_loaded` or `_estimated`.
+    """
     columns = [AREA, YEAR, *ESTIMATED]
-    loaded = {}
-    for indicator in indicators:
-        name = indicator
-        while name.lower() in {column.name.lower() for column in columns}:
-            name += "_loaded"
-        loaded[name] = indicator
-        columns.append(Column(name, "DOUBLE", f"The loaded indicator {indicator}."))
+
+    def add(column: Column, suffix: str) -> Column:
+        while column.name.lower() in {other.name.lower() for other in columns}:
+            column = replace(column, name=column.name + suffix)
+        columns.append(column)
+        return column
+
+    loaded = {
+        add(Column(name, "DOUBLE", f"The loaded indicator {name}."), "_loaded").name: name
+        for name in indicators
+    }
+    later = {add(column, "_estimated"): shown for column, shown in LATER_ESTIMATED.items()}
     return View(
         name="area_indicators",
-        about="One row per area and year: the current estimates, then each loaded indicator.",
+        about="One row per area and year: the current estimates beside each loaded indicator.",
         columns=tuple(columns),
-        build=partial(_side_by_side, loaded),
+        build=partial(_side_by_side, ESTIMATED | later, loaded),
     )
 
 

@@ -20,24 +20,27 @@ LOESS_FEWEST = 6  # points in a window
 
 
 def validate(job: Job) -> pd.DataFrame:
-    """One row for the model and one for LOESS. Errors and coverage are fractions.
-
-    The model predicts what the source will report, with the bias that it expects of such a source.
-    `trend_error` is the median error of the trend alone.
-    """
     return summary(predictions(job))
+
+
+def all_points(job: Job) -> pd.DataFrame:
+    """Every figure that the fit of under-five mortality takes."""
+    return child_points.level_points(child_points.read_rows(job), job.settings["child.family"])
 
 
 def predictions(job: Job) -> pd.DataFrame:
     """The last five years of each area's newest census or survey, as predicted without it."""
-    points = hold_out(
-        child_points.level_points(child_points.read_rows(job), job.settings["child.family"])
-    )
+    points = hold_out(all_points(job))
     if not points.scored.any():
         raise BrasshouseError(
             "There is nothing to validate: no area has under-five mortality both from a census or "
             "survey and from some other source. Load a second one for the same areas."
         )
+    return predict(job, points)
+
+
+def predict(job: Job, points: pd.DataFrame) -> pd.DataFrame:
+    """Fit the points that are not `hidden`, and predict those that are `scored`."""
     years = published_years(job, points.year.min())
     fit = fit_trend(
         job, "u5mr without the newest sources", points, child.UNDER_FIVE, years, basis="births"
