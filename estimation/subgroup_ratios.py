@@ -11,6 +11,7 @@ The terms have normal priors, and the posterior is approximated at its mode (Lap
 Arrays are indexed by area, period and level. A period is one window or age group of one source.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import product
 from typing import NamedTuple
@@ -30,7 +31,8 @@ class Spread(NamedTuple):
 
 
 LEVEL = Spread(1.0, 0.0)
-TREND = Spread(0.05, 0.3)  # the gaps change by about a sixth in ten years
+TREND = Spread(0.04, 0.25)  # the gaps usually change by about a seventh in ten years
+TREND_PACES = {0.4: 0.35, 0.8: 0.35, 1.5: 0.22, 3.5: 0.08}  # multiples of that, and their chances
 TREND_YEARS = 12  # the width of the bell curves that make up the trend
 HISTORY_ERROR = Spread(0.02, 0.08)
 # A summary history cannot tell that one subgroup's children are younger than another's, and a
@@ -41,7 +43,7 @@ CELL_ERROR = 0.05  # of one area's log ratio in one period, however many childre
 AREA_SPREAD = Spread(0.1, 0.35)  # the scales of half-normal priors; the spread itself is learned
 AREA_TREND = 0.4  # an area's own change in ten years, as a share of that spread
 
-_GRID = np.array([0.16, 0.49, 0.89, 1.53])  # the middles of a half-normal's four quarters
+_QUARTERS = np.array([0.16, 0.49, 0.89, 1.53])  # the middles of a half-normal's four quarters
 _MOST_AREAS = 200  # are enough to learn the spread between areas
 _MOST_STEPS = 30
 
@@ -56,6 +58,11 @@ class Counts:
     years_before: Floats
     source: Ints
     is_summary: Flags
+
+
+class _Spreads(NamedTuple):
+    between_areas: Spread
+    trend: Spread
 
 
 class _Posterior(NamedTuple):
@@ -73,7 +80,7 @@ def subgroup_ratios(counts: Counts, shares: Floats, years: Floats) -> tuple[Floa
     `shares[area, year, level]` are of births. Weighted by them, an area's ratios average one.
     """
     model = _Model(counts, years)
-    fit = model.mode(model.spread_between_areas())
+    fit = model.mode(model.learned_spreads())
     areas, _, levels = shares.shape
     trend, own = model.trend_terms(years), model.own_terms(years)
     terms = trend.shape[1]
@@ -120,12 +127,8 @@ class _Model:
         trend = self.trend_terms(counts.year)
         self.common = np.hstack([trend, of_source, of_source * counts.years_before[:, None] / 10])
         self.own = self.own_terms(counts.year)
-        self.common_precision = self._precision(
-            LEVEL,
-            *[TREND] * (trend.shape[1] - 1),
-            *errors,
-            *[RECALL_ERROR] * len(sources),
-        )
+        self.bells = trend.shape[1] - 1
+        self.source_errors = [*errors, *[RECALL_ERROR] * len(sources)]
 
     def trend_terms(self, years: Floats) -> Floats:
         """A constant, and bell curves that add up to a smooth curve of steady variance."""
@@ -139,27 +142,35 @@ class _Model:
         slope = AREA_TREND * 2 * np.tanh((years - self.middle) / 20)
         return np.column_stack([np.ones(len(years)), slope])
 
-    def spread_between_areas(self) -> Spread:
+    def learned_spreads(self) -> _Spreads:
         """The root of the posterior mean of each variance, from a sample of the areas."""
-        if len(self.deaths) == 1:
-            return Spread(0.01, 0.0)
         some = slice(None, None, -(-len(self.deaths) // _MOST_AREAS))
         counts = self.counts
         sample = _Model(
             replace(counts, deaths=counts.deaths[some], expected=counts.expected[some]), self.years
         )
-        near = sample.mode(AREA_SPREAD)
-        grid = np.array(list(product(_GRID, _GRID))) * AREA_SPREAD
+        near = sample.mode(_Spreads(AREA_SPREAD, TREND))
         equations = sample._equations(near.common, near.own)
-        evidence = [sample._solve(equations, Spread(*spread)).log_evidence for spread in grid]
-        return Spread(*np.sqrt(softmax(evidence) @ grid**2))
 
-    def mode(self, between_areas: Spread) -> _Posterior:
+        def learned(grid: Floats, prior: Floats, spreads: Callable[[Spread], _Spreads]) -> Spread:
+            fits = (sample._solve(equations, spreads(Spread(*point))) for point in grid)
+            chance = softmax(np.log(prior) + [fit.log_evidence for fit in fits])
+            return Spread(*np.sqrt(chance @ grid**2))
+
+        areas = Spread(0.01, 0.0)  # a lone area has nothing to depart from
+        if len(self.deaths) > 1:
+            grid = np.array(list(product(_QUARTERS, _QUARTERS))) * AREA_SPREAD
+            areas = learned(grid, np.ones(len(grid)), lambda point: _Spreads(point, TREND))
+        paces, prior = np.array([*TREND_PACES.items()]).T
+        trend = learned(np.outer(paces, TREND), prior, lambda point: _Spreads(areas, point))
+        return _Spreads(areas, trend)
+
+    def mode(self, spreads: _Spreads) -> _Posterior:
         """Newton's method, with steps short enough not to overshoot where deaths are few."""
         areas, _, levels = self.deaths.shape
         common, own = np.zeros(self.common.shape[1] * levels), np.zeros((areas, 2 * levels))
         for _ in range(_MOST_STEPS):
-            fit = self._solve(self._equations(common, own), between_areas)
+            fit = self._solve(self._equations(common, own), spreads)
             longest = max(np.abs(fit.common - common).max(), np.abs(fit.own - own).max())
             if longest < 0.02:
                 break
@@ -196,17 +207,18 @@ class _Model:
             (z.T @ working).reshape(areas, -1),
         )
 
-    def _solve(self, equations: tuple[Floats, ...], between_areas: Spread) -> _Posterior:
+    def _solve(self, equations: tuple[Floats, ...], spreads: _Spreads) -> _Posterior:
         """Each area's own terms are eliminated first, so the cost is linear in the areas."""
         of_common, cross, of_own, for_common, for_own = equations
-        own_precision = self._precision(between_areas, between_areas)
+        precision = self._precision(LEVEL, *[spreads.trend] * self.bells, *self.source_errors)
+        own_precision = self._precision(spreads.between_areas, spreads.between_areas)
         own_covariance = np.linalg.inv(of_own + own_precision)
         offset = own_covariance @ cross
-        reduced = of_common + self.common_precision - np.tensordot(cross, offset, ((0, 1), (0, 1)))
+        reduced = of_common + precision - np.tensordot(cross, offset, ((0, 1), (0, 1)))
         covariance = np.linalg.inv(reduced)
         common = covariance @ (for_common - np.tensordot(for_own, offset))
         own = np.einsum("aij,aj->ai", own_covariance, for_own) - offset @ common
         shrinkage = np.linalg.slogdet(own_covariance @ own_precision)[1].sum()
         explained = common @ for_common + (own * for_own).sum()
-        log_evidence = (explained + shrinkage + np.linalg.slogdet(covariance)[1]) / 2
+        log_evidence = (explained + shrinkage + np.linalg.slogdet(covariance @ precision)[1]) / 2
         return _Posterior(common, own, covariance, own_covariance, offset, log_evidence)

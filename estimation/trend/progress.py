@@ -14,12 +14,12 @@ def annual_reduction(earlier: Floats, later: Floats, years: int) -> Floats:
     return np.asarray(100 * np.log(earlier / later) / years)
 
 
-def total_reduction(annual: Floats, years: int) -> Floats:
+def total_reduction(annual: Floats, years: Ints) -> Floats:
     """100 (1 - q2/q1), in percent, from the annual rate of reduction."""
     return np.asarray(-100 * np.expm1(-annual * years / 100))
 
 
-def needed_reduction(level: Floats, target: float, years: int) -> Floats:
+def needed_reduction(level: Floats, target: float, years: Ints) -> Floats:
     """The annual reduction that reaches the target in so many years; 0 if it is already met."""
     return np.asarray(100 * np.log(np.maximum(level / target, 1)) / years)
 

@@ -9,7 +9,7 @@ from brasshouse.estimation.trend.surface import Surface
 from brasshouse.warehouse.estimates.job.job import Job
 from brasshouse.warehouse.storage.database import column, scalar
 
-MOST_DRAWS = 10_000_000  # in one block
+MOST_DRAWS = 15_000_000  # in one block
 
 
 def blocks(job: Job, indicator: str, sex: str, by: Literal["area", "year"]) -> Iterator[Surface]:
@@ -40,6 +40,8 @@ def read_block(
     year = table["year"].to_numpy()
     years = np.arange(year.min(), year.max() + 1)
     values = table["draws"].combine_chunks().flatten().to_numpy().reshape(len(table), -1)
-    draws = np.full((len(areas), len(years), values.shape[1]), np.nan, np.float32)
+    draws = np.empty((len(areas), len(years), values.shape[1]), np.float32)
+    if len(table) < len(areas) * len(years):
+        draws.fill(np.nan)
     draws[rows, year - years[0]] = values
     return Surface(areas.tolist(), years, draws)  # type: ignore[arg-type]

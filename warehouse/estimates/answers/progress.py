@@ -46,7 +46,7 @@ def run(job: Job) -> None:
                 continue
             rows = reductions(surface, indicator, last_years)
             if indicator in progress.SDG_TARGETS:
-                rows = with_needs(rows, surface, indicator, _births(job, surface, sex))
+                rows = with_needs(rows, surface, indicator, _births(job, surface, indicator, sex))
             insert(job.con, PROGRESS, rows.assign(indicator=indicator, sex=sex))
             if sex == "both":
                 rows = correlations(surface, loaded)
@@ -71,19 +71,26 @@ def reductions(
     last = np.maximum(last, np.minimum(first + 1, surface.years[-1]))
     latest = np.column_stack([np.maximum(last - LATEST_YEARS, first), last])
     usual = progress.periods(surface.years)
-    frames = []
-    for start, end in sorted({*usual, *(tuple(ends) for ends in latest if ends[0] < ends[1])}):
-        is_latest = (latest == (start, end)).all(axis=1)
-        wanted = is_latest | ((start, end) in usual)
-        arr = np.array(summarise(progress.annual_reduction(draws[start], draws[end], end - start)))
-        figures = {
-            **_with_bounds("arr", arr),
-            **_with_bounds("reduction", progress.total_reduction(arr, end - start)),
-        }
-        period = {"from_year": start, "to_year": end, "latest": is_latest}
-        frames.append(pd.DataFrame({"area": surface.areas, **period, **figures})[wanted])
-    rows = pd.concat(frames).dropna(subset="arr").merge(areas, on="area")
-    return rows.sort_values(["area", "from_year", "to_year"])
+    periods = sorted({*usual, *((start, end) for start, end in latest.tolist() if start < end)})
+    arr = np.stack(
+        [
+            summarise(progress.annual_reduction(draws[start], draws[end], end - start))
+            for start, end in periods
+        ],
+        axis=-1,
+    )
+    starts, ends = np.array(periods).T
+    is_latest = (latest[:, None] == periods).all(axis=-1)
+    rows = _by_area(
+        areas,
+        from_year=starts,
+        to_year=ends,
+        latest=is_latest,
+        **_with_bounds("arr", arr),
+        **_with_bounds("reduction", progress.total_reduction(arr, ends - starts)),
+    )
+    wanted = is_latest | [period in usual for period in periods]
+    return rows[wanted.ravel()].dropna(subset="arr")
 
 
 def with_needs(
@@ -91,33 +98,34 @@ def with_needs(
 ) -> pd.DataFrame:
     """The rows of `reductions`, with the pace that the target needs and the deaths it averts."""
     target, goal_year = progress.SDG_TARGETS[indicator], progress.SDG_YEAR
-    rows = rows.assign(
-        target=target, needed_from=rows.to_year.where(rows.to_year < goal_year, rows.from_year)
-    )
-    frames = []
-    for year, draws in _by_year(surface).items():
-        if year >= goal_year:
-            break
-        needed = progress.needed_reduction(np.array(summarise(draws)), target, goal_year - year)
-        figures = _with_bounds("arr_needed", needed)
-        if births is not None and year >= max(surface.years[0], births.years[0]):
-            span = np.arange(year, goal_year + 1)
-            rates = surface.draws[:, span - surface.years[0]]
-            averted = progress.deaths_averted(
-                rates, births.draws[:, span - births.years[0]], target
+    years = surface.years[surface.years < goal_year]
+    level = np.array(summarise(surface.draws))[..., : len(years)]
+    averted = np.full_like(level, np.nan)
+    if births is not None:
+        for year in np.intersect1d(years, births.years):
+            rates, born = (
+                each.draws[:, year - each.years[0] : goal_year + 1 - each.years[0]]
+                for each in (surface, births)
             )
-            figures |= _with_bounds("deaths_averted", np.array(summarise(averted)))
-        frames.append(pd.DataFrame({"area": surface.areas, "needed_from": year, **figures}))
-    if frames:
-        rows = rows.merge(pd.concat(frames), "left", ["area", "needed_from"])
-    return rows.assign(needed_from=rows.needed_from.where(rows.needed_from < goal_year))
+            averted[..., year - years[0]] = summarise(progress.deaths_averted(rates, born, target))
+    needs = _by_area(
+        pd.DataFrame({"area": surface.areas}),
+        needed_from=years,
+        **_with_bounds("arr_needed", progress.needed_reduction(level, target, goal_year - years)),
+        **_with_bounds("deaths_averted", averted),
+    )
+    since = rows.to_year.where(rows.to_year < goal_year, rows.from_year)
+    rows = rows.assign(target=target, needed_from=since.where(since < goal_year))
+    return rows.merge(needs, "left", ["area", "needed_from"])
 
 
-def _births(job: Job, surface: Surface, sex: str) -> Surface | None:
+def _births(job: Job, surface: Surface, indicator: str, sex: str) -> Surface | None:
     """Under-five deaths over their rate, for the areas of `surface` in the years of the SDGs."""
     deaths = read_block(job, "under_five_deaths", sex, "area", surface.areas)
-    rates = deaths and read_block(job, "u5mr", sex, "area", surface.areas)
-    if not deaths or not rates or progress.SDG_YEAR not in surface.years:
+    if deaths is None or progress.SDG_YEAR not in surface.years:
+        return None
+    rates = surface if indicator == "u5mr" else read_block(job, "u5mr", sex, "area", surface.areas)
+    if rates is None:
         return None
     years = np.arange(progress.SDG_START, progress.SDG_YEAR + 1)
 
@@ -132,6 +140,13 @@ def _births(job: Job, surface: Surface, sex: str) -> Surface | None:
 
 def _by_year(surface: Surface) -> dict[int, Floats]:
     return dict(zip(surface.years.tolist(), surface.draws.swapaxes(0, 1), strict=True))
+
+
+def _by_area(areas: pd.DataFrame, **columns: np.ndarray) -> pd.DataFrame:
+    """Each row of `areas` once for each period. The columns are by period, or area and period."""
+    arrays = np.broadcast_arrays(*columns.values())
+    repeated = areas.loc[areas.index.repeat(arrays[0].shape[1])].reset_index(drop=True)
+    return repeated.assign(**dict(zip(columns, map(np.ravel, arrays), strict=True)))
 
 
 def _with_bounds(name: str, summary: Floats) -> dict[str, Floats]:
