@@ -1,13 +1,18 @@
-"""Unpack zip and gzip files, within limits far above any real download."""
+"""Unpack zip, gzip, bzip2 and xz files, within limits far above any real download."""
 
+import bz2
+import errno
 import gzip
+import lzma
+import re
 import tempfile
 import zipfile
 import zlib
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path, PurePosixPath
-from typing import IO
+from typing import IO, Any
 
 from brasshouse.warehouse.errors import BrasshouseError
 
@@ -18,7 +23,20 @@ MAX_MEMBERS = 10_000
 MAX_RATIO = 500
 ANY_RATIO_BYTES = 256 * 2**20
 
-_DAMAGE = (zipfile.BadZipFile, gzip.BadGzipFile, EOFError, zlib.error, NotImplementedError)
+# The first bytes of a single packed file, and how to open it.
+_STREAMS: dict[bytes, Callable[[Path], Any]] = {
+    rb"\x1f\x8b": gzip.open,
+    rb"BZh\d1AY&SY": bz2.open,
+    rb"\xfd7zXZ": lzma.open,
+}
+_DAMAGE = (
+    zipfile.BadZipFile,
+    zlib.error,
+    lzma.LZMAError,
+    EOFError,
+    NotImplementedError,
+    ValueError,
+)
 
 
 def signature(path: Path) -> bytes:
@@ -29,7 +47,7 @@ def signature(path: Path) -> bytes:
 def is_workbook(path: Path) -> bool:
     """Excel and OpenDocument workbooks are zip files too, and old Excel ones OLE files."""
     start = signature(path)
-    if not start.startswith(b"PK") or not zipfile.is_zipfile(path):
+    if not start.startswith((b"PK\x03", b"PK\x05")):
         return start.startswith(b"\xd0\xcf\x11\xe0")
     with zipfile.ZipFile(path) as archive:
         return bool({"xl/workbook.xml", "xl/workbook.bin", "content.xml"} & {*archive.namelist()})
@@ -49,7 +67,11 @@ def unpack(path: Path, folder: Path) -> list[Path]:
     allowed = min(MAX_BYTES, max(ANY_RATIO_BYTES, MAX_RATIO * path.stat().st_size))
     try:
         return _Unpacking(path.name, folder, allowed).files(path, depth=0)
-    except _DAMAGE as error:
+    except (*_DAMAGE, OSError) as error:
+        if isinstance(error, OSError) and error.errno not in (None, errno.EINVAL):
+            raise BrasshouseError(
+                f"{path.name} cannot be unpacked into {folder.parent}: {error.strerror}."
+            ) from None
         raise BrasshouseError(
             f"{path.name} cannot be unpacked ({error}). It may be damaged or partly downloaded."
         ) from None
@@ -64,22 +86,22 @@ class _Unpacking:
 
     def files(self, path: Path, depth: int) -> list[Path]:
         start = signature(path)
-        gzipped = start.startswith(b"\x1f\x8b")
-        if not gzipped and (not start.startswith((b"PK\x03", b"PK\x05")) or is_workbook(path)):
+        opener = next((opener for mark, opener in _STREAMS.items() if re.match(mark, start)), None)
+        if not opener and (not start.startswith((b"PK\x03", b"PK\x05")) or is_workbook(path)):
             return [path]
         if depth == MAX_DEPTH:
             raise BrasshouseError(
                 f"{self.name} nests archives more than the limit of {MAX_DEPTH} deep."
             )
-        members = [self._gunzip(path)] if gzipped else self._unzip(path)
+        members = [self._expand(path, opener)] if opener else self._unzip(path)
         return [file for member in members for file in self.files(member, depth + 1)]
 
-    def _gunzip(self, path: Path) -> Path:
-        name = path.stem if path.suffix.lower() == ".gz" else path.name
+    def _expand(self, path: Path, opener: Callable[[Path], Any]) -> Path:
+        name = path.stem if path.suffix.lower() in (".gz", ".bz2", ".xz") else path.name
         target = path.with_name(name)  # within a zip, it stays beside its dictionary
         if self.folder not in path.parents or target.exists():
             target = self._new_folder() / name
-        with gzip.GzipFile(path) as stream:
+        with opener(path) as stream:
             return self._write(stream, target)
 
     def _unzip(self, path: Path) -> list[Path]:
@@ -108,7 +130,7 @@ class _Unpacking:
         if sum(member.file_size for member in members) > self.bytes_left:
             raise self._too_large()
 
-    def _write(self, stream: IO[bytes] | gzip.GzipFile, target: Path) -> Path:
+    def _write(self, stream: IO[bytes], target: Path) -> Path:
         with target.open("wb") as file:
             while block := stream.read(2**22):
                 self.bytes_left -= len(block)
@@ -128,7 +150,8 @@ class _Unpacking:
 
 
 def _inner_path(member: zipfile.ZipInfo) -> PurePosixPath:
-    return PurePosixPath(member.filename.replace("\\", "/").replace(":", "_"))
+    """Without the characters that Windows allows in no name."""
+    return PurePosixPath(re.sub(r'[\x00-\x1f:*?"<>|]', "_", member.filename.replace("\\", "/")))
 
 
 def _is_content(member: zipfile.ZipInfo) -> bool:

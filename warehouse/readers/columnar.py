@@ -11,13 +11,13 @@ import duckdb
 import pyarrow as pa
 
 from brasshouse.sql.schema import identifier, literal
-from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.readers.table import (
     BATCH_CELLS,
     LARGE_BYTES,
     FileTable,
     cell_text,
     column_names,
+    damaged,
 )
 from brasshouse.warehouse.storage.database import Connection
 
@@ -28,20 +28,22 @@ if TYPE_CHECKING:
 def open_parquet(path: Path) -> FileTable:
     import pyarrow.parquet as pq
 
-    def unreadable(error: Exception) -> BrasshouseError:
-        return BrasshouseError(f"{path.name} cannot be read as Parquet: {error}")
-
     try:
         stored = pq.read_schema(path).names
-    except (pa.ArrowException, OSError) as error:
-        raise unreadable(error) from None
+    except (pa.ArrowException, OSError, ValueError) as error:
+        raise damaged(path, "Parquet", error) from None
     names = column_names(path.name, stored)
 
     def batches(columns: Sequence[str]) -> Iterator[pa.Table]:
         wanted = [stored[names.index(column)] for column in columns]
-        with pq.ParquetFile(path) as file:
-            for batch in file.iter_batches(BATCH_CELLS // len(columns), columns=wanted):
-                yield pa.table(batch).select(wanted).rename_columns(list(columns))
+        try:
+            with pq.ParquetFile(path) as file:
+                for batch in file.iter_batches(
+                    min(BATCH_CELLS // len(columns), 2**16), columns=wanted
+                ):
+                    yield pa.table(batch).select(wanted).rename_columns(list(columns))
+        except (pa.ArrowException, OSError) as error:
+            raise damaged(path, "Parquet", error) from None
 
     def copy(con: Connection, target: str, columns: Sequence[str], _: Sequence[str]) -> bool:
         selected = ", ".join(f"#{names.index(name) + 1} AS {identifier(name)}" for name in columns)
@@ -51,8 +53,10 @@ def open_parquet(path: Path) -> FileTable:
                 f"CREATE TABLE {target} AS SELECT {selected} "
                 f"FROM read_parquet({file}, hive_partitioning = false)"
             )
-        except duckdb.InvalidInputException as error:
-            raise unreadable(error) from None
+        except duckdb.Error as error:
+            if "Could not write" in str(error):  # the fault is the warehouse's disk
+                raise
+            raise damaged(path, "Parquet", error) from None
         return True
 
     return FileTable(

@@ -38,6 +38,7 @@ def open_delimited(path: Path, options: ReadOptions, folder: Path) -> FileTable:
             path.name, header, _rows(path, separator), columns, warnings.append
         ),
         copy=bulk.copy if bulk else None,
+        scan=bulk.scan if bulk else None,
         first_row=header.row + 1,
         large=large,
         separator=separator,

@@ -7,19 +7,24 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 from brasshouse.warehouse.errors import BrasshouseError
+from brasshouse.warehouse.readers.table import column_names, require_at_most
 
 Labels = Mapping[object, str]
+
+MAX_BYTES = 256 * 2**20
+MAX_LINE = 1_000_000  # characters in one row of the data
+MAX_DECIMALS = 20
 
 _TYPE = r"(?:(?P<type>str\d*|byte|int|long|float|double)\s+)?"
 # long v005 1: 37-44
 _INFIX = re.compile(
-    rf"\s*{_TYPE}(?P<name>[^\W\d][\w$]*)\s+(?:(?P<line>\d+)\s*:\s*)?"
-    r"(?P<first>\d+)(?:\s*-\s*(?P<last>\d+))?(?!\S)"
+    rf"\s*{_TYPE}(?P<name>[^\W\d][\w$]*)\s+(?:(?P<line>\d{1, 18})\s*:\s*)?"
+    r"(?P<first>\d{1,18})(?:\s*-\s*(?P<last>\d{1,18}))?(?!\S)"
 )
 # _column(37) long v005 %8f "weight"
 _INFILE = re.compile(
-    rf"\s*_column\(\s*(?P<first>\d+)\s*\)\s*{_TYPE}(?P<name>\w+)\s*(?::\s*\w+\s*)?"
-    r"%(?P<width>\d+)(?:\.(?P<decimals>\d+))?(?P<format>\w)"
+    rf"\s*_column\(\s*(?P<first>\d{1, 18})\s*\)\s*{_TYPE}(?P<name>\w+)\s*(?::\s*\w+\s*)?"
+    r"%(?P<width>\d{1,18})(?:\.(?P<decimals>\d{1,18}))?(?P<format>\w)"
 )
 _QUOTED = r"""(?:`"(.*?)"'|"([^"\n]*)")"""
 
@@ -40,6 +45,7 @@ class Dictionary:
     labels: Mapping[str, Labels] = field(default_factory=dict)
     data_name: str | None = None  # the data file that it names
     padded: bool = False  # whether every line must reach the end of the last field
+    descriptions: Mapping[str, str] = field(default_factory=dict)  # column: its variable label
 
 
 def beside(path: Path, names: Iterable[str]) -> Path | None:
@@ -55,9 +61,22 @@ def decode(content: bytes) -> str:
         return content.decode("cp1252", errors="replace")
 
 
+def _content(path: Path) -> bytes:
+    require_at_most(path, MAX_BYTES, "a dictionary", "Is it the data under another name?")
+    return path.read_bytes()
+
+
+def _checked(path: Path, fields: Mapping[str, Field]) -> dict[str, Field]:
+    """The fields under names that a table can have, if each has a possible position."""
+    for name, place in fields.items():
+        if not (0 <= place.start < place.stop <= MAX_LINE and 0 <= place.decimals <= MAX_DECIMALS):
+            raise BrasshouseError(f"{path.name} gives the column {name[:80]!r} no usable position.")
+    return dict(zip(column_names(path.name, fields), fields.values(), strict=True))
+
+
 def read_dct(path: Path) -> Dictionary:
     """A Stata dictionary, with the value labels of the do-file beside it."""
-    head, _, body = decode(path.read_bytes()).partition("{")
+    head, _, body = decode(_content(path)).partition("{")
     fields: dict[str, Field] = {}
     for line in body.splitlines():
         infix = _INFIX.match(line)
@@ -81,19 +100,26 @@ def read_dct(path: Path) -> Dictionary:
             )
     if not fields:
         raise BrasshouseError(f"{path.name} is not a Stata dictionary: it places no column.")
+    if "}" not in body:
+        raise BrasshouseError(f"{path.name} is cut short: its list of columns does not end.")
+    fields = _checked(path, fields)
     script = beside(path, [f"{path.stem}.do"])
-    labels = _do_file_labels(decode(script.read_bytes())) if script else {}
+    commands = decode(_content(script)) if script else ""
+    labels = _do_file_labels(commands)
+    described = re.findall(rf"(?i)\blabel\s+var(?:iable)?\s+(\w+)\s+{_QUOTED}", commands)
+    descriptions = {name.lower(): compound or plain for name, compound, plain in described}
     named = re.search(r'using\s+(?:"([^"]+)"|(\S+))', head)
     return Dictionary(
         fields,
         {name: labels[name.lower()] for name in fields if name.lower() in labels},
         _without_folder(named[1] or named[2]) if named else None,
+        descriptions={name: descriptions.get(name.lower(), "") for name in fields},
     )
 
 
 def _do_file_labels(script: str) -> dict[str, Labels]:
     """The labels of each column, by its name in lower case."""
-    pair = rf"[\s/]*(-?\d+)\s+{_QUOTED}"
+    pair = rf"[\s/]*(-?\d{{1,18}})\s+{_QUOTED}"
     sets: dict[str, dict[object, str]] = {}
     for definition in re.finditer(rf"(?i)\blabel\s+def(?:ine)?\s+(\w+)((?:{pair})+)", script):
         labels = sets.setdefault(definition[1], {})
@@ -106,7 +132,7 @@ def _do_file_labels(script: str) -> dict[str, Labels]:
 def read_ddi(path: Path) -> Dictionary:
     """A DDI codebook, as IPUMS sends with each extract."""
     try:
-        root = ElementTree.parse(path).getroot()
+        root = ElementTree.fromstring(_content(path))
     except (ElementTree.ParseError, ValueError, LookupError) as error:
         raise BrasshouseError(f"{path.name} is not a readable DDI codebook: {error}.") from None
     if root.find(".//{*}fileStrc[@type='hierarchical']") is not None:
@@ -122,10 +148,11 @@ def read_ddi(path: Path) -> Dictionary:
     except (KeyError, ValueError):
         raise BrasshouseError(f"{path.name} gives a column no usable position.") from None
     return Dictionary(
-        fields,
+        _checked(path, fields),
         {name: labels for name, var in variables.items() if (labels := _ddi_labels(var))},
         _without_folder(root.findtext(".//{*}fileName", "").strip()) or None,
         padded=True,
+        descriptions={name: var.findtext("{*}labl", "") for name, var in variables.items()},
     )
 
 
@@ -143,7 +170,8 @@ def _ddi_labels(var: ElementTree.Element) -> Labels:
     for category in var.iterfind("{*}catgry"):
         code, label = (category.findtext(tag, "").strip() for tag in ("{*}catValu", "{*}labl"))
         if label:
-            labels[int(code) if code.isdecimal() and not _is_text(var) else code] = label
+            is_number = code.isdecimal() and len(code) < 19 and not _is_text(var)
+            labels[int(code) if is_number else code] = label
     return labels
 
 

@@ -6,8 +6,10 @@ import re
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
+from itertools import chain, repeat
 from pathlib import Path
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -21,10 +23,12 @@ from brasshouse.warehouse.readers.dictionaries import (
     read_dct,
     read_ddi,
 )
+from brasshouse.warehouse.readers.encoding import refuse_holes
+from brasshouse.warehouse.readers.records import each_distinct, narrowed
 from brasshouse.warehouse.readers.table import FileTable
 
 _DICTIONARIES = {".dct": read_dct, ".xml": read_ddi}
-_BLOCK_BYTES = 16 << 20
+_FIRST_BYTES, _BLOCK_BYTES = 2**20, 16 * 2**20
 _BLANK = r"^(\.|\**|\?*)$"
 _NUMBER = r"^-?(\d+\.?\d*|\.\d+)$"
 _EXACT_DIGITS = 15
@@ -46,6 +50,7 @@ def open_fixed_width(path: Path) -> FileTable | None:
         columns=list(dictionary.fields),
         batches=partial(_batches, data, dictionary),
         labels=dictionary.labels,
+        descriptions=dictionary.descriptions,
         large=True,
         notes=[f"{data.name} is fixed-width, with the columns placed by {source.name}."],
     )
@@ -95,13 +100,16 @@ def _batches(path: Path, dictionary: Dictionary, columns: Sequence[str]) -> Iter
         lines = _lines(block, width)
         if dictionary.padded:
             _require_width(lines, width, path, rows)
+        elif not block.endswith((b"\n", b"\x1a")):
+            _require_whole_last_line(lines, path)
         values = {}
         for name in columns:
             field = dictionary.fields[name]
             cut = pc.binary_slice if pa.types.is_binary(lines.type) else pc.utf8_slice_codeunits
             cells = cut(lines, field.start, field.stop)
             try:
-                values[name] = _text(cells) if _is_text(field) else _numbers(cells, field)
+                parse = _text if _is_text(field) else partial(_numbers, field=field)
+                values[name] = each_distinct(cells, parse)
             except pa.ArrowInvalid:
                 raise _not_a_number(_text(cells), name, path, rows) from None
         rows += len(lines)
@@ -114,10 +122,12 @@ def _blocks(path: Path) -> Iterator[bytes]:
         packed = file.read(2) == b"\x1f\x8b"
     try:
         with gzip.open(path) if packed else path.open("rb") as stream:
-            while block := stream.read(_BLOCK_BYTES):
+            sizes = chain([_FIRST_BYTES], repeat(_BLOCK_BYTES))
+            while block := stream.read(next(sizes)):
                 rest = stream.readline(_BLOCK_BYTES)
                 if len(rest) == _BLOCK_BYTES:
                     raise BrasshouseError(f"{path.name} is not fixed-width: it has no line breaks.")
+                refuse_holes(path, block)
                 yield (block + rest).removeprefix(codecs.BOM_UTF8)
     except (EOFError, gzip.BadGzipFile, zlib.error) as error:
         raise BrasshouseError(f"{path.name} is damaged or cut short: {error}.") from None
@@ -127,10 +137,14 @@ def _lines(block: bytes, width: int) -> pa.Array:
     """The lines that are not empty: as bytes if they are ASCII, which is faster to cut."""
     block = block.replace(b"\r", b"").rstrip(b"\x1a")  # DOS ends its files so
     if block.isascii():
-        lines = pc.split_pattern(pa.array([block]), b"\n").flatten()
+        block += b"" if block.endswith(b"\n") else b"\n"
+        ends = np.flatnonzero(np.frombuffer(block, np.uint8) == ord("\n")) + 1
+        buffers = [None, pa.py_buffer(np.append(0, ends).astype(np.int32)), pa.py_buffer(block)]
+        lines = pc.binary_slice(pa.Array.from_buffers(pa.binary(), len(ends), buffers), 0, -1)
     else:
         lines = pa.array([_aligned(line, width) for line in block.split(b"\n")])
-    return lines.filter(pc.greater(pc.binary_length(lines), 0))
+    filled = pc.greater(pc.binary_length(lines), 0)
+    return lines.filter(filled) if filled.false_count else lines
 
 
 def _aligned(line: bytes, width: int) -> str:
@@ -156,6 +170,13 @@ def _require_width(lines: pa.Array, width: int, path: Path, rows_before: int) ->
         )
 
 
+def _require_whole_last_line(lines: pa.Array, path: Path) -> None:
+    """A last line that has no line break and is shorter than every other has been cut."""
+    lengths = pc.binary_length(lines).to_numpy()
+    if len(lengths) > 1 and lengths[-1] < lengths[:-1].min():
+        raise BrasshouseError(f"{path.name} is cut short: it ends in the middle of a row.")
+
+
 def _is_text(field: Field) -> bool:
     """Identifiers too long for a float to hold stay text."""
     return field.text or (field.stop - field.start > _EXACT_DIGITS and not field.decimals)
@@ -169,11 +190,12 @@ def _text(cells: pa.Array) -> pa.Array:
 def _numbers(cells: pa.Array, field: Field) -> pa.Array:
     scale = float(10**field.decimals)
     try:  # padded with zeros and never blank, as in IPUMS
-        return pc.divide(cells.cast(pa.int64()).cast(pa.float64()), scale)
+        return narrowed(pc.divide(cells.cast(pa.int64()).cast(pa.float64()), scale))
     except pa.ArrowInvalid:
         text = _text(cells)
     text = pc.if_else(pc.match_substring_regex(text, _BLANK), None, text)
-    return pc.divide(text.cast(pa.float64()), pc.if_else(pc.match_substring(text, "."), 1.0, scale))
+    scales = pc.if_else(pc.match_substring(text, "."), 1.0, scale)
+    return narrowed(pc.divide(text.cast(pa.float64()), scales))
 
 
 def _not_a_number(cells: pa.Array, name: str, path: Path, rows_before: int) -> BrasshouseError:

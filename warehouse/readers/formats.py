@@ -7,9 +7,11 @@ from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.readers import statistical
 from brasshouse.warehouse.readers.archive import files_in, is_workbook, signature, unpack
 from brasshouse.warehouse.readers.columnar import open_parquet
+from brasshouse.warehouse.readers.dbase import is_shapefile, open_dbase, open_shapefile
 from brasshouse.warehouse.readers.delimited import open_delimited
 from brasshouse.warehouse.readers.fixed_width import codebook_labels, open_fixed_width
 from brasshouse.warehouse.readers.geojson import open_geojson
+from brasshouse.warehouse.readers.r_data import is_r_data, open_r_data
 from brasshouse.warehouse.readers.spreadsheet import open_spreadsheet
 from brasshouse.warehouse.readers.table import FileTable, ReadOptions
 
@@ -18,11 +20,23 @@ _DICTIONARIES = (".dct", ".xml")
 _DATA_SUFFIXES = (
     (".dta",),
     (".sav", ".zsav"),
+    (".sas7bdat", ".xpt"),
+    (".shp",),
     (".parquet", ".csv", ".tsv", ".geojson"),
+    (".rds", ".rdata", ".rda", ".dbf"),
     (".dat",),
     (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"),
     (".txt", ".json"),
 )
+_NOT_TEXT = (
+    *(".parquet", ".dta", ".sav", ".zsav", ".sas7bdat", ".xpt", ".rds", ".rdata", ".rda"),
+    *(".xlsx", ".xlsm", ".xlsb", ".ods", ".shp", ".zip"),
+)
+_NOT_READ = {
+    ".pdf": "a PDF file holds pages, and no table. Copy the table into a spreadsheet.",
+    ".dbc": "it is dBase in DATASUS's own compression. Expand it to .dbf, as TabWin does.",
+    **dict.fromkeys((".7z", ".rar"), "only zip archives are opened. Unpack it, and load the data."),
+}
 
 
 def is_fixed_width(path: Path) -> bool:
@@ -51,17 +65,25 @@ def open_table(path: Path, options: ReadOptions, folder: Path) -> FileTable:
         return table
     if start.startswith(b"PAR1"):
         return open_parquet(path)
-    if statistical.is_spss(start) or statistical.is_stata(start):
-        return statistical.open_statistical(path, options, spss=statistical.is_spss(start))
+    if program := statistical.program_of(start):
+        return statistical.open_statistical(path, options, program)
+    if is_r_data(start):
+        return open_r_data(path, options)
+    if is_shapefile(start):
+        return open_shapefile(path, options)
     if is_workbook(path):
         return open_spreadsheet(path, options)
     suffix = path.suffix.lower()
     if suffix in (".geojson", ".json") or start.lstrip().startswith(b"{"):
         return open_geojson(path, options, folder)
-    if suffix in (".parquet", ".dta", ".sav", ".xlsx", ".zip", ".pdf", ".shp", ".dbf", ".rds"):
+    if suffix == ".dbf":  # it has no mark of its own
+        return open_dbase(path, options)
+    if suffix in _NOT_READ:
+        raise BrasshouseError(f"{path.name} is unreadable: {_NOT_READ[suffix]}")
+    if suffix in _NOT_TEXT:
         raise BrasshouseError(
-            f"{path.name} is unreadable: its content is not Parquet, Stata, SPSS, Excel or zip. "
-            "It may be damaged or misnamed; otherwise save it as CSV (outlines as GeoJSON)."
+            f"{path.name} is unreadable: its content is not what its name says. It may be damaged "
+            "or misnamed; otherwise save it as CSV (outlines as GeoJSON)."
         )
     table = open_delimited(path, options, folder)
     if suffix == ".dat" and not any(map(options.is_heading, table.columns)):

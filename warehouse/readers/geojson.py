@@ -1,21 +1,36 @@
 """GeoJSON, as a table of each feature's properties and outline."""
 
 import json
+import re
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.readers.encoding import as_utf8
-from brasshouse.warehouse.readers.table import FileTable, ReadOptions, cell_text, column_names
+from brasshouse.warehouse.readers.table import (
+    FileTable,
+    ReadOptions,
+    cell_text,
+    column_names,
+    damaged,
+    require_at_most,
+)
+
+MAX_BYTES = 2**30  # the file is read in memory
+MAX_DEPTH = 32  # a collection of features with multiple polygons is 8 deep
+_TEXT = re.compile(rb'"[^"\\]*(?:\\.?[^"\\]*)*"?')
+_NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 
 
 def open_geojson(path: Path, options: ReadOptions, folder: Path) -> FileTable:
+    require_at_most(path, MAX_BYTES, "outlines", "Simplify them first.")
     path, warnings = as_utf8(path, options.encoding, folder)
     rows = [_row(feature) for feature in _features(path)]
     keys = list(dict.fromkeys(key for row in rows for key in row))
-    stored = dict(zip(column_names(path.name, keys), keys, strict=True))
+    stored = dict(zip(column_names(path.name, map(_text, keys)), keys, strict=True))
     return FileTable(
         name=path.name,
         columns=list(stored),
@@ -28,10 +43,16 @@ def open_geojson(path: Path, options: ReadOptions, folder: Path) -> FileTable:
 
 
 def _features(path: Path) -> list[dict[str, Any]]:
+    content = path.read_bytes()
+    if _depth(content) > MAX_DEPTH:
+        raise BrasshouseError(
+            f"{path.name} nests its lists more than the limit of {MAX_DEPTH} deep, which no "
+            "outline needs."
+        )
     try:
-        document = json.loads(path.read_text(encoding="utf-8-sig"))
-    except (ValueError, RecursionError) as error:
-        raise BrasshouseError(f"{path.name} is not valid GeoJSON: {error}.") from None
+        document = json.loads(content.decode("utf-8-sig"))
+    except ValueError as error:
+        raise damaged(path, "GeoJSON", error) from None
     features = None
     if isinstance(document, dict):
         features = [document] if document.get("type") == "Feature" else document.get("features")
@@ -48,6 +69,13 @@ def _features(path: Path) -> list[dict[str, Any]]:
     return features
 
 
+def _depth(content: bytes) -> int:
+    """How deeply the brackets outside of texts are nested."""
+    brackets = np.frombuffer(_TEXT.sub(b"", content).translate(None, _NOT_BRACKETS), np.uint8)
+    steps = np.where(np.isin(brackets, list(b"[{")), np.int8(1), np.int8(-1))
+    return int(steps.cumsum(dtype=np.int32).max(initial=0))
+
+
 def _row(feature: dict[str, Any]) -> dict[str, Any]:
     geometry = feature.get("geometry")
     outline = json.dumps(geometry, separators=(",", ":")) if geometry else None
@@ -56,4 +84,5 @@ def _row(feature: dict[str, Any]) -> dict[str, Any]:
 
 
 def _text(value: object) -> str:
-    return ";".join(map(cell_text, value)) if isinstance(value, list) else cell_text(value)
+    text = ";".join(map(cell_text, value)) if isinstance(value, list) else cell_text(value)
+    return text.encode(errors="replace").decode()  # JSON can spell half a character

@@ -4,11 +4,19 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 
 import pyarrow as pa
 
 from brasshouse.warehouse.errors import BrasshouseError
-from brasshouse.warehouse.readers.table import ASIDE, BATCH_CELLS, ROW, ReadOptions, column_names
+from brasshouse.warehouse.readers.table import (
+    ASIDE,
+    BATCH_CELLS,
+    ROW,
+    ReadOptions,
+    batch_sizes,
+    column_names,
+)
 
 Row = tuple[int, list[str]]  # its number in the file, and its cells
 HEAD_ROWS = 60
@@ -111,14 +119,12 @@ def batches(
 ) -> Iterator[pa.Table]:
     """The rows below the header as text, with a reason on those that are no data."""
     positions = [header.names.index(column) for column in columns]
-    size = max(1000, BATCH_CELLS // 4 // len(header.names))
-    batch: list[tuple[int, list[str], str | None]] = []
-    for row in _marked(header, _squared(name, header, rows, warn)):
-        batch.append(row)
-        if len(batch) == size:
-            yield _arrow(batch, columns, positions)
-            batch = []
-    yield _arrow(batch, columns, positions)
+    marked = _marked(header, _squared(name, header, rows, warn))
+    for size in batch_sizes(max(1000, BATCH_CELLS // 4 // len(header.names))):
+        batch = list(islice(marked, size))
+        yield _arrow(batch, columns, positions)
+        if len(batch) < size:
+            return
 
 
 def _squared(

@@ -3,11 +3,11 @@
 import zipfile
 from pathlib import Path
 
-from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
+from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.readers import grid
-from brasshouse.warehouse.readers.table import FileTable, ReadOptions, cell_text
+from brasshouse.warehouse.readers.table import FileTable, ReadOptions, cell_text, damaged
 
 MAX_WORKBOOK_BYTES = 2 * 2**30  # unzipped; a workbook is read in memory
 
@@ -55,8 +55,10 @@ def _sheets(path: Path, wanted: str | None) -> dict[str, list[grid.Row]]:
             name: book.get_sheet_by_name(name).to_python(skip_empty_area=False)
             for name in _sheet_names(path, book, wanted)
         }
-    except CalamineError as error:
-        raise BrasshouseError(f"{path.name} cannot be read as a workbook: {error}.") from None
+    except (BrasshouseError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # on a damaged file the library may panic, which is no Exception
+        raise damaged(path, "a workbook", error) from None
     sheets = {
         name: [(number, list(map(cell_text, row))) for number, row in enumerate(rows, start=1)]
         for name, rows in cells.items()

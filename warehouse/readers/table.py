@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import chain, repeat
+from pathlib import Path
 
 import pyarrow as pa
 
@@ -17,6 +19,8 @@ ASIDE = "_aside"  # why a row is no data, such as a footnote; null for data
 
 # Cells in one batch of a file that is streamed.
 BATCH_CELLS = 4_000_000
+# The first batch is small, since a load looks at it before it reads the file.
+FIRST_ROWS = 5000
 # From this size on, only the columns that a load reads are landed.
 LARGE_BYTES = 4 * 2**20
 MAX_COLUMNS = 20_000
@@ -49,13 +53,37 @@ class FileTable:
     columns: Sequence[str]
     batches: Callable[[Sequence[str]], Iterable[pa.Table]]
     copy: Callable[[Connection, str, Sequence[str], Sequence[str]], bool] | None = None
+    scan: Callable[..., bool] | None = None  # as `copy`, into a temporary table; see `BulkCsv.scan`
     labels: Mapping[str, Mapping[object, str]] = field(default_factory=dict)  # column: code: label
+    descriptions: Mapping[str, str] = field(default_factory=dict)  # column: its variable label
+    shuffled: bool = False  # whether `batches` is a sample with each column shuffled by itself
     first_row: int = 1
     large: bool = False  # whether columns that nothing reads should be left in the file
     separator: str | None = None
     in_thousands: str | None = None  # a title, heading or unit that says the figures are
     notes: Sequence[str] = ()
     warnings: Sequence[str] = ()  # complete only once the rows have been read
+
+
+def batch_sizes(rows: int) -> Iterator[int]:
+    """The number of rows in each batch, without end."""
+    return chain([min(rows, FIRST_ROWS)], repeat(rows))
+
+
+def damaged(path: Path, form: str, cause: object) -> BrasshouseError:
+    """The refusal of a file that is not what its start or its name says."""
+    said = tidy(str(cause))[:200].rstrip(".") or "its content makes no sense"
+    return BrasshouseError(
+        f"{path.name} cannot be read as {form} ({said}). It may be damaged or partly downloaded."
+    )
+
+
+def require_at_most(path: Path, limit: int, form: str, advice: str) -> None:
+    """Refuse a file that would be read whole, if it is too large for that."""
+    if path.stat().st_size > limit:
+        raise BrasshouseError(
+            f"{path.name} is larger than the limit of {limit // 2**20:,} MiB for {form}. {advice}"
+        )
 
 
 def column_names(file_name: str, headings: Iterable[object]) -> list[str]:

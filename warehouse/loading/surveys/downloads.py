@@ -14,8 +14,11 @@ from brasshouse.warehouse.readers.table import FileTable
 WOMEN, BIRTHS, HOUSEHOLDS = "women", "births", "households"
 _ROLES = {"ir": WOMEN, "wm": WOMEN, "br": BIRTHS, "bh": BIRTHS, "hh": HOUSEHOLDS}
 # A download may hold the same data in several forms. The first one found is read.
-_FORMS = (".dta", ".sav", ".zsav", ".parquet", ".csv", ".tsv", ".dat", ".xlsx")
-_DHS_NAME = re.compile(r"[a-z]{2}([a-z]{2})\d[0-9a-z](?:fl|dt|sv)?(?![a-z0-9])")
+_FORMS = (
+    *(".dta", ".sav", ".zsav", ".sas7bdat", ".xpt", ".parquet", ".csv", ".tsv", ".dat"),
+    *(".rds", ".rdata", ".rda", ".dbf", ".xlsx"),
+)
+_DHS_NAME = re.compile(r"[a-z]{2}([a-z]{2})\d[0-9a-z](?:fl|dt|sv|sd)?(?![a-z0-9])")
 _MICS_NAME = re.compile(r"(?:.*[^a-z])?(wm|bh|hh)(?:[^a-z].*)?")
 _BIRTH_VARIABLE = re.compile(r"(.+)(_\d\d)")
 CHILDRENS_FILE = (
@@ -98,7 +101,7 @@ def _data_files(archive: str, members: list[Path], wanted: str | None) -> list[P
         names = {Path(name.strip()).name.lower() for name in wanted.split(",")}
         data = [member for member in members if member.name.lower() in names]
     if not data:
-        sought = f"file {wanted}" if wanted else "Stata, SPSS or fixed-width data"
+        sought = f"file {wanted}" if wanted else "Stata, SPSS, SAS or fixed-width data"
         found = listed((member.name for member in members), 20) or "nothing"
         raise BrasshouseError(f"{archive} holds no {sought}. It has {found}.")
     forms = {(path.stem.lower(), path.suffix.lower()) for path in data}

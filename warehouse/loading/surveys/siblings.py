@@ -17,9 +17,6 @@ from brasshouse.warehouse.loading.surveys.totals import serial_clusters
 from brasshouse.warehouse.loading.surveys.variables import Variables
 from brasshouse.warehouse.storage.database import Connection, insert
 
-# No sibling is this many years older or younger than the respondent.
-WIDEST_GAP = 50
-
 
 @dataclass(frozen=True)
 class SiblingHistories:
@@ -46,7 +43,7 @@ def read_siblings(file: Variables, respondents: pd.DataFrame) -> SiblingHistorie
         dead = faulty["dead"].sum()
         file.report.notes.append(
             f"{len(faulty):,} of {len(listed):,} siblings are left out because {fault}."
-            + (f" {dead:,} of them have died." if dead else "")
+            + (f" The dead among them number {dead:,}." if dead else "")
         )
     factor = all_women_factors(file).reindex(columns=[FACTOR])[FACTOR].fillna(1)
     women = file.kept(respondents.assign(women=respondents["weight"] * factor))
@@ -105,7 +102,6 @@ def _read_place(file: Variables, respondents: pd.DataFrame) -> pd.DataFrame:
         "dead": dead,
         "born_before": (interview - month_codes(file, "sibling_birth")).fillna(by_age),
         "died_before": died_before,
-        "her_age": respondents["age"],
     }
     return pd.DataFrame(siblings)[is_listed.notna().any(axis="columns")]
 
@@ -120,14 +116,12 @@ def _faults(siblings: pd.DataFrame) -> pd.Series:
     """Why each sibling cannot be counted; null for one who can."""
     born, died = siblings["born_before"], siblings["died_before"]
     has_died = siblings["dead"].fillna(False).astype(bool)
-    gap = (born / 12 - siblings["her_age"]).abs()
     return pd.Series(None, siblings.index, dtype="str").case_when(
         [
             (siblings["dead"].isna(), "it is not known whether they are alive"),
             (siblings["sex"].isna(), "their sex is unknown"),
             (born.isna() | (has_died & died.isna()), "their date of birth or death is unknown"),
             ((born < 0) | (died < 0) | (died > born), "their dates are out of order"),
-            (gap > WIDEST_GAP, f"they were born over {WIDEST_GAP} years from the respondent"),
         ]
     )
 
