@@ -56,6 +56,15 @@ SURVEY_CLUSTERS = Table(
     ),
 )
 
+REGIONS_APART = Table(
+    name="regions_apart",
+    schema=DATA,
+    about="One row per survey and region with weights of its own, which enters no total beside "
+    "the survey's other regions.",
+    writer="load",
+    columns=(SOURCE, REPORTED_AREA),
+)
+
 REPORTED_COHORTS = Table(
     name="reported_cohorts",
     schema=DATA,
@@ -112,4 +121,4 @@ DIRECT_RESULTS = Table(
     ),
 )
 
-TABLES = (SURVEYS, SURVEY_CLUSTERS, REPORTED_COHORTS, HISTORY_TIMING, DIRECT_RESULTS)
+TABLES = (SURVEYS, SURVEY_CLUSTERS, REGIONS_APART, REPORTED_COHORTS, HISTORY_TIMING, DIRECT_RESULTS)

@@ -18,12 +18,12 @@ MAX_DECIMALS = 20
 _TYPE = r"(?:(?P<type>str\d*|byte|int|long|float|double)\s+)?"
 # long v005 1: 37-44
 _INFIX = re.compile(
-    rf"\s*{_TYPE}(?P<name>[^\W\d][\w$]*)\s+(?:(?P<line>\d{1, 18})\s*:\s*)?"
+    rf"\s*{_TYPE}(?P<name>[^\W\d][\w$]*)\s+(?:(?P<line>\d{{1,18}})\s*:\s*)?"
     r"(?P<first>\d{1,18})(?:\s*-\s*(?P<last>\d{1,18}))?(?!\S)"
 )
 # _column(37) long v005 %8f "weight"
 _INFILE = re.compile(
-    rf"\s*_column\(\s*(?P<first>\d{1, 18})\s*\)\s*{_TYPE}(?P<name>\w+)\s*(?::\s*\w+\s*)?"
+    rf"\s*_column\(\s*(?P<first>\d{{1,18}})\s*\)\s*{_TYPE}(?P<name>\w+)\s*(?::\s*\w+\s*)?"
     r"%(?P<width>\d{1,18})(?:\.(?P<decimals>\d{1,18}))?(?P<format>\w)"
 )
 _QUOTED = r"""(?:`"(.*?)"'|"([^"\n]*)")"""

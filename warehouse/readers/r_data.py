@@ -136,7 +136,7 @@ def _array(values: Any) -> pa.Array:
 
 def _factor(codes: Any, attributes: Attributes) -> _Column:
     """A factor's codes only number its levels, so the levels take their place."""
-    return _Column(_array(attributes["levels"]).take(_array(codes - 1)))
+    return _Column(_array(attributes["levels"]).take(_array(np.ma.masked_less(codes, 1) - 1)))
 
 
 def _dates(counts: Any, unit: str) -> _Column:

@@ -34,7 +34,7 @@ PEOPLE = [
     ("São Tomé", "male", 0, 5, 1200.5),
     ("São Tomé", "male", 5, None, 31000),
 ]
-FOR_R = FRAME.astype({"area": "string", "sex": "category", "age": "string"})
+FOR_R = FRAME.astype({"area": "string[python]", "sex": "category", "age": "string[python]"})
 
 
 def dbase(path, encoding="utf-8"):

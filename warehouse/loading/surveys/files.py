@@ -20,6 +20,7 @@ from brasshouse.warehouse.loading.surveys.downloads import (
 )
 from brasshouse.warehouse.loading.surveys.programmes import PROGRAMMES, Names, Programme
 from brasshouse.warehouse.loading.surveys.variables import Variables, constant, standard
+from brasshouse.warehouse.loading.surveys.weights import described_as_weights
 from brasshouse.warehouse.parsing.names import listed, nearest, suggestion
 from brasshouse.warehouse.readers.dictionaries import beside
 from brasshouse.warehouse.readers.table import ASIDE, ROW, FileTable
@@ -49,7 +50,11 @@ def read_files(con: Connection, upload: Upload, report: LoadReport) -> SurveyFil
     names = _names(programme, upload)
     wanted = _wanted(programme, names, upload)
     tables = find_tables(upload, names, lambda text: _is_wanted(text, wanted))
-    _require_named_columns(upload, names, list(tables.values()))
+    _require_named_columns(upload, names, list(tables.values()), report)
+    if "region_weight" not in upload.recipe.map:
+        labelled = described_as_weights(next(iter(tables.values())).descriptions)
+        names["region_weight"] += tuple(name for name in labelled if name not in wanted)
+        wanted.update(names["region_weight"])
     if BIRTHS in tables and WOMEN in tables and birth_suffixes(tables[WOMEN].columns, names):
         unread = tables.pop(BIRTHS).name
         report.notes.append(f"{unread} is not read: {tables[WOMEN].name} holds the same births.")
@@ -142,18 +147,33 @@ def _point_to_births_file(upload: Upload, tables: dict[str, FileTable], report: 
 
 
 def _require_named_columns(
-    upload: Upload, names: dict[str, Names], tables: list[FileTable]
+    upload: Upload, names: dict[str, Names], tables: list[FileTable], report: LoadReport
 ) -> None:
+    """A rule for a misspelt variable would be passed over in silence."""
     recipe = upload.recipe
     columns = [column for table in tables for column in table.columns]
     present = {*map(standard, columns), *map(constant, recipe.set)}
     present |= set(map(_without_place, present))
     for ours in (*recipe.map, *recipe.by, *recipe.keep, *recipe.skip):
         theirs = names.get(ours, (standard(ours),))
-        if theirs and ours not in recipe.optional and present.isdisjoint(theirs):
-            close = nearest(theirs[0], columns)
-            hint = f"Did you mean {close!r}?" if close else f"It has {listed(columns, 30)}."
-            raise BrasshouseError(f"{tables[0].name} has no column {theirs[0]!r}. {hint}")
+        if not theirs or not present.isdisjoint(theirs):
+            continue
+        absence = f"{tables[0].name} has no column {theirs[0]!r}. {_hint(theirs[0], columns)}"
+        if ours not in recipe.optional:
+            raise BrasshouseError(absence)
+        report.warnings.append(f"{ours} is not read: {absence}")
+    for section, rules in (("unknown", recipe.unknown), ("recode", recipe.recode)):
+        for name in rules:
+            if standard(name) not in {*present, *map(standard, names)}:
+                raise BrasshouseError(
+                    f"{section}.{name}: {tables[0].name} has no column {name!r}, nor is that one "
+                    f"of our names. {_hint(name, [*columns, *names])}"
+                )
+
+
+def _hint(name: str, columns: list[str]) -> str:
+    close = nearest(name, columns)
+    return f"Did you mean {close!r}?" if close else f"There are {listed(columns, 30)}."
 
 
 def _variables(

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pandas as pd
 
 from brasshouse.sql.persons import COUNTS, FACTOR
-from brasshouse.sql.tables.histories import SURVEY_CLUSTERS, SURVEYS
+from brasshouse.sql.tables.histories import REGIONS_APART, SURVEY_CLUSTERS, SURVEYS
 from brasshouse.sql.tables.inputs import SET_ASIDE
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.loading.source.register import register
@@ -18,13 +18,15 @@ from brasshouse.warehouse.loading.surveys.repeats import repeated_surveys
 from brasshouse.warehouse.loading.surveys.respondents import SUBGROUPS
 from brasshouse.warehouse.loading.surveys.siblings import tabulate_siblings
 from brasshouse.warehouse.loading.surveys.survey import Survey, read_survey
+from brasshouse.warehouse.loading.surveys.weights import APART
 from brasshouse.warehouse.loading.women.persons import tabulate_persons
 from brasshouse.warehouse.loading.women.plausibility import MAX_LEVELS
 from brasshouse.warehouse.storage.database import Connection, insert
 
 PREVIEW_ROWS = 5
 _MAIN_COLUMNS = (
-    *("area", "cluster", "weight", "interview", "age", "own_birth", *SUBGROUPS, "ceb", "cd", "cs"),
+    *("area", "cluster", "weight", "region_weight", "interview", "age", "own_birth", *SUBGROUPS),
+    *("ceb", "cd", "cs"),
     *("women_factor", "birth", "birth_year", "sex", "alive", "age_at_death", "age_at_death_number"),
     *("sibling_sex", "sibling_alive", "sibling_birth", "sibling_death"),
 )
@@ -33,7 +35,7 @@ _SHOWN_AS = {"reported_area": "area", "born_before": "months_ago", "age_at_death
 # The columns of a survey's own tables, which no subgroup can share a name with.
 _RESERVED = (
     *("total", "reported_area", "count", "women", "household", "age_end", "share"),
-    *("dead", "mother", "row", "born_before", "fault", "ever_married", *COUNTS),
+    *("dead", "mother", "row", "born_before", "fault", "ever_married", APART, *COUNTS),
 )
 
 
@@ -70,6 +72,8 @@ def load_survey(con: Connection, upload: Upload, report: LoadReport) -> None:
             f"The women list {len(survey.siblings.siblings):,} brothers and sisters, who give "
             "adult mortality."
         )
+    apart = families.loc[families[APART], ["reported_area"]].drop_duplicates()
+    insert(con, REGIONS_APART, apart.assign(source=upload.source))
     _identify(con, upload.source, survey, families, report)
 
 
@@ -151,6 +155,7 @@ def _tabulate_women(
     subgroups = _subgroups(women, upload)
     unused = [
         "interview",
+        APART,
         *(name for name in (*SUBGROUPS, *upload.recipe.by) if name not in subgroups),
     ]
     rows = women.drop(columns=unused, errors="ignore").dropna(axis="columns", how="all")

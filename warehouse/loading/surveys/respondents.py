@@ -6,6 +6,7 @@ from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.loading.source.recipe import key
 from brasshouse.warehouse.loading.surveys.programmes import DHS, Programme
 from brasshouse.warehouse.loading.surveys.variables import Variables, standard
+from brasshouse.warehouse.loading.surveys.weights import read_weights
 from brasshouse.warehouse.parsing.labels import residence
 from brasshouse.warehouse.parsing.names import listed
 from brasshouse.warehouse.parsing.text import words
@@ -27,7 +28,9 @@ _WEALTH_WORDS = {level: level for level in _WEALTH.values()} | dict(
 
 def read_respondents(file: Variables, programme: Programme) -> pd.DataFrame:
     """One row per row of the file. Those that cannot be used are set aside, and still returned."""
-    weight = _weights(file, programme)
+    areas = _areas(file)
+    weights = read_weights(file, programme, areas)
+    weight = weights["weight"]
     interview = month_codes(file, "interview")
     require(file, "interview", interview, "the month of the interview")
     file.set_aside(weight < 0, "the weight is negative")
@@ -39,9 +42,9 @@ def read_respondents(file: Variables, programme: Programme) -> pd.DataFrame:
     )
     return pd.DataFrame(
         {
-            "reported_area": _areas(file),
+            "reported_area": areas,
             "cluster": _clusters(file),
-            "weight": weight,
+            **weights,
             "interview": interview,
             "age": _ages(file, interview),
             **{
@@ -58,7 +61,8 @@ def select_rows(file: Variables) -> None:
     for verb, filters in (("keep", file.recipe.keep), ("skip", file.recipe.skip)):
         for column, chosen in filters.items():
             ours = column if column in file.names else standard(column)
-            for name in file.candidates(ours)[:1]:
+            present = [name for name in file.names.get(ours, (ours,)) if name in file.rows]
+            for name in (file.candidates(ours) or present)[:1]:
                 labelled = {
                     c for c, label in file.labels.get(name, {}).items() if key(label) in chosen
                 }
@@ -117,17 +121,6 @@ def _residence(file: Variables) -> pd.Series:
     by_word = {words(label): residence(label) for label in labels.values()}
     known = {word: level for word, level in by_word.items() if level in _RESIDENCE.values()}
     return file.classes("residence", _RESIDENCE, known)
-
-
-def _weights(file: Variables, programme: Programme) -> pd.Series:
-    weight = file.numbers("weight")
-    if not (weight > 0).any():
-        raise BrasshouseError(
-            f"{file.file} has no sampling weights: {file.spelling('weight')} is absent, blank or "
-            f"zero. Load {programme.files}. Or name the column with --map weight=NAME, or use "
-            "--set weight=1 if the sample is self-weighting."
-        )
-    return weight / 1e6 if programme is DHS and weight[weight > 0].median() > 1e4 else weight
 
 
 def _clusters(file: Variables) -> pd.Series:

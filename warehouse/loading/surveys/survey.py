@@ -18,6 +18,7 @@ from brasshouse.warehouse.loading.surveys.summary import (
     unrepresentative,
 )
 from brasshouse.warehouse.loading.surveys.variables import Variables
+from brasshouse.warehouse.loading.surveys.weights import APART
 
 
 @dataclass(frozen=True)
@@ -114,7 +115,7 @@ def _usable(file: Variables, births: pd.DataFrame, *, own_rows: bool) -> pd.Data
         file.warn(remark)
     if own_rows:
         file.aside.update(births["fault"].dropna().to_dict())
-    return births[births["fault"].isna()].astype({"dead": bool}).reset_index(drop=True)
+    return births[births["fault"].isna()].astype({"dead": bool, APART: bool}).reset_index(drop=True)
 
 
 def _representative(file: Variables, women: pd.DataFrame, *, needed: bool) -> pd.DataFrame | None:
@@ -147,4 +148,4 @@ def _families(rows: pd.DataFrame) -> pd.DataFrame:
         rows = rows.assign(ceb=1, cd=rows["dead"].astype(float))
     elif "cd" not in rows:
         rows = rows.assign(cd=rows["ceb"] - rows["cs"])
-    return rows[["cluster", "interview", "weight", "ceb", "cd"]]
+    return rows[["reported_area", APART, "cluster", "interview", "weight", "ceb", "cd"]]

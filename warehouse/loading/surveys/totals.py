@@ -17,6 +17,7 @@ from brasshouse.sql.tables.histories import (
     WINDOW_YEARS,
 )
 from brasshouse.sql.tables.women import TOTAL
+from brasshouse.warehouse.loading.surveys.weights import APART
 from brasshouse.warehouse.storage.database import Connection, insert
 
 # Beyond this many clusters, an area's are pooled into groups, at least MIN_GROUPS of them.
@@ -28,7 +29,7 @@ def tabulate_births(
     con: Connection, source: str, births: pd.DataFrame, dimensions: Sequence[str]
 ) -> None:
     children = _with_ages_at_death(births.assign(cluster=serial_clusters(births)))
-    insert(con, HISTORY_TIMING, _timing(children).assign(source=source))
+    insert(con, HISTORY_TIMING, _timing(children[~children[APART]]).assign(source=source))
     for cohorts in _cohorts(children, dimensions):
         sources = pa.repeat(source, len(cohorts))
         insert(con, REPORTED_COHORTS, cohorts.append_column("source", sources))

@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import TypeVar
 
 import pandas as pd
 
@@ -17,6 +18,8 @@ from brasshouse.warehouse.parsing.names import listed
 from brasshouse.warehouse.parsing.numbers import is_ambiguous, parse_number, proven_marks
 from brasshouse.warehouse.parsing.text import code, tidy, words
 from brasshouse.warehouse.readers.table import cell_text
+
+T = TypeVar("T")
 
 
 def standard(name: str) -> str:
@@ -120,10 +123,8 @@ class Variables:
         return sorted(filter(str.isdecimal, codes), key=int)
 
     def is_recoded(self, ours: str) -> bool:
-        aliases = (
-            alias for name in self.candidates(ours)[:1] for alias in self._aliases(ours, name)
-        )
-        return any(alias in self.recipe.recode for alias in aliases)
+        names = self.candidates(ours)[:1]
+        return any(self._rules(self.recipe.recode, ours, name) for name in names)
 
     def identifiers(self, names: Sequence[str]) -> pd.Series:
         """The values of several variables as one text per row; null if any is blank."""
@@ -149,16 +150,24 @@ class Variables:
         if ours in self.names:
             self.report.columns.setdefault(ours, self.spelt[name] + " etc." * bool(self.suffix))
 
-    def _aliases(self, ours: str, name: str) -> tuple[str, ...]:
-        return self.spelt[name], name, name.upper(), ours
+    def _rules(self, section: Mapping[str, T], ours: str, name: str) -> list[T]:
+        """A spec may use our name or the file's, and b7 for all of b7_01, b7_02 and so on."""
+        aliases = (name.removesuffix(self.suffix), name, ours)
+        return [
+            rule
+            for alias in aliases
+            for named, rule in section.items()
+            if standard(named) == standard(alias)
+        ]
 
     def _recoded(self, ours: str, name: str) -> pd.Series:
         """A spec may name a value by its code or by its label."""
         values, labels = self.rows[name], self.labels.get(name, {})
         changes: dict[str, str | None] = {}
-        for alias in self._aliases(ours, name):
-            changes |= self.recipe.recode.get(alias, {})
-            changes |= dict.fromkeys(self.recipe.unknown.get(alias, ()))
+        for recodes in self._rules(self.recipe.recode, ours, name):
+            changes |= recodes
+        for codes in self._rules(self.recipe.unknown, ours, name):
+            changes |= dict.fromkeys(codes)
         if not changes:
             return values
 
