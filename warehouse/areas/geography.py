@@ -12,6 +12,7 @@ from brasshouse.sql.schema import Table
 from brasshouse.sql.tables.areas import AREA_LEAVES, AREA_NAMES, AREAS, COVERAGE, NEIGHBOURS, ROLLUP
 from brasshouse.sql.tables.inputs import BORDERS, DECLARED_AREAS, EVENTS
 from brasshouse.warehouse.areas.area_tree import AreaTree, declare
+from brasshouse.warehouse.areas.regions_apart import leave_out_of_totals
 from brasshouse.warehouse.areas.rollup import Extents, is_complete, totals
 from brasshouse.warehouse.parsing.names import listed, nearest
 from brasshouse.warehouse.storage.database import Connection, column, insert, records
@@ -55,6 +56,7 @@ def rebuild(con: Connection) -> list[str]:
     pairs = {(codes[a], codes[b]) for a, b in borders if codes[a] != codes[b]}
     _replace(con, NEIGHBOURS, pairs | {(b, a) for a, b in pairs})
     _write_totals(con, extents, reported, codes)
+    leave_out_of_totals(con)
     return _remarks(tree, before, reported, codes)
 
 

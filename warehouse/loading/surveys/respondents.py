@@ -40,6 +40,8 @@ def read_respondents(file: Variables, programme: Programme) -> pd.DataFrame:
         (interview - file.kept(interview).median()).abs() > FIELDWORK_MONTHS,
         "the date of the interview is years away from the others",
     )
+    if unknown := (file.kept(areas) == "").sum():
+        file.warn(f"{unknown:,} rows of {file.file} have no region, and count for the nation only.")
     return pd.DataFrame(
         {
             "reported_area": areas,
@@ -147,10 +149,7 @@ def _areas(file: Variables) -> pd.Series:
             f"{listed(codes)}. Codes change between surveys, so name each, as in "
             f"--set recode.area.{codes[0]}=NAME."
         )
-    areas = file.texts("area")
-    if unknown := file.kept(areas).isna().sum():
-        file.warn(f"{unknown:,} rows of {file.file} have no region, and count for the nation only.")
-    return areas.fillna("")
+    return file.texts("area").fillna("")
 
 
 def _ages(file: Variables, interview: pd.Series) -> pd.Series:
