@@ -3,7 +3,8 @@
     python benchmarks/answers_simulated.py [COUNTRIES [FIRST_SEED]]
 
 The countries take turns: one survey; three surveys while the gaps narrow; a census of persons
-beside a survey; and a census alone. Only figures whose basis is `data` count, in every area.
+beside a survey; and a census alone. The gaps differ between provinces.
+Only figures whose basis is `data` count, in every area.
 """
 
 import logging
@@ -19,7 +20,7 @@ from brasshouse.warehouse.demo.simulate import Census, Scenario, Survey, simulat
 
 _PLAIN = Scenario(
     provinces=8, regions=0, u5mr=110, registry=None, censuses=(Census(2010.5, form="count"),),
-    with_outlines=False, with_indicators=False,
+    with_outlines=False, with_indicators=False, inequality_spread=0.3,
 )  # fmt: skip
 COUNTRIES = [
     replace(_PLAIN, surveys=(Survey(2015.5, 1200),), inequality_change=0.015),

@@ -34,11 +34,12 @@ LEVEL = Spread(1.0, 0.0)
 TREND = Spread(0.04, 0.25)  # the gaps usually change by about a seventh in ten years
 TREND_PACES = {0.4: 0.35, 0.8: 0.35, 1.5: 0.22, 3.5: 0.08}  # multiples of that, and their chances
 TREND_YEARS = 12  # the width of the bell curves that make up the trend
-HISTORY_ERROR = Spread(0.02, 0.08)
-# A summary history cannot tell that one subgroup's children are younger than another's, and a
-# census has a rougher measure of wealth than a survey.
-SUMMARY_ERROR = Spread(0.04, 0.25)
-RECALL_ERROR = Spread(0.02, 0.1)  # for each ten years before the interview
+HISTORY_ERROR = Spread(0.01, 0.05)
+# A summary history cannot tell that one subgroup's children are younger than another's.
+SUMMARY_ERROR = Spread(0.02, 0.12)
+# A census's few assets sort households less well than a survey's many.
+SUMMARY_ERROR_BY_WEALTH = Spread(0.03, 0.25)
+RECALL_ERROR = Spread(0.01, 0.06)  # for each ten years before the interview
 CELL_ERROR = 0.05  # of one area's log ratio in one period, however many children it has
 AREA_SPREAD = Spread(0.1, 0.35)  # the scales of half-normal priors; the spread itself is learned
 AREA_TREND = 0.4  # an area's own change in ten years, as a share of that spread
@@ -58,6 +59,7 @@ class Counts:
     years_before: Floats
     source: Ints
     is_summary: Flags
+    summary_error: Spread = SUMMARY_ERROR
 
 
 class _Spreads(NamedTuple):
@@ -118,7 +120,7 @@ class _Model:
         sources = np.unique(counts.source)
         of_source = counts.source[:, None] == sources
         errors = [
-            SUMMARY_ERROR if counts.is_summary[periods].any() else HISTORY_ERROR
+            counts.summary_error if counts.is_summary[periods].any() else HISTORY_ERROR
             for periods in of_source.T
         ]
         self.gaps = _usual_gaps(

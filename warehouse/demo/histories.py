@@ -33,12 +33,7 @@ def birth_histories(
     year = born.astype(np.int64) - rates.years[0]
     bias = inquiry.bias * rng.lognormal(0, inquiry.bias_spread, len(usual_risk))
     risk = (
-        households.risk_to_child(
-            women["standing"].to_numpy()[mother],
-            households.urban_share(rates)[province],
-            born,
-            rates.scenario,
-        )
+        households.risk_to_child(women["standing"].to_numpy()[mother], province, born, rates)
         * rates.young_mother_risk(mother_age)
         / usual_risk[province, year]
         * bias[province]

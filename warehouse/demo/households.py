@@ -10,7 +10,7 @@ import pandas as pd
 
 from brasshouse.warehouse.demo.geography import Floats, Integers
 from brasshouse.warehouse.demo.rates import AGES, Rates, expit
-from brasshouse.warehouse.demo.scenario import REFERENCE_YEAR, Scenario
+from brasshouse.warehouse.demo.scenario import REFERENCE_YEAR
 
 EDUCATION = ("none", "primary", "secondary", "higher")
 MOTHERS = slice(15, 50)
@@ -78,15 +78,15 @@ def usual_schooling(means: Floats, born: Floats) -> Floats:
     return np.asarray(6 + SCHOOLING_PER_MEANS * means + 0.12 * (born - 1980))
 
 
-def mortality_effect(born: Floats, scenario: Scenario) -> Floats:
-    """The change in a child's log risk for each unit of standing, by its year of birth."""
-    growth = np.exp(scenario.inequality_change * (born - REFERENCE_YEAR))
-    return np.asarray(_MORTALITY_EFFECT * growth)
+def mortality_effect(province: Integers, born: Floats, rates: Rates) -> Floats:
+    """The change in a child's log risk for each unit of standing, by where and when it is born."""
+    growth = np.exp(rates.scenario.inequality_change * (born - REFERENCE_YEAR))
+    return np.asarray(_MORTALITY_EFFECT * rates.inequality[province] * growth)
 
 
-def risk_to_child(standing: Floats, in_towns: Floats, born: Floats, scenario: Scenario) -> Floats:
+def risk_to_child(standing: Floats, province: Integers, born: Floats, rates: Rates) -> Floats:
     """Each child's risk, relative to that of all children born in its province."""
-    effect = mortality_effect(born, scenario)
+    effect, in_towns = mortality_effect(province, born, rates), urban_share(rates)[province]
     average = _expected(FERTILITY_EFFECT + effect, in_towns) / _expected(FERTILITY_EFFECT, in_towns)
     return np.asarray(np.exp(effect * standing) / average)
 

@@ -32,6 +32,7 @@ class Rates:
     child_hazard: Floats  # province, sex, year: cumulative hazard from birth to age five
     adult_level: Floats  # province, sex, year: 1 where 45q15 is near a quarter
     total_fertility: Floats  # province, year
+    inequality: Floats  # province: the gap between rich and poor, as a multiple of the usual one
     child_crisis: Floats  # province, 1, year: what a crisis multiplies the child hazard by
     adult_crisis: Floats  # the same from age five
 
@@ -127,6 +128,7 @@ def draw_rates(scenario: Scenario, geography: Geography, rng: np.random.Generato
         child[:, None] * _CHILD_RISK_BY_SEX,
         adult_level[:, None] * _ADULT_RISK_BY_SEX,
         np.maximum(fertility, 1.4),
+        rng.lognormal(0, scenario.inequality_spread, len(child)),
         child_crisis,
         adult_crisis,
     )

@@ -90,6 +90,7 @@ class Scenario:
     adult_risk: float = 1.0  # multiplies the adult mortality that usually goes with the child's
     adult_unevenness: float = 1.0  # scales how far adult mortality strays from the child's
     inequality_change: float = 0.0  # yearly growth of the gap between rich and poor, as a share
+    inequality_spread: float = 0.0  # standard deviation of the log of that gap between provinces
     paces: tuple[Pace, ...] = ()
     crises: tuple[Crisis, ...] = ()
 

@@ -32,8 +32,10 @@ def true_ratios(geography: Geography, rates: Rates, population: Population) -> p
     mothers = (population.people[:, 1] * rates.fertility_by_age())[..., MOTHERS]
     births = population.births.sum(1)
     deaths = (population.births * -np.expm1(-rates.hazard_to(np.array([5]))[..., 0])).sum(1)
-    fertility = np.full(len(rates.years), households.FERTILITY_EFFECT)
-    mortality = households.mortality_effect(rates.years + 0.5, rates.scenario)
+    fertility = np.full(births.shape, households.FERTILITY_EFFECT)
+    mortality = households.mortality_effect(
+        np.arange(len(births))[:, None], rates.years + 0.5, rates
+    )
     cuts = _wealth_cuts(rates, population)
     of_births = _shares(fertility, mothers, cuts, rates)
     bereaved = mothers * rates.young_mother_risk(MIDDLES[MOTHERS])
@@ -58,9 +60,9 @@ def _shares(effect: Floats, by_age: Floats, wealth_cuts: Floats, rates: Rates) -
     A woman's events are proportional to exp(effect x standing), and `by_age` gives their number
     by province, year and her age.
     """
-    residence = _residence(rates)[:, None] * np.exp(effect[:, None] * _STANDING)
+    residence = _residence(rates)[:, None] * np.exp(effect[..., None] * _STANDING)
     residence /= residence.sum(-1, keepdims=True)
-    standing = _STANDING + STANDING_VARIANCE * effect[:, None]
+    standing = _STANDING + STANDING_VARIANCE * effect[..., None]
     means = households.provincial_means(rates)[:, None, None] + standing
 
     wealth = _between(wealth_cuts, means, np.sqrt(STANDING_VARIANCE))

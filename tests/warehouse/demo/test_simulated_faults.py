@@ -79,7 +79,7 @@ def test_censuses_share_as_much_of_their_error_as_is_asked():
 def surveyed():
     survey = Survey(2012.5, women=40_000, siblings=True)
     scenario = replace(PLAIN, u5mr=200, surveys=(survey,), registry=None, inequality_change=0.02)
-    return simulate(scenario, seed=1)
+    return simulate(replace(scenario, inequality_spread=0.3), seed=1)
 
 
 @pytest.mark.slow

@@ -4,7 +4,12 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from brasshouse.estimation.subgroup_ratios import Counts, subgroup_ratios
+from brasshouse.estimation.subgroup_ratios import (
+    SUMMARY_ERROR,
+    SUMMARY_ERROR_BY_WEALTH,
+    Counts,
+    subgroup_ratios,
+)
 from brasshouse.estimation.subgroup_shares import birth_shares, ratio_interval, times_ratio
 from brasshouse.estimation.trend.prior import Floats, Ints
 from brasshouse.sql.direct import THIN, TOO_THIN
@@ -71,6 +76,7 @@ def _estimates(rows: pd.DataFrame, levels: list[str], years: Ints, rates: pd.Dat
         periods.years_before.to_numpy(),
         periods.source.factorize()[0],
         periods.is_summary.to_numpy(),
+        SUMMARY_ERROR_BY_WEALTH if rows.dimension.iloc[0] == "wealth" else SUMMARY_ERROR,
     )
     shares = birth_shares(summed("births"), children.sum(-1), dates, years + 0.5)
     ratio, log_se = subgroup_ratios(counts, shares, years + 0.5)
