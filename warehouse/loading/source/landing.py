@@ -11,6 +11,7 @@ import pyarrow as pa
 
 from brasshouse.sql.persons import SQUARES, WEIGHTS
 from brasshouse.sql.schema import RAW, identifier, literal
+from brasshouse.sql.tally import FREQUENCY
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.readers.table import ASIDE, FILE, ROW, FileTable
 from brasshouse.warehouse.storage.database import Connection, column, scalar
@@ -18,7 +19,6 @@ from brasshouse.warehouse.storage.database import Connection, column, scalar
 log = logging.getLogger("brasshouse")
 
 PROGRESS_ROWS = 2_000_000
-FREQUENCY = "_frequency"  # how many identical rows were counted into this one
 
 
 @dataclass(frozen=True)

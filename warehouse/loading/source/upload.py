@@ -1,4 +1,4 @@
-"""The files, or the DataFrame, that one source is loaded from."""
+"""The files, the DataFrame or the database's table that one source is loaded from."""
 
 from __future__ import annotations
 
@@ -30,14 +30,15 @@ class Upload:
     frame: pd.DataFrame | None
     hashing: Future[list[str]]  # goes on while the files are being opened
     folder: Path  # takes unpacked files and copies, until the load ends
+    database_table: str | None = None  # its checksum is that of its counts, once they have come
 
     @property
     def file_name(self) -> str:
-        return ", ".join(file.name for file in self.files) or "DataFrame"
+        return ", ".join(file.name for file in self.files) or self.database_table or "DataFrame"
 
     @property
     def checksums(self) -> list[str]:
-        return self.hashing.result()
+        return [] if self.database_table and not self.hashing.done() else self.hashing.result()
 
     @property
     def checksum(self) -> str:

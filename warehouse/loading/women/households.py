@@ -1,5 +1,7 @@
 """Subgroups that a woman takes from her household: its highest education, and its wealth."""
 
+from collections.abc import Iterable, Sequence
+
 import ibis
 import numpy as np
 import pandas as pd
@@ -20,33 +22,39 @@ def mothers_in_households(work: Workspace, relation: str) -> ibis.Table | None:
     """The women of 15-49 with `household_education` and `wealth`; None if neither is derived."""
     given = work.table(relation).columns
     persons = identifier(relation)
-    assets = [] if "wealth" in given else [name for name in given if name.startswith(ASSET)]
+    assets = assets_among(work, given)
     if "household" not in given:
-        if assets:
-            work.warnings.append(
-                "Wealth is not derived from the assets without a household column."
-            )
         return None
-    derive_education = "education" in given and HOUSEHOLD_EDUCATION not in given
-    levels = _education_levels(work, persons) if derive_education else []
+    levels = []
+    if "education" in given and HOUSEHOLD_EDUCATION not in given:
+        query = f"SELECT education::VARCHAR FROM (SELECT DISTINCT education FROM {persons})"
+        levels = education_levels(work, column(work.con, f"{query} WHERE education IS NOT NULL"))
     if not levels and not assets:
         return None
 
     households = _households(work, persons, given, levels, assets)
-    if not _are_households(work, households):
+    if not are_households(work, scalar(work.con, f"SELECT avg(size) FROM {households}") or 0):
         return None
     added, joins = [], ""
     if levels:
         added.append(f"h.schooling AS {HOUSEHOLD_EDUCATION}")
-    if assets and (quintiles := _quintiles(work, persons, households, assets)):
+    if assets and (ranked := _wealth_of_assets(work, persons, households, assets)):
         added.append("q.wealth")
-        joins = f"LEFT JOIN {quintiles} q ON q.owned = h.owned"
+        joins = f"LEFT JOIN {ranked} q ON q.owned = h.owned"
     female = "AND p.sex = 'female'" if "sex" in given else ""
     query = f"""
         SELECT {", ".join(["p.*", *added])}
         FROM {persons} p LEFT JOIN {households} h ON h.key = {_key(given)} {joins}
         WHERE p.age BETWEEN {FIRST_AGE} AND {END_AGE - 1} {female}"""
     return work.table(work.create("persons", query, "VIEW"))
+
+
+def assets_among(work: Workspace, given: Sequence[str]) -> list[str]:
+    """The columns from which wealth is to be derived."""
+    assets = [] if "wealth" in given else [name for name in given if name.startswith(ASSET)]
+    if assets and "household" not in given:
+        work.warnings.append("Wealth is not derived from the assets without a household column.")
+    return assets
 
 
 def _key(given: tuple[str, ...]) -> str:
@@ -62,11 +70,9 @@ def _owned(assets: list[str]) -> str:
     return f"CASE WHEN {listed} THEN hash({', '.join(names)}) END"
 
 
-def _education_levels(work: Workspace, persons: str) -> list[str]:
-    found = column(
-        work.con, f"SELECT education::VARCHAR FROM (SELECT DISTINCT education FROM {persons})"
-    )
-    labels = sorted(label for label in found if label is not None)
+def education_levels(work: Workspace, found: Iterable[str]) -> list[str]:
+    """The levels from the lowest up, or none if their order is not clear."""
+    labels = sorted(found)
     levels = schooling.ranked(labels)
     if levels is None:
         work.warnings.append(
@@ -108,9 +114,8 @@ def _households(
     )
 
 
-def _are_households(work: Workspace, households: str) -> bool:
-    """Numbers that start again in places that the file does not name join unrelated people."""
-    size = scalar(work.con, f"SELECT avg(size) FROM {households}") or 0
+def are_households(work: Workspace, size: float) -> bool:
+    """Judge by their mean size. Numbers that start again in each village join unrelated people."""
     if size > MAX_MEAN_SIZE:
         work.warnings.append(
             f"Nothing is derived from households, since those with one number hold {size:,.0f} "
@@ -120,7 +125,9 @@ def _are_households(work: Workspace, households: str) -> bool:
     return size <= MAX_MEAN_SIZE
 
 
-def _quintiles(work: Workspace, persons: str, households: str, assets: list[str]) -> str | None:
+def _wealth_of_assets(
+    work: Workspace, persons: str, households: str, assets: list[str]
+) -> str | None:
     """The name of a table with the quintile of each combination of assets."""
     names = ", ".join(map(identifier, assets))
     owned = work.con.execute(f"""
@@ -131,6 +138,17 @@ def _quintiles(work: Workspace, persons: str, households: str, assets: list[str]
         ) JOIN (SELECT {_owned(assets)} AS owned, * FROM (SELECT DISTINCT {names} FROM {persons}))
         USING (owned) ORDER BY owned
     """).df()
+    if (labels := quintiles(work, owned, assets)) is None:
+        return None
+    return work.keep_frame("quintiles", pd.DataFrame({"owned": owned.owned, "wealth": labels}))
+
+
+def quintiles(work: Workspace, owned: pd.DataFrame, assets: list[str]) -> pd.Categorical | None:
+    """The quintile of each row, which is a combination of assets.
+
+    It also has the `households` and `people` that own those, their mean rank in `schooling`, and
+    the share of them that is `urban`.
+    """
     hint = owned.schooling if owned.schooling.notna().any() else owned.urban
     score = wealth.scores(
         wealth.indicators(owned[assets]),
@@ -149,5 +167,4 @@ def _quintiles(work: Workspace, persons: str, households: str, assets: list[str]
         f"Wealth is the first principal component of {len(assets)} assets. From poorest to "
         f"richest, its quintiles hold {', '.join(f'{part:.0%}' for part in shares)} of the people."
     )
-    labels = pd.Categorical.from_codes(quintile, wealth.QUINTILES)
-    return work.keep_frame("quintiles", pd.DataFrame({"owned": owned.owned, "wealth": labels}))
+    return pd.Categorical.from_codes(quintile, wealth.QUINTILES)
