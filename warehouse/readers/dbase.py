@@ -3,6 +3,7 @@
 import codecs
 import contextlib
 import json
+import logging
 import struct
 import warnings
 from collections.abc import Iterator, Sequence
@@ -51,10 +52,8 @@ def open_dbase(path: Path, options: ReadOptions) -> FileTable:
 
     @contextlib.contextmanager
     def opened() -> Iterator[Any]:
-        import shapefile
-
-        with _reading(path, "dBase"), path.open("rb") as file:
-            with warnings.catch_warnings(action="ignore"):  # of a missing mark at the end
+        with path.open("rb") as file:
+            with _reading(path, "dBase") as shapefile:
                 table = shapefile.DbfReader(file, encoding=encoding, encodingErrors="replace")
             yield table
 
@@ -71,8 +70,11 @@ def open_dbase(path: Path, options: ReadOptions) -> FileTable:
         given = [name for name, own in zip(names, stored, strict=True) if own in read]
         with opened() as table:
             records = table.iterRecords(fields=read)
-            sizes = batch_sizes(max(1000, BATCH_CELLS // 4 // len(read)))
-            while batch := list(islice(records, next(sizes))):
+            for size in batch_sizes(max(1000, BATCH_CELLS // 4 // len(read))):
+                with _reading(path, "dBase"):
+                    batch = list(islice(records, size))
+                if not batch:
+                    return
                 arrays = map(_array, zip(*batch, strict=True))
                 yield pa.table(list(arrays), names=given).select(list(columns))
 
@@ -115,11 +117,8 @@ def open_shapefile(path: Path, options: ReadOptions) -> FileTable:
 
 def _outlines(path: Path, attributes: Path) -> list[str | None]:
     """The outlines of the shapes whose rows are not marked as deleted."""
-    import shapefile
-
     with (
-        _reading(path, "a shapefile"),
-        warnings.catch_warnings(action="ignore"),
+        _reading(path, "a shapefile") as shapefile,
         path.open("rb") as shapes,
         attributes.open("rb") as rows,
     ):
@@ -132,9 +131,17 @@ def _outlines(path: Path, attributes: Path) -> list[str | None]:
 
 
 @contextlib.contextmanager
-def _reading(path: Path, form: str) -> Iterator[None]:
+def _reading(path: Path, form: str) -> Iterator[Any]:
+    """Give the library. It only warns of rows that are out of step, which must stop a load."""
+    import shapefile
+
+    logging.getLogger(shapefile.__name__).setLevel(logging.ERROR)  # of rings drawn the wrong way
     try:
-        yield
+        with warnings.catch_warnings(action="ignore"):
+            warnings.filterwarnings("error", ".*deletion flag", shapefile.CorruptDbfRecord)
+            yield shapefile
+    except shapefile.CorruptDbfRecord:
+        raise damaged(path, form, "its rows are not where its header puts them") from None
     except Exception as error:  # on a damaged file, the library raises errors of every kind
         raise damaged(path, form, error) from None
 
