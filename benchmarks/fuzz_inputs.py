@@ -17,7 +17,7 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
 import fuzzing
 
-from brasshouse.warehouse.readers import columnar, delimited, statistical
+from brasshouse.warehouse.readers import statistical
 from brasshouse.warehouse.storage.database import create_schema
 
 PATIENCE = 30  # seconds for one input
@@ -28,7 +28,7 @@ def attempt(options, first, progress, faults) -> None:
     """Try each seed of each input, starting at the first one's seed `first`."""
     names, seeds = options.only, options.seeds
     if options.large:
-        statistical.LARGE_BYTES = delimited.LARGE_BYTES = columnar.LARGE_BYTES = 0
+        statistical.LARGE_BYTES = 0
     con = duckdb.connect(config={"threads": 1})
     create_schema(con)
     with tempfile.TemporaryDirectory() as folder:
@@ -62,7 +62,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--seeds", type=int, default=300)
     parser.add_argument("--only", nargs="+", default=[*fuzzing.PARSERS, *fuzzing.SAMPLES])
-    parser.add_argument("--large", action="store_true", help="read them as large files are read")
+    parser.add_argument("--large", action="store_true", help="cut Stata and SPSS rows as in large files")
     options = parser.parse_args()
     # The inputs are tried in another process, so that a crash in a library is counted too.
     processes = multiprocessing.get_context("spawn")
