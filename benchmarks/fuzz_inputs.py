@@ -62,7 +62,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--seeds", type=int, default=300)
     parser.add_argument("--only", nargs="+", default=[*fuzzing.PARSERS, *fuzzing.SAMPLES])
-    parser.add_argument("--large", action="store_true", help="cut Stata and SPSS rows as in large files")
+    parser.add_argument(
+        "--large", action="store_true", help="cut Stata and SPSS rows as in large files"
+    )
     options = parser.parse_args()
     # The inputs are tried in another process, so that a crash in a library is counted too.
     processes = multiprocessing.get_context("spawn")

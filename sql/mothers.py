@@ -34,9 +34,7 @@ def classify(counted: ibis.Table) -> ibis.Table:
         if by_sex != {"ceb"}:
             rows = _dead_by_sex(rows)
     rows = _cross_checked(rows, counted.columns)
-    return rows.drop(
-        *(n for n in (*COUNTS, "ever_married", "not_asked", "parous") if n in rows.columns)
-    )
+    return rows.drop(*(n for n in (*COUNTS, "not_asked", "parous") if n in rows.columns))
 
 
 def _in_bands(rows: ibis.Table) -> ibis.Table:

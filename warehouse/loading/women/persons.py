@@ -29,6 +29,7 @@ from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.loading.source.workspace import Workspace, compiled, enum_of
 from brasshouse.warehouse.loading.women import plausibility
 from brasshouse.warehouse.loading.women.households import HOUSEHOLD_EDUCATION, mothers_in_households
+from brasshouse.warehouse.loading.women.long_form import keep_to_long_form
 from brasshouse.warehouse.storage.database import Connection, scalar
 
 DIMENSIONS = ("residence", "education", "wealth", HOUSEHOLD_EDUCATION)
@@ -63,6 +64,7 @@ def tabulate_persons(
         counted = _count(work, asked, dimensions)
         _add_people(work, counted if mothers is None else count_persons(without_answers(persons)))
         plausibility.check_ages(work, PERSON_AGES.unbound().filter(_.source == source))
+        keep_to_long_form(work, counted)
         _tabulate_women(work, counted, dimensions)
     elif _add_people(work, count_persons(without_answers(persons))):
         work.notes.append("No children born or dead are given, so the file serves as a population.")
