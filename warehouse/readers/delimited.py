@@ -63,7 +63,7 @@ def _head_rows(head: str, separator: str) -> list[grid.Row]:
 
 
 def _separator(name: str, head: str, options: ReadOptions) -> str:
-    """The one that the file declares, or that gives most wanted names and the evenest rows."""
+    """Return the declared separator, or the one that gives most known headings and even rows."""
     if declared := re.match(r'"?sep=(.)', head):
         return declared[1]
 

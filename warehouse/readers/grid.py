@@ -150,7 +150,11 @@ def _squared(
 
 
 def _marked(header: Header, rows: Iterable[Row]) -> Iterator[tuple[int, list[str], str | None]]:
-    """A lone text is a note only if no data follow it: within the table it may be a heading."""
+    """Yield each row with the reason why it is no data, or None if it is data.
+
+    A row with a single text is a footnote only if no data follow it.
+    Within the table, it may be the heading of a section.
+    """
     held: list[Row] = []
     previous = header.row
     has_numbers = False  # in a list of areas, a row may rightly hold its first cell alone
@@ -180,7 +184,7 @@ def _is_remark(cells: list[str]) -> bool:
 
 
 def _is_units(cells: list[str]) -> bool:
-    """Units, the columns' numbers, or the tags of humanitarian data."""
+    """Whether a row under the header gives units, column numbers or HXL tags, and no data."""
     texts = [cell.strip() for cell in _trimmed(cells)]
     numbers = [text for text in texts if not re.fullmatch(r"[A-ZА-Я]", text)]
     return (
@@ -195,7 +199,7 @@ def _is_units(cells: list[str]) -> bool:
 
 
 def _is_narrow(cells: list[str]) -> bool:
-    """As the rows of a list of notes are, below a blank row."""
+    """Whether only the first two cells of a wide row are filled, as in a list of notes."""
     return len(cells) > 4 and not _filled(cells[2:]) and bool(re.search(r"[^\W\d]{2}", cells[1]))
 
 

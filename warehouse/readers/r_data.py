@@ -1,5 +1,6 @@
 """Data frames saved by R, alone (.rds) or in a workspace (.RData)."""
 
+import re
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -15,14 +16,17 @@ from brasshouse.warehouse.readers.table import (
     LARGE_BYTES,
     FileTable,
     ReadOptions,
+    cell_text,
     column_names,
     damaged,
     require_at_most,
 )
 
 MAX_BYTES = 2 * 2**30  # unpacked; the file is read in memory
-_WORKSPACES = tuple(b"RD%c%c\n" % (form, version) for form in b"XAB" for version in b"23")
-_OBJECTS = (b"X\n\0\0\0", b"B\n\2\0\0", b"B\n\3\0\0", b"A\n2\n1", b"A\n3\n1", b"A\n3\n2")
+# A workspace, or one object in portable, native or text form; each in versions 2 and 3.
+_SIGNATURE = re.compile(
+    rb"RD[XAB][23]\n|X\n\0\0\0[\x02\x03]|B\n[\x02\x03]\0\0\0|A\r?\n[23]\r?\n\d{6}"
+)
 
 Attributes = Mapping[str, Any]
 
@@ -39,7 +43,7 @@ class _Frame:
 
 
 def is_r_data(signature: bytes) -> bool:
-    return signature.startswith((*_WORKSPACES, *_OBJECTS))
+    return bool(_SIGNATURE.match(signature))
 
 
 def open_r_data(path: Path, options: ReadOptions) -> FileTable:
@@ -72,6 +76,7 @@ def _read(path: Path, encoding: str | None) -> object:
         "factor": _factor,
         "Date": lambda days, _: _dates(days, "D"),
         "POSIXct": _times,
+        "difftime": _durations,
         "integer64": _long_integers,
         "haven_labelled": _labelled,
         "labelled": _labelled,
@@ -108,14 +113,15 @@ def _choose(path: Path, frames: Mapping[str, _Frame], options: ReadOptions) -> s
 
 
 def _frame(columns: Any, attributes: Attributes) -> _Frame:
-    """Columns that are lists or matrices are left out. Row names are kept, if they are text."""
+    """Columns of lists, matrices or complex numbers are left out. Row names are kept, if they are text."""
     named = dict(columns) if isinstance(columns, Mapping) else {}
     if np.asarray(attributes.get("row.names", ())).dtype.kind == "U":
         named.setdefault("row_names", attributes["row.names"])
     found = {
         str(name): values if isinstance(values, _Column) else _Column(_array(values))
         for name, values in named.items()
-        if isinstance(values, _Column) or getattr(values, "ndim", 0) == 1
+        if isinstance(values, _Column)
+        or (getattr(values, "ndim", 0) == 1 and values.dtype.kind != "c")
     }
     if len({len(column.values) for column in found.values()}) > 1:
         raise ValueError("the columns of a data frame differ in length")
@@ -155,6 +161,13 @@ def _times(seconds: Any, attributes: Attributes) -> _Column:
         return _dates(np.where(seconds % 1800 == 0, seconds + 12 * 3600 - 1, seconds), "s")
     local = pd.to_datetime(seconds, unit="s", utc=True).tz_convert(str(zone))
     return _Column(pa.array(local.strftime("%Y-%m-%d"), pa.string(), from_pandas=True))
+
+
+def _durations(amounts: Any, attributes: Attributes) -> _Column:
+    """The difference of two dates keeps its unit, so that an age of 40 days is not 40 years."""
+    unit, known = attributes["units"][0], _array(amounts).to_pylist()
+    texts = [None if amount is None else f"{cell_text(amount)} {unit}" for amount in known]
+    return _Column(pa.array(texts, pa.string()))
 
 
 def _long_integers(values: Any, _: Attributes) -> _Column:

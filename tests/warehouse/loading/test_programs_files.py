@@ -107,6 +107,7 @@ def test_r_factors_dates_and_labelled_codes_keep_their_meaning(tmp_path):
         "day": column([14773.0, np.nan], "Date"),
         "time": column([midnight, np.nan], "POSIXct", tzone=r("Asia/Tehran")),
         "zoneless": column([midnight, np.nan], "POSIXct"),
+        "age": column([40.0, np.nan], "difftime", units=r("days")),
         "sex": column([1.0, 9.0], "haven_labelled", labels=sexes, na_values=r(9.0)),
     }
     saved = convert_python_to_r_data(1)
@@ -121,6 +122,7 @@ def test_r_factors_dates_and_labelled_codes_keep_their_meaning(tmp_path):
     day = ["2010-06-13", None]
     assert read(path) == {
         "born": ["10", None], "day": day, "time": day, "zoneless": day, "sex": [1, None],
+        "age": ["40 days", None],
     }  # fmt: skip
     labels = formats.open_table(path, ReadOptions(), tmp_path).labels
     assert labels == {"sex": {0: "Female", 1: "Male"}}

@@ -24,7 +24,7 @@ _UNITS = dict(enumerate(_DAYS, start=1))
 
 
 def read_births(file: Variables) -> pd.DataFrame:
-    """`dead` is null where it is not known, and `age_at_death`, in months, likewise."""
+    """Return each child's month of birth, sex, survival and age at death; null where unknown."""
     age_at_death = _ages_at_death(file)
     dead = read_survival(file, "alive")
     if dead.notna().any():

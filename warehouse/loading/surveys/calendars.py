@@ -38,7 +38,7 @@ class Clues:
 
 
 def year_of(month_code: float) -> float:
-    """The middle of the month, in decimal years."""
+    """Return the middle of the month, in decimal years."""
     return 1900 + (month_code - 0.5) / 12
 
 

@@ -52,7 +52,10 @@ def gregorian_shift(file: Variables, interviews: pd.Series) -> int:
 
 
 def reference_time(file: Variables, families: pd.DataFrame) -> Moment:
-    """The mean interview of the children's mothers, which a women's and a births file share."""
+    """Date the survey by the mean month of interview, with each woman weighted by her children.
+
+    A survey's women's file and its births file then get the same date.
+    """
     interviews, weights = families["interview"], families["weight"] * families["ceb"].fillna(0)
     year = calendars.year_of(np.average(interviews, weights=weights if weights.any() else None))
     if (months := interviews.quantile(0.99) - interviews.quantile(0.01)) > LONG_FIELDWORK:

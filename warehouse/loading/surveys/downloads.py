@@ -45,7 +45,10 @@ _OTHER_FILES = {
 def find_tables(
     upload: Upload, names: Mapping[str, Names], is_heading: Callable[[str], bool]
 ) -> dict[str, FileTable]:
-    """The table for each role that the upload can fill. Columns decide, and names break ties."""
+    """Return the tables of women, births and households that the upload has.
+
+    A file is known by its columns. If several could serve, the one with the usual name is taken.
+    """
     programme = PROGRAMMES[upload.kind]
     if upload.frame is not None:
         tables = upload.tables()
@@ -81,7 +84,10 @@ def survey_code_of(file_name: str) -> str:
 
 
 def _paths(upload: Upload) -> list[Path]:
-    """In a zip, the files that are named for a role; failing those, any not named otherwise."""
+    """Return the files with the usual names of women's and births files, or else all data files.
+
+    Files that are named as another DHS file, such as the men's, are left out.
+    """
     paths = []
     for archive, members in upload.members.items():
         data = _data_files(archive, members, upload.recipe.options.member)

@@ -111,7 +111,10 @@ def _without_place(name: str) -> str:
 def _loans(
     tables: dict[str, FileTable], first: FileTable, names: dict[str, Names], upload: Upload
 ) -> list[tuple[str, Names, list[str]]]:
-    """The variables that only another file has, as hh.sav has the region in some of round 3."""
+    """List the variables that the women's file lacks and another file has, with their link.
+
+    In some MICS surveys of round 3, for example, only hh.sav has the region.
+    """
     own = set(map(standard, first.columns))
     loans: list[tuple[str, Names, list[str]]] = []
     for role, link, offered in _LOANS:
@@ -149,7 +152,7 @@ def _point_to_births_file(upload: Upload, tables: dict[str, FileTable], report: 
 def _require_named_columns(
     upload: Upload, names: dict[str, Names], tables: list[FileTable], report: LoadReport
 ) -> None:
-    """A rule for a misspelt variable would be passed over in silence."""
+    """Refuse a spec or flag that names a variable which no file has."""
     recipe = upload.recipe
     columns = [column for table in tables for column in table.columns]
     present = {*map(standard, columns), *map(constant, recipe.set)}

@@ -24,7 +24,10 @@ def key_of(file: Variables, programme: Programme) -> list[str]:
 
 
 def set_aside_repeats(file: Variables, programme: Programme, *, births: bool) -> None:
-    """Twins are alike in all but their line in the history."""
+    """Set aside each row that repeats an earlier one in every variable that is read.
+
+    Births are compared only if they have a line number, since nothing else tells twins apart.
+    """
     if (key := key_of(file, programme)) and (file.has("line") or not births):
         keys = file.rows[key + file.candidates("line")]
         alike = file.rows[keys.duplicated(keep=False) & keys[key].notna().all(axis="columns")]
@@ -32,7 +35,7 @@ def set_aside_repeats(file: Variables, programme: Programme, *, births: bool) ->
 
 
 def mothers_of(births: Variables, women: Variables, programme: Programme) -> pd.Series:
-    """The row of each birth's mother in the women's file, by the keys that find most of them."""
+    """Return the row of each birth's mother, linked by the identifiers that match most births."""
     found: list[tuple[int, pd.Series]] = []
     for names in programme.keys:
         if all(name in file.rows for name in names for file in (births, women)):
@@ -97,7 +100,7 @@ def refuse_births_file(file: Variables, births: pd.DataFrame, reason: str) -> No
 
 
 def without_impossible_ages(births: pd.DataFrame) -> pd.DataFrame:
-    """An age at death well beyond the child's possible age is a code, such as 99, or a slip."""
+    """Blank each age at death that the child cannot have reached, such as the code 99."""
     ages = births["age_at_death"]
     return births.assign(age_at_death=ages.mask(ages > births["born_before"] + 12))
 

@@ -78,7 +78,7 @@ def load_survey(con: Connection, upload: Upload, report: LoadReport) -> None:
 
 
 def _with_checked_subgroups(upload: Upload) -> Upload:
-    """Every result is by sex of child anyway."""
+    """Refuse a subgroup with a reserved name. `--by sex` is dropped: all results are by sex."""
     by = tuple(name for name in upload.recipe.by if name != "sex")
     for name in by:
         own = name.lower() in (*PROGRAMMES[upload.kind].names, *_RESERVED)

@@ -27,7 +27,7 @@ _WEALTH_WORDS = {level: level for level in _WEALTH.values()} | dict(
 
 
 def read_respondents(file: Variables, programme: Programme) -> pd.DataFrame:
-    """One row per row of the file. Those that cannot be used are set aside, and still returned."""
+    """Return the woman of every row, and mark as set aside the rows that cannot be used."""
     areas = _areas(file)
     weights = read_weights(file, programme, areas)
     weight = weights["weight"]
@@ -73,7 +73,7 @@ def select_rows(file: Variables) -> None:
 
 
 def month_codes(file: Variables, event: str) -> pd.Series:
-    """As coded, or else from the year and month. An unknown month is taken as June."""
+    """Return an event's month codes, or compute them from year and month (June if unknown)."""
     if file.has(event) or not file.has(f"{event}_month"):
         codes = file.numbers(event)
         return codes.mask(codes.between(*UNKNOWN_CODES) | (codes == 0)).round()
@@ -114,7 +114,7 @@ def _education(file: Variables, programme: Programme) -> pd.Series:
 
 
 def _residence(file: Variables) -> pd.Series:
-    """Some surveys code rural as 1, and some have further kinds of place, such as camps."""
+    """Return urban or rural, trusting labels over codes. Other places, such as camps, are kept."""
     name = file.candidates("residence")[0]
     labels = file.labels.get(name, {})
     others = set(file.codes(name).dropna()) - {"1", "2", "9"}
@@ -126,7 +126,7 @@ def _residence(file: Variables) -> pd.Series:
 
 
 def _clusters(file: Variables) -> pd.Series:
-    """An old DHS file may have 0 throughout for its sampling unit."""
+    """Return the first cluster variable that varies. In an old DHS file, v021 may be all zero."""
     for name in file.candidates("cluster"):
         if file.rows[name].nunique() > 1:
             file.report.columns.setdefault("cluster", file.spelt[name])
@@ -153,7 +153,11 @@ def _areas(file: Variables) -> pd.Series:
 
 
 def _ages(file: Variables, interview: pd.Series) -> pd.Series:
-    """MICS gives the name of one round's age to another question in the next round."""
+    """Return each woman's stated age, or else the age that follows from her month of birth.
+
+    A variable counts as age only if its values could be ages:
+    MICS gives the same name to different questions in different rounds.
+    """
     stated = file.probe("age", fits=lambda ages: ages.dropna().between(*AGES).mean() > 0.9)
     ages = stated.where(stated.between(*AGES)) // 1
     if file.kept(ages).isna().any():

@@ -55,7 +55,7 @@ def _count(file: Variables, name: str) -> pd.Series:
 
 
 def _by_sex(file: Variables, programme: Programme, born: pd.Series) -> pd.DataFrame:
-    """From the first of the programme's questionnaires whose answers add up."""
+    """Count sons and daughters from the first questionnaire whose answers add up to the total."""
     for asked in programme.children:
         if programme is DHS:
             return _sons_and_daughters(asked, lambda name: _count(file, name))
@@ -80,7 +80,7 @@ def _sons_and_daughters(asked: Children, read: Callable[[str], pd.Series]) -> pd
 
 
 def _from_histories(births: pd.DataFrame, born: pd.Series) -> pd.DataFrame:
-    """Counts for the women whose history lists as many births as they report, if they do."""
+    """Count children from the full history, for each woman whose history lists all her births."""
     dead = births["dead"].astype(float)
     columns = {"ceb": 1.0, "cd": dead, "unknown": dead.isna()}
     for sex in ("male", "female"):
@@ -102,7 +102,7 @@ def _ever_married(file: Variables, programme: Programme) -> pd.Series:
 
 
 def all_women_factors(file: Variables) -> pd.DataFrame:
-    """DHS writes them times 100, and as 100 throughout in a sample of all women."""
+    """Return the all-women factors, or no columns if all are 1. DHS writes them times 100."""
     factors = {}
     for name in file.names:
         if name.startswith(FACTOR) and file.has(name):

@@ -119,7 +119,10 @@ def _usable(file: Variables, births: pd.DataFrame, *, own_rows: bool) -> pd.Data
 
 
 def _representative(file: Variables, women: pd.DataFrame, *, needed: bool) -> pd.DataFrame | None:
-    """The women, unless the indirect methods would be misled by them."""
+    """Return the women if their parities stand for all women's, and otherwise None.
+
+    If they are `needed`, because the survey has no usable births, it is refused instead.
+    """
     if needed:
         absent = pd.Series([None])
         require(file, "age", women["age"], "the women's ages")

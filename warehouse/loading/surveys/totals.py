@@ -36,10 +36,10 @@ def tabulate_births(
 
 
 def cluster_digests(families: pd.DataFrame) -> list[str]:
-    """What a cluster has in common in all the files of its survey.
+    """Return digests by which each cluster is recognised in any file of the same survey.
 
-    Its number and month go with its children born and dead, and also with its weight where weights
-    vary, since a women's file and a births file may disagree on a few children.
+    One covers its number, month, and children born and dead. Where weights vary, a second covers
+    its number, month and weight, since two files may disagree on a few children.
     """
     clusters = families.groupby("cluster", dropna=False)
     months = clusters["interview"].min()
@@ -57,9 +57,10 @@ def cluster_digests(families: pd.DataFrame) -> list[str]:
 
 
 def serial_clusters(births: pd.DataFrame) -> pd.Series:
-    """Groups of clusters estimate the same variance as the clusters do, from far fewer rows.
+    """Number the clusters. In a very large survey, each area's are pooled into groups.
 
-    Wolter 2007, Introduction to Variance Estimation, chapter 2.
+    The groups estimate the same variance as the clusters do, from far fewer rows (Wolter 2007,
+    Introduction to Variance Estimation, chapter 2).
     """
     serial = births.groupby("cluster").ngroup()
     if serial.max() >= MAX_CLUSTERS:
@@ -101,7 +102,7 @@ def _timing(children: pd.DataFrame) -> pd.DataFrame:
 
 
 def _cohorts(children: pd.DataFrame, dimensions: Sequence[str]) -> Iterator[pa.Table]:
-    """One table for each window."""
+    """Yield, for each five-year window, the deaths and exposure by cluster, sex and subgroup."""
     divisions = [_cells(children, dimension) for dimension in (TOTAL, *dimensions)]
     born_before, age_at_death, weight, share = (
         children[name].to_numpy(np.float64)
@@ -129,7 +130,7 @@ def _cells(children: pd.DataFrame, dimension: str) -> tuple[pa.Table, np.ndarray
 
 
 def _summed(cells: pa.Table, cell: np.ndarray, totals: np.ndarray) -> pa.Table:
-    """Children whose level is unknown count in the total alone."""
+    """Add up the children of each cell, leaving out empty cells and those of unknown level."""
     sums = np.stack([np.bincount(cell, column, len(cells)) for column in totals.T], axis=1)
     for total, values in zip(TOTALS, np.hsplit(sums.astype(float), len(TOTALS)), strict=True):
         lists = pa.FixedSizeListArray.from_arrays(values.ravel(), direct.SEGMENTS)

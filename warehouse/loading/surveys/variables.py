@@ -50,7 +50,7 @@ class Variables:
     aside: dict[int, str] = field(default_factory=dict)
 
     def set_aside(self, rows: pd.Series, reason: str) -> None:
-        """The first reason given for a row stands."""
+        """Mark rows as unusable. A row that is marked already keeps its first reason."""
         for row in rows.index[rows]:
             self.aside.setdefault(row, reason)
 
@@ -58,7 +58,7 @@ class Variables:
         return frame[~frame.index.isin(list(self.aside))]
 
     def candidates(self, ours: str) -> list[str]:
-        """DHS files keep the variables that a survey did not collect, and leave them blank."""
+        """Return the variables that could give this column, without those that are wholly blank."""
         names = (name + self.suffix for name in self.names.get(ours, (ours,)))
         return [name for name in names if name in self.rows and self.rows[name].notna().any()]
 
@@ -66,12 +66,12 @@ class Variables:
         return bool(self.candidates(ours))
 
     def numbers(self, ours: str) -> pd.Series:
-        """All NaN if the file lacks the variable. Text that is no number is refused."""
+        """Return a variable as numbers, all NaN if the file lacks it. Other text is refused."""
         name, values = self._first(ours)
         return self._numbers(name, values, strict=True)
 
     def probe(self, ours: str, fits: Callable[[pd.Series], bool] = lambda _: True) -> pd.Series:
-        """The first variable that `fits`, for a name whose meaning varies. Other text is NaN."""
+        """As `numbers`, but from the first variable whose values `fits` accepts; text is NaN."""
         for name in self.candidates(ours):
             values = self._numbers(name, self._recoded(ours, name), strict=False)
             if ours in self.recipe.map or fits(values):
@@ -105,7 +105,10 @@ class Variables:
     def classes(
         self, ours: str, by_code: Mapping[int, str], by_word: Mapping[str, str]
     ) -> pd.Series:
-        """A variable with standard codes. Its labels overrule them, if each is known and unlike."""
+        """Return the meaning of each value of a variable that has standard codes.
+
+        The file's labels overrule the standard if all are understood and no two mean the same.
+        """
         name, values = self._first(ours)
         labels = self.labels.get(name, {})
         present = {key(value) for value in _distinct(values)}
@@ -161,7 +164,7 @@ class Variables:
         ]
 
     def _recoded(self, ours: str, name: str) -> pd.Series:
-        """A spec may name a value by its code or by its label."""
+        """Apply the spec's recodes and unknown codes, which name a value by code or by label."""
         values, labels = self.rows[name], self.labels.get(name, {})
         changes: dict[str, str | None] = {}
         for recodes in self._rules(self.recipe.recode, ours, name):
@@ -202,7 +205,7 @@ def _distinct(values: pd.Series) -> list[object]:
 
 
 def _decimal_mark(texts: list[str], *, whole: bool) -> str:
-    """Where the column does not prove it, 1.387 is a thousand and more if it must be whole."""
+    """Return the decimal mark. If in doubt, 1.387 is 1,387 in a column of whole numbers."""
     if proven := proven_marks(texts):
         return max(proven)
     marked = (text for text in texts if is_ambiguous(text) and not text.endswith("000"))
