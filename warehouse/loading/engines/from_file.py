@@ -37,7 +37,7 @@ class FromFile:
                 return raw
             scan = None  # the file has proved too irregular for that
         path = temporary_name()
-        if not (scan and scan(self.con, path, wanted, texts, lambda rows, _: rows)):
+        if not (scan and scan(self.con, path, wanted, texts)):
             stream(self.con, table.name, table.batches(wanted), path, "TEMP TABLE")
         rows, query = numbered(self.con, table, path)
         if is_table(layout):
