@@ -25,15 +25,16 @@ class Coordinates:
     mode: Floats
     spread: Floats  # a root of the covariance
     shares: Floats  # group, parameter: of the group's sum at the mode; zero outside it
-    doubt: float  # change in the log of a scale for one unit of its standard coordinate
+    doubt: Floats  # change in the log of each scale for one unit of its standard coordinate
 
     def _straightened(self, position: Floats) -> tuple[Floats, Floats]:
         """The standard coordinates, and the gradient of each group's shift."""
-        offset = self.spread @ position
-        grown = self.shares * np.exp(2 * self.doubt * offset)
+        logs = self.doubt * (self.spread @ position)
+        grown = self.shares * np.exp(2 * logs)
         sums = grown.sum(axis=1)
-        shift = np.log(sums) / (2 * self.doubt) - self.shares @ offset
-        return self.mode + offset - shift @ (self.shares > 0), grown / sums[:, None] - self.shares
+        shift = np.log(sums) / 2 - self.shares @ logs
+        slopes = (grown / sums[:, None] - self.shares) * self.doubt
+        return self.mode + (logs - shift @ (self.shares > 0)) / self.doubt, slopes
 
     def standard(self, position: Floats) -> Floats:
         return self._straightened(position)[0]
@@ -41,16 +42,18 @@ class Coordinates:
     def __call__(self, position: Floats) -> tuple[float, Floats]:
         standard, slopes = self._straightened(position)
         value, gradient = self.density(standard)
-        return value, (gradient - ((self.shares > 0) @ gradient) @ slopes) @ self.spread
+        by_group = (self.shares > 0) @ (gradient / self.doubt)
+        return value, (gradient - by_group @ slopes) @ self.spread
 
 
-def around(density: Density, mode: Floats, is_scale: Flags, doubt: float) -> Coordinates:
+def around(density: Density, mode: Floats, is_scale: Flags, doubt: Floats) -> Coordinates:
     size, step = len(mode), 1e-4
     gradient = density(mode)[1]
     curvature = (gradient - np.array([density(mode + step * e)[1] for e in np.eye(size)])) / step
     # Less the prior, and what comes of taking logs, this is the information on the variances.
     information = curvature - np.eye(size) + np.diag(2 * doubt * (gradient + mode))
-    shares = _groups(information * np.outer(is_scale, is_scale))
+    in_common_units = is_scale * doubt.max() / doubt
+    shares = _groups(information * np.outer(in_common_units, in_common_units))
     local = Coordinates(density, mode, _root_of_inverse(curvature), shares, doubt)
     # The curvature over a standard deviation either way suits a skewed posterior better.
     wide = np.array([local(-e)[1] - local(e)[1] for e in np.eye(size)]) / 2

@@ -1,11 +1,40 @@
 """Covariates known for a few areas and years, as regressors for every area and year."""
 
+import warnings
+
 import numpy as np
 
-from brasshouse.estimation.trend.prior import Floats
+from brasshouse.estimation.trend.prior import Flags, Floats
 
 SKEWED = 1.0
 COMMON_PATH = 0.4  # how far the effect between areas is expected to hold over time as well
+FEWEST_COMPARED = 5  # areas with a value in that year
+FAR_OUT = 1.0  # distance beyond the other areas, as a multiple of their whole range
+
+
+def far_out(known: Floats) -> Flags:
+    """The values of `known[area, year]` that lie far outside those of all the other areas.
+
+    A positive covariate must be far out in logs, since a capital's income or density may well be
+    several times the next highest. A value that jumps five-fold from its own area's other years,
+    against the common path, need only lie outside the others.
+    """
+    found = np.zeros(known.shape, bool)
+    is_positive = not (known <= 0).any()
+    values = np.log(known) if is_positive else known
+    with warnings.catch_warnings(action="ignore"):  # of areas or years without a value
+        distance = values - np.nanmedian(values, axis=0)
+        usual = np.nanmedian(np.abs(distance), axis=0)
+        nearest_to_middle = np.nanmin(np.abs(distance), axis=1, keepdims=True)
+    jumps = is_positive & (np.abs(distance) - nearest_to_middle > np.log(5))
+    for year, column in enumerate(values.T):
+        ordered = np.sort(column[np.isfinite(column)])
+        if len(ordered) >= FEWEST_COMPARED and usual[year] > 0:
+            low, high = ordered[1], ordered[-2]
+            beyond = np.maximum(low - column, column - high) / (high - low)
+            is_rare = np.abs(distance[:, year]) > 5 * usual[year]
+            found[:, year] = is_rare & (beyond > np.where(jumps[:, year], 0, FAR_OUT))
+    return found
 
 
 def regressors(known: Floats) -> Floats:

@@ -1,19 +1,22 @@
 """How observations err: by method, by source, by series and one by one."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from brasshouse.estimation.trend.child import INDIRECT_KINDS
 from brasshouse.estimation.trend.evidence import Points, codes, distinct_count, group_mean
-from brasshouse.estimation.trend.prior import Floats, Ints, Prior
-from brasshouse.estimation.trend.terms import FIXED, Columns, Effect, Hypers
+from brasshouse.estimation.trend.learned import TAILS
+from brasshouse.estimation.trend.prior import Errors, Flags, Floats, Ints, Prior
+from brasshouse.estimation.trend.terms import FIXED, SCALE_DOUBT, Columns, Effect, Hypers
 
 PIVOT = 8.0  # years before the interview at which a series' level and slope are unrelated
 RECALL = 25.0  # years that an indirect series reaches back
 ERA = 1990
 WIDE_SOURCE = 0.25  # a name met in fewer of the areas, like "Census 1990", may be a coincidence
-REREADING = 0.5  # how far the series of one source depart from its bias, against that bias
-UNSTATED_IN_FULL_COUNTS = 0.4  # the error of a census or registry, against that of a survey
+LOWEST_RATE = 0.01  # below which errors grow no further
+# A source's error has two parts, each of uncertain size, which together have the learned tails.
+LEARNED_DOUBT = TAILS * np.sqrt(2)
 
 
 def series_of(points: Points) -> Ints:
@@ -31,6 +34,12 @@ def readings(points: Points) -> Ints:
     return count
 
 
+def is_wide(points: Points) -> Flags:
+    """Whether each point's source covers much of the country, in several areas."""
+    reach = distinct_count(codes(points.source), points.area)
+    return np.asarray((reach > 1) & (reach >= WIDE_SOURCE * len(np.unique(points.area))))
+
+
 def _decades_back(points: Points) -> Floats:
     """From the date at which the level of a series is defined."""
     centred = group_mean(codes(points.area, points.source), points.year) - points.year
@@ -43,7 +52,7 @@ def _bends(points: Points) -> Floats:
     recall = np.nan_to_num(points.recall)
     turn = 2 * np.pi * recall / RECALL
     waves = np.c_[0.6 * np.cos(turn), 0.4 * np.sin(turn), 1.3 * np.exp((2.5 - recall) / 3)]
-    indirect = (points.kind == "indirect") & np.isfinite(points.recall)
+    indirect = np.isin(points.kind, INDIRECT_KINDS) & np.isfinite(points.recall)
     return np.asarray(np.c_[0.7 * _decades_back(points), waves * indirect[:, None]])
 
 
@@ -51,67 +60,146 @@ def _only(values: Floats, where: np.ndarray) -> Floats:
     return np.asarray((values * where[:, None])[:, values[where].any(axis=0)])
 
 
-def biases(points: Points, prior: Prior, hypers: Hypers) -> Iterator[Columns]:
-    """What a method has in common in all its sources, and a source in all its areas."""
-    level, bends = np.ones((len(points.year), 1)), _bends(points)
-    since = (points.year - ERA) / 10
-    for method in np.unique(points.method):
-        if size := prior.method_bias.get(method):
-            # Ready-made indirect rates overstate more as fertility and mortality fall.
-            drift = 0.7 * np.c_[since, np.maximum(since, 0)] * ("indirect" in method)
-            shapes = _only(np.c_[level, bends, drift], points.method == method)
-            yield Columns("method", FIXED, size * shapes)
-    reach = distinct_count(codes(points.source), points.area)
-    wide = (reach > 1) & (reach >= WIDE_SOURCE * len(np.unique(points.area)))
-    for source in np.unique(points.source[wide]) if prior.source_bias else ():
-        hyper = hypers.add("source_bias", prior.source_bias)
-        yield Columns("source", hyper, _only(level, points.source == source))
-        yield Columns("source bends", hyper, _only(bends, points.source == source))
+def _nearby_rate(points: Points, groups: Ints) -> Floats:
+    """The rate near each point's date in its group, by sources other than a doubtful registry."""
+    rate = np.full(len(points.year), 0.1)
+    order = np.argsort(groups, kind="stable")
+    for here in np.split(order, np.flatnonzero(np.diff(groups[order])) + 1):
+        known = here[~points.unheard[here] & ~np.isfinite(points.completeness[here])]
+        if len(known):
+            dates, which = np.unique(np.round(points.year[here], 1), return_inverse=True)
+            distance = np.abs(dates[:, None] - points.year[known])
+            weights = np.exp((distance.min(axis=1, keepdims=True) - distance) / 4)
+            rate[here] = (weights @ points.value[known] / weights.sum(axis=1))[which]
+    return np.maximum(rate, LOWEST_RATE)
 
 
-def _growth(points: Points, prior: Prior) -> Floats:
-    """Relative errors are larger where deaths are rarer, judged by the area's figures nearby."""
-    growth = np.ones(len(points.year))
-    for area in np.unique(points.area[~points.hidden]) if prior.error_growth else ():
-        here = points.area == area
-        known = here & ~points.hidden
-        distance = np.abs(points.year[here, None] - points.year[known])
-        weights = np.exp((distance.min(axis=1, keepdims=True) - distance) / 4)
-        level = np.maximum(weights @ points.value[known] / weights.sum(axis=1), 0.01)
-        growth[here] = (0.1 / level) ** prior.error_growth
-    return growth
+class SourceErrors:
+    """The errors of censuses, surveys and registries, apart from a registry's completeness.
 
-
-def errors(points: Points, prior: Prior, hypers: Hypers) -> Iterator[Effect]:
-    """All within an area but the stated sampling error.
-
-    A source counts once: its series share its bias, and the variance of a point grows with the
-    number that repeat it. Their departures have a size of their own, since their agreement is no
-    evidence that biases are small.
+    A source that covers many areas has its learned errors once, for all of them, and smaller ones
+    in each. Any other source has the learned errors in each of its areas.
     """
-    each, growth = np.arange(len(points.year)), _growth(points, prior)
-    inquiry, series = codes(points.area, points.source), series_of(points)
-    is_reread = distinct_count(inquiry, series) > 1
-    first_kind = points.kind[np.unique(inquiry, return_index=True)[1]][inquiry]
-    for part, shape in (("level", growth), ("slope", growth * _decades_back(points))):
-        name = f"series_{part}"
-        if (median := getattr(prior, name)) and shape.any():
-            hyper = hypers.by_kind(name, median, first_kind)
-            if is_reread.any():
+
+    def __init__(self, points: Points, prior: Prior, hypers: Hypers) -> None:
+        self.points, self.prior, self.hypers = points, prior, hypers
+        self.wide = is_wide(points)
+        self.is_inquiry = np.isnan(points.completeness)
+        self.growth = self._growth(points.area)
+
+    def _growth(self, groups: Ints) -> Floats:
+        """Relative errors are larger where deaths are rarer."""
+        points, power = self.points, np.zeros(len(groups))
+        for kind, errors in self.prior.errors.items():
+            power[points.kind == kind] = errors.growth
+        return np.asarray(
+            (0.1 / _nearby_rate(points, groups)) ** power if power.any() else 1 + power
+        )
+
+    def _errors(self, kind: str) -> Errors:
+        prior = self.prior
+        plain = Errors(prior.source_bias, 0.7 * prior.source_bias, prior.noise, prior.unstated, 0)
+        return prior.errors.get(kind, plain)
+
+    def _add(self, name: str, kind: str, median: float) -> int:
+        doubt = LEARNED_DOUBT if kind in self.prior.errors else SCALE_DOUBT
+        return self.hypers.add(f"{name} {kind}", median, doubt)
+
+    def biases(self) -> Iterator[Columns]:
+        """What a method has in common in all its sources, and a source in all its areas."""
+        points = self.points
+        level, bends = np.ones((len(points.year), 1)), _bends(points)
+        since = (points.year - ERA) / 10
+        for method in np.unique(points.method):
+            if size := self.prior.method_bias.get(method):
+                # Ready-made indirect rates overstate more as fertility and mortality fall.
+                drift = 0.7 * np.c_[since, np.maximum(since, 0)] * ("indirect" in method)
+                shapes = _only(np.c_[level, bends, drift], points.method == method)
+                yield Columns("method", FIXED, size * shapes)
+        # Judged by the whole country, since an area's own rate would let a bias mimic its level.
+        growth = self._growth(np.zeros(len(since), int))[:, None]
+        bends = np.c_[_decades_back(points), 0.5 * bends[:, 1:]] * growth
+        for kind in np.unique(points.kind[self.wide & self.is_inquiry]):
+            errors, of_kind = (
+                self._errors(kind),
+                self.wide & self.is_inquiry & (points.kind == kind),
+            )
+            own = np.sqrt(1 - errors.shared)
+            for source in np.unique(points.source[of_kind]) if errors.level else ():
+                here = of_kind & (points.source == source)
+                hyper = self._add("source_level", kind, own * errors.level)
+                yield Columns("source", hyper, _only(growth, here))
+                hyper = self._add("source_slope", kind, errors.slope)
+                yield Columns("source bends", hyper, _only(bends, here))
+            if errors.shared:
+                hyper = self._add("shared_level", kind, np.sqrt(errors.shared) * errors.level)
+                yield Columns("programme", hyper, _only(growth, of_kind))
+
+    def _sized(
+        self, name: str, kinds: np.ndarray, where: Flags, learned: Callable[[Errors], float]
+    ) -> Ints:
+        """Each point's hyperparameter: learned for a whole source, or the prior's for a part."""
+        hyper, in_part = np.full(len(kinds), FIXED), getattr(self.prior, name)
+        for kind in np.unique(kinds[where]):
+            here = where & (kinds == kind)
+            whole = here & ~self.wide & (kind in self.prior.errors)
+            if whole.any() and (median := learned(self._errors(kind))):
+                hyper[whole] = self._add(f"whole {name}", kind, median)
+                here &= ~whole
+            if here.any() and in_part:
+                hyper[here] = self.hypers.add(f"{name} {kind}", in_part)
+        return hyper
+
+    def effects(self) -> Iterator[Effect]:
+        """All within an area but the stated sampling error."""
+        for effect in (*self._series(), *self._programmes(), *self._figures()):
+            if (weight := effect.weight * (effect.hyper != FIXED)).any():
+                yield Effect(effect.name, effect.hyper, effect.group, weight)
+
+    def _series(self) -> Iterator[Effect]:
+        """A source counts once: its series share its bias.
+
+        Their departures from it have a size of their own, since their agreement is no evidence
+        that biases are small.
+        """
+        points = self.points
+        inquiry, series = codes(points.area, points.source), series_of(points)
+        is_reread = (distinct_count(inquiry, series) > 1) & self.is_inquiry
+        first_kind = points.kind[np.unique(inquiry, return_index=True)[1]][inquiry]
+        for part, shape, learned in (
+            ("level", self.growth, lambda e: e.level * np.sqrt(1 - e.shared)),
+            ("slope", self.growth * _decades_back(points), lambda e: e.slope),
+        ):
+            name = f"series_{part}"
+            hyper = self._sized(name, first_kind, self.is_inquiry & shape.any(), learned)
+            if is_reread.any() and (median := getattr(self.prior, name)):
                 yield Effect(f"inquiry_{part}", hyper, inquiry, is_reread * shape)
-                departure = hypers.add(f"reread_{part}", REREADING * median)
-                hyper = np.where(is_reread, departure, hyper)
+                hyper = np.where(is_reread, self.hypers.add(f"reread_{part}", median), hyper)
             yield Effect(name, hyper, series, shape)
-    programme, is_named = codes(points.area, points.programme), points.programme != ""
-    if prior.programme_bias and (distinct_count(programme, inquiry)[is_named] > 1).any():
-        hyper = np.full(len(each), hypers.add("programme_bias", prior.programme_bias))
-        yield Effect("programme", hyper, programme, growth * is_named)
-    repeats = np.sqrt(readings(points))
-    if prior.noise and len(each):
-        hyper = hypers.by_kind("noise", prior.noise, points.kind)
-        yield Effect("noise", hyper, each, growth * repeats)
-    if prior.unstated and np.isnan(points.se).any():
-        full = np.char.startswith(points.method, "census") | (points.kind == "registry")
-        size = np.isnan(points.se) * np.where(full, UNSTATED_IN_FULL_COUNTS, 1) * repeats
-        hyper = np.full(len(each), hypers.add("unstated", prior.unstated))
-        yield Effect("unstated", hyper, each, size)
+
+    def _programmes(self) -> Iterator[Effect]:
+        """What an area's censuses have in common, or the rounds of one of its surveys."""
+        points = self.points
+        programme = codes(points.area, points.programme)
+        is_repeated = distinct_count(programme, points.source) > 1
+        shares = [kind for kind, errors in self.prior.errors.items() if errors.shared]
+        where = (points.programme != "") & (is_repeated | np.isin(points.kind, shares) & ~self.wide)
+        hyper = self._sized(
+            "programme_bias", points.kind, where, lambda e: e.level * np.sqrt(e.shared)
+        )
+        # All the points of a group need one hyperparameter.
+        yield Effect("programme", hyper, codes(programme, hyper), self.growth)
+
+    def _figures(self) -> Iterator[Effect]:
+        """The variance of a figure grows with the number of series that repeat it."""
+        points = self.points
+        each, repeats = np.arange(len(points.year)), np.sqrt(readings(points))
+        for name, where, weight in (
+            ("noise", each >= 0, self.growth * repeats),
+            ("unstated", np.isnan(points.se), repeats),
+        ):
+            hyper = np.full(len(each), FIXED)
+            for kind in np.unique(points.kind[where]):
+                if median := getattr(self._errors(kind), name):
+                    hyper[where & (points.kind == kind)] = self.hypers.add(f"{name} {kind}", median)
+            yield Effect(name, hyper, each, weight)

@@ -10,9 +10,6 @@ from numpy.typing import NDArray
 
 from brasshouse.estimation.trend.hierarchy import Hierarchy
 from brasshouse.estimation.trend.prior import Flags, Floats, Ints
-from brasshouse.estimation.trend.space import patterns
-
-MOST_PATTERNS = 32  # a fixed number, so that the cost stays linear in areas
 
 Names = NDArray[np.str_]
 
@@ -31,7 +28,14 @@ class Points:
     method: Names  # shares a bias between sources
     programme: Names  # shares a bias between the sources of one area; empty for none
     kind: Names  # shares the learned size of errors
-    hidden: Flags  # to be predicted, and not learned from
+    hidden: Flags  # of a series that is to be predicted, and not learned from
+    in_crisis: Flags  # left out of the trend
+    completeness: Floats  # of a registry: see `completeness.expected`; inf if complete; else NaN
+    whole: Flags  # whether it describes the whole country
+
+    @property
+    def unheard(self) -> Flags:
+        return self.hidden | self.in_crisis
 
 
 @dataclass(frozen=True)
@@ -57,10 +61,10 @@ class Territory:
         hierarchy: Hierarchy,
         observed: Collection[str],
         years: Ints,
-        closeness: Floats,
+        patterns: Floats,
         covariates: Floats,
     ) -> Territory:
-        """`closeness` and `covariates` describe the undivided areas."""
+        """`patterns` and `covariates` describe the undivided areas."""
         parents = [area for area in hierarchy.splits if area in observed]
         own = [area for area in parents if not hierarchy.is_weighted(area)]
         mixed = [area for area in parents if area not in own]
@@ -71,12 +75,12 @@ class Territory:
             found = [hierarchy.weights(area, position, len(years)) for area in areas]
             return np.reshape(found, (len(areas), len(over), len(years)))
 
-        make_up = np.vstack([np.eye(len(closeness)), weights(own, hierarchy.leaves).mean(axis=-1)])
+        make_up = weights(own, hierarchy.leaves).mean(axis=-1)
         return cls(
             [*units, *mixed],
             years,
-            make_up @ patterns(closeness, MOST_PATTERNS),
-            np.tensordot(make_up, covariates, 1),
+            np.vstack([patterns, make_up @ patterns]),
+            np.vstack([covariates, np.tensordot(make_up, covariates, 1)]),
             weights(mixed, units),
         )
 

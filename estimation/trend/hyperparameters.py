@@ -10,21 +10,13 @@ from brasshouse.estimation.trend.design import Design
 from brasshouse.estimation.trend.likelihood import Likelihood
 from brasshouse.estimation.trend.prior import Floats
 
-SCALE_DOUBT = 0.7  # sd of the log of a scale: a factor of four either way
-LENGTH_DOUBT = 0.35
 FARTHEST = 8.0  # prior standard deviations
-
-
-def doubts(design: Design) -> Floats:
-    return np.array([LENGTH_DOUBT if name == "length" else SCALE_DOUBT for name in design.hypers])[
-        1:
-    ]
 
 
 def to_scales(design: Design, standard: Floats) -> Floats:
     """The hyperparameters, with the constant 1 first, from standard normal coordinates."""
     scales = np.tile(list(design.hypers.values()), (*standard.shape[:-1], 1))
-    scales[..., 1:] *= np.exp(doubts(design) * standard)
+    scales[..., 1:] *= np.exp(design.doubts * standard)
     return scales
 
 
@@ -32,7 +24,7 @@ def log_posterior(likelihood: Likelihood, standard: Floats) -> tuple[float, Floa
     """Up to a constant, with its gradient."""
     design = likelihood.working.design
     value, gradient = likelihood(to_scales(design, standard))
-    return value - 0.5 * float(standard @ standard), gradient[1:] * doubts(design) - standard
+    return value - 0.5 * float(standard @ standard), gradient[1:] * design.doubts - standard
 
 
 def find_mode(likelihood: Likelihood, start: Floats, steps: int = 200) -> Floats:
@@ -49,5 +41,6 @@ def find_mode(likelihood: Likelihood, start: Floats, steps: int = 200) -> Floats
 
 
 def coordinates_at(likelihood: Likelihood, mode: Floats) -> Coordinates:
-    is_scale = np.array(list(likelihood.working.design.hypers))[1:] != "length"
-    return around(partial(log_posterior, likelihood), mode, is_scale, SCALE_DOUBT)
+    design = likelihood.working.design
+    is_scale = np.array(list(design.hypers))[1:] != "length"
+    return around(partial(log_posterior, likelihood), mode, is_scale, design.doubts)

@@ -1,7 +1,8 @@
 """Joint draws of every area's trend, given draws of the hyperparameters.
 
 Matheron's rule: draw the whole model from its prior, and correct that draw by the kriged gap
-between the real observations and the ones it implies.
+between the real observations and the ones it implies. A registry's completeness is not Gaussian, so
+it is drawn first, and the rest is drawn given it.
 """
 
 from collections.abc import Callable
@@ -27,6 +28,7 @@ class Draws:
     trend: Floats  # unit, year, draw
     signal: Floats  # point, draw: what the point would be without sampling error
     expected: Floats  # point: the mean of the line, covariates and shared process alone
+    steady: Floats  # point: the mean of the signal without its noise
 
 
 def hyper_draws(design: Design) -> int:
@@ -34,25 +36,50 @@ def hyper_draws(design: Design) -> int:
 
     Few points leave them in more doubt, and make each draw cheaper.
     """
-    return int(np.clip(10_000 // max(len(design.points.year), 1), 50, 250))
+    return int(np.clip(10_000 // max(len(design.points.year), 1), 40, 250))
 
 
 def draw(working: Working, scales: Floats, count: int, seed: int) -> Draws:
     """`scales[draw, hyperparameter]`. Draws come in pairs mirrored about the conditional mean."""
     design, pairs = working.design, mirrored.half(count)
     likelihood = Likelihood(working) if len(working.value) else None
-    turns = min(len(scales), pairs)
-    chosen = scales[np.linspace(0, len(scales) - 1, turns).astype(int)]
+    chosen = scales[np.linspace(0, len(scales) - 1, min(len(scales), pairs)).astype(int)]
+    turns, curves = np.arange(pairs) % len(chosen), np.zeros((0, pairs))
+    if design.completeness and likelihood:
+        posteriors = [_completeness(likelihood, scale) for scale in chosen]
+        turns, curves = design.completeness.choose(posteriors, pairs)
     trend = np.empty((design.territory.units, len(design.decades), 2 * pairs))
-    signal, expected = np.empty((len(working.value), 2 * pairs)), np.zeros(len(working.value))
-    for turn, scale in enumerate(chosen):
-        first = np.arange(turn, pairs, turns)
+    signal, means = np.empty((len(working.value), 2 * pairs)), np.zeros((2, len(working.value)))
+    for turn in np.unique(turns).tolist():
+        first = np.flatnonzero(turns == turn)
         places, rng = np.r_[first, first + pairs], np.random.default_rng([seed, turn])
-        given = _conditional(working, likelihood, scale, len(first), rng)
+        centres = curves[:, first if len(curves) else first[:1]]
+        given = _conditional(working, likelihood, chosen[turn], centres, len(first), rng)
         for draws, values in ((trend, given.trend), (signal, given.signal)):
-            draws[..., places] = mirrored.around(values[..., :1], values[..., 1:], len(places))
-        expected += given.expected / turns
-    return Draws(trend[..., :count], signal[:, :count], expected)
+            centre, departures = np.split(values, [centres.shape[1]], axis=-1)
+            draws[..., places] = mirrored.around(centre, departures, len(places))
+        means += np.array([given.expected, given.steady]) * len(first) / pairs
+    return Draws(trend[..., :count], signal[:, :count], *means)
+
+
+def mean(likelihood: Likelihood, scales: Floats) -> Floats:
+    """`[unit, year]`: the mean of the trend, at one value of the hyperparameters."""
+    working, curve = likelihood.working, np.zeros((0, 1))
+    if completeness := working.design.completeness:
+        curves = completeness.choose([_completeness(likelihood, scales)], 200)[1]
+        curve = curves.mean(axis=1, keepdims=True)
+    rng = np.random.default_rng(0)
+    return _conditional(working, likelihood, scales, curve, 0, rng).trend[..., 0]
+
+
+def _completeness(likelihood: Likelihood, scales: Floats) -> tuple[Floats, Floats]:
+    """The mean and covariance of the coefficients of completeness in the Gaussian model."""
+    working = likelihood.working
+    columns = working.columns * scales[working.column_hypers]
+    solved = _local_solver(likelihood, scales, _own_roots(working, scales))(columns)
+    span, identity = working.bias_spans[0][1], np.eye(columns.shape[1])
+    covariance = cho_solve(cho_factor(identity + columns.T @ solved), identity[:, span])
+    return covariance.T @ (solved.T @ working.residual), covariance[span]
 
 
 def _own_roots(working: Working, scales: Floats) -> list[tuple[Floats, Floats]]:
@@ -73,45 +100,55 @@ def _conditional(
     working: Working,
     likelihood: Likelihood | None,
     scales: Floats,
+    curves: Floats,
     count: int,
     rng: np.random.Generator,
 ) -> Draws:
-    """The conditional mean, followed by `count` departures from it."""
-    design, units = working.design, working.design.territory.units
+    """The mean given each of the `curves` of completeness, followed by `count` departures."""
+    design, units, means = working.design, working.design.territory.units, curves.shape[1]
 
     def normal(*shape: int) -> Floats:
-        return np.concatenate([np.zeros((*shape, 1)), rng.standard_normal((*shape, count))], -1)
+        return np.concatenate([np.zeros((*shape, means)), rng.standard_normal((*shape, count))], -1)
 
     roots, sd = _own_roots(working, scales), scales[working.column_hypers]
-    own = np.zeros((units, len(design.decades), count + 1))
+    known = working.bias_spans[0][1] if len(curves) else slice(0)
+    sd[known] = 0
+    own = np.zeros((units, len(design.decades), means + count))
     for width, root in roots:
         own += width[:, None, None] * (root @ normal(units, root.shape[1]))
     coefficients = sd[:, None] * normal(len(sd))
-    signal = np.zeros((0, count + 1))
+    coefficients[known, :means] = curves
+    signal, steady = np.zeros((0, means + count)), np.zeros(0)
     if likelihood is not None:
         sampling = np.sqrt(working.variance)[:, None] * normal(len(working.value))
         gap = -(working.columns @ coefficients + design.read(own) + sampling)
         for effect in working.errors:
             size = scales[effect.hyper] * effect.weight
             gap -= size[:, None] * normal(effect.group.max() + 1)[effect.group]
-        gap[:, 0] += working.residual
+        gap[:, :means] += working.residual[:, None]
         weights = _solve(_local_solver(likelihood, scales, roots), working.columns * sd, gap)
         coefficients += sd[:, None] ** 2 * (working.columns.T @ weights)
         pull = (design.reading.T @ weights).reshape(own.shape)
         for width, root in roots:
             own += width[:, None, None] ** 2 * (root @ (root.T @ pull))
         signal = -sampling - working.variance[:, None] * weights
-        signal[:, 0] += working.value
+        signal[:, :means] += working.value[:, None]
+        steady = signal[:, :means].mean(axis=1)
+        for effect in working.errors:
+            if effect.name in ("noise", "unstated"):
+                steady -= effect.posterior_mean(scales, weights[:, :means].mean(axis=1))
 
-    own[..., 0] += design.mean
-    expected = working.value - working.residual
+    own[..., :means] += design.mean[:, None]
+    expected = working.value - working.residual - design.offset
     start = 0
     for part in design.trend:
         span = slice(start, start := start + part.values.shape[-1])
         own += part.values @ coefficients[span]
         if part.name != "nearby":
-            expected = expected + working.columns[:, span] @ coefficients[span, 0]
-    return Draws(own, signal, expected)
+            expected = expected + working.columns[:, span] @ coefficients[span, :means].mean(axis=1)
+    for part in design.beyond:
+        own += scales[part.hyper] * part.values @ normal(part.values.shape[-1])
+    return Draws(own, signal, expected, steady)
 
 
 def _solve(local: Solver, columns: Floats, given: Floats) -> Floats:

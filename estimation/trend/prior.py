@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +11,24 @@ from scipy.special import expit, logit
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Flags = NDArray[np.bool_]
+
+
+class Errors(NamedTuple):
+    """The typical errors of a whole census or survey of one kind, at 100 deaths per 1,000."""
+
+    level: float
+    slope: float  # for each decade before the interview
+    noise: float  # of one figure
+    unstated: float  # the sampling error of a figure that states none
+    growth: float  # they scale as (0.1 / rate) to this power
+    shared: float = 0.0  # the part of their variance that a country's sources have in common
+
+
+class Pace(NamedTuple):
+    """A wandering part of the change per decade, which fades over `memory` years."""
+
+    sd: float
+    memory: float
 
 
 @dataclass(frozen=True)
@@ -42,8 +60,11 @@ class Prior:
     noise: float = 0.03  # non-sampling error of one point, learned by kind
     unstated: float = 0.06  # sampling error of the points that state none
 
+    paces: tuple[Pace, ...] = ()  # followed by all areas
     method_bias: Mapping[str, float] = field(default_factory=dict)  # shared by all its sources
-    error_growth: float = 0.0  # non-sampling errors scale as (0.1 / rate) to this power
+    errors: Mapping[str, Errors] = field(default_factory=dict)  # by kind, in place of those above
+    can_be_complete: bool = True  # whether a registry may have recorded every death
+    sampled: bool = True  # or else the hyperparameters get a normal approximation, which is quicker
     robust: bool = True  # whether biases have heavy tails, and wild series are set aside
     counts: bool = False  # whether stated errors are binomial, and so depend on the true rate
 

@@ -16,16 +16,17 @@ from brasshouse.estimation.trend.evidence import codes, group_mean
 from brasshouse.estimation.trend.hyperparameters import find_mode, to_scales
 from brasshouse.estimation.trend.likelihood import Likelihood, Solution
 from brasshouse.estimation.trend.prior import Flags, Floats
-from brasshouse.estimation.trend.working import Working
+from brasshouse.estimation.trend.working import MUTED, Working
 
 # On the scale of the link, and in standard deviations: both must be exceeded.
 WILD_GAP, WILD_DEVIATIONS = 0.4, 5.0  # a series against the trend: a factor of 1.5
+SOURCE_DEVIATIONS = 3.0  # a source in all its areas, which must also exceed the gap above
 LONE_GAP, LONE_DEVIATIONS = 0.9, 4.5  # an area with one source against its prior: a factor of 2.5
 
 # Steps toward the mode in each round. The first rounds keep the prior's scales, lest one wild
 # series pass for wide disagreement.
 ROUNDS = (0, 0, 0, 0, 10, 6, 6, 6)
-MUTED = 1e4  # the variance of a point that is to have no say
+BULGE_DRAWS = 2000  # over all areas
 SMALLEST_VARIANCE = 1e-6
 HALF_DEATH = 0.5**0.5  # a rate of zero has the error of half a death: this, over the children
 
@@ -65,16 +66,21 @@ def _refined(likelihood: Likelihood, scales: Floats, wild: Flags) -> Working:
     return replace(working, value=value - bulge, variance=variance, widths=widths)
 
 
+def children_at_risk(rate: Floats, se: Floats) -> Floats:
+    """How many children would give a rate this error by chance alone."""
+    return np.where(rate > 0, rate * (1 - rate) / se**2, HALF_DEATH / se)
+
+
 def _linearised(design: Design, fitted: Floats | None, wild: Flags) -> tuple[Floats, Floats]:
     """Value and sampling variance on the scale of the link.
 
     A count's error is judged at the fitted rate, as in a binomial regression. Judged at the
     observed one, a figure that is low by chance would count for less, and zero for nothing.
     """
-    points, prior, muted = design.points, design.prior, wild | design.points.hidden
+    points, prior, muted = design.points, design.prior, wild | design.points.unheard
     rate, children = points.value, np.nan * points.value
     if prior.counts:
-        children = np.where(rate > 0, rate * (1 - rate) / points.se**2, HALF_DEATH / points.se)
+        children = children_at_risk(rate, points.se)
         rate = np.where(rate > 0, rate, np.minimum(0.5 / children, 0.5))
     value, variance = prior.to_link(rate), np.nan_to_num(prior.link_error(rate, points.se) ** 2)
     if fitted is not None:
@@ -84,7 +90,7 @@ def _linearised(design: Design, fitted: Floats | None, wild: Flags) -> tuple[Flo
         value = np.where(counted, centre + (points.value - expit(centre)) / slope, value)
         variance = np.where(counted, 1 / (children * slope), variance)
     variance = np.where(muted, MUTED, variance * readings(points) + SMALLEST_VARIANCE)
-    return np.where(points.hidden, prior.mean, value), variance
+    return np.where(points.unheard, prior.mean, value), variance
 
 
 def _bulge(working: Working, scales: Floats) -> Floats:
@@ -92,7 +98,8 @@ def _bulge(working: Working, scales: Floats) -> Floats:
     design = working.design
     if not len(design.territory.mixes):
         return np.zeros(len(working.value))
-    trend = posterior.draw(working, scales[None], 200, seed=0).trend
+    count = int(np.clip(BULGE_DRAWS // design.territory.units, 4, 200))
+    trend = posterior.draw(working, scales[None], count, seed=0).trend
     mean_rate = design.read(design.prior.from_link(trend))
     bulge = (design.prior.to_link(mean_rate) - design.read(trend)).mean(axis=1)
     return np.asarray(bulge * (design.points.area >= design.territory.units))
@@ -107,23 +114,29 @@ def _wild(likelihood: Likelihood, scales: Floats) -> Flags:
         if effect.name.startswith(("series", "inquiry")):
             bias += effect.posterior_mean(scales, solution.weights)
             usual += (scales[plain.hyper] * plain.weight) ** 2
-    shared, whole_source = _source_biases(working, solution, scales)
+    shared, shared_variance, whole_source = _source_biases(working, solution, scales)
     gap = np.sqrt(group_mean(series, (bias + shared) ** 2))
-    usual = np.sqrt(group_mean(series, usual) + design.prior.source_bias**2 * (shared != 0))
+    usual = np.sqrt(group_mean(series, usual) + shared_variance)
     far = (gap > WILD_GAP) & (gap > WILD_DEVIATIONS * usual) & tails.can_be_judged(points)
     alone = _far_and_alone(working, solution, scales, bias)
     return np.asarray((far | whole_source | alone) & ~points.hidden)
 
 
-def _source_biases(working: Working, solution: Solution, scales: Floats) -> tuple[Floats, Flags]:
-    """The level of each point's source in all its areas, and whether that alone is wild."""
-    points, bias = working.design.points, np.zeros(len(working.value))
+def _source_biases(
+    working: Working, solution: Solution, scales: Floats
+) -> tuple[Floats, Floats, Flags]:
+    """The level of each point's source in all its areas, its usual variance, and if it is wild."""
+    points, medians = working.design.points, list(working.design.hypers.values())
+    bias, variance = np.zeros((2, len(working.value)))
     for part, span in working.bias_spans:
         if part.name == "source":
             bias += working.columns[:, span] @ solution.coefficients[span] * scales[part.hyper]
-    judged = group_mean(codes(points.source), tails.sources_in_area(points))
-    enough = judged > tails.FEWEST_SOURCES - 0.5
-    return bias * enough, (np.abs(bias) > WILD_GAP) & enough
+            variance += (medians[part.hyper] * part.values[:, 0]) ** 2
+    source = codes(points.source)
+    enough = group_mean(source, tails.sources_in_area(points)) > tails.FEWEST_SOURCES - 0.5
+    gap = np.abs(group_mean(source, bias))
+    is_far = (gap > WILD_GAP) & (gap > SOURCE_DEVIATIONS * np.sqrt(group_mean(source, variance)))
+    return bias * enough, variance * enough, is_far & enough
 
 
 def _far_and_alone(working: Working, solution: Solution, scales: Floats, bias: Floats) -> Flags:

@@ -3,41 +3,67 @@
 from collections.abc import Sequence
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import LinearOperator, aslinearoperator, splu
 
 from brasshouse.estimation.trend.prior import Floats
 
 BORDER_STRENGTH = 2.0  # gives neighbours a correlation of about 0.6
+MOST_EXACT = 500  # areas; beyond this the patterns are found by iteration
 
 
-def closeness(lineages: Sequence[Sequence[str]], borders: Sequence[tuple[str, str]]) -> Floats:
+def closeness(
+    lineages: Sequence[Sequence[str]], borders: Sequence[tuple[str, str]]
+) -> LinearOperator:
     """Covariance between areas, each given with its ancestors up to the root.
 
     Borders give a conditional autoregression, (I + k L)^-1 with L the graph's Laplacian. An area
     with no borders of its own takes those of its nearest ancestor that has some. Each common
     ancestor below the root adds to the covariance, so siblings stand in where borders are missing.
     """
-    nodes = {area: i for i, area in enumerate(sorted({a for pair in borders for a in pair}))}
-    parts = []
-    if nodes:
-        adjacent = np.zeros((len(nodes), len(nodes)))
-        for one, other in borders:
-            adjacent[nodes[one], nodes[other]] = adjacent[nodes[other], nodes[one]] = 1
-        laplacian = np.diag(adjacent.sum(axis=1)) - adjacent
-        field = np.linalg.inv(np.eye(len(nodes)) + BORDER_STRENGTH * laplacian)
-        placed = np.zeros((len(lineages), len(nodes)))
-        for row, lineage in zip(placed, lineages, strict=True):
-            for node in [nodes[area] for area in lineage if area in nodes][:1]:
-                row[node] = field[node, node] ** -0.5
-        parts.append(2 * placed @ field @ placed.T)
     ancestors = sorted({area for lineage in lineages for area in lineage[1:-1]})
-    within = np.array([[area in lineage for area in ancestors] for lineage in lineages], float)
-    return np.asarray(sum(parts, within @ within.T))
+    within = aslinearoperator(_membership([lineage[1:] for lineage in lineages], ancestors))
+    bordering = {area for pair in borders for area in pair}
+    if not bordering:
+        return within @ within.T
+    nodes = sorted(bordering)
+    ends = _membership(sorted({tuple(sorted(pair)) for pair in borders}), nodes)
+    touching = ends.T @ ends  # each area's number of borders on the diagonal, and 1 for a neighbour
+    laplacian = 2 * sparse.diags_array(touching.diagonal()) - touching
+    identity = sparse.eye_array(len(nodes), format="csc")
+    solve = splu((identity + BORDER_STRENGTH * laplacian).tocsc()).solve
+    variance = np.concatenate([
+        solve(identity[:, start : start + MOST_EXACT].toarray()).diagonal(-start)
+        for start in range(0, len(nodes), MOST_EXACT)
+    ])  # fmt: skip
+    nearest = [[area for area in lineage if area in bordering][:1] for lineage in lineages]
+    placed = aslinearoperator(_membership(nearest, nodes) * variance**-0.5)
+    field = LinearOperator(identity.shape, solve, matmat=solve, dtype=float)
+    return within @ within.T + 2 * placed @ field @ placed.T
 
 
-def patterns(covariance: Floats, most: int) -> Floats:
+def _membership(rows: Sequence[Sequence[str]], columns: Sequence[str]) -> sparse.csr_array:
+    position = {name: index for index, name in enumerate(columns)}
+    cells = [(i, position[name]) for i, row in enumerate(rows) for name in row if name in position]
+    places = tuple(np.reshape(cells, (-1, 2)).T.astype(int))
+    return sparse.csr_array((np.ones(len(cells)), places), shape=(len(rows), len(columns)))
+
+
+def patterns(covariance: LinearOperator, most: int) -> Floats:
     """`patterns[area, k]`: the strongest contrasts between areas, of unit variance in all."""
-    centring = np.eye(len(covariance)) - 1 / len(covariance)
-    basis = leading_basis(centring @ covariance @ centring, most)
+
+    def contrasted(vectors: Floats) -> Floats:
+        product = covariance @ (vectors - vectors.mean(axis=0))
+        return np.asarray(product - product.mean(axis=0))
+
+    areas = covariance.shape[0]
+    if areas <= MOST_EXACT:
+        span = np.eye(areas)
+    else:
+        span = np.random.default_rng(0).standard_normal((areas, 3 * most))
+        for _ in range(12):
+            span = np.linalg.qr(contrasted(span)).Q
+    basis = span @ leading_basis(span.T @ contrasted(span), most)
     return np.asarray(basis / np.sqrt((basis**2).sum(axis=1).mean())) if basis.size else basis
 
 

@@ -25,6 +25,10 @@ class Surface:
         cells = np.ix_([position[area] for area in areas], years - self.years[0])
         return Surface(areas, years, self.draws[cells])
 
+    def medians(self) -> Surface:
+        """With the median as its only draw."""
+        return Surface(self.areas, self.years, np.median(self.draws, axis=-1, keepdims=True))
+
     def at(self, areas: Sequence[str], decimal_years: Floats) -> Floats:
         """`draws[point, draw]` at pairs of area and date, linear between mid-years."""
         position = {area: index for index, area in enumerate(self.areas)}

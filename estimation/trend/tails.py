@@ -15,7 +15,7 @@ from brasshouse.estimation.trend.working import Working
 
 FREEDOM = {
     "series_level": 5, "series_slope": 8, "inquiry_level": 5, "noise": 6, "source": 4,
-    "area_level": 6, "area_wiggle": 4,
+    "area_level": 6, "area_wiggle": 4, "registry_level": 4, "registry_even": 4, "registry_odd": 4,
 }  # fmt: skip
 FEWEST_SOURCES = 3  # of two that disagree, nobody can say which is wrong
 FEWEST_AREAS = 8
@@ -61,7 +61,8 @@ def widths(likelihood: Likelihood, solution: Solution, scales: Floats) -> dict[s
         found[effect.name] = np.where(judged, of_effect(effect, len(judged)), 1)
         # A series to be predicted may come from the tails too, so it has their variance.
         freedom = FREEDOM[effect.name]
-        found[effect.name][effect.group[points.hidden]] = np.sqrt(freedom / (freedom - 2))
+        predicted = effect.group[points.hidden & (effect.weight != 0)]
+        found[effect.name][predicted] = np.sqrt(freedom / (freedom - 2))
     if units >= FEWEST_AREAS:
         found |= {e.name: of_effect(e, units) for e in working.lines if e.name in FREEDOM}
         wiggle = likelihood.by_lag @ likelihood.kernel(scales)[0]

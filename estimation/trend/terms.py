@@ -7,6 +7,7 @@ import numpy as np
 from brasshouse.estimation.trend.prior import Floats, Ints
 
 FIXED = 0  # the position among the hyperparameters of the constant 1
+SCALE_DOUBT = 0.7  # sd of the log of a scale: a factor of four either way
 SHORT_LENGTH, SHORT_VARIANCE = 4.0, 0.03
 
 
@@ -36,13 +37,14 @@ class Effect:
 class Hypers(dict[str, float]):
     """The name and prior median of each hyperparameter that some term needs."""
 
-    def add(self, name: str, median: float) -> int:
-        self.setdefault(name, median)
-        return list(self).index(name)
+    def __init__(self) -> None:
+        super().__init__(fixed=1.0)
+        self.doubts: dict[str, float] = {}  # the prior sd of the log of each
 
-    def by_kind(self, name: str, median: float, kinds: np.ndarray) -> Ints:
-        distinct, position = np.unique(kinds, return_inverse=True)
-        return np.array([self.add(f"{name} {kind}", median) for kind in distinct], int)[position]
+    def add(self, name: str, median: float, doubt: float = SCALE_DOUBT) -> int:
+        self.setdefault(name, median)
+        self.doubts.setdefault(name, doubt)
+        return list(self).index(name)
 
 
 def matern(years_apart: Floats, length: float) -> tuple[Floats, Floats]:
@@ -53,3 +55,19 @@ def matern(years_apart: Floats, length: float) -> tuple[Floats, Floats]:
     long, short = (np.sqrt(3) * np.abs(years_apart) / each for each in (length, SHORT_LENGTH))
     decay = np.exp(-long)
     return (1 + long) * decay + SHORT_VARIANCE * (1 + short) * np.exp(-short), long**2 * decay
+
+
+def wandering(years: Floats, origin: float, memory: float) -> Floats:
+    """The covariance of a curve through zero at `origin`, whose slope per decade has unit variance.
+
+    The slope forgets itself over `memory` years, but the level that it has reached is kept. So a
+    projection is not drawn back to any earlier line. This is an integrated Ornstein-Uhlenbeck
+    process.
+    """
+
+    def half_variance(apart: Floats) -> Floats:
+        memories = np.abs(apart) / memory
+        return np.asarray((memory / 10) ** 2 * (memories + np.expm1(-memories)))
+
+    since = half_variance(years - origin)
+    return np.asarray(since[:, None] + since - half_variance(years[:, None] - years))

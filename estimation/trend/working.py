@@ -13,6 +13,8 @@ from brasshouse.estimation.trend.prior import Floats, Ints
 from brasshouse.estimation.trend.surface import bracket
 from brasshouse.estimation.trend.terms import Columns, Effect
 
+MUTED = 1e4  # the variance of a point that is to have no say
+
 
 @dataclass(frozen=True)
 class Working:
@@ -25,7 +27,8 @@ class Working:
 
     @cached_property
     def residual(self) -> Floats:
-        return self.value - self.design.read(self.design.mean[None, :, None])[:, 0]
+        design = self.design
+        return self.value - design.offset - design.read(design.mean[None, :, None])[:, 0]
 
     @cached_property
     def columns(self) -> Floats:

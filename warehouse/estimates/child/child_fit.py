@@ -1,76 +1,110 @@
-"""Under-five and infant mortality for every area and year, and by sex where any data are.
+"""Under-five, infant and neonatal mortality for every area and year, and by sex where any data are.
 
-One fit gives the under-five rate. Two small ones give the infants' share of it and the ratio of
-the sexes, so the parts agree with the whole in every draw.
+One fit gives the under-five rate. Small ones give the infants' and newborns' shares of it and the
+ratio of the sexes, so the parts agree with the whole in every draw.
 """
 
-from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from brasshouse.estimation.logits import expit
 from brasshouse.estimation.trend import child
-from brasshouse.estimation.trend.prior import Floats, Prior
-from brasshouse.warehouse.estimates.child import child_points, disagreement, outliers
+from brasshouse.estimation.trend.prior import Floats, Ints, Prior
+from brasshouse.warehouse.estimates.child import (
+    child_cautions,
+    child_points,
+    influence,
+    level,
+    outliers,
+    yearly_shape,
+)
+from brasshouse.warehouse.estimates.job.cautions import area_names
 from brasshouse.warehouse.estimates.job.job import Job
 from brasshouse.warehouse.estimates.trend.model import Fit, fit_trend
-from brasshouse.warehouse.estimates.trend.publish import publish
+from brasshouse.warehouse.estimates.trend.publish import extrapolated, near_data, publish
 from brasshouse.warehouse.estimates.trend.years import published_years
 from brasshouse.warehouse.parsing.names import listed
 from brasshouse.warehouse.storage.database import scalar
 
 INFANT_SEX_DOUBT = 0.04  # sd of the log of the infants' sex ratio over the under-fives'
+HIGHEST_RATE = 0.99
+MOST_NEWBORNS = 0.95  # share of infant deaths
 
 
 def run(job: Job) -> None:
-    rows, family = child_points.read_rows(job), job.settings["child.family"]
-    points = child_points.level_points(rows, family)
-    if points.empty:
+    rows = child_points.read_rows(job)
+    evidence = level.gather(job, rows)
+    if evidence.points.empty:
         return
-    # The registry's rates are not fitted, but its completeness needs estimates for their years.
-    registered = scalar(job.con, "SELECT min(year) FROM observations WHERE method = 'registry'")
-    years = published_years(job, min(rows["first"].min(), registered or np.inf))
-    # The infants' share is measured against the fitted level, in unpublished years too.
+    # Life tables follow these years, so those of the adults' figures count too.
+    earliest = scalar(job.con, "SELECT min(year) FROM observations WHERE used")
+    years = published_years(job, earliest)
+    # The younger ages' shares are measured against the fitted level, in unpublished years too.
     first, last = min(years[0], int(rows.year.min())), max(years[-1], int(rows.year.max()))
-    fit = fit_trend(
-        job, "u5mr", points, child.UNDER_FIVE, np.arange(first, last + 1), basis="births"
-    )
-    outliers.record(job, fit.points)
-    disagreement.warn(job, fit.points)
+    fit = level.fit(job, "u5mr", evidence.points, np.arange(first, last + 1))
+    flagged = outliers.record(job, fit.points)
     _warn_of_unknown_sizes(job, fit)
+
+    trend = fit.surface.medians()
+    dated = yearly_shape.against_curves(evidence.figures, fit, trend)
+    yearly = yearly_shape.ups_and_downs(job, fit, dated)
+    excess, unmeasured = yearly_shape.crisis_excess(job, fit, dated, evidence.crises, trend)
     aside = fit.points.loc[fit.points.set_aside, child_points.SERIES]
     rows = rows[
         ~pd.MultiIndex.from_frame(rows[aside.columns]).isin(pd.MultiIndex.from_frame(aside))
     ]
+    usual = np.minimum(fit.units.draws * yearly, HIGHEST_RATE)
+    added = np.minimum(usual * excess, HIGHEST_RATE - usual) if evidence.crises else 0.0
+    write = partial(_write, job, fit, rows, years)
+    write("u5mr", "both", usual + added)
 
-    def write(indicator: str, sex: str, draws: Floats) -> None:
-        surface = replace(fit, units=replace(fit.units, draws=1000 * draws)).surface
-        behind = rows if sex == "both" else rows[rows.sex != "both"]
-        observed = behind.melt("area", ["first", "last"], value_name="date")
-        observed = observed.rename(columns={"date": "year"})
-        publish(job, indicator, sex, surface.select(surface.areas, years), observed)
-
-    u5mr = fit.units.draws
-    shares = child_points.infant_points(rows, fit.surface, family)
-    if shares.empty:
-        job.say(f"No source measures imr itself, so it follows from u5mr by the {family} family")
-    departure = _ratio(job, "imr", shares, child.INFANT_SHARE, fit)
-    imr = u5mr * expit(child.usual_infant_share(u5mr, family) + departure)
-    write("u5mr", "both", u5mr)
-    write("imr", "both", imr)
+    family = job.settings["child.family"]
+    rates = {"u5mr": usual + added}
+    for indicator, prior, line, limit in (
+        ("imr", child.INFANT_SHARE, partial(child.usual_infant_share, family=family), 1),
+        ("nmr", child.NEONATAL_SHARE, child.usual_neonatal_share, MOST_NEWBORNS),
+    ):
+        shares = child_points.share_points(rows, indicator, trend, line)
+        if shares.empty:
+            job.say(f"No source measures {indicator} itself, so it follows from u5mr")
+        share = expit(line(usual) + _ratio(job, indicator, shares, prior, fit))
+        draws = usual * share + child.CRISIS_SHARES[indicator] * added
+        rates[indicator] = np.minimum(draws, limit * rates.get("imr", rates["u5mr"]))
+        write(indicator, "both", rates[indicator])
     if (rows.sex != "both").any():
         ratios = child_points.sex_points(rows, "u5mr")
         ratio = np.exp(_ratio(job, "child mortality by sex", ratios, child.SEX_RATIO, fit))
-        infants = child.by_sex(imr, ratio * _infant_sex_excess(job, rows, ratios))
-        for sex, draws in child.by_sex(u5mr, ratio).items():
-            write("u5mr", sex, draws)
-            write("imr", sex, np.minimum(infants[sex], draws))
+        young_ratio = ratio * _infant_sex_excess(job, rows, ratios)
+        for sex in ("male", "female"):
+            older = np.float64(HIGHEST_RATE)
+            for indicator, both in rates.items():
+                own = child.by_sex(both, ratio if indicator == "u5mr" else young_ratio)[sex]
+                older = np.minimum(own, older)
+                write(indicator, sex, older)
+    influence.record(job, fit, yearly)
+    child_cautions.record(job, fit, evidence, flagged, unmeasured)
 
 
-def _ratio(job: Job, name: str, points: pd.DataFrame, prior: Prior, level: Fit) -> Floats:
-    fit = fit_trend(job, name, points, prior, level.units.years, covariates=False, basis="births")
-    return fit.surface.select(level.units.areas).draws
+def _write(
+    job: Job, fit: Fit, rows: pd.DataFrame, years: Ints, indicator: str, sex: str, draws: Floats
+) -> None:
+    surface = fit.everywhere(1000 * draws)
+    surface = surface.select(surface.areas, years)
+    behind = rows if sex == "both" else rows[rows.sex != "both"]
+    outside = extrapolated(job, surface, _dates(behind))
+    measured = near_data(job, surface, _dates(behind[behind.indicator == indicator]))
+    publish(job, indicator, sex, surface, outside, measured & ~outside)
+
+
+def _dates(rows: pd.DataFrame) -> pd.DataFrame:
+    return pd.DataFrame({"area": np.tile(rows.area, 2), "year": np.r_[rows["first"], rows["last"]]})
+
+
+def _ratio(job: Job, name: str, points: pd.DataFrame, prior: Prior, whole: Fit) -> Floats:
+    fit = fit_trend(job, name, points, prior, whole.units.years, covariates=False, basis="births")
+    return fit.surface.select(whole.units.areas).draws
 
 
 def _infant_sex_excess(job: Job, rows: pd.DataFrame, under_five: pd.DataFrame) -> Floats:
@@ -85,8 +119,9 @@ def _infant_sex_excess(job: Job, rows: pd.DataFrame, under_five: pd.DataFrame) -
 
 
 def _warn_of_unknown_sizes(job: Job, fit: Fit) -> None:
+    names = area_names(job)
     guessed = [
-        area
+        names[area]
         for area, split in fit.hierarchy.splits.items()
         if not split.known.all() and area not in fit.units.areas
     ]

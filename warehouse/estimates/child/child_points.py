@@ -1,43 +1,50 @@
 """The observations of child mortality, as points for the fits of its level, age and sex."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 
 from brasshouse.estimation.trend import child
+from brasshouse.estimation.trend.prior import Floats
 from brasshouse.estimation.trend.surface import Surface
 from brasshouse.warehouse.estimates.job.job import Job
 
 SERIES = ["area", "source", "series"]
-_LABELS = [*SERIES, "method", "programme", "kind"]
+LABELS = [*SERIES, "method", "programme", "kind"]
 UNSTATED = 0.07  # relative error assumed in a ratio of rates that state none
 NEAR = 3  # years
 
 # MAP's yearly figures, and the curve through them, hold about one fact in five years. Ready-made
-# sources whose names differ only in digits or brackets are rounds of one programme.
+# sources whose names differ only in digits or brackets are rounds of one programme, and so are all
+# censuses. The yearly files of a registry are one source.
 _ROWS = """
 WITH offered AS (
-    SELECT *, CASE WHEN source_type = 'registry' THEN 'registry'
+    SELECT *, CASE WHEN source_type = 'registry' OR method = 'registry' THEN 'registry'
+        WHEN method = 'direct' THEN method WHEN method <> 'external' THEN 'indirect'
         WHEN regexp_matches(series, '(?i)indirect|brass|sbh|summary|(^|[^a-z])ma[cp]($|[^a-z])')
             THEN 'indirect'
-        WHEN regexp_matches(series, '(?i)direct|fbh|histor') THEN 'direct' ELSE 'other' END AS form
-    FROM observations WHERE used AND indicator IN ('u5mr', 'imr') AND method <> 'registry'
+        WHEN regexp_matches(series, '(?i)direct|fbh|histor') THEN 'direct' ELSE 'other' END AS form,
+        count(DISTINCT source) FILTER (method = 'registry') OVER () AS registry_files
+    FROM observations WHERE used AND indicator IN ('u5mr', 'imr', 'nmr')
 ), named AS (
-    SELECT area, source, indicator, sex, year, value / 1000 AS value, nullif(se, 0) / 1000 AS se,
+    SELECT area, indicator, sex, year, value / 1000 AS value, nullif(se, 0) / 1000 AS se,
+        if(method = 'registry' AND registry_files > 1, 'the death registry', source) AS origin,
         if(method = 'external', coalesce(series, ''), method) AS series,
         if(method = 'external', concat_ws(' ', source_type, form), method) AS label,
-        CASE WHEN method = 'external' THEN form WHEN method = 'direct' THEN method
-            ELSE 'indirect' END AS kind,
-        CASE WHEN kind <> 'indirect' THEN '' WHEN method <> 'external' THEN source_type
+        if(source_type = 'census' AND form IN ('indirect', 'other'), 'census', form) AS kind,
+        CASE WHEN kind = 'census' THEN kind WHEN method = 'registry' THEN source_type
+            WHEN kind <> 'indirect' THEN '' WHEN method <> 'external' THEN source_type
             ELSE regexp_replace(lower(source), '\\(.*?\\)|[^\\pL]', '', 'g') || '.'
         END AS programme,
         CASE WHEN method <> 'external' THEN years_before WHEN form IN ('direct', 'indirect')
             THEN max(year) OVER (PARTITION BY area, source, series) - year
                 + if(form = 'direct', 2, 4) END AS recall,
         CASE WHEN method IN ('map', 'combined') THEN floor(years_before / 5)::VARCHAR
-            WHEN method = 'external' THEN year::VARCHAR ELSE age_group END AS place
+            WHEN method IN ('external', 'registry') THEN year::VARCHAR ELSE age_group END AS place
     FROM offered
 )
-SELECT area, source, series, label AS method, programme, kind, place, indicator, sex,
+SELECT area, origin AS source, series, label AS method, programme, kind, place, indicator, sex,
        avg(year) AS year, avg(recall) AS recall, avg(value) AS value, avg(se) AS se,
        min(year) AS first, max(year) AS last
 FROM named GROUP BY ALL ORDER BY ALL
@@ -57,7 +64,7 @@ def _both_sexes(rows: pd.DataFrame, indicator: str) -> pd.DataFrame:
     apart = rows[~has_both]
     scale = apart.sex.map(child.by_sex(np.ones(()), np.array(child.USUAL_SEX_RATIO))).astype(float)
     apart = apart.assign(value=apart.value / scale, se=apart.se / scale)
-    groups = apart.groupby([*_LABELS, "place"])
+    groups = apart.groupby([*LABELS, "place"])
     means = groups[["year", "recall", "value", "se"]].mean()
     means["se"] /= np.sqrt(groups.size())
     return pd.concat([rows[rows.sex == "both"], means.reset_index()], ignore_index=True)
@@ -73,38 +80,43 @@ def level_points(rows: pd.DataFrame, family: str) -> pd.DataFrame:
     """Under-five rates; and ready-made infant rates, converted, where nothing else reaches."""
     under_five, infant = _both_sexes(rows, "u5mr"), _both_sexes(rows, "imr")
     alone = infant[~_is_beside(infant, under_five) & (infant.value > 0)]
-    alone = alone[alone.method != "direct"]
+    alone = alone[~alone.method.isin(["direct", "registry"])]
     converted = child.under_five_from_infant(alone.value.to_numpy(), family)
     alone = alone.assign(value=converted, se=alone.se * converted / alone.value, method="infant")
-    columns = [*_LABELS, "year", "recall", "value", "se"]
+    columns = [*LABELS, "year", "recall", "value", "se"]
     return pd.concat([under_five, alone], ignore_index=True)[columns]
 
 
-def infant_points(rows: pd.DataFrame, u5mr: Surface, family: str) -> pd.DataFrame:
-    """The infants' share of under-five deaths in each series and decade, less the usual share.
+def share_points(
+    rows: pd.DataFrame, indicator: str, u5mr: Surface, usual: Callable[[Floats], Floats]
+) -> pd.DataFrame:
+    """The share of under-five deaths at a younger age, in each series and decade.
 
-    A ready-made infant rate with no under-five rate of its own is set against the fitted one. A
-    survey's direct rate lacks one only where it is too thin to tell anything.
+    It is given as a logit, less the `usual` one at that level. A ready-made rate with no under-five
+    rate of its own is set against the fitted one. A survey's direct rate lacks one only where it is
+    too thin to tell anything.
     """
-    under_five, infant = _both_sexes(rows, "u5mr"), _both_sexes(rows, "imr")
-    pairs = infant[_is_beside(infant, under_five)].merge(
+    under_five, young = _both_sexes(rows, "u5mr"), _both_sexes(rows, indicator)
+    pairs = young[_is_beside(young, under_five) | (indicator == "nmr")].merge(
         under_five[[*SERIES, "place", "value", "se"]],
         "left",
         [*SERIES, "place"],
         suffixes=("", "5"),
     )
     pairs = pairs[pairs.value5.notna() | (pairs.method != "direct")]
-    fitted = np.median(u5mr.at(pairs.area.tolist(), pairs.year.to_numpy()), axis=-1)
+    fitted = u5mr.at(pairs.area.tolist(), pairs.year.to_numpy())[:, 0]
     whole = pairs.value5.fillna(pd.Series(fitted, pairs.index))
     deaths = ((whole / pairs.se5) ** 2).fillna(UNSTATED**-2)
-    infant_deaths = np.fmin((pairs.value / pairs.se) ** 2, UNSTATED**-2)
+    own_deaths = np.fmin((pairs.value / pairs.se) ** 2, UNSTATED**-2)
+    # A registry that misses children misses the youngest most, so its share says less.
+    missed = np.clip(1 - whole / fitted, 0, 1) * (pairs.kind == "registry")
     pairs = pairs.assign(
-        weight=deaths.where(pairs.value5.notna(), infant_deaths / 4),
+        weight=(1 / (1 / deaths + missed**2)).where(pairs.value5.notna(), own_deaths / 4),
         share=(pairs.value / whole).clip(upper=1),
-        usual=child.usual_infant_share(fitted, family),
+        usual=usual(fitted),
     )
     pooled = _pooled(pairs[(whole > 0) & (pairs.weight > 0)], ["share", "usual"])
-    value, se = child.infant_departure(*pooled[["share", "weight", "usual"]].to_numpy(float).T)
+    value, se = child.share_departure(*pooled[["share", "weight", "usual"]].to_numpy(float).T)
     return pooled.assign(value=value, se=se)[["area", "source", "year", "value", "se"]]
 
 
@@ -112,7 +124,7 @@ def sex_points(rows: pd.DataFrame, indicator: str) -> pd.DataFrame:
     """The log of the male rate over the female, in each series and decade."""
     rows = rows[rows.indicator == indicator]
     pairs = rows[rows.sex == "male"].merge(
-        rows[rows.sex == "female"], on=[*_LABELS, "place"], suffixes=("", "_female")
+        rows[rows.sex == "female"], on=[*LABELS, "place"], suffixes=("", "_female")
     )
     level = (pairs.value + pairs.value_female) / 2
     variance = ((pairs.se**2 + pairs.se_female**2) / level**2).fillna(2 * UNSTATED**2)

@@ -12,18 +12,25 @@ RATIO, DEVIATIONS = 1.25, 3.5  # both must be exceeded
 SHOWN = 3
 
 
-def warn(job: Job, points: pd.DataFrame) -> None:
-    gaps = [
+def find(job: Job, points: pd.DataFrame) -> pd.DataFrame:
+    """Warn of the pairs of sources that disagree, and return them with a `sentence` each."""
+    compared = ~points.set_aside & ~points.in_crisis
+    # A registry may lie below the others, as it may be incomplete. It should not lie above them.
+    doubtful = set(points.source[np.isfinite(points.completeness)])
+    gaps = _widest_gaps(points[compared])
+    gaps = gaps[~gaps.source_low.isin(doubtful)]
+    sentences = [
         f"{gap.source} is {gap.ratio - 1:.0%} above {gap.source_low} in "
         f"{gap.period:.0f}-{gap.period + PERIOD - 1:.0f}"
-        for gap in _widest_gaps(points[~points.set_aside]).itertuples()
+        for gap in gaps.itertuples()
     ]
-    if gaps:
+    if sentences:
         job.warn(
-            f"The sources disagree on under-five mortality: {listed(gaps, SHOWN)}. The trend is a "
-            "compromise, and its intervals may not reach the truth if one of them is right. "
-            "Compare them in `observations`, and exclude any that you know to be wrong."
+            f"The sources disagree on under-five mortality: {listed(sentences, SHOWN)}. The trend "
+            "is a compromise. Compare them in `observations`, and exclude any that you know to be "
+            "wrong."
         )
+    return gaps.assign(sentence=sentences)
 
 
 def _widest_gaps(points: pd.DataFrame) -> pd.DataFrame:

@@ -1,5 +1,7 @@
 """The series and areas that lie far from the rest, why, and what the fit did about them."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
@@ -8,6 +10,7 @@ from brasshouse.estimation.trend.screening import WILD_GAP
 from brasshouse.estimation.trend.tails import FEWEST_AREAS
 from brasshouse.sql.tables.fits import COVARIATE_FIT
 from brasshouse.warehouse.estimates.child.child_points import SERIES
+from brasshouse.warehouse.estimates.job.cautions import area_names
 from brasshouse.warehouse.estimates.job.job import Job
 from brasshouse.warehouse.parsing.names import listed
 from brasshouse.warehouse.storage.database import insert
@@ -19,15 +22,22 @@ USUAL_BIAS = 0.06
 _MARK = """
 UPDATE observations o SET used = NOT set_aside, note = concat_ws('; ', f.note, o.note)
 FROM _flagged f
-WHERE o.used AND o.indicator IN ('u5mr', 'imr') AND (f.area, f.source) = (o.area, o.source)
+WHERE o.used AND o.indicator IN ('u5mr', 'imr', 'nmr') AND (f.area, f.source) = (o.area, o.source)
     AND f.series = if(o.method = 'external', coalesce(o.series, ''), o.method)
 """
 
 
-def record(job: Job, points: pd.DataFrame) -> None:
+class Flagged(NamedTuple):
+    series: pd.DataFrame  # area, source, series, set_aside, ratio, first, last, note
+    areas: pd.Series  # a note for each
+
+
+def record(job: Job, points: pd.DataFrame) -> Flagged:
     """Write `covariate_fit`, carry its flags to `observations`, and warn of them."""
-    series = _series_notes(points)
-    areas = _area_notes(points[~points.set_aside])
+    usual = points[~points.in_crisis]
+    # A registry's distance from the trend is its completeness, and no fault of either.
+    series = _series_notes(usual[~np.isfinite(usual.completeness) | usual.set_aside])
+    areas = _area_notes(usual[~usual.set_aside])
     note = points[SERIES].merge(series, "left", SERIES).note
     note = note.where(note.notna(), points.area.map(areas).astype("str"))
     rows = points[[*SERIES, "year"]].assign(
@@ -41,14 +51,16 @@ def record(job: Job, points: pd.DataFrame) -> None:
         job.con.register("_flagged", series)
         job.con.execute(_MARK)
         job.con.unregister("_flagged")
-    names = series.source + " in " + series.area
+    names = area_names(job)
+    labels = series.source + " in " + series.area.map(names).astype("str")
     for flagged, what in (
-        (names[series.set_aside], "Set aside as wild"),
-        (names[~series.set_aside], "Far from the fitted trend, but kept"),
-        (areas.index, "Far from what the covariates and other areas predict, but kept"),
+        (labels[series.set_aside], "Set aside as wild"),
+        (labels[~series.set_aside], "Far from the fitted trend, but kept"),
+        (areas.index.map(names), "Far from what the covariates and other areas predict, but kept"),
     ):
         if len(flagged):
             job.warn(f"{what}: {listed(flagged)}. The table `covariate_fit` says why.")
+    return Flagged(series, areas)
 
 
 def _against(ratio: float) -> str:
@@ -64,6 +76,8 @@ def _series_notes(points: pd.DataFrame) -> pd.DataFrame:
         highest=("ratio", "max"),
         error=("error", "mean"),
         points=("ratio", "size"),
+        first=("year", "min"),
+        last=("year", "max"),
     )
     beyond_chance = (series.ratio - 1).abs() > DOUBTFUL_DEVIATIONS * np.sqrt(
         series.error.fillna(0) / series.points + USUAL_BIAS**2
@@ -78,7 +92,8 @@ def _series_notes(points: pd.DataFrame) -> pd.DataFrame:
         "as its bias"
         for row in series.itertuples()
     ]
-    return series[[*SERIES, "set_aside"]].assign(note=pd.Series(notes, series.index, "str"))
+    columns = [*SERIES, "set_aside", "ratio", "first", "last"]
+    return series[columns].assign(note=pd.Series(notes, series.index, "str"))
 
 
 def _area_notes(points: pd.DataFrame) -> pd.Series:

@@ -6,12 +6,10 @@ import numpy as np
 import pandas as pd
 
 from brasshouse.estimation.logits import expit, logit
-from brasshouse.estimation.trend import child
 from brasshouse.estimation.trend.prior import Floats
 from brasshouse.warehouse.errors import BrasshouseError
-from brasshouse.warehouse.estimates.child import child_points
+from brasshouse.warehouse.estimates.child import child_points, level
 from brasshouse.warehouse.estimates.job.job import Job
-from brasshouse.warehouse.estimates.trend.model import fit_trend
 from brasshouse.warehouse.estimates.trend.years import published_years
 
 SCORED_YEARS = 5
@@ -25,7 +23,7 @@ def validate(job: Job) -> pd.DataFrame:
 
 def all_points(job: Job) -> pd.DataFrame:
     """Every figure that the fit of under-five mortality takes."""
-    return child_points.level_points(child_points.read_rows(job), job.settings["child.family"])
+    return level.gather(job, child_points.read_rows(job)).points
 
 
 def predictions(job: Job) -> pd.DataFrame:
@@ -42,9 +40,7 @@ def predictions(job: Job) -> pd.DataFrame:
 def predict(job: Job, points: pd.DataFrame) -> pd.DataFrame:
     """Fit the points that are not `hidden`, and predict those that are `scored`."""
     years = published_years(job, points.year.min())
-    fit = fit_trend(
-        job, "u5mr without the newest sources", points, child.UNDER_FIVE, years, basis="births"
-    )
+    fit = level.fit(job, "u5mr without the newest sources", points, years)
     scored, signal = fit.points[points.scored], fit.signal[points.scored]
     sampling = _sampled(signal, scored, job.rng("validation"))
     lower, upper = np.quantile(sampling, [0.025, 0.975], axis=-1)
@@ -66,6 +62,7 @@ def hold_out(points: pd.DataFrame) -> pd.DataFrame:
     newest = inquiries.sort_values(["last", "source"]).groupby("area").source.last()
     hidden = points.source == points.area.map(newest)
     scored = hidden & (points.year > last - SCORED_YEARS + 0.01) & (points.value > 0)
+    scored &= ~points.in_crisis
     return points.assign(hidden=hidden, scored=scored)
 
 
@@ -80,16 +77,16 @@ def _loess(area: pd.DataFrame) -> pd.DataFrame:
     from statsmodels.nonparametric.smoothers_lowess import lowess
 
     known, scored = area[~area.hidden & (area.value > 0)], area[area.scored]
-    year, level = known.year.to_numpy(), logit(known.value)
+    year, logits = known.year.to_numpy(), logit(known.value)
     dates = np.r_[scored.year, year]
     span = min(1, max(LOESS_SPAN, LOESS_FEWEST / max(len(known), 1)))
     curve = np.full(len(dates), np.nan)
     with warnings.catch_warnings(action="ignore"):  # of windows too sparse for a line
         for passes in (3, 0) if len(known) else ():
-            smooth = lowess(level, year, span, passes, xvals=dates)
+            smooth = lowess(logits, year, span, passes, xvals=dates)
             curve = np.where(np.isnan(curve), smooth, curve)
-        curve = np.where(np.isnan(curve), level.mean(), curve)
-        spread = 1.96 * np.sqrt(np.mean((level - curve[len(scored) :]) ** 2))
+        curve = np.where(np.isnan(curve), logits.mean(), curve)
+        spread = 1.96 * np.sqrt(np.mean((logits - curve[len(scored) :]) ** 2))
     centre = curve[: len(scored)]
     return scored.assign(
         model="LOESS",

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -9,11 +10,13 @@ import pandas as pd
 
 from brasshouse.estimation.trend.hierarchy import Hierarchy, Split
 from brasshouse.estimation.trend.prior import Floats, Ints
-from brasshouse.sql.tables.areas import COVERAGE
+from brasshouse.sql.tables.areas import AREA_LEAVES, COVERAGE
 from brasshouse.warehouse.estimates.job.job import Job
 from brasshouse.warehouse.storage.database import records
 
 Basis = Literal["births", "population"]
+
+FEWEST_PATTERNS, MOST_PATTERNS = 16, 32  # bounded, so that the cost stays linear in areas
 
 _DATED = "year(date) + dayofyear(date) / 365.25"
 _COUNTS = {
@@ -103,13 +106,41 @@ def _path(shares: pd.Series, years: Ints) -> Floats:
     return np.asarray(np.interp(years + 0.5, shares.index.to_numpy(), shares.to_numpy()))
 
 
-def read_closeness(job: Job, leaves: Sequence[str]) -> Floats:
-    """The correlation between undivided areas that comes of borders and of common parents."""
-    from brasshouse.estimation.trend.space import closeness
+def read_leaves(job: Job) -> dict[str, frozenset[str]]:
+    """The undivided areas that make up each area."""
+    rows = job.con.execute(f"SELECT area, list(leaf) FROM {AREA_LEAVES.path} GROUP BY area")
+    return {area: frozenset(leaves) for area, leaves in rows.fetchall()}
 
+
+def read_births(job: Job, area: str, year: float) -> float:
+    """About how many children were born in a year, from a count of children or else of births."""
+    for name, cohorts in (("children", 5), ("births", 1)):
+        counts = job.con.execute(
+            f"""SELECT counts.year, avg(size) FROM ({_COUNTS[name]}) counts
+            JOIN sources USING (source)
+            SEMI JOIN (FROM {COVERAGE.path} WHERE complete) USING (source, area)
+            WHERE area = ? AND size > 0 AND status <> 'excluded' GROUP BY ALL ORDER BY ALL""",
+            [area],
+        ).fetchall()
+        if counts:
+            return float(np.interp(year, *np.array(counts, float).T)) / cohorts
+    return np.nan
+
+
+def read_patterns(job: Job, leaves: Sequence[str]) -> Floats:
+    """`[leaf, pattern]`: how undivided areas resemble each other, by borders and common parents."""
     parents = dict(job.con.execute("SELECT area, parent FROM areas").fetchall())
     lineages = [[leaf] for leaf in leaves]
     for lineage in lineages:
         while parents[lineage[-1]] is not None:
             lineage.append(parents[lineage[-1]])
-    return closeness(lineages, job.con.execute("SELECT area, neighbour FROM neighbours").fetchall())
+    borders = job.con.execute("SELECT area, neighbour FROM neighbours ORDER BY ALL").fetchall()
+    return _patterns(tuple(map(tuple, lineages)), tuple(borders))
+
+
+@lru_cache(maxsize=1)
+def _patterns(lineages: tuple[tuple[str, ...]], borders: tuple[tuple[str, str]]) -> Floats:
+    from brasshouse.estimation.trend import space
+
+    most = int(np.clip(len(lineages) // 2, FEWEST_PATTERNS, MOST_PATTERNS))
+    return space.patterns(space.closeness(lineages, borders), most)

@@ -10,10 +10,11 @@ WITH rates AS (
     SELECT coalesce(origin, source) AS source, source AS loaded_as, area, indicator,
            coalesce(sex, 'both') AS sex, year, value, se, source_type, series,
            CASE WHEN value IS NULL OR year IS NULL THEN 'it has no value or no date'
-                WHEN indicator NOT IN ('u5mr', 'imr', 'adult_mortality', 'adult_completeness')
-                    THEN 'no trend is fitted to ready-made ' || indicator
+                WHEN indicator NOT IN (
+                    'u5mr', 'imr', 'nmr', 'adult_mortality', 'adult_completeness'
+                ) THEN 'no trend is fitted to ready-made ' || indicator
                 WHEN value >= 1000 THEN 'a rate of 1,000 per 1,000 or more cannot be fitted'
-                WHEN value <= 0 AND NOT (indicator IN ('u5mr', 'imr') AND coalesce(se, 0) > 0)
+                WHEN value <= 0 AND NOT (indicator IN ('u5mr', 'imr', 'nmr') AND ifnull(se, 0) > 0)
                     THEN 'a zero without a standard error cannot be fitted'
            END AS note
     FROM {RATES.path} JOIN {AREA_NAMES.path} USING (reported_area)

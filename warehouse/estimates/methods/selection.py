@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from brasshouse.sql.tables.areas import AREA_LEAVES, COVERAGE, EXCLUDED_AREAS
+from brasshouse.sql.tables.areas import AREA_LEAVES, COVERAGE, EXCLUDED_AREAS, ROLLUP
+from brasshouse.sql.tables.inputs import EVENTS
 from brasshouse.warehouse.estimates.job.job import Job
 from brasshouse.warehouse.storage.database import scalar
 
@@ -23,7 +24,6 @@ WHERE o.method = 'external' AND (e.source, e.area) = (o.loaded_as, o.area);
 
 _UNFITTED = """
 CASE WHEN dimension <> 'total' THEN 'subgroups are not fitted'
-     WHEN indicator = 'nmr' THEN 'no trend is fitted to nmr'
      WHEN value IS NULL OR year IS NULL OR NOT isfinite(value + year) THEN 'no figure'
      WHEN value >= 1000 THEN 'a rate of 1,000 per 1,000 or more cannot be fitted'
      WHEN value <= 0 AND coalesce(se, 0) <= 0
@@ -65,6 +65,42 @@ _PARTS = f"""(
     GROUP BY ALL
 ) parts"""
 
+# The newborns' share of registered infant deaths, where nearly all have an age in days or months.
+_NEONATAL = f"""
+INSERT INTO observations BY NAME
+SELECT o.* REPLACE ('nmr' AS indicator, value * share AS value, se * sqrt(share) AS se)
+FROM observations o JOIN (
+    SELECT source, area, year AS calendar_year,
+           sum(count) FILTER (neonatal) / sum(count) FILTER (neonatal NOTNULL) AS share
+    FROM {EVENTS.path} JOIN {ROLLUP.path} USING (source, year, reported_area)
+    WHERE kind = 'deaths' AND age = 0 GROUP BY ALL
+    HAVING sum(count) FILTER (neonatal NOTNULL) > 0.8 * sum(count) AND share > 0
+) USING (source, area)
+WHERE method = 'registry' AND indicator = 'imr' AND sex = 'both' AND floor(year) = calendar_year
+"""
+
+# The whole country's rates stay in use beside those of its parts: they measure its completeness.
+_REGISTRY = """
+UPDATE observations o SET used = false,
+    note = 'the fit takes the same deaths through the areas within this one. ' || o.note
+FROM (
+    SELECT DISTINCT whole.area, part.year
+    FROM observations part JOIN (
+        SELECT parent AS area, area AS member FROM areas WHERE depth > 1 AND union_of IS NULL
+        UNION ALL SELECT area, unnest(union_of) FROM areas
+    ) whole ON whole.member = part.area
+    WHERE method = 'registry' AND indicator = 'u5mr' AND sex = 'both'
+) divided
+WHERE o.method = 'registry' AND (o.area, o.year) = (divided.area, divided.year);
+
+UPDATE observations SET used = false,
+    note = 'households report too few of the deaths of children. ' || note
+WHERE method = 'registry' AND source_type = 'census' AND EXISTS (
+    FROM observations WHERE used AND indicator = 'u5mr'
+        AND NOT (method = 'registry' AND source_type = 'census')
+);
+"""
+
 
 def run(job: Job) -> None:
     job.con.execute(_EXCLUSIONS)
@@ -92,6 +128,8 @@ def run(job: Job) -> None:
         _PARTS,
         weighted=_weighted_parents(job),
     )
+    job.con.execute(_NEONATAL)
+    job.con.execute(_REGISTRY)
 
 
 def _leave_out(job: Job, reason: str, where: str, beside: str = "", **parameters: object) -> None:

@@ -1,5 +1,6 @@
 """Child mortality as the registry tells it."""
 
+import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,8 +10,10 @@ from brasshouse.estimation.life_table import child_probability, infant_probabili
 from brasshouse.warehouse.estimates.registry.censuses import People
 from brasshouse.warehouse.estimates.registry.inputs import Registry
 
-CREDIBLE_BIRTHS = (0.95, 1.4)  # as a multiple of those that the census's infants imply
-UNUSED = "An incomplete registry cannot inform the fit: it gives child_completeness instead."
+# Registered births, as a multiple of those that the population implies. Late registrations inflate
+# them by more than a census misses of its children.
+CREDIBLE_BIRTHS = (0.92, 1.1)  # over all years
+CREDIBLE_YEAR = 1.2  # one year's ratio, against the usual one
 
 
 @dataclass(frozen=True)
@@ -49,13 +52,19 @@ def all_sexes(registry: Registry) -> tuple[str, ...]:
 
 @np.errstate(all="ignore")
 def exposure(registry: Registry, people: People) -> Exposure:
-    """Births are judged for the sexes together. With no census to check them, they are believed."""
+    """An area's births are judged as a whole series, lest its rates jump between two denominators.
+
+    With no census to check them, they are believed.
+    """
     births, counts = with_both(registry.births), with_both(people.counts)
     infants = counts[..., 0]
     deaths = np.nan_to_num(with_both(registry.annual)[..., 0])
     ratio = births / (infants + (1 - infant_years(deaths / infants)) * deaths)
     ratio = np.where(np.isnan(ratio[:, -1:]), ratio, ratio[:, -1:])
-    doubtful = (ratio < CREDIBLE_BIRTHS[0]) | (ratio > CREDIBLE_BIRTHS[1])
+    with warnings.catch_warnings(action="ignore"):  # of areas without births or a population
+        usual = np.nanmedian(ratio, axis=-1, keepdims=True)
+    doubtful = (usual < CREDIBLE_BIRTHS[0]) | (usual > CREDIBLE_BIRTHS[1])
+    doubtful = doubtful | (np.abs(np.log(ratio / usual)) > np.log(CREDIBLE_YEAR))
     return Exposure(np.where(doubtful, np.nan, births), infants, counts[..., 1], ratio)
 
 
@@ -65,22 +74,25 @@ def observations(registry: Registry, people: People) -> pd.DataFrame:
     infant, under_five = at_risk.probabilities(deaths)
     infant = np.where(registry.deaths.bounds[:, None, :, 1], infant, np.nan)
     counted = deaths * registry.deaths.share[:, None, :, None]
+    one_death = np.zeros_like(deaths)
+    one_death[..., 0] = 1
+    error_of_none = at_risk.probabilities(one_death)[0] / np.sqrt(2)  # that of half a death
     frames = []
     for indicator, q, ages in (("imr", infant, 1), ("u5mr", under_five, 2)):
         area, sex, year = cells = np.nonzero(np.isfinite(q))
         number = counted[cells][:, :ages].sum(axis=1)
-        bases = map(_basis, at_risk.births[cells], at_risk.births_ratio[cells])
+        error = q[cells] / np.sqrt(np.where(number > 0, number, np.nan))
         columns = {
             "source": registry.deaths.sources[area, year],
             "area": registry.tree.names(area),
             "sex": np.array(all_sexes(registry))[sex],
             "year": registry.years[year] + 0.5,
             "value": 1000 * q[cells],
-            "se": 1000 * q[cells] / np.sqrt(np.where(number > 0, number, np.nan)),
-            "note": [f"{UNUSED} {basis}" for basis in bases],
+            "se": 1000 * np.where(number > 0, error, error_of_none[cells]),
+            "note": list(map(_basis, at_risk.births[cells], at_risk.births_ratio[cells])),
         }
         frames.append(pd.DataFrame(columns).assign(indicator=indicator))
-    return pd.concat(frames).assign(method="registry", used=False)
+    return pd.concat(frames).assign(method="registry", used=True)
 
 
 def _basis(births: float, ratio: float) -> str:

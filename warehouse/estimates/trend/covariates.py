@@ -1,10 +1,11 @@
 """The loaded indicators that the setting `covariates` names, for every undivided area and year."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
+import pandas as pd
 
-from brasshouse.estimation.trend.covariates import regressors
+from brasshouse.estimation.trend.covariates import far_out, regressors
 from brasshouse.estimation.trend.prior import Floats, Ints
 from brasshouse.sql.tables.areas import AREA_LEAVES
 from brasshouse.sql.tables.inputs import INDICATOR_VALUES
@@ -27,8 +28,26 @@ QUALIFY rank() OVER (PARTITION BY leaf ORDER BY size, depth DESC, area) = 1
 
 def read_covariates(job: Job, leaves: Sequence[str], years: Ints) -> Floats:
     """`[area, year, regressor]`."""
-    loaded = column(job.con, f"SELECT DISTINCT indicator FROM {INDICATOR_VALUES.path} ORDER BY 1")
     columns = [np.zeros((len(leaves), len(years), 0))]
+    for _, known in _known_values(job, leaves):
+        known = known.mask(far_out(known.to_numpy(float)))
+        span = np.arange(min(years[0], known.columns[0]), max(years[-1], known.columns[-1]) + 1)
+        filled = regressors(known.reindex(columns=span).to_numpy(float))
+        columns.append(filled[:, years - span[0]])
+    return np.concatenate(columns, axis=-1)
+
+
+def far_out_values(job: Job, leaves: Sequence[str]) -> Iterator[tuple[str, str, int, float, float]]:
+    """The values that the fits ignore: covariate, area, year, value and that year's median."""
+    for name, known in _known_values(job, leaves):
+        for row, place in np.argwhere(far_out(known.to_numpy(float))):
+            year = known.columns[place]
+            yield name, leaves[row], int(year), known.iloc[row, place], known[year].median()
+
+
+def _known_values(job: Job, leaves: Sequence[str]) -> Iterator[tuple[str, pd.DataFrame]]:
+    """Each covariate, with a row for each area and a column for each year that has a value."""
+    loaded = column(job.con, f"SELECT DISTINCT indicator FROM {INDICATOR_VALUES.path} ORDER BY 1")
     for name in filter(None, job.settings["covariates"].split(",")):
         if name not in loaded:
             raise BrasshouseError(
@@ -37,14 +56,8 @@ def read_covariates(job: Job, leaves: Sequence[str], years: Ints) -> Floats:
                 "setting."
             )
         rows = job.con.execute(_NEAREST, [name]).df()
-        if rows.empty:
-            if (
-                unused := f"The covariate {name!r} is excluded, so it is not used."
-            ) not in job.warnings:
-                job.warn(unused)
-            continue
-        span = np.arange(min(years[0], rows.year.min()), max(years[-1], rows.year.max()) + 1)
-        known = rows.pivot(index="leaf", columns="year", values="value")
-        filled = regressors(known.reindex(index=leaves, columns=span).to_numpy(float))
-        columns.append(filled[:, years - span[0]])
-    return np.concatenate(columns, axis=-1)
+        unused = f"The covariate {name!r} is excluded, so it is not used."
+        if len(rows):
+            yield name, rows.pivot(index="leaf", columns="year", values="value").reindex(leaves)
+        elif unused not in job.warnings:
+            job.warn(unused)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import time
 from dataclasses import dataclass, fields
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -16,21 +17,22 @@ from brasshouse.estimation.trend.evidence import Points, Territory
 from brasshouse.estimation.trend.hierarchy import Hierarchy
 from brasshouse.estimation.trend.prior import Floats, Ints, Prior
 from brasshouse.estimation.trend.surface import Surface
-from brasshouse.warehouse.estimates.job.areas import Basis, read_closeness, read_hierarchy
+from brasshouse.warehouse.estimates.job.areas import Basis, read_hierarchy, read_patterns
 from brasshouse.warehouse.estimates.job.job import Diagnostics, Job
 from brasshouse.warehouse.estimates.trend.covariates import read_covariates
 
 QUIET_SECONDS = 15
 _NAMES = ("source", "series", "method", "programme", "kind")
-_FIGURES = ("year", "value", "se", "recall")
+_FIGURES = ("year", "value", "se", "recall", "completeness")
+_FLAGS = ("hidden", "in_crisis", "whole")
 
 
 @dataclass(frozen=True)
 class Fit:
     """All is on the natural scale.
 
-    `points` are the given rows with `set_aside`, `fitted` (the trend there) and `expected` (from
-    the covariates and the shared trend alone).
+    `points` are the given rows with `set_aside`, `fitted` (the trend there), `steady` (the trend
+    with the bias of the series) and `expected` (from the covariates and the shared trend alone).
     """
 
     units: Surface  # the areas with a trend of their own
@@ -38,11 +40,28 @@ class Fit:
     points: pd.DataFrame
     signal: Floats  # point, draw: what each row would be without sampling error
     seed: int
+    design: Design
+    learned: model.Learned
 
     @property
     def surface(self) -> Surface:
         """Every area."""
-        return self.hierarchy.aggregate(self.units, np.random.default_rng(self.seed))
+        return self.everywhere(self.units.draws)
+
+    def everywhere(self, draws: Floats) -> Surface:
+        """Other draws for the same units and years, with the areas that they make up."""
+        units = Surface(self.units.areas, self.units.years, draws)
+        return self.hierarchy.aggregate(units, np.random.default_rng(self.seed))
+
+    def units_of(self, area: str) -> Ints:
+        """The places of the units that make up an area."""
+        if area in self._places:
+            return np.array([self._places[area]])
+        return np.concatenate([self.units_of(part) for part in self.hierarchy.splits[area].parts])
+
+    @cached_property
+    def _places(self) -> dict[str, int]:
+        return {area: index for index, area in enumerate(self.units.areas)}
 
 
 def fit_trend(
@@ -69,8 +88,8 @@ def fit_trend(
     seed = job.seed(name)
     # The matrices are small, so more threads only cost time and change the last digits.
     with threadpool_limits(1):
-        closeness = read_closeness(job, leaves)
-        territory = Territory.of(hierarchy, set(points.area), grid, closeness, regressors)
+        patterns = read_patterns(job, leaves)
+        territory = Territory.of(hierarchy, set(points.area), grid, patterns, regressors)
         arrays, order = _arrays(points, territory)
         terms = design(arrays, territory, prior)
         learned = _learn(job, name, terms)
@@ -84,10 +103,13 @@ def fit_trend(
         points.assign(
             set_aside=learned["wild"][back],
             fitted=prior.from_link(fitted[back]),
+            steady=prior.from_link(draws.steady[back]),
             expected=prior.from_link(draws.expected[back]),
         ),
         prior.from_link(draws.signal[back]),
         seed,
+        terms,
+        learned,
     )
 
 
@@ -103,7 +125,8 @@ def _arrays(rows: pd.DataFrame, territory: Territory) -> tuple[Points, Ints]:
         "programme": "",
         "kind": "any",
         "recall": np.nan,
-        "hidden": False,
+        "completeness": np.nan,
+        **dict.fromkeys(_FLAGS, False),
     }
     rows = rows.assign(**{key: value for key, value in defaults.items() if key not in rows})
     position = {area: index for index, area in enumerate(territory.areas)}
@@ -111,7 +134,7 @@ def _arrays(rows: pd.DataFrame, territory: Territory) -> tuple[Points, Ints]:
         "area": rows.area.map(position).to_numpy(np.int64),
         **{key: rows[key].to_numpy(str) for key in _NAMES},
         **{key: rows[key].to_numpy(np.float32).astype(float) for key in _FIGURES},
-        "hidden": rows.hidden.to_numpy(bool),
+        **{key: rows[key].to_numpy(bool) for key in _FLAGS},
     }
     columns["se"] = np.where(columns["se"] > 0, columns["se"], np.nan)
     order = np.lexsort(list(columns.values())[::-1])

@@ -9,8 +9,11 @@ from brasshouse.estimation.trend.surface import Surface, summarise
 from brasshouse.sql.schema import literal
 from brasshouse.sql.tables.areas import AREA_LEAVES
 from brasshouse.sql.tables.estimates import DRAWS, ESTIMATES
+from brasshouse.warehouse.estimates.job.areas import read_hierarchy
 from brasshouse.warehouse.estimates.job.job import Job
 from brasshouse.warehouse.storage.database import insert
+
+NEAR_YEARS = 3
 
 
 def publish(
@@ -72,6 +75,19 @@ def extrapolated(job: Job, surface: Surface, observed: pd.DataFrame) -> Flags:
     job.con.unregister("_observed")
     first, last = spans.set_index("area").reindex(surface.areas).to_numpy(float).T[..., None]
     return np.asarray(~((first <= surface.years) & (surface.years <= last)))
+
+
+def near_data(job: Job, surface: Surface, observed: pd.DataFrame) -> Flags:
+    """Whether the area, or most of its parts, has a figure within a few years of each year."""
+    place = {area: index for index, area in enumerate(surface.areas)}
+    near = np.zeros((len(place), len(surface.years)), bool)
+    cells = observed[["area"]].assign(year=observed.year.round(1)).drop_duplicates()
+    is_near = np.abs(cells.year.to_numpy(float)[:, None] - surface.years - 0.5) <= NEAR_YEARS
+    np.logical_or.at(near, cells.area.map(place).to_numpy(int), is_near)
+    for area, split in read_hierarchy(job, surface.years, "births").splits.items():
+        parts = near[[place[part] for part in split.parts]]
+        near[place[area]] |= (split.shares * parts).sum(axis=0) >= 0.5
+    return near
 
 
 def read_draws(job: Job, indicator: str, sex: str) -> Surface | None:
