@@ -64,7 +64,6 @@ def census_level():
         f"{np.mean(abs(place - 0.5) < 0.475):.0%} and the 50% interval "
         f"{np.mean(abs(place - 0.5) < 0.25):.0%}."
     )
-    return {"level": size, "growth": growth, "tails": tails, "shared": shared}
 
 
 def accepted_series():
@@ -86,7 +85,7 @@ def accepted_series():
     return rows.dropna(subset="error")
 
 
-def series_errors(rows, kind, growth=None):
+def series_errors(rows, kind):
     """Each series has a level, a slope and noise, whose common size is log-normal."""
     learned, scored = halves(rows[rows.kind == kind])
 
@@ -100,7 +99,7 @@ def series_errors(rows, kind, growth=None):
 
     def covariances(stack, level, slope, noise, unstated, power):
         _, sampling, decades, igme = stack
-        grown, each = (100 / igme) ** (power if growth is None else growth), np.eye(igme.shape[1])
+        grown, each = (100 / igme) ** power, np.eye(igme.shape[1])
         shape = level**2 + slope**2 * decades[..., None] * decades[:, None] + noise**2 * each
         chance = np.nan_to_num(sampling, nan=unstated)[..., None] ** 2 * each
         scale = np.exp(2 * 0.5 * NODES)[:, None, None, None]
@@ -124,7 +123,7 @@ def series_errors(rows, kind, growth=None):
     level, slope, noise, unstated = np.abs(found[:4])
     print(
         f"Accepted {kind} figures ({len(learned)}): level {level:.3f}, slope {slope:.3f}, noise "
-        f"{noise:.3f}, unstated {unstated:.3f}, growth {growth or found[4]:.2f}. Of {len(scored)} "
+        f"{noise:.3f}, unstated {unstated:.3f}, growth {found[4]:.2f}. Of {len(scored)} "
         f"others, the 95% interval holds {np.mean(abs(np.concatenate(places) - 0.5) < 0.475):.0%}."
     )
 
@@ -170,19 +169,20 @@ def child_completeness():
     held = scored.children.between(ends[0] - 0.02, ends[1] + 0.02).mean()
     paths = learned.pivot(index="year", columns="area", values="children")
     change = paths.diff(10)[(paths < -0.02) | (paths.shift(10) < -0.02)].stack().dropna()
+    spread = 1.4826 * (change - change.median()).abs().median()
     print(
         f"Child completeness ({len(learned)} years): constant {line[0]:.2f}, adults {line[1]:.2f}, "
         f"level {line[2]:.2f}, sd {sd:.2f}. Of {len(scored)} others, the 95% interval holds "
-        f"{held:.0%}. While short it gains {change.median():.2f} in a decade, with a robust sd of "
-        f"{1.4826 * (change - change.median()).abs().median():.2f}."
+        f"{held:.0%}. While it is short, its change in a decade has a median of "
+        f"{change.median():.2f}, a robust sd of {spread:.2f} and tails of "
+        f"{np.sqrt(np.log(change.std() / spread)):.2f}."
     )
 
 
 def main():
-    census = census_level()
+    census_level()
     rows = accepted_series()
-    series_errors(rows, "census", census["growth"])
-    for kind in ("direct", "indirect"):
+    for kind in ("census", "direct", "indirect"):
         series_errors(rows, kind)
     pace()
     child_completeness()

@@ -20,7 +20,6 @@ from brasshouse.estimation.trend.prior import Floats, Ints
 KNOT_YEARS, MOST_KNOTS = 5, 12
 CURVES = 20_000
 LENGTH = 20.0  # of the curve's Matern process, in years
-CHANGE_DOUBT = 0.6  # sd of the log of its size: a few registries change fast
 DENOMINATOR_ERROR = 0.012  # of the births or children at risk, even in a complete registry
 USUALLY_COMPLETE = 0.35  # the centre at which about four registries in five are complete
 UNMEASURED_ADULTS = 0.85
@@ -100,7 +99,7 @@ def _possible_curves(knots: Floats, centre: Floats, can_be_complete: bool) -> Fl
     sd = learned.COMPLETENESS_CHANGE_SD / np.sqrt(2 - 2 * correlation(10))
     root = np.linalg.cholesky(correlation(knots[:, None] - knots) + 1e-6 * np.eye(len(knots)))
     changes = sd * root @ rng.standard_normal((len(knots), CURVES))
-    changes *= np.exp(CHANGE_DOUBT * rng.standard_normal(CURVES))
+    changes *= np.exp(learned.COMPLETENESS_CHANGE_TAILS * rng.standard_normal(CURVES))
     level = np.sqrt(learned.COMPLETENESS_SD**2 - sd**2) * rng.standard_normal(CURVES)
     uncut = centre[:, None] + level + changes
     curves = np.minimum(uncut, 0) if can_be_complete else -np.abs(uncut)

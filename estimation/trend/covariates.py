@@ -9,15 +9,16 @@ from brasshouse.estimation.trend.prior import Flags, Floats
 SKEWED = 1.0
 COMMON_PATH = 0.4  # how far the effect between areas is expected to hold over time as well
 FEWEST_COMPARED = 5  # areas with a value in that year
-FAR_OUT = 1.0  # distance beyond the other areas, as a multiple of their whole range
+# How far a value must lie beyond the other areas, as a multiple of their whole range.
+FAR_OUT, FAR_OUT_IN_LOGS = 2.0, 0.5
 
 
 def far_out(known: Floats) -> Flags:
     """The values of `known[area, year]` that lie far outside those of all the other areas.
 
-    A positive covariate must be far out in logs, since a capital's income or density may well be
-    several times the next highest. A value that jumps five-fold from its own area's other years,
-    against the common path, need only lie outside the others.
+    A positive covariate must be far out in logs, and over twice the next, since a capital's income
+    may well stand apart. A value that jumps five-fold from its own area's other years, against the
+    common path, need only lie outside the others.
     """
     found = np.zeros(known.shape, bool)
     is_positive = not (known <= 0).any()
@@ -31,9 +32,10 @@ def far_out(known: Floats) -> Flags:
         ordered = np.sort(column[np.isfinite(column)])
         if len(ordered) >= FEWEST_COMPARED and usual[year] > 0:
             low, high = ordered[1], ordered[-2]
-            beyond = np.maximum(low - column, column - high) / (high - low)
-            is_rare = np.abs(distance[:, year]) > 5 * usual[year]
-            found[:, year] = is_rare & (beyond > np.where(jumps[:, year], 0, FAR_OUT))
+            in_logs = max(FAR_OUT_IN_LOGS * (high - low), np.log(2))
+            limit = np.where(jumps[:, year], 0, in_logs if is_positive else FAR_OUT * (high - low))
+            is_rare = np.abs(distance[:, year]) > 4 * usual[year]
+            found[:, year] = is_rare & (np.maximum(low - column, column - high) > limit)
     return found
 
 

@@ -85,16 +85,19 @@ class SourceErrors:
         self.points, self.prior, self.hypers = points, prior, hypers
         self.wide = is_wide(points)
         self.is_inquiry = np.isnan(points.completeness)
-        self.growth = self._growth(points.area)
+        self.growth, self.level_growth = self._growth(points.area)
 
-    def _growth(self, groups: Ints) -> Floats:
-        """Relative errors are larger where deaths are rarer."""
-        points, power = self.points, np.zeros(len(groups))
+    def _growth(self, groups: Ints) -> tuple[Floats, Floats]:
+        """Errors grow as deaths get rarer: the factor for each figure, and for its source's level."""
+        points, powers = self.points, np.zeros((2, len(groups)))
         for kind, errors in self.prior.errors.items():
-            power[points.kind == kind] = errors.growth
-        return np.asarray(
-            (0.1 / _nearby_rate(points, groups)) ** power if power.any() else 1 + power
-        )
+            powers[:, points.kind == kind] = [
+                [errors.growth],
+                [errors.growth + errors.level_growth],
+            ]
+        rarity = np.log(0.1 / _nearby_rate(points, groups)) if powers.any() else powers[0]
+        in_source = group_mean(codes(groups, points.source), rarity)
+        return np.exp(powers[0] * rarity), np.exp(powers[1] * in_source)
 
     def _errors(self, kind: str) -> Errors:
         prior = self.prior
@@ -117,7 +120,7 @@ class SourceErrors:
                 shapes = _only(np.c_[level, bends, drift], points.method == method)
                 yield Columns("method", FIXED, size * shapes)
         # Judged by the whole country, since an area's own rate would let a bias mimic its level.
-        growth = self._growth(np.zeros(len(since), int))[:, None]
+        growth, level_growth = (each[:, None] for each in self._growth(np.zeros(len(since), int)))
         bends = np.c_[_decades_back(points), 0.5 * bends[:, 1:]] * growth
         for kind in np.unique(points.kind[self.wide & self.is_inquiry]):
             errors, of_kind = (
@@ -128,12 +131,12 @@ class SourceErrors:
             for source in np.unique(points.source[of_kind]) if errors.level else ():
                 here = of_kind & (points.source == source)
                 hyper = self._add("source_level", kind, own * errors.level)
-                yield Columns("source", hyper, _only(growth, here))
+                yield Columns("source", hyper, _only(level_growth, here))
                 hyper = self._add("source_slope", kind, errors.slope)
                 yield Columns("source bends", hyper, _only(bends, here))
             if errors.shared:
                 hyper = self._add("shared_level", kind, np.sqrt(errors.shared) * errors.level)
-                yield Columns("programme", hyper, _only(growth, of_kind))
+                yield Columns("programme", hyper, _only(level_growth, of_kind))
 
     def _sized(
         self, name: str, kinds: np.ndarray, where: Flags, learned: Callable[[Errors], float]
@@ -167,7 +170,7 @@ class SourceErrors:
         is_reread = (distinct_count(inquiry, series) > 1) & self.is_inquiry
         first_kind = points.kind[np.unique(inquiry, return_index=True)[1]][inquiry]
         for part, shape, learned in (
-            ("level", self.growth, lambda e: e.level * np.sqrt(1 - e.shared)),
+            ("level", self.level_growth, lambda e: e.level * np.sqrt(1 - e.shared)),
             ("slope", self.growth * _decades_back(points), lambda e: e.slope),
         ):
             name = f"series_{part}"
@@ -188,7 +191,7 @@ class SourceErrors:
             "programme_bias", points.kind, where, lambda e: e.level * np.sqrt(e.shared)
         )
         # All the points of a group need one hyperparameter.
-        yield Effect("programme", hyper, codes(programme, hyper), self.growth)
+        yield Effect("programme", hyper, codes(programme, hyper), self.level_growth)
 
     def _figures(self) -> Iterator[Effect]:
         """The variance of a figure grows with the number of series that repeat it."""

@@ -8,7 +8,9 @@ from brasshouse.estimation.trend.prior import Errors, Pace
 
 # The level of a census is learned from all censuses, since nobody has screened a user's. The other
 # figures come from the series that IGME accepted.
-CENSUS = Errors(level=0.166, slope=0.143, noise=0.022, unstated=0.022, growth=0.65, shared=0.61)
+CENSUS = Errors(
+    level=0.166, slope=0.151, noise=0.028, unstated=0.016, growth=0.2, level_growth=0.45, shared=0.61
+)  # fmt: skip
 DIRECT = Errors(level=0.099, slope=0.039, noise=0.033, unstated=0.096, growth=0.07)
 INDIRECT = Errors(level=0.137, slope=0.118, noise=0.031, unstated=0.043, growth=0.18)
 TAILS = 0.37  # standard deviation of the log of the size of a census's error
@@ -25,3 +27,4 @@ COMPLETENESS_BY_ADULTS = 1.36  # times the log of the measured adult completenes
 COMPLETENESS_BY_LEVEL = -0.28  # times the log of the registered rate over 20 per 1,000
 COMPLETENESS_SD = 0.45
 COMPLETENESS_CHANGE_SD = 0.09  # in a decade
+COMPLETENESS_CHANGE_TAILS = 0.87  # sd of the log of that: a few registries change fast

@@ -21,6 +21,7 @@ class Errors(NamedTuple):
     noise: float  # of one figure
     unstated: float  # the sampling error of a figure that states none
     growth: float  # they scale as (0.1 / rate) to this power
+    level_growth: float = 0.0  # and the level to this power besides
     shared: float = 0.0  # the part of their variance that a country's sources have in common
 
 

@@ -13,10 +13,10 @@ from brasshouse.estimation.trend.evidence import Points, Territory
 from brasshouse.estimation.trend.hierarchy import Hierarchy, Split
 from brasshouse.estimation.trend.hyperparameters import log_posterior, to_scales
 from brasshouse.estimation.trend.likelihood import Likelihood
-from brasshouse.estimation.trend.prior import Prior
+from brasshouse.estimation.trend.prior import Errors, Pace, Prior
 from brasshouse.estimation.trend.sampling import diagnose, sample
 from brasshouse.estimation.trend.screening import screen
-from brasshouse.estimation.trend.space import closeness
+from brasshouse.estimation.trend.space import closeness, patterns
 from brasshouse.estimation.trend.terms import matern
 from brasshouse.estimation.trend.working import Working
 
@@ -31,7 +31,9 @@ def model(counts):
     hierarchy = Hierarchy(LEAVES, {"all": Split(LEAVES, shares, np.ones(4, bool))})
     near = closeness([[leaf, "all"] for leaf in LEAVES], [("a", "b"), ("b", "c"), ("c", "d")])
     observed = ["all"] if counts[-1] else []
-    territory = Territory.of(hierarchy, observed, YEARS, near, rng.normal(size=(4, len(YEARS), 1)))
+    territory = Territory.of(
+        hierarchy, observed, YEARS, patterns(near, 3), rng.normal(size=(4, len(YEARS), 1))
+    )
     area = np.repeat([0, 1, 2, 4], counts)
     size = len(area)
     kind = rng.choice(["direct", "indirect"], size)
@@ -40,9 +42,12 @@ def model(counts):
         se=rng.choice([0.004, np.nan], size), recall=rng.uniform(0, 20, size),
         source=rng.choice(["x", "y"], size), series=kind, method=kind, kind=kind,
         programme=np.where(kind == "indirect", "census", ""),
-        hidden=np.zeros(size, bool),
+        hidden=np.zeros(size, bool), in_crisis=np.zeros(size, bool), whole=area == 4,
+        completeness=np.full(size, np.nan),
     )  # fmt: skip
-    terms = design(points, territory, Prior(method_bias={"indirect": 0.05}, error_growth=0.3))
+    errors = {"indirect": Errors(0.1, 0.1, 0.03, 0.04, growth=0.3, shared=0.5)}
+    prior = Prior(method_bias={"indirect": 0.05}, errors=errors, paces=(Pace(0.1, 7),))
+    terms = design(points, territory, prior)
     widths = {"area_wiggle": rng.uniform(1, 2, 4), "area_level": rng.uniform(1, 2, 4)}
     working = Working(terms, rng.normal(-2.5, 0.2, size), rng.uniform(1e-3, 1e-2, size), widths)
     return working, rng.normal(0, 0.7, len(terms.hypers) - 1)
@@ -63,6 +68,9 @@ def dense(working, scales):
     )
     for part in terms.trend:
         columns = np.broadcast_to(part.values, (4, *part.values.shape[1:])).reshape(len(trend), -1)
+        trend += scales[part.hyper] ** 2 * columns @ columns.T
+    for part in terms.beyond:
+        columns = np.tile(part.values[0], (4, 1))
         trend += scales[part.hyper] ** 2 * columns @ columns.T
     points = terms.reading @ trend @ terms.reading.T + np.diag(working.variance)
     for part in terms.biases:
@@ -134,7 +142,10 @@ def ridge(standard):
 
 
 def test_straightened_coordinates_keep_volumes_and_have_the_right_gradient():
-    coordinates, at = around(ridge, np.zeros(2), np.ones(2, bool), 0.7), np.array([0.8, -1.3])
+    coordinates, at = (
+        around(ridge, np.zeros(2), np.ones(2, bool), np.array([0.7, 0.5])),
+        np.array([0.8, -1.3]),
+    )
     steps = 1e-5 * np.eye(2)
     jacobian = [(coordinates.standard(at + s) - coordinates.standard(at - s)) / 2e-5 for s in steps]
     assert len(coordinates.shares) == 1
@@ -145,7 +156,7 @@ def test_straightened_coordinates_keep_volumes_and_have_the_right_gradient():
 def test_the_sampler_finds_the_moments_of_a_thin_bent_ridge():
     grid = np.stack(np.meshgrid(*[np.linspace(-4.5, 1.5, 200)] * 2), axis=-1).reshape(-1, 2)
     weights = np.exp([ridge(at)[0] + 200 for at in grid])
-    coordinates = around(ridge, np.zeros(2), np.ones(2, bool), 0.7)
+    coordinates = around(ridge, np.zeros(2), np.ones(2, bool), np.full(2, 0.7))
 
     chains = sample(coordinates, 2, coordinates.standard, 1, lambda draws: None)
 

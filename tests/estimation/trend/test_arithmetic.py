@@ -61,10 +61,14 @@ def test_a_constant_covariate_has_no_effect():
     assert not regressors(np.ones((2, 5))).any()
 
 
+def dense_closeness(lineages, borders):
+    return closeness(lineages, borders) @ np.eye(len(lineages))
+
+
 def test_borders_make_areas_alike_and_siblings_stand_in_for_them():
     lineages = [["a", "north", "all"], ["b", "north", "all"], ["c", "south", "all"]]
-    by_parent = closeness(lineages, [])
-    by_border = closeness([[name, "all"] for name in "abc"], [("a", "c"), ("c", "b")])
+    by_parent = dense_closeness(lineages, [])
+    by_border = dense_closeness([[name, "all"] for name in "abc"], [("a", "c"), ("c", "b")])
     assert by_parent[0, 1] > by_parent[0, 2]
     assert by_border[0, 2] > by_border[0, 1]
 

@@ -10,7 +10,8 @@ import pandas as pd
 
 from brasshouse.estimation.trend.hierarchy import Hierarchy, Split
 from brasshouse.estimation.trend.prior import Floats, Ints
-from brasshouse.sql.tables.areas import AREA_LEAVES, COVERAGE
+from brasshouse.sql.tables.areas import AREA_LEAVES, AREA_NAMES, COVERAGE
+from brasshouse.sql.tables.histories import REGIONS_APART
 from brasshouse.warehouse.estimates.job.job import Job
 from brasshouse.warehouse.storage.database import records
 
@@ -73,6 +74,8 @@ def _sizes(job: Job, basis: Basis) -> pd.DataFrame:
                size::FLOAT::DOUBLE AS size
         FROM ({counts}) counts JOIN sources USING (source)
         SEMI JOIN (FROM {COVERAGE.path} WHERE complete) USING (source, area)
+        ANTI JOIN (FROM {REGIONS_APART.path} JOIN {AREA_NAMES.path} USING (reported_area))
+            USING (source, area)
         WHERE size > 0 AND status <> 'excluded' AND counts.year NOTNULL
     """).df()
     index = ["survey", "rank", "source", "year"]

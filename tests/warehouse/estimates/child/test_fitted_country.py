@@ -86,7 +86,7 @@ def test_every_area_has_every_year_from_the_first_observation_to_2030(country):
     spans = country.sql(
         "SELECT count(*), min(year), max(year) FROM estimates GROUP BY area, indicator, sex"
     )
-    assert spans.to_numpy().tolist() == [[43, 1988, 2030]] * (18 * 2 * 3)
+    assert spans.to_numpy().tolist() == [[43, 1988, 2030]] * (18 * 3 * 3)
 
 
 @pytest.mark.parametrize("area", ["p00", WILD, DIFFERENT, "land"])

@@ -46,7 +46,7 @@ def test_a_lone_census_of_a_lone_area_fits(warehouse):
     )
     assert taken.to_numpy().tolist() == [["combined", "u5mr"]]
     assert in_2000(warehouse).value.item() == pytest.approx(observed.iloc[0, 0], rel=0.05)
-    assert 0.2 < in_2000(warehouse).width.item() < 0.7
+    assert 0.6 < in_2000(warehouse).width.item() < 0.9  # real censuses err by about 17%
     assert set(warehouse.sql("FROM estimates").sex) == {"both"}
 
 
@@ -158,13 +158,13 @@ def test_validate_needs_two_sources(warehouse):
 
 
 def test_excluded_and_unfittable_rates_say_why(warehouse):
-    tables = [series("a", 2010), series("b", 2012), series("c", 2012, indicator="nmr")]
+    tables = [series("a", 2010), series("b", 2012), series("c", 2012, value=1200.0)]
     loaded(warehouse, *tables).exclude("b", reason="bad fieldwork")
     warehouse.refresh(no_fit=True)
     notes = warehouse.sql("SELECT DISTINCT source, note FROM observations WHERE NOT used")
     assert dict(notes.to_numpy()) == {
         "b": "excluded: bad fieldwork",
-        "c": "no trend is fitted to ready-made nmr",
+        "c": "a rate of 1,000 per 1,000 or more cannot be fitted",
     }
 
 
@@ -172,7 +172,7 @@ def test_the_demo_takes_one_method_of_each_source_at_its_finest_areas(demo):
     taken = demo.sql("""
         SELECT kind, list(DISTINCT method) AS methods, list(DISTINCT depth) AS depths
         FROM observations JOIN sources USING (source) JOIN areas USING (area)
-        WHERE used AND indicator IN ('u5mr', 'imr') GROUP BY ALL
+        WHERE used AND indicator IN ('u5mr', 'imr') AND method <> 'registry' GROUP BY ALL
     """)
     for row in taken.itertuples():
         assert list(row.methods) == ["direct" if row.kind == "dhs" else "combined"]
