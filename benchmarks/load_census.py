@@ -8,19 +8,28 @@ file and make one table of women by area and age. The forms are in census_files.
 """
 
 import argparse
+import compileall
 import shutil
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
-from measure import against, brasshouse, python, run
+from measure import Cost, against, brasshouse, python, run
 
 BARE = """
 import duckdb, sys
 with duckdb.connect(sys.argv[2]) as con:
     con.execute("SET enable_progress_bar = false")
     con.execute("CREATE TABLE persons AS FROM read_csv(?)", [sys.argv[1]])
+"""
+GROUP_BY = """
+import duckdb, sys
+duckdb.execute("SET enable_progress_bar = false")
+duckdb.execute(
+    "SELECT area, age // 5, sum(weight), sum(weight * ceb), sum(weight * cd) FROM read_csv(?) "
+    "WHERE sex = 2 AND age BETWEEN 15 AND 49 GROUP BY ALL", [sys.argv[1]]
+).fetchall()
 """
 PANDAS = """
 import pandas, sys
@@ -52,6 +61,13 @@ def has_data_table() -> bool:
     )
 
 
+def report(name: str, cost: Cost, bare: Cost, most_times: float, most_memory: float) -> None:
+    print(f"  {name:20} {cost}")
+    ratio = against(cost.seconds / bare.seconds, most_times, "x")
+    print(f"    against bare       {ratio}; in CPU time {cost.cpu / bare.cpu:.2f}x")
+    print(f"    peak memory        {against(cost.peak, most_memory, ' GiB')}", flush=True)
+
+
 def measure(folder: Path, scratch: Path, rows: int, form: str, peers: bool, refresh: bool) -> None:
     written = run(sys.executable, "census_files.py", folder, rows, form)
     file, areas = map(Path, written.output.splitlines())
@@ -59,15 +75,18 @@ def measure(folder: Path, scratch: Path, rows: int, form: str, peers: bool, refr
     bare = python(BARE, file, scratch / "bare.duckdb")
     print(f"  bare CREATE TABLE AS {bare}", flush=True)
     if peers:
+        print(f"  DuckDB's GROUP BY    {python(GROUP_BY, file)}")
         print(f"  pandas               {python(PANDAS, file)}")
         found = run("Rscript", "-e", DATA_TABLE, file) if has_data_table() else "not installed"
         print(f"  R data.table         {found}", flush=True)
 
+    census = (file, "--kind", "census", "--date", "2016-09-24")
     database = scratch / "census.duckdb"
-    load = brasshouse("load", database, file, "--kind", "census", "--date", "2016-09-24")
-    print(f"  brasshouse load      {load}, {load.seconds / rows * 1e6:.2f} s per million rows")
-    print(f"    against bare       {against(load.seconds / bare.seconds, 2, 'x')}")
-    print(f"    peak memory        {against(load.peak, 2 if rows <= 20_000_000 else 4, ' GiB')}")
+    load = brasshouse("load", database, *census)
+    report("load", load, bare, 1.5 if form == "basic" else 2, 2 if rows <= 20_000_000 else 4)
+    if form == "basic":  # households must be held until their last member has been read
+        counts = brasshouse("load", scratch / "counts.duckdb", *census, "--no-rows")
+        report("load --no-rows", counts, bare, 1, 1)
     brasshouse("load", database, areas, "--kind", "areas")
     slowest = max(map(float, python(VIEWS, database).output.split()))
     print(f"  slowest view of one area {against(slowest, 1, ' s')}", flush=True)
@@ -80,10 +99,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--rows", type=float, nargs="+", default=[20], help="in millions")
     parser.add_argument("--forms", nargs="+", default=["basic", "households"], help="or assets")
-    parser.add_argument("--no-peers", action="store_true", help="leave out pandas and R")
+    parser.add_argument("--no-peers", action="store_true", help="leave out GROUP BY, pandas and R")
     parser.add_argument("--no-refresh", action="store_true")
     parser.add_argument("--folder", type=Path, help="keep the invented files here, for reuse")
     options = parser.parse_args()
+    for folder in ("app", "warehouse", "sql", "udfs", "estimation"):  # as installing would
+        compileall.compile_dir(Path(__file__).parents[1] / folder, quiet=1)
     for form in options.forms:
         for millions in options.rows:
             with tempfile.TemporaryDirectory(dir=options.folder) as name:
