@@ -154,12 +154,13 @@ def sql(
     write: Annotated[
         bool, Option("--write", help="Allow it to change tables and views of your own.")
     ] = False,
+    version: Version = None,
 ) -> None:
     """Run a query.
 
     Example: brasshouse sql my.duckdb "FROM estimates WHERE year = 2015" --format csv
     """
-    summaries.rows(_open(db).sql(query, write=write), format.value)
+    summaries.rows(_open(db).sql(query, write=write, version=version), format.value)
 
 
 @commands.command()
@@ -214,7 +215,7 @@ def include(db: Database, source: Source, area: Area = None) -> None:
 
 @commands.command()
 def drop(db: Database, source: Source) -> None:
-    """Delete a source. Old versions keep their results.
+    """Erase a source and its rows. Old versions keep their results.
 
     Example: brasshouse drop my.duckdb census_1986
     """
@@ -236,13 +237,41 @@ def diff(
 
 
 @commands.command()
-def validate(db: Database) -> None:
+def whatif(
+    db: Database,
+    without: Annotated[
+        list[str] | None, Option(metavar="SOURCE", help="Leave this source out.")
+    ] = None,
+    config: Annotated[
+        list[str] | None, Option(metavar="KEY=VALUE", help="Give a setting this value.")
+    ] = None,
+    format: Annotated[
+        Format, Option(help="A table of the largest moves, or every row as csv or json.")
+    ] = Format.table,
+) -> None:
+    """Try a change beside the current estimates, publishing nothing.
+
+    Example: brasshouse whatif my.duckdb --without census_2010 --config child.family=south
+    """
+    with terminal.working():
+        tried = _open(db).whatif(without=without or (), config=pairs("--config", config))
+    summaries.whatif(tried, format.value)
+
+
+@commands.command()
+def validate(
+    db: Database,
+    before: Annotated[
+        int | None,
+        Option(metavar="YEAR", help="Refit on what was known before it, and score the forecast."),
+    ] = None,
+) -> None:
     """Test the model on each area's newest source, held out.
 
     Example: brasshouse validate my.duckdb
     """
     with terminal.working():
-        scores = _open(db).validate()
+        scores = _open(db).validate(before=before)
     summaries.rows(scores, "table")
 
 
@@ -253,13 +282,14 @@ def export(
     table: Annotated[
         str | None, Option(help="One table to write. A .csv or .parquet defaults to estimates.")
     ] = None,
+    version: Version = None,
 ) -> None:
-    """Write the results to share, with no person's row.
+    """Write the results to share, with no person's row and no small cell.
 
     Example: brasshouse export my.duckdb results.xlsx
     """
     with terminal.working():
-        _open(db).export(out, table=table)
+        _open(db).export(out, table=table, version=version)
     print(f"Wrote {out}")
 
 

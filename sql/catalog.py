@@ -11,6 +11,7 @@ from brasshouse.sql.tables import (
     progress,
     quality,
     registry,
+    sharing,
     siblings,
     sources,
     trust,
@@ -27,6 +28,7 @@ SUBJECTS = (
     progress,
     quality,
     registry,
+    sharing,
     siblings,
     sources,
     trust,
@@ -50,3 +52,10 @@ def views() -> tuple[View, ...]:
         for subject in (histories, indicators, registry, siblings, women)
         for view in subject.VIEWS
     )
+
+
+def results() -> tuple[Table | View, ...]:
+    """What a version consists of: all that is published, and what is needed to read it."""
+    every: tuple[Table | View, ...] = (*tables(), *views())
+    beside = (*tables("state"), inputs.INDICATOR_VALUES)
+    return tuple(relation for relation in every if relation.is_published or relation in beside)

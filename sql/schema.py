@@ -18,6 +18,7 @@ MAIN = "main"
 RAW = "bh_raw"
 DATA = "bh_data"
 STATE = "bh_state"
+DISPLACED = "bh_main"  # for a published table whose name a user had taken before it was added
 
 # Who writes a table, which decides what a refresh copies out and what it publishes:
 #   load     small tables that a load appends to; `drop` deletes their rows by `source`
@@ -67,6 +68,15 @@ class Relation:
     @property
     def path(self) -> str:
         return f"{self.schema}.{self.name}"
+
+    @property
+    def is_published(self) -> bool:
+        return self.schema == MAIN
+
+    @property
+    def lookup(self) -> str:
+        """How to name it in a user's file, where a bare name finds it even if it is displaced."""
+        return self.name if self.is_published else self.path
 
     @property
     def names(self) -> list[str]:

@@ -1,6 +1,7 @@
 """Real processes: the command line, and another program that holds the file."""
 
 import contextlib
+import signal
 import subprocess
 import sys
 from dataclasses import dataclass, field
@@ -10,6 +11,18 @@ import sys, duckdb
 con = duckdb.connect(sys.argv[1], read_only=sys.argv[2] == "True")
 print("open", flush=True)
 sys.stdin.read()
+"""
+
+DIE = """
+import importlib, os, signal, sys
+from brasshouse.app.cli import main
+module, name = importlib.import_module(sys.argv.pop(1)), sys.argv.pop(1)
+function = getattr(module, name)
+def call_and_die(*arguments, **keywords):
+    function(*arguments, **keywords)
+    os.kill(os.getpid(), signal.SIGKILL)
+setattr(module, name, call_and_die)
+main()
 """
 
 
@@ -46,6 +59,25 @@ def start(*arguments, **options):
 
 def run(*arguments, **options):
     return start(*arguments, **options).finish()
+
+
+def killed_at(module, function, *arguments):
+    """Run a command, and kill it the moment that a function of the product first returns."""
+    command = [sys.executable, "-c", DIE, module, function, *map(str, arguments)]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert done.returncode == -signal.SIGKILL, done.stderr
+
+
+def disk_full_at(size):
+    """For `preexec_fn`: no file of the command can grow beyond this many bytes."""
+
+    def limit():
+        import resource
+
+        signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+        resource.setrlimit(resource.RLIMIT_FSIZE, (size, size))
+
+    return limit
 
 
 @contextlib.contextmanager

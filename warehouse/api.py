@@ -6,6 +6,7 @@ Methods import what they need when called, so that a quick question starts quick
 from __future__ import annotations
 
 import contextlib
+import logging
 import os
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -13,13 +14,12 @@ from importlib.metadata import entry_points
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, overload
 
-from brasshouse.sql.tables.inputs import RATES
 from brasshouse.warehouse.errors import BrasshouseError
-from brasshouse.warehouse.estimates.refresh import RefreshReport, prepared, refresh
-from brasshouse.warehouse.parsing.names import suggestion
+from brasshouse.warehouse.estimates.refresh import RefreshReport, refresh
 from brasshouse.warehouse.querying import queries
-from brasshouse.warehouse.storage import file_format, settings, store
-from brasshouse.warehouse.storage.database import Connection, column, register_functions
+from brasshouse.warehouse.storage import file_format, loaded_files, settings, side_files, store
+from brasshouse.warehouse.storage.database import Connection, register_functions
+from brasshouse.warehouse.storage.erasure import erasing
 from brasshouse.warehouse.versions.status import Status, status
 
 if TYPE_CHECKING:
@@ -33,6 +33,8 @@ if TYPE_CHECKING:
     from brasshouse.warehouse.versions.diff import Diff
 
 File = str | os.PathLike[str]
+
+log = logging.getLogger("brasshouse")
 
 
 class Warehouse:
@@ -98,8 +100,11 @@ class Warehouse:
             table=table,
             no_rows=no_rows,
         )
-        with self._changing(store.creating(self.path, keep=not dry_run)) as con:
+        erases = replace and not dry_run and self.path.exists()
+        transaction = erasing(self.path) if erases else store.creating(self.path, keep=not dry_run)
+        with self._changing(transaction) as con:
             report = load(con, request)
+            loaded_files.remember(con, request.files if isinstance(request.files, list) else [])
             report.warnings.extend(settle(con, report.sources))
             refuse_overlap(con)
             report.warnings.extend(hidden_totals.check(con, report.sources))
@@ -116,11 +121,21 @@ class Warehouse:
         return report
 
     def sql(
-        self, query: str, parameters: queries.Parameters = None, *, write: bool = False
+        self,
+        query: str,
+        parameters: queries.Parameters = None,
+        *,
+        write: bool = False,
+        version: int | None = None,
     ) -> pd.DataFrame:
-        """Run a query with the estimators registered. `write` allows tables of your own."""
+        """Run a query with the estimators registered. `write` allows tables of your own.
+
+        With `version`, the published tables are as that version had them.
+        """
         if not write:
-            return queries.read(self.path, query, parameters)
+            return queries.read(self.path, query, parameters, version)
+        if version is not None:
+            raise BrasshouseError("A version never changes, so --write cannot go with --version.")
         result = queries.write(self.path, query, parameters)
         self._update_mirror()
         return result
@@ -146,33 +161,42 @@ class Warehouse:
 
     def exclude(self, source: str, *, reason: str, area: str | None = None) -> None:
         """Keep a source, or one area of it, out of the versions to come."""
+        from brasshouse.warehouse.loading.source.remove import sources_called
         from brasshouse.warehouse.quality.exclusions import exclude
         from brasshouse.warehouse.quality.settle import settle
 
         with self._changing(store.writing(self.path)) as con:
-            for name in _named(con, source):
+            for name in sources_called(con, source):
                 exclude(con, name, reason, area)
             settle(con)
 
     def include(self, source: str, *, area: str | None = None) -> None:
         """Undo `exclude`."""
+        from brasshouse.warehouse.loading.source.remove import sources_called
         from brasshouse.warehouse.quality.exclusions import include
         from brasshouse.warehouse.quality.settle import settle
 
         with self._changing(store.writing(self.path)) as con:
-            include(con, _named(con, source), area)
+            include(con, sources_called(con, source), area)
             settle(con)
 
     def drop(self, source: str) -> None:
-        """Delete a source and its rows. The versions that used it keep their results."""
-        from brasshouse.warehouse.loading.source.remove import remove_source
+        """Erase a source and its rows. The versions that used it keep their results."""
+        from brasshouse.warehouse.loading.source.remove import drop_sources, sources_called
         from brasshouse.warehouse.quality.settle import settle
 
-        with self._changing(store.writing(self.path)) as con:
-            names = _named(con, source, within_files=False)
-            for name in names:
-                remove_source(con, name)
+        with store.reading(self.path) as con:  # a mistake should not cost a copy of the file
+            file_format.refuse_export(con, self.path)
+            sources_called(con, source, within_files=False)
+        with self._changing(erasing(self.path)) as con:
+            names = sources_called(con, source, within_files=False)
+            others = drop_sources(con, names)
             settle(con, names)
+        if others:
+            log.warning(
+                "The persons of %s came in one file with those of %s. Their rows are NOT erased "
+                "until those sources are dropped too.", source, ", ".join(others),
+            )  # fmt: skip
 
     def diff(self, old: int | None = None, new: int | None = None) -> Diff:
         """Compare two versions; by default the last two."""
@@ -181,29 +205,42 @@ class Warehouse:
         with store.reading(self.path) as con:
             return diff(con, old, new)
 
-    def validate(self) -> pd.DataFrame:
-        """Hold out each area's newest source, and score the model beside LOESS. Writes nothing."""
-        from brasshouse.warehouse.estimates import stages
-        from brasshouse.warehouse.estimates.child.validation import validate
+    def whatif(
+        self, *, without: str | Sequence[str] = (), config: Mapping[str, object] | None = None
+    ) -> pd.DataFrame:
+        """The estimates without these sources or with these settings, beside the `current` ones.
+
+        Nothing is changed or published.
+        """
+        from brasshouse.warehouse.estimates.whatif import whatif
 
         self._refuse_export()
-        with prepared(self.path, reuse=True, save=False) as (job, _):
-            stages.run(job, fit=False)
-            return validate(job)
+        return whatif(self.path, [without] if isinstance(without, str) else without, config or {})
 
-    def export(self, out: File, *, table: str | None = None) -> None:
-        """Write results, and never a person's row, as .csv, .parquet, .xlsx or .duckdb."""
+    def validate(self, *, before: int | None = None) -> pd.DataFrame:
+        """Score the model beside LOESS, writing nothing.
+
+        It holds out each area's newest source, or all that came from the year `before` on.
+        """
+        from brasshouse.warehouse.estimates.validate import validate
+
+        self._refuse_export()
+        return validate(self.path, before)
+
+    def export(self, out: File, *, table: str | None = None, version: int | None = None) -> None:
+        """Write results, with no person's row or small cell: .csv, .parquet, .xlsx or .duckdb."""
         from brasshouse.warehouse.exports.export import export
 
-        export(self.path, Path(out).expanduser(), table)
+        export(self.path, Path(out).expanduser(), table, version)
 
     def report(self, out: File, *, version: int | None = None, area: str | None = None) -> None:
         """Write the findings, charts and methods as one HTML file, or a brief on one `area`."""
         target = Path(out).expanduser()
         if target.suffix.lower() not in (".html", ".htm"):
             raise BrasshouseError(f"The report is a web page, so {target} must end in .html.")
-        self.status()
-        with store.draft_of(target) as draft:
+        with store.reading(self.path) as con:
+            loaded_files.refuse_to_overwrite(con, self.path, target)
+        with side_files.draft_of(target) as draft:
             given = {"version": version, "area": area}
             _frontend("report")(self, draft, **{k: v for k, v in given.items() if v is not None})
             draft.replace(target)
@@ -231,6 +268,7 @@ class Warehouse:
     def connect(self) -> Connection:
         """A read-only connection with the estimators registered. Writers wait until it closes."""
         con = store.connect(self.path, read_only=True)
+        store.prefer_users_tables(con)
         register_functions(con)
         return con
 
@@ -257,17 +295,6 @@ class Warehouse:
     def _update_mirror(self) -> None:
         if self._mirror:
             self._mirror.update()
-
-
-def _named(con: Connection, name: str, *, within_files: bool = True) -> list[str]:
-    """The source of this name, or all that one file with several dates became."""
-    from brasshouse.warehouse.loading.source.remove import sources_named
-
-    origins = column(con, f"SELECT DISTINCT origin FROM {RATES.path}") if within_files else []
-    if found := sources_named(con, name) or [origin for origin in origins if origin == name]:
-        return found
-    known = [*column(con, "SELECT source FROM sources"), *filter(None, origins)]
-    raise BrasshouseError(f"There is no source {name!r}. {suggestion(name, known, 'sources')}")
 
 
 def _frontend(name: str) -> Any:

@@ -100,7 +100,19 @@ def refresh(db: Path, report: RefreshReport, *, no_fit: bool) -> None:
     print(f"Published version {report.version}.")
     if not report.converged:
         print("THE FIT DID NOT CONVERGE: do not cite it. See `diagnostics` in `versions`.")
+    _cautions(db, report.cautions)
     print(f"Browse it with: {_command(db, 'app')}")
+
+
+def _cautions(db: Path, cautions: list[dict[str, Any]]) -> None:
+    if not cautions:
+        return
+    print("Some figures should be quoted with care. One caution of each kind:")
+    for caution in cautions:
+        where = f" (in {caution['areas']:,} areas)" if caution["areas"] > 1 else ""
+        print(paragraph(f"{caution['code']}{where}: {caution['text']}", "  - "))
+    query = '"FROM cautions"'
+    print(f"See them all with: {_command(db, 'sql', query)}")
 
 
 def settings(chosen: Mapping[str, str]) -> None:
@@ -112,11 +124,15 @@ def settings(chosen: Mapping[str, str]) -> None:
 
 
 def status(db: Path, state: Status) -> None:
-    columns = ["source", "kind", "date", "rows_read", "rows_used", "status", "reason"]
-    print(text_table(columns, [[source[name] for name in columns] for source in state.sources]))
+    from brasshouse.warehouse.versions.status import SOURCE_COLUMNS
+
+    listed = [[source[name] for name in SOURCE_COLUMNS] for source in state.sources]
+    print(text_table(SOURCE_COLUMNS, listed))
     print(f"\nSources: {len(state.sources)}. Areas: {state.areas}.")
     if state.exported:
         print("This file is an export: it holds results, and cannot be changed.")
+    for note in state.notes:
+        print(paragraph(note))
     if state.version is None:
         print(f"No version has been published yet. Run: {_command(db, 'refresh')}")
         return
@@ -125,6 +141,7 @@ def status(db: Path, state: Status) -> None:
         print("ITS FIT DID NOT CONVERGE: do not cite it.")
     for warning in state.warnings:
         print(paragraph(warning, "  Warning: "))
+    _cautions(db, state.cautions)
     if not state.stale:
         print("The estimates are up to date.")
         return
@@ -151,6 +168,25 @@ def diff(found: Diff) -> None:
         return
     print("\nThe estimates that moved most, years with data first:")
     rows(found.moves.head(MOVES_SHOWN).round({"old": 2, "new": 2, "percent": 1}), "table")
+
+
+def whatif(tried: pd.DataFrame, format: str) -> None:
+    from brasshouse.warehouse.estimates.whatif import largest_moves
+
+    if format != "table":
+        rows(tried, format)
+        return
+    moves = largest_moves(tried)
+    if moves.empty:
+        print("No estimate would move.")
+    else:
+        print("The estimates that would move most, each in the year of its largest move:")
+        decimals = dict.fromkeys(("current", "value", "lower", "upper"), 2) | {"percent": 1}
+        rows(moves.head(MOVES_SHOWN).round(decimals), "table")
+    added, removed = tried.current.isna().sum(), tried.value.isna().sum()
+    if added or removed:
+        print(f"{added:,} estimates would be added and {removed:,} removed.")
+    print("Nothing was changed or published. --format csv gives every estimate.")
 
 
 def _command(db: Path, name: str, *rest: str) -> str:

@@ -41,9 +41,9 @@ def session() -> Iterator[None]:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a Windows pipe could not carry Persian names
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
-    signal.signal(signal.SIGINT, interrupt)
-    signal.signal(signal.SIGTERM, interrupt)
-    log.addHandler(_Handler())
+    stops, level, handler = (signal.SIGINT, signal.SIGTERM), log.level, _Handler()
+    before = {stop: signal.signal(stop, interrupt) for stop in stops}
+    log.addHandler(handler)
     log.setLevel(logging.INFO)
     log.propagate = False
     try:
@@ -58,6 +58,12 @@ def session() -> Iterator[None]:
             raise
         print(plain(f"Error: {error}"), file=sys.stderr)
         sys.exit(2)
+    finally:
+        for stop, action in before.items():
+            signal.signal(stop, action)
+        log.removeHandler(handler)
+        log.setLevel(level)
+        log.propagate = True
 
 
 @contextlib.contextmanager

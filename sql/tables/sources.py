@@ -83,4 +83,12 @@ FIT_CACHE = Table(
     ),
 )
 
-TABLES = (SOURCES, EXCLUSIONS, SETTINGS, META, FIT_CACHE)
+LOADED_FILES = Table(
+    name="loaded_files",
+    schema=STATE,
+    about="One row per file that has ever been loaded, which no command may write over.",
+    writer="archive",
+    columns=(Column("path", "VARCHAR", "Where the file was when it was loaded."),),
+)
+
+TABLES = (SOURCES, EXCLUSIONS, SETTINGS, META, FIT_CACHE, LOADED_FILES)

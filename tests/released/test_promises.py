@@ -1,26 +1,19 @@
 """What a release promised still holds. The frozen files beside this one are never rewritten."""
 
-import lzma
 from pathlib import Path
 
 import duckdb
 import pandas as pd
 import pytest
+from released.frozen import thawed
 from released.surface import surface
 
-from brasshouse.warehouse import Warehouse
 from brasshouse.warehouse.storage.database import scratch
 
 HERE = Path(__file__).parent
 FORMATS = sorted(path.name.split(".")[0] for path in HERE.glob("*.surface.txt"))
 COLUMNS = """SELECT schema_name, table_name, column_name, data_type FROM duckdb_columns()
     WHERE NOT internal AND schema_name <> 'bh_raw' AND table_name <> 'area_indicators'"""
-
-
-def thawed(name, folder):
-    path = folder / name
-    path.write_bytes(lzma.decompress((HERE / f"{name}.xz").read_bytes()))
-    return Warehouse(path)
 
 
 def published_rows(path):

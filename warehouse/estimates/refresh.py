@@ -10,17 +10,17 @@ from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from brasshouse.sql import catalog
-from brasshouse.sql.tables.estimates import VERSIONS
 from brasshouse.sql.tables.sources import FIT_CACHE
+from brasshouse.warehouse import notebook
 from brasshouse.warehouse.errors import BrasshouseError, BusyError
-from brasshouse.warehouse.storage import file_format, store
+from brasshouse.warehouse.storage import archive, file_format, store
 from brasshouse.warehouse.storage.database import Connection, copy_table, records, scalar, scratch
 from brasshouse.warehouse.versions import provenance
 from brasshouse.warehouse.versions.provenance import Provenance
-from brasshouse.warehouse.versions.status import status
+from brasshouse.warehouse.versions.status import cautions_in_brief, status
 
 if TYPE_CHECKING:
     from brasshouse.warehouse.estimates.job.job import Job
@@ -39,6 +39,23 @@ class RefreshReport:
     converged: bool = True
     reused_fits: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    cautions: list[dict[str, Any]] = field(default_factory=list)  # as `cautions_in_brief` has them
+
+    def _repr_html_(self) -> str:
+        summary = {
+            "version": self.version or "none was made",
+            "observations": self.observations,
+            "taken by the fit": self.observations_used,
+            "converged": self.converged if self.version else None,
+            "fits reused": ", ".join(self.reused_fits),
+        }
+        if not self.changed:
+            summary = {"version": "none was made", "why": "nothing has changed"}
+        return (
+            notebook.table("Refresh", [summary])
+            + notebook.table("Cautions, with an example of each", self.cautions)
+            + notebook.bullets("Warnings", self.warnings)
+        )
 
 
 def refresh(path: Path, *, fit: bool, note: str | None, force: bool) -> RefreshReport:
@@ -115,14 +132,17 @@ def _publish(
     file_format.record(con, "refreshed", f"{inputs.digest} {'fit' if fit else 'methods'}")
     is_new = scalar(job.con, "SELECT count(*) FROM estimates") and (force or status(con).stale)
     (counts,) = records(job.con, "SELECT count(*) AS n, count_if(used) AS used FROM observations")
+    version = _add_version(con, job, inputs, note) if is_new else None
+    archive.keep_respondents(con, [archive.LAST_REFRESH, *([version] if version else [])])
     return RefreshReport(
         changed=True,
-        version=_add_version(con, job, inputs, note) if is_new else None,
+        version=version,
         observations=counts["n"],
         observations_used=counts["used"] or 0,
         converged=_converged(job),
         reused_fits=job.cache.reused,
         warnings=job.warnings,
+        cautions=cautions_in_brief(con) if version else [],
     )
 
 
@@ -153,8 +173,8 @@ def _add_version(con: Connection, job: Job, inputs: Provenance, note: str | None
         "warnings": job.warnings,
         "model": inputs.model,
     }
-    row = {name: row[name] for name in VERSIONS.names}
     con.execute(f"INSERT INTO versions ({', '.join(row)}) VALUES (${', $'.join(row)})", row)
+    archive.keep_tables(con, number, archive.archived())
     con.execute(f"DELETE FROM {FIT_CACHE.path}")
     for key, arrays in job.cache.used.items():
         con.execute(f"INSERT INTO {FIT_CACHE.path} VALUES (?, ?)", [key, arrays])

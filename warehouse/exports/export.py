@@ -1,85 +1,118 @@
-"""Writing results to share. No export holds a row of a loaded file."""
+"""Writing results to share. No export holds a row of a loaded file, or a small cell."""
 
-import contextlib
+import json
 import logging
 from pathlib import Path
 
 from brasshouse.sql import catalog
-from brasshouse.sql.schema import MAIN, identifier, literal
-from brasshouse.sql.tables.estimates import DRAWS
-from brasshouse.sql.tables.inputs import INDICATOR_VALUES, SET_ASIDE
+from brasshouse.sql.schema import Table, View, identifier, literal
+from brasshouse.sql.tables.sharing import WITHHELD
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.exports.spreadsheets import to_csv
 from brasshouse.warehouse.parsing.names import suggestion
-from brasshouse.warehouse.storage import file_format, store
+from brasshouse.warehouse.sharing.results import Results, results
+from brasshouse.warehouse.storage import file_format, loaded_files, side_files, store
 from brasshouse.warehouse.storage.database import Connection, column, copy_table, scalar
-from brasshouse.warehouse.versions.status import Status, status
 
-# The tables of `main` that a shared warehouse leaves empty: one quotes rows, the other is large.
-WITHHELD = (SET_ASIDE, DRAWS)
 FORMATS = (".csv", ".parquet", ".xlsx", ".duckdb")
-SHEETS = (
-    "estimates", "progress", "area_indicators", "observations", "corrected_deaths", "life_tables",
-    "areas", "sources", "quality", "versions",
+
+# A workbook has these sheets in this order, and between them every other table that a fit writes.
+FIRST_SHEETS = ("estimates", "cautions", "progress", "area_indicators")
+LAST_SHEETS = (
+    "observations", "corrected_deaths", "life_tables", "areas", "sources", "quality", "versions",
 )  # fmt: skip
 
 log = logging.getLogger("brasshouse")
 
 
-def export(path: Path, out: Path, table: str | None) -> None:
+def export(path: Path, out: Path, table: str | None, version: int | None) -> None:
     suffix = out.suffix.lower()
     if suffix not in FORMATS:
         raise BrasshouseError(f"Cannot write {out}: its name must end in {', '.join(FORMATS)}.")
-    if suffix == ".duckdb":
-        _require_replaceable(path, out, table)
-    with store.reading(path) as con, store.draft_of(out) as draft:
-        state = status(con)
-        _require_results(con, state, table)
+    if suffix == ".duckdb" and table:
+        raise BrasshouseError("A .duckdb export holds all of the results, so it takes no --table.")
+    with store.reading(path) as con:
+        loaded_files.refuse_to_overwrite(con, path, out)
+        latest = scalar(con, "SELECT max(version) FROM versions")
+        if table is not None:
+            relation = _require_shared(con, table)
+            version = None if not relation.kept and version == latest else version
+        elif latest is None:
+            raise BrasshouseError("There are no estimates to export yet. Run `brasshouse refresh`.")
+    names = [table] if table else _default_tables(suffix)
+    with (
+        results(path, version=version, shared=True, tables=names) as found,
+        side_files.draft_of(out) as draft,
+    ):
+        if table in found.not_kept:
+            raise BrasshouseError(_why_not_kept(relation, found))
         if suffix == ".duckdb":
-            _write_warehouse(con, state, draft)
+            _write_warehouse(found, draft)
+            side_files.log_of(out).unlink(missing_ok=True)
         elif suffix == ".xlsx":
             from brasshouse.warehouse.exports.workbook import write_workbook
 
-            sheets = [table] if table else _filled(con, SHEETS)
-            write_workbook(con, state, sheets, draft, subgroups=table is not None)
+            sheets = names if table else [name for name in names if _has_rows(found.con, name)]
+            write_workbook(found, sheets, draft, subgroups=table is not None)
         else:
-            _write_table(con, table or "estimates", draft)
+            _write_table(found.con, names[0], draft)
         draft.replace(out)
+        _remark(found, latest, alone=suffix in (".csv", ".parquet") and names == ["estimates"])
+
+
+def _default_tables(suffix: str) -> list[str]:
+    if suffix == ".duckdb":
+        return [table.name for table in _tables_of_an_export()]
+    if suffix == ".xlsx":
+        fitted = [table.name for table in catalog.tables("fit") if table in _tables_of_an_export()]
+        between = [name for name in fitted if name not in (*FIRST_SHEETS, *LAST_SHEETS)]
+        return [*FIRST_SHEETS, *between, *LAST_SHEETS]
+    return ["estimates"]
+
+
+def _tables_of_an_export() -> list[Table]:
+    every = (relation for relation in catalog.results() if isinstance(relation, Table))
+    return [table for table in every if table.kept and table.sharing != "never"]
+
+
+def _require_shared(con: Connection, name: str) -> Table | View:
+    allowed = {r.name: r for r in catalog.results() if r.is_published and r.sharing != "never"}
+    if name in allowed:
+        return allowed[name]
+    if name in column(con, "SELECT table_name FROM information_schema.tables"):
+        raise BrasshouseError(
+            f"{name!r} may hold rows about single people, so `export` does not write it."
+        )
+    raise BrasshouseError(f"There is no table {name!r}. {suggestion(name, allowed, 'tables')}")
+
+
+def _why_not_kept(relation: Table | View, found: Results) -> str:
+    if relation.kept:
+        return found.notes[-1]
+    return f"{relation.name} is too large to keep for each version: only the latest has it."
+
+
+def _remark(found: Results, latest: int | None, *, alone: bool) -> None:
+    """`alone` is for a file that has the estimates without their cautions."""
+    state = found.status
+    for note in found.notes:
+        log.warning("%s", note)
+    if state.version != latest:
+        log.info("This is version %d. The latest is version %d.", state.version, latest)
     if state.version and state.stale:
         log.warning("Version %d is stale: %s.", state.version, "; ".join(state.reasons))
     if state.version and not state.converged:
         log.warning("The fit of version %d did not converge. Do not cite it.", state.version)
-
-
-def _require_replaceable(path: Path, out: Path, table: str | None) -> None:
-    if table:
-        raise BrasshouseError("A .duckdb export holds all of the results, so it takes no --table.")
-    if not out.exists():
-        return
-    with contextlib.suppress(BrasshouseError), store.reading(out) as con:
-        if file_format.fact(con, "exported") and out.resolve() != path.resolve():
-            return
-    raise BrasshouseError(f"{out} exists and is not an earlier export, so it was left alone.")
-
-
-def _require_results(con: Connection, state: Status, table: str | None) -> None:
-    if table is None:
-        if state.version is None:
-            raise BrasshouseError("There are no estimates to export yet. Run `brasshouse refresh`.")
-        return
-    ours = [r.name for r in (*catalog.tables(), *catalog.views()) if r.schema == MAIN]
-    allowed = [name for name in ours if name != SET_ASIDE.name]
-    if table in allowed:
-        return
-    if table in column(con, "SELECT table_name FROM information_schema.tables"):
-        raise BrasshouseError(
-            f"{table!r} may hold rows about single people, so `export` does not write it."
+    if alone and state.cautions:
+        log.warning(
+            "Some of these estimates should be quoted with care (%s). Send the reasons with them: "
+            "export again with --table cautions, or as .xlsx, which has both.",
+            ", ".join(caution["code"] for caution in state.cautions),
         )
-    raise BrasshouseError(f"There is no table {table!r}. {suggestion(table, allowed, 'tables')}")
 
 
-def _filled(con: Connection, names: tuple[str, ...]) -> list[str]:
-    return [name for name in names if scalar(con, f"SELECT EXISTS (FROM {identifier(name)})")]
+def _has_rows(con: Connection, name: str) -> bool:
+    return bool(scalar(con, f"SELECT EXISTS (FROM {identifier(name)})"))
 
 
 def _write_table(con: Connection, table: str, draft: Path) -> None:
@@ -92,31 +125,34 @@ def _write_table(con: Connection, table: str, draft: Path) -> None:
     draft.write_text(text, encoding="utf-8" if text.isascii() else "utf-8-sig", newline="")
 
 
-def _write_warehouse(con: Connection, state: Status, draft: Path) -> None:
+def _write_warehouse(found: Results, draft: Path) -> None:
     """A warehouse with every table, of which only the results are filled."""
     from brasshouse.warehouse.areas.area_indicators import define_area_indicators
 
-    kept = [
-        table
-        for table in catalog.tables()
-        if table is INDICATOR_VALUES
-        or (table.writer == "state")
-        or (table.schema == MAIN and table not in WITHHELD)
-    ]
     store.create(draft)
     with store.writing(draft) as copy:
-        for table in kept:
-            copy_table(con, copy, table)
+        for table in (*_tables_of_an_export(), WITHHELD):
+            copy_table(found.con, copy, table)
         copy.execute("UPDATE sources SET raw_table = NULL")
         define_area_indicators(copy)
-        _mark_empty(con, copy)
-        file_format.record(copy, "exported", "\n".join(["yes", *state.reasons]))
+        _say_what_is_missing(found, copy)
+        file_format.record(copy, "exported", "\n".join(["yes", *found.status.reasons]))
+        file_format.record(copy, "notes", json.dumps(found.notes))
+        if found.invented:
+            file_format.record(copy, "demo", "exported")
 
 
-def _mark_empty(con: Connection, copy: Connection) -> None:
-    for kind, relations in (("TABLE", catalog.tables()), ("VIEW", catalog.views())):
-        for relation in relations:
-            name = (relation.name,)
-            if relation.schema == MAIN and not _filled(copy, name) and _filled(con, name):
-                about = literal(f"Left empty in this export. {relation.about}")
-                copy.execute(f"COMMENT ON {kind} {relation.path} IS {about}")
+def _say_what_is_missing(found: Results, copy: Connection) -> None:
+    """Each table's comment says so, for those who read the export without brasshouse."""
+    thinned = column(copy, f"SELECT DISTINCT table_name FROM {WITHHELD.path}")
+    copied = [table.name for table in _tables_of_an_export() if table.name not in found.not_kept]
+    for relation in catalog.results():
+        if relation.name in thinned:
+            remark = "Small cells are withheld from this export."
+        elif relation.name not in copied and not _has_rows(copy, relation.name):
+            remark = "Left empty in this export."
+        else:
+            continue
+        kind = "TABLE" if isinstance(relation, Table) else "VIEW"
+        about = literal(f"{remark} {relation.about}")
+        copy.execute(f"COMMENT ON {kind} {relation.path} IS {about}")

@@ -45,7 +45,7 @@ class Mirror:
     def _copy(self, con: Connection, names: set[str]) -> None:
         """Copy the tables at one moment, so that they are of one version."""
         for name in map(identifier, names & _names(con)):
-            self._copies.register("_copied", con.sql(f"FROM {name}").to_arrow_reader())
+            self._copies.register("_copied", con.sql(f"FROM main.{name}").to_arrow_reader())
             self._copies.execute(f"CREATE OR REPLACE TABLE {name} AS FROM _copied")
             self._copies.unregister("_copied")
         self._copied_at = self._stamp()

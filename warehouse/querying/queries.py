@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+import contextlib
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import duckdb
 
 from brasshouse.sql import catalog
-from brasshouse.sql.schema import RAW, identifier
+from brasshouse.sql.schema import DISPLACED, MAIN, RAW, identifier
 from brasshouse.warehouse.errors import BrasshouseError
-from brasshouse.warehouse.storage import store
+from brasshouse.warehouse.storage import damage, loaded_files, name_clashes, store
 from brasshouse.warehouse.storage.database import Connection, column, register_functions, scalar
 
 if TYPE_CHECKING:
@@ -20,13 +22,16 @@ if TYPE_CHECKING:
 Parameters = Sequence[Any] | Mapping[str, Any] | None
 
 _WRITE_FILES = {"COPY", "COPY_DATABASE", "EXPORT"}
+_TARGET = re.compile(
+    r"""(?is)\b(?:TO|DATABASE)\b[\s(]*(?:'((?:[^']|'')+)'|"([^"]+)"|([^\s;()]+))"""
+)
 _READ_ONLY = (
     "The query would write, and `sql` is read-only. Pass --write to keep tables of your own."
 )
 
 
-def read(path: Path, query: str, parameters: Parameters) -> pd.DataFrame:
-    with store.reading(path) as con:
+def read(path: Path, query: str, parameters: Parameters, version: int | None) -> pd.DataFrame:
+    with _tables(path, query, version) as con:
         if _kinds(con, query) & _WRITE_FILES:
             raise BrasshouseError(_READ_ONLY)
         try:
@@ -35,9 +40,28 @@ def read(path: Path, query: str, parameters: Parameters) -> pd.DataFrame:
             if not isinstance(error.__cause__, duckdb.CatalogException):
                 raise
     # The estimators are slow to import, so only a query that misses a name pays for them.
-    with store.reading(path) as con:
+    with _tables(path, query, version) as con:
         register_functions(con)
         return _run(con, query, parameters)
+
+
+@contextlib.contextmanager
+def _tables(path: Path, query: str, version: int | None) -> Iterator[Connection]:
+    """The file; or a copy of those tables of a version that the query names."""
+    if version is None:
+        with store.reading(path) as con:
+            store.prefer_users_tables(con)
+            yield con
+        return
+    from brasshouse.warehouse.sharing.results import results
+
+    named = re.findall(r"\w+", query.lower())
+    with results(path, version=version, tables=named) as found:
+        if found.not_kept:
+            raise BrasshouseError(found.notes[-1])
+        if _kinds(found.con, query) - {"SELECT", "EXPLAIN"}:
+            raise BrasshouseError("A version never changes, so its tables can only be read.")
+        yield found.con
 
 
 def write(path: Path, query: str, parameters: Parameters) -> pd.DataFrame:
@@ -47,6 +71,9 @@ def write(path: Path, query: str, parameters: Parameters) -> pd.DataFrame:
             raise BrasshouseError(
                 "The statements run as one transaction; leave out BEGIN and COMMIT."
             )
+        for file in _files_written(con, query, parameters):
+            loaded_files.refuse_to_overwrite(con, path, file)
+        store.prefer_users_tables(con)
         register_functions(con)
         database = identifier(scalar(con, "SELECT current_database()"))
         before = _fingerprints(con)
@@ -58,7 +85,23 @@ def write(path: Path, query: str, parameters: Parameters) -> pd.DataFrame:
                 f"The query changes {altered[0]}, which brasshouse keeps, so all of it was undone. "
                 "Copy the rows to a table of your own and change those."
             )
+        name_clashes.take_free_names(con)
         return result
+
+
+def _files_written(con: Connection, query: str, parameters: Parameters) -> Iterator[Path]:
+    """The files that COPY ... TO names, and those in a folder that it or EXPORT DATABASE names."""
+    given = parameters.values() if isinstance(parameters, Mapping) else parameters or ()
+    for statement in con.extract_statements(query):
+        if statement.type.name not in _WRITE_FILES:
+            continue
+        for found in _TARGET.finditer(statement.query):
+            quoted = (found[1] or "").replace("''", "'") or found[2] or found[3]
+            names = [str(value) for value in given] if quoted[0] in "?$" else [quoted]
+            for target in (Path(name).expanduser() for name in names):
+                yield from filter(
+                    Path.is_file, [target, *(target.rglob("*") if target.is_dir() else ())]
+                )
 
 
 def _kinds(con: Connection, query: str) -> set[str]:
@@ -77,6 +120,8 @@ def _run(con: Connection, query: str, parameters: Parameters) -> pd.DataFrame:
         types = [str(description[1]) for description in result.description]
         frame = result.df(date_as_object=True)
     except duckdb.Error as error:
+        if damage.is_damage(error):  # of the warehouse, or of a file that the query reads
+            raise BrasshouseError(f"A file that the query reads is damaged: {error}") from error
         raise BrasshouseError(
             _READ_ONLY if "read-only mode" in str(error) else str(error)
         ) from error
@@ -88,7 +133,8 @@ def _run(con: Connection, query: str, parameters: Parameters) -> pd.DataFrame:
 
 def _fingerprints(con: Connection) -> dict[str, tuple[Any, ...]]:
     """The definition of each of our tables and views, and a checksum of each table's rows."""
-    ours = {relation.path for relation in (*catalog.tables(), *catalog.views())}
+    displaced = {f"{MAIN}.{name}" for name in name_clashes.names_in(con, DISPLACED)}
+    ours = {relation.path for relation in (*catalog.tables(), *catalog.views())} - displaced
     found = con.execute("""
         SELECT schema_name, table_name, sql, true FROM duckdb_tables()
         WHERE database_name = current_database()
@@ -98,7 +144,7 @@ def _fingerprints(con: Connection) -> dict[str, tuple[Any, ...]]:
     database = identifier(scalar(con, "SELECT current_database()"))
     prints = {}
     for schema, name, definition, has_rows in found:
-        if schema == RAW or f"{schema}.{name}" in ours:
+        if schema in (RAW, DISPLACED) or f"{schema}.{name}" in ours:
             table = f"{database}.{identifier(schema)}.{identifier(name)}"
             rows = column(con, f"SELECT sum(hash(_row)) FROM {table} _row") if has_rows else []
             prints[f"{schema}.{name}"] = (definition, *rows)

@@ -6,6 +6,7 @@ sees the warehouse, so raw rows are safe whatever the query says.
 """
 
 import contextlib
+import re
 import subprocess
 import sys
 import tempfile
@@ -19,7 +20,7 @@ import pyarrow as pa
 from brasshouse.sql import catalog
 from brasshouse.sql.schema import MAIN, Column, Relation, identifier, literal
 from brasshouse.warehouse.errors import BrasshouseError
-from brasshouse.warehouse.storage import store
+from brasshouse.warehouse.sharing.results import results
 from brasshouse.warehouse.storage.database import OFFLINE, Connection
 
 SECONDS = 20
@@ -90,7 +91,8 @@ def run(
 
 def _copy(path: Path, copy: Path, query: str, shared: bool) -> None:
     with contextlib.closing(duckdb.connect(copy, config=OFFLINE)) as target:
-        with store.reading(path) as con:
+        with results(path, shared=shared, tables=re.findall(r"\w+", query.lower())) as found:
+            con = found.con
             allowed = readable(relations(con), shared=shared)
             named = [table for table in allowed if table.name.lower() in query.lower()]
             for name in (identifier(table.name) for table in named):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import duckdb
@@ -52,11 +53,11 @@ def scratch() -> Connection:
     return con
 
 
-def insert(con: Connection, table: Table, rows: pd.DataFrame | pa.Table) -> None:
+def insert(con: Connection, table: Table | View, rows: pd.DataFrame | pa.Table) -> None:
     """Append rows by column name. Columns left out are null, and so is a DataFrame's NaN."""
     if len(rows):
         con.register("_inserted", rows)
-        con.execute(f"INSERT INTO {table.path} BY NAME FROM _inserted")
+        con.execute(f"INSERT INTO {table.lookup} BY NAME FROM _inserted")
         con.unregister("_inserted")
 
 
@@ -79,7 +80,13 @@ def records(con: Connection, query: str, *parameters: object) -> list[dict[str, 
 
 def copy_table(origin: Connection, target: Connection, table: Table) -> None:
     """Replace a table's rows by those it has in another database, a batch at a time."""
-    target.execute(f"DELETE FROM {table.path}")
-    target.register("_copied", origin.sql(f"FROM {table.path}").to_arrow_reader(100_000))
-    target.execute(f"INSERT INTO {table.path} BY NAME FROM _copied")
+    target.execute(f"DELETE FROM {table.lookup}")
+    target.register("_copied", origin.sql(f"FROM {table.lookup}").to_arrow_reader(100_000))
+    target.execute(f"INSERT INTO {table.lookup} BY NAME FROM _copied")
     target.unregister("_copied")
+
+
+def file_of(con: Connection) -> Path:
+    """The file that a connection has open."""
+    query = "SELECT path FROM duckdb_databases() WHERE database_name = current_database()"
+    return Path(scalar(con, query))

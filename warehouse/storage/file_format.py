@@ -1,22 +1,29 @@
 """The file's format version, and the steps from each older format to this one."""
 
+import json
+import logging
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
 import duckdb
 
+from brasshouse.sql.schema import identifier, literal
 from brasshouse.sql.tables.sources import META
 from brasshouse.warehouse.errors import BrasshouseError
-from brasshouse.warehouse.storage.database import Connection, scalar
-from brasshouse.warehouse.storage.migration import add_what_is_missing
+from brasshouse.warehouse.storage import side_files
+from brasshouse.warehouse.storage.database import OFFLINE, Connection, scalar
+from brasshouse.warehouse.storage.migration import to_format_2
 
 FORMAT = 2
 
 # DuckDB's own format. Its default could not be read by the 1.4 clients that we promise.
 STORAGE = "v1.4.0"
 
-# MIGRATIONS[n] turns format n into n + 1, touching only brasshouse's own tables and views.
-MIGRATIONS: Mapping[int, Callable[[Connection], None]] = {1: add_what_is_missing}
+# MIGRATIONS[n] turns format n into n + 1, touching only brasshouse's own tables and views. It
+# returns what the user should be told.
+MIGRATIONS: Mapping[int, Callable[[Connection], list[str]]] = {1: to_format_2}
+
+log = logging.getLogger("brasshouse")
 
 
 def fact(con: Connection, key: str) -> str | None:
@@ -43,10 +50,62 @@ def format_of(con: Connection, path: Path) -> int:
     return found
 
 
-def migrate(con: Connection, found: int) -> None:
-    for step in range(found, FORMAT):
-        MIGRATIONS[step](con)
+def notes(con: Connection) -> list[str] | None:
+    """What an export leaves out. None for a file from which no small cell has been withheld."""
+    found: list[str] | None = json.loads(fact(con, "notes") or "null")
+    return found
+
+
+def upgrade(con: Connection, path: Path) -> None:
+    """Back the file up and migrate it, in one transaction. A failure leaves no backup either."""
+    found = format_of(con, path)
+    if found == FORMAT:  # another process has just done it
+        return
+    real = path.resolve()
+    backup = side_files.new_backup(real, found)
+    log.warning("Upgrading %s from format %d. The original is kept as %s.", path, found, backup)
+    side_files.clear_leftovers(real)
+    with side_files.work_folder(real) as folder:
+        copy_live_rows(con, folder / backup.name)
+        con.begin()
+        remarks = _migrate(con, found)
+        (folder / backup.name).replace(backup)
+    try:
+        con.commit()
+    except duckdb.TransactionException:
+        backup.unlink()
+        raise
+    for remark in remarks:
+        log.warning("%s", remark)
+
+
+def upgraded_in_memory(path: Path, found: int) -> Connection:
+    """For reading an older file that cannot be written, such as an export on a shared drive."""
+    con = duckdb.connect(config=OFFLINE)
+    con.execute(
+        f"ATTACH {literal(str(path.resolve()))} AS bh_old (READ_ONLY);"
+        "COPY FROM DATABASE bh_old TO memory; DETACH bh_old"
+    )
+    _migrate(con, found)
+    return con
+
+
+def _migrate(con: Connection, found: int) -> list[str]:
+    remarks = [remark for step in range(found, FORMAT) for remark in MIGRATIONS[step](con)]
     record(con, "format", str(FORMAT))
+    return remarks
+
+
+def copy_live_rows(con: Connection, target: Path) -> None:
+    """Copy a whole database to a new file, without the bytes of whatever has been deleted.
+
+    DuckDB makes the copy, since opening the file any other way would release its lock.
+    """
+    original = identifier(scalar(con, "SELECT current_database()"))
+    con.execute(
+        f"ATTACH {literal(str(target))} AS bh_copy (TYPE duckdb, STORAGE_VERSION '{STORAGE}');"
+        f"COPY FROM DATABASE {original} TO bh_copy; CHECKPOINT bh_copy; DETACH bh_copy"
+    )
 
 
 def refuse_export(con: Connection, path: Path) -> None:

@@ -7,16 +7,16 @@ import contextlib
 import logging
 import os
 import re
-import tempfile
+import threading
 import time
 from collections.abc import Iterator
 from pathlib import Path
 
 import duckdb
 
-from brasshouse.sql.schema import identifier, literal
+from brasshouse.sql.schema import DISPLACED
 from brasshouse.warehouse.errors import BrasshouseError, BusyError
-from brasshouse.warehouse.storage import file_format
+from brasshouse.warehouse.storage import damage, file_format, side_files
 from brasshouse.warehouse.storage.database import Connection, create_schema, scalar
 
 WAIT_SECONDS = 120
@@ -27,20 +27,27 @@ _HELD = re.compile(
     "|different configuration|file handle conflict"
 )
 
+# DuckDB's lock keeps out other processes. These keep out the other threads of this one.
+_writers: dict[Path, threading.RLock] = {}
+
 log = logging.getLogger("brasshouse")
 
 
 @contextlib.contextmanager
 def reading(path: Path) -> Iterator[Connection]:
-    with contextlib.closing(connect(path, read_only=True)) as con:
+    with contextlib.closing(connect(path, read_only=True)) as con, damage.reported(con, path):
         yield con
 
 
 @contextlib.contextmanager
 def writing(path: Path, *, keep: bool = True) -> Iterator[Connection]:
     """One transaction, committed only if the block ends well and `keep` is true."""
-    with contextlib.closing(connect(path, read_only=False)) as con, _transaction(con, path, keep):
+    with holding(path) as con, failures_to_write(path):
+        con.begin()
         yield con
+        if keep:  # closing the connection discards whatever was not committed
+            con.commit()
+    damage.vouch_for(path)
 
 
 @contextlib.contextmanager
@@ -55,23 +62,68 @@ def creating(path: Path, *, keep: bool = True) -> Iterator[Connection]:
             _remove_if_empty(path)
 
 
-def connect(path: Path, *, read_only: bool) -> Connection:
-    """A connection to a warehouse in the current format."""
-    con = _open(path, read_only)
+@contextlib.contextmanager
+def holding(path: Path) -> Iterator[Connection]:
+    """A connection that keeps every other writer out."""
+    with (
+        _one_thread(path),
+        contextlib.closing(connect(path, read_only=False)) as con,
+        damage.reported(con, path),
+    ):
+        if scalar(con, "FROM duckdb_connection_count()") == 1:
+            side_files.clear_leftovers(path.resolve())
+        yield con
+
+
+@contextlib.contextmanager
+def failures_to_write(path: Path) -> Iterator[None]:
     try:
-        if file_format.format_of(con, path) == file_format.FORMAT:
-            return con
-    except BaseException:
+        yield
+    except side_files.WRITE_FAILURES as error:
+        if damage.is_damage(error):
+            raise
+        raise BrasshouseError(
+            f"Could not finish writing {path}, which keeps its last good state. Is the disk "
+            f"full? {error}"
+        ) from error
+
+
+def connect(path: Path, *, read_only: bool) -> Connection:
+    """A connection to a sound warehouse in the current format."""
+    while True:
+        con = open_file(path, read_only=read_only)
+        try:
+            with damage.reported(con, path):
+                found = file_format.format_of(con, path)
+                damage.check(con, path)
+            if found < file_format.FORMAT and read_only and not _is_writable(path):
+                con.close()
+                con, found = file_format.upgraded_in_memory(path, found), file_format.FORMAT
+            if found == file_format.FORMAT:
+                prefer_our_tables(con)
+                return con
+        except BaseException:
+            con.close()
+            raise
         con.close()
-        raise
-    con.close()
-    _migrate(path)
-    return _open(path, read_only)
+        with (
+            _one_thread(path),
+            contextlib.closing(open_file(path, read_only=False)) as con,
+            damage.reported(con, path),
+            failures_to_write(path),
+        ):
+            file_format.upgrade(con, path)
+        damage.vouch_for(path)
 
 
-def new_database(path: Path) -> Connection:
-    """An empty DuckDB file that older clients can read."""
-    return duckdb.connect(path, config={"storage_compatibility_version": file_format.STORAGE})
+def prefer_our_tables(con: Connection) -> None:
+    """Where a user's table has the name of one of ours, let the bare name mean ours."""
+    if scalar(con, "SELECT count(*) FROM duckdb_schemas() WHERE schema_name = ?", DISPLACED):
+        con.execute(f"SET search_path = '{DISPLACED},main'")
+
+
+def prefer_users_tables(con: Connection) -> None:
+    con.execute("RESET search_path")
 
 
 def pending_folder(path: Path) -> Path:
@@ -79,27 +131,11 @@ def pending_folder(path: Path) -> Path:
     return path.with_name(f"{path.name}.pending")
 
 
-@contextlib.contextmanager
-def draft_of(path: Path) -> Iterator[Path]:
-    """A place beside `path` in which to write a file whole before it takes its name."""
-    if not path.parent.is_dir():
-        raise BrasshouseError(f"There is no folder {path.parent}.")
-    try:
-        with tempfile.TemporaryDirectory(prefix=f".{path.name}.", dir=path.parent) as folder:
-            yield Path(folder) / f"draft{path.suffix}"
-    except (
-        OSError,
-        duckdb.IOException,
-        duckdb.TransactionException,
-        duckdb.FatalException,
-    ) as error:
-        raise BrasshouseError(f"Could not write {path}: {error}") from error
-
-
 def create(path: Path) -> bool:
     """Write an empty warehouse. False if another process got there first."""
-    with draft_of(path) as draft:
-        with contextlib.closing(new_database(draft)) as con:
+    with side_files.draft_of(path) as draft:
+        options = {"storage_compatibility_version": file_format.STORAGE}
+        with contextlib.closing(duckdb.connect(draft, config={**options})) as con:
             con.begin()
             create_schema(con)
             file_format.record(con, "format", str(file_format.FORMAT))
@@ -108,7 +144,7 @@ def create(path: Path) -> bool:
         if path.exists():
             return False
         # A log left by a deleted warehouse of this name would be replayed into the new one.
-        Path(f"{path}.wal").unlink(missing_ok=True)
+        side_files.log_of(path).unlink(missing_ok=True)
         try:
             os.link(draft, path)  # unlike a rename, this never replaces a file
         except FileExistsError:
@@ -116,6 +152,39 @@ def create(path: Path) -> bool:
         except OSError:  # memory sticks have no links
             draft.rename(path)
     return True
+
+
+def open_file(path: Path, *, read_only: bool) -> Connection:
+    """A connection to a DuckDB file as it is, once no other program stands in the way."""
+    deadline = None
+    while True:
+        _require_database(path)
+        before = path.stat().st_ino
+        try:
+            con = duckdb.connect(path.resolve(), read_only=read_only)
+        except (duckdb.Error, UnicodeDecodeError) as error:
+            if not _HELD.search(str(error)):
+                raise _cannot_open(path, error) from error
+            deadline = _wait(path, _holder(str(error)), deadline)
+            continue
+        if path.exists() and path.stat().st_ino == before:
+            con.execute("SET autoinstall_known_extensions = false; SET enable_progress_bar = false")
+            return con
+        con.close()  # an erasure has just put another file in its place
+
+
+def _cannot_open(path: Path, error: Exception) -> BrasshouseError:
+    if damage.is_damage(error) or isinstance(error, UnicodeDecodeError | duckdb.InternalException):
+        return damage.damaged(path, error)
+    if "not a valid DuckDB" in str(error):
+        return BrasshouseError(
+            f"{path} is not a warehouse, or its beginning is damaged. It has not been changed."
+        )
+    return BrasshouseError(f"Could not open {path}: {error}")
+
+
+def _is_writable(path: Path) -> bool:
+    return os.access(path, os.W_OK) and os.access(path.resolve().parent, os.W_OK)
 
 
 def _remove_if_empty(path: Path) -> None:
@@ -129,26 +198,24 @@ def _remove_if_empty(path: Path) -> None:
             path.unlink()  # Windows itself refuses if somebody has opened it since
 
 
-def _open(path: Path, read_only: bool) -> Connection:
-    deadline = None
-    while True:
-        _require_database(path)
-        try:
-            con = duckdb.connect(path.absolute(), read_only=read_only)
-        except duckdb.Error as error:
-            if not _HELD.search(str(error)):
-                raise BrasshouseError(f"Could not open {path}: {error}") from error
-            deadline = _wait(path, _holder(str(error)), deadline)
-        else:
-            con.execute("SET autoinstall_known_extensions = false; SET enable_progress_bar = false")
-            return con
-
-
 def _require_database(path: Path) -> None:
     if not path.exists():
         raise BrasshouseError(f"There is no warehouse at {path}. `brasshouse load` creates one.")
-    if not path.is_file() or not path.stat().st_size or path.suffix.lower() in (".csv", ".parquet"):
+    if not path.is_file() or path.suffix.lower() in (".csv", ".parquet"):
         raise BrasshouseError(f"{path} is not a warehouse. The warehouse is the first argument.")
+    if not path.stat().st_size:
+        raise BrasshouseError(f"{path} is empty, so it is not a warehouse, or not a whole one.")
+
+
+@contextlib.contextmanager
+def _one_thread(path: Path) -> Iterator[None]:
+    lock, deadline = _writers.setdefault(path.resolve(), threading.RLock()), None
+    while not lock.acquire(timeout=0.5):
+        deadline = _wait(path, "another connection of this program", deadline)
+    try:
+        yield
+    finally:
+        lock.release()
 
 
 def _holder(message: str) -> str:
@@ -168,43 +235,3 @@ def _wait(path: Path, holder: str, deadline: float | None) -> float:
         )
     time.sleep(0.1)
     return deadline
-
-
-@contextlib.contextmanager
-def _transaction(con: Connection, path: Path, keep: bool) -> Iterator[None]:
-    """Closing the connection discards whatever was not committed."""
-    try:
-        con.begin()
-        yield
-        if keep:
-            con.commit()
-    except (
-        duckdb.IOException,
-        duckdb.TransactionException,
-        duckdb.FatalException,
-        OSError,
-    ) as error:
-        raise BrasshouseError(
-            f"Could not finish writing {path}, which keeps its last good state. Is the disk "
-            f"full? {error}"
-        ) from error
-
-
-def _migrate(path: Path) -> None:
-    with contextlib.closing(_open(path, read_only=False)) as con:
-        found = file_format.format_of(con, path)
-        if found == file_format.FORMAT:  # another process has just done it
-            return
-        backup = path.with_name(f"{path.name}.format{found}.{time.strftime('%Y%m%d%H%M%S')}.bak")
-        log.warning("Upgrading %s from format %d. The original is kept as %s.", path, found, backup)
-        with draft_of(backup) as draft:
-            # Copied by DuckDB, since opening the file any other way would release our lock.
-            original = identifier(scalar(con, "SELECT current_database()"))
-            con.execute(
-                f"ATTACH {literal(str(draft))} AS bh_backup "
-                f"(STORAGE_VERSION '{file_format.STORAGE}');"
-                f"COPY FROM DATABASE {original} TO bh_backup; DETACH bh_backup"
-            )
-            draft.rename(backup)
-        with _transaction(con, path, keep=True):
-            file_format.migrate(con, found)

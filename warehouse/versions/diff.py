@@ -5,16 +5,19 @@ from dataclasses import dataclass
 import pandas as pd
 
 from brasshouse.sql.tables.areas import AREA_NAMES
+from brasshouse.warehouse import notebook
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.storage.database import Connection, records, scalar
 from brasshouse.warehouse.versions import provenance
 
-# An areas file loaded between the versions may have given an area a new code.
+MOVES_SHOWN = 15
+
+# An areas file loaded since a version may have given an area a new code.
+HISTORY = f"""(
+    SELECT coalesce(n.area, h.area) AS area, h.* EXCLUDE (area)
+    FROM estimate_history h LEFT JOIN {AREA_NAMES.path} n ON n.reported_area = h.area)"""
 _PAIRS = f"""
-    WITH history AS (
-        SELECT coalesce(n.area, h.area) AS area, h.* EXCLUDE (area)
-        FROM estimate_history h LEFT JOIN {AREA_NAMES.path} n ON n.reported_area = h.area
-    )
+    WITH history AS {HISTORY}
     SELECT area, indicator, sex, year, o.value AS old, n.value AS new,
         100 * (n.value - o.value) / nullif(o.value, 0) AS percent,
         n.value NOT BETWEEN o.lower AND o.upper AS outside_old_interval,
@@ -33,6 +36,18 @@ class Diff:
     added: int  # estimates in the new version alone
     removed: int
 
+    def _repr_html_(self) -> str:
+        counts = {"from": self.old, "to": self.new, "added": self.added, "removed": self.removed}
+        moves = self.moves.head(MOVES_SHOWN).to_dict("records")
+        return (
+            notebook.table("Versions compared, and estimates added or removed", [counts])
+            + notebook.bullets("What changed", self.changes)
+            + (
+                notebook.table("The largest moves", moves)
+                or notebook.sentence("No estimate moved.")
+            )
+        )
+
 
 def diff(con: Connection, old: int | None, new: int | None) -> Diff:
     latest = scalar(con, "SELECT coalesce(max(version), 0) FROM versions")
@@ -41,8 +56,7 @@ def diff(con: Connection, old: int | None, new: int | None) -> Diff:
     new = latest if new is None else new
     old = new - 1 if old is None else old
     for number in (old, new):
-        if not 1 <= number <= latest:
-            raise BrasshouseError(f"There is no version {number}. The versions are 1 to {latest}.")
+        provenance.require_version(con, number)
     moves = con.execute(
         f"""FROM ({_PAIRS}) WHERE percent <> 0
         QUALIFY row_number() OVER (

@@ -3,13 +3,14 @@
 import hashlib
 import json
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.storage import settings as settings_table
-from brasshouse.warehouse.storage.database import Connection, records
+from brasshouse.warehouse.storage.database import Connection, records, scalar
 
 # Recorded among the settings, since the folder's name says nothing of what it holds.
 MAP_TABLES_CHECKSUM = "child.map_tables.checksum"
@@ -61,25 +62,36 @@ def current(con: Connection) -> Provenance:
     return Provenance(sources, exclusions, settings, version("brasshouse"), MODEL)
 
 
+def with_todays_model(inputs: Provenance) -> Provenance:
+    return replace(inputs, model=max(inputs.model, MODEL))
+
+
+def require_version(con: Connection, number: int) -> None:
+    latest = scalar(con, "SELECT coalesce(max(version), 0) FROM versions")
+    if isinstance(number, bool) or number not in range(1, latest + 1):
+        known = {0: "None has been published yet", 1: "The only version is 1"}
+        hint = known.get(latest, f"The versions are 1 to {latest}")
+        raise BrasshouseError(f"There is no version {number!r}. {hint}.")
+
+
 def of_version(con: Connection, number: int) -> Provenance:
     (row,) = records(con, "FROM versions WHERE version = ?", number)
     recorded = (json.loads(row[name]) for name in ("sources", "exclusions", "settings"))
     sources, exclusions, settings = recorded
-    model = row.get("model", MODEL) or 1
-    return Provenance(sources, exclusions, settings, row["package_version"], model)
+    return Provenance(sources, exclusions, settings, row["package_version"], row["model"] or 1)
 
 
 def changes(old: Provenance, new: Provenance) -> list[str]:
     """What differs, in words. Empty exactly when the digests agree."""
     found = [*_source_changes(old, new), *_exclusion_changes(old, new), *_setting_changes(old, new)]
     if old.model != new.model:
-        found.append(model_change(old.model, new.model))
+        found.append(_model_change(old.model, new.model))
     if old.package_version != new.package_version:
         found.append(f"brasshouse changed from {old.package_version} to {new.package_version}")
     return found
 
 
-def model_change(old: int, new: int) -> str:
+def _model_change(old: int, new: int) -> str:
     faults = [fault for edition, fault in _MODEL_CHANGES.items() if old < edition <= new]
     if not faults:
         return f"the model changed from edition {old} to edition {new}"

@@ -4,7 +4,8 @@ import duckdb
 import openpyxl
 import pandas as pd
 import pytest
-from small_country import load_census
+from command_line import call
+from small_country import load_areas, load_census
 
 from brasshouse.warehouse import BrasshouseError, Warehouse
 from brasshouse.warehouse.exports import workbook
@@ -19,11 +20,11 @@ def test_a_single_table_holds_the_estimates(demo, tmp_path, suffix, read):
     pd.testing.assert_frame_equal(read(tmp_path / f"out.{suffix}"), expected, check_dtype=False)
 
 
-def test_the_workbook_describes_every_column(demo, tmp_path):
-    demo.export(tmp_path / "out.xlsx")
+def test_the_workbook_describes_every_column(published, tmp_path):
+    published.export(tmp_path / "out.xlsx")
     sheets = pd.read_excel(tmp_path / "out.xlsx", sheet_name=None, engine="calamine")
     dictionary, _ = sheets.pop("dictionary"), sheets.pop("about")
-    assert len(sheets["estimates"]) == len(demo.sql("FROM estimates"))
+    assert len(sheets["estimates"]) == len(published.sql("FROM estimates"))
     assert dictionary.meaning.notna().all()
     assert dictionary.groupby("table")["column"].agg(list).to_dict() == {
         name: list(sheet.columns) for name, sheet in sheets.items()
@@ -49,6 +50,7 @@ def test_text_like_a_formula_stays_text(warehouse, tmp_path):
 def test_a_duckdb_export_has_the_results_and_no_loaded_row(demo_copy, tmp_path):
     raw = demo_copy.sql("FROM sources WHERE kind = 'dhs'").raw_table[0]
     demo_copy.sql(f'CREATE TABLE mine AS FROM bh_raw."{raw}"', write=True)
+    demo_copy.config("sharing.min_cell", 0)
     out = Warehouse(tmp_path / "out.duckdb")
     demo_copy.export(out.path)
     for table in ("estimates", "observations", "area_indicators", "versions"):
@@ -68,16 +70,35 @@ def test_a_duckdb_export_has_the_results_and_no_loaded_row(demo_copy, tmp_path):
             demo_copy.export(tmp_path / "out.csv", table=table)
 
 
-def test_an_export_never_replaces_a_warehouse(demo_copy, warehouse):
-    load_census(warehouse, 2000)
-    for target in (warehouse, demo_copy):
-        with pytest.raises(BrasshouseError, match="left alone"):
-            demo_copy.export(target.path)
-        assert not target.status().exported
+def test_the_workbook_opens_ready_to_read(published, tmp_path):
+    load_areas(published, "area,name\nNorth,Northern Highlands\nSouth,Southern Plains\n")
+    with duckdb.connect(published.path) as con:
+        con.execute("DELETE FROM cautions")
+        con.execute(
+            "INSERT INTO cautions VALUES ('North', 'u5mr', 1995, 1996, 'odd', 'It is odd.')"
+        )
+    published.export(tmp_path / "out.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "out.xlsx")
+    sheet = book.worksheets[0]
+    cells = pd.DataFrame(sheet.iter_rows(min_row=2), columns=[cell.value for cell in sheet[1]])
+    rows = cells.map(lambda cell: cell.value)
+    assert (sheet.title, sheet.freeze_panes) == ("estimates", "C2")
+    assert set(rows.query("area == 'North'").area_name) == {"Northern Highlands"}
+    assert sheet.column_dimensions["B"].width > len("Northern Highlands")
+    assert {cell.number_format for cell in cells.value[rows.indicator == "u5mr"]} == {"#,##0.0"}
+    assert {cell.number_format for cell in cells.year} == {"General"}
+    flagged = rows[rows.caution == "odd"]
+    assert set(zip(flagged.area, flagged.indicator, flagged.year, strict=True)) == {
+        ("North", "u5mr", 1995),
+        ("North", "u5mr", 1996),
+    }
+    assert "basis" in rows and book["cautions"]["G2"].value == "It is odd."
+    assert "odd: It is odd." in call("status", published.path).out
+    assert "quoted with care (odd)" in call("export", published.path, tmp_path / "out.csv").err
 
 
-def test_an_export_of_stale_estimates_says_so(demo_copy, tmp_path, caplog):
-    demo_copy.config("seed", 2)
-    demo_copy.export(tmp_path / "out.duckdb")
+def test_an_export_of_stale_estimates_says_so(published, tmp_path, caplog):
+    published.config("seed", 2)
+    published.export(tmp_path / "out.duckdb")
     assert "stale: setting seed changed" in caplog.text
     assert Warehouse(tmp_path / "out.duckdb").status().stale

@@ -8,7 +8,7 @@ import time
 
 import duckdb
 import pytest
-from processes import holding, run, start
+from processes import disk_full_at, holding, killed_at, run, start
 from small_country import load_census
 
 from brasshouse.warehouse import BusyError, Warehouse
@@ -19,12 +19,10 @@ pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs Unix sign
 
 
 @pytest.fixture(scope="module")
-def original(tmp_path_factory):
-    """Version 1, and a second census that it does not yet reflect."""
-    warehouse = Warehouse(tmp_path_factory.mktemp("faults") / "original.duckdb")
-    load_census(warehouse, 2000)
-    warehouse.refresh()
-    load_census(warehouse, 2010)
+def original(first_version, tmp_path_factory):
+    """Version 1, and a setting that it does not yet reflect and that needs no new fit."""
+    warehouse = Warehouse(shutil.copy(first_version, tmp_path_factory.mktemp("faults")))
+    warehouse.config("ddm.ggb_ages", "20-64")
     return warehouse
 
 
@@ -68,28 +66,31 @@ def test_a_stopped_load_leaves_no_trace(stale, original, load_persons, stop):
     assert stale.status().sources[-1]["rows_read"] == 600_000
 
 
-@pytest.mark.parametrize(("stop", "during"), [("SIGINT", "Fitting"), ("SIGKILL", "Writing the")])
-def test_a_stopped_refresh_publishes_all_or_nothing(stale, original, stop, during):
-    refresh = start("refresh", stale.path)
-    refresh.wait_for(during)
-    time.sleep(0.05)
-    refresh.process.send_signal(getattr(signal, stop))
-    assert "Traceback" not in refresh.finish().err
-    if stale.status().version == 1:
+def test_ctrl_c_during_a_fit_publishes_nothing(stale, original):
+    refresh = start("refresh", stale.path, "--force")
+    refresh.wait_for("Fitting")
+    refresh.process.send_signal(signal.SIGINT)
+    outcome = refresh.finish()
+    assert (outcome.code, "Traceback" in outcome.err) == (130, False)
+    assert contents(stale) == contents(original)
+
+
+@pytest.mark.parametrize(
+    ("module", "function", "version"),
+    [("brasshouse.warehouse.estimates.refresh", "_publish", 1),
+     ("brasshouse.warehouse.estimates.refresh", "_compute_and_publish", 2)],
+)  # fmt: skip
+def test_a_stopped_refresh_publishes_all_or_nothing(stale, original, module, function, version):
+    """It is killed when it has written every table, just before the commit and just after."""
+    killed_at(module, function, "refresh", stale.path)
+    assert stale.status().version == version
+    if version == 1:
         assert contents(stale) == contents(original)
-    stale.refresh()
+    assert stale.refresh().changed == (version == 1)
     assert list(stale.sql("FROM versions ORDER BY version").version) == [1, 2]
-    assert stale.sql("FROM estimates EXCEPT FROM estimate_history").empty
-
-
-def disk_full_at(size):
-    def limit():
-        import resource
-
-        signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
-        resource.setrlimit(resource.RLIMIT_FSIZE, (size, size))
-
-    return limit
+    for table in ("estimates", "progress"):
+        query = f"FROM {table} ORDER BY ALL"
+        assert stale.sql(query, version=2).equals(stale.sql(query))
 
 
 def test_a_full_disk_during_a_load_keeps_the_last_good_state(stale, original, load_persons):
@@ -115,6 +116,7 @@ def test_two_refreshes_at_once_publish_one_version(stale):
 
 
 def test_a_fit_holds_no_lock_and_outlasts_a_busy_file(stale, monkeypatch):
+    load_census(stale, 2010)
     monkeypatch.setattr(store, "WAIT_SECONDS", 1)
     run_stages = stages.run
     with contextlib.ExitStack() as others, monkeypatch.context() as patch:

@@ -31,7 +31,7 @@ def next_format(warehouse, monkeypatch):
 
     def release(step):
         monkeypatch.setattr(
-            file_format, "MIGRATIONS", {file_format.FORMAT: lambda con: con.execute(step)}
+            file_format, "MIGRATIONS", {file_format.FORMAT: lambda con: con.execute(step) and []}
         )
         monkeypatch.setattr(file_format, "FORMAT", file_format.FORMAT + 1)
 

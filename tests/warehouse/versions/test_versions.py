@@ -1,28 +1,14 @@
 import json
-import shutil
 
 import pandas as pd
 import pytest
 from processes import holding, start
 from small_country import load_census, pairs
 
-from brasshouse.warehouse import BrasshouseError, Warehouse
+from brasshouse.warehouse import BrasshouseError
 from brasshouse.warehouse.estimates import stages
 
 ESTIMATES = "SELECT * EXCLUDE (version) FROM estimates ORDER BY ALL"
-
-
-@pytest.fixture(scope="module")
-def first_version(tmp_path_factory):
-    warehouse = Warehouse(tmp_path_factory.mktemp("versions") / "first.duckdb")
-    load_census(warehouse, 2000)
-    warehouse.refresh(note="first")
-    return warehouse.path
-
-
-@pytest.fixture
-def published(first_version, tmp_path):
-    return Warehouse(shutil.copy(first_version, tmp_path / "copy.duckdb"))
 
 
 def record_of(warehouse, version):

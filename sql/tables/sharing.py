@@ -1,0 +1,40 @@
+"""What is kept of each version, and what a shared copy leaves out."""
+
+from brasshouse.sql.columns import AREA, SOURCE, VERSION
+from brasshouse.sql.schema import STATE, Column, Table
+
+TABLE_NAME = Column("table_name", "VARCHAR", "Name of a table or view.")
+
+KEPT_TABLES = Table(
+    name="kept_tables",
+    schema=STATE,
+    about="One row per version and table that it keeps. Version 0 stands for the last refresh.",
+    writer="archive",
+    columns=(
+        VERSION,
+        TABLE_NAME,
+        Column("parts", "VARCHAR[]", "Checksums of the parts that hold its rows, in order."),
+    ),
+)
+
+KEPT_PARTS = Table(
+    name="kept_parts",
+    schema=STATE,
+    about="One row per distinct part of a kept table. Versions share the parts that are the same.",
+    writer="archive",
+    columns=(
+        Column("checksum", "VARCHAR", "SHA-256 of the part."),
+        Column("parquet", "BLOB", "Its rows, as a Parquet file."),
+    ),
+)
+
+WITHHELD = Table(
+    name="withheld",
+    schema=STATE,
+    about="In a shared copy, one row per table, source and area from which small cells were left "
+    "out. It does not say which cells, since that would describe the respondents.",
+    writer="archive",
+    columns=(TABLE_NAME, SOURCE, AREA, Column("rows", "BIGINT", "Rows that were left out.")),
+)
+
+TABLES = (KEPT_TABLES, KEPT_PARTS, WITHHELD)

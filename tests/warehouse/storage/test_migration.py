@@ -1,0 +1,123 @@
+"""The upgrade of the frozen files of format 1."""
+
+import sys
+
+import duckdb
+import pandas as pd
+import pytest
+from processes import disk_full_at, killed_at, run
+from released.frozen import thawed
+
+from brasshouse.warehouse import BrasshouseError, Warehouse
+from brasshouse.warehouse.storage import migration, store
+
+pytestmark = pytest.mark.slow
+on_unix = pytest.mark.skipif(sys.platform == "win32", reason="needs Unix signals and limits")
+
+
+@pytest.fixture
+def old(tmp_path):
+    return thawed("format1.duckdb", tmp_path)
+
+
+def as_format_1(warehouse, statements):
+    """Read or change the file without upgrading it."""
+    with duckdb.connect(warehouse.path) as con:
+        return con.execute(statements).df()
+
+
+def test_the_list_of_released_names_is_what_format_1_wrote(old):
+    assert set(as_format_1(old, "SHOW TABLES").name) == {*migration.FORMAT_1_NAMES, "mine"}
+
+
+def test_a_version_of_the_earlier_model_is_stale_for_that_reason_alone(old, tmp_path):
+    for warehouse in (old, thawed("format1.export.duckdb", tmp_path)):
+        (reason,) = [r for r in warehouse.status().reasons if "brasshouse changed" not in r]
+        assert "the earlier model did not learn from the registry" in reason
+
+
+def test_users_tables_views_and_indicators_keep_names_that_format_2_adds(old, tmp_path, caplog):
+    as_format_1(
+        old,
+        """CREATE TABLE Cautions AS SELECT 'mine' AS whose;
+        CREATE INDEX by_whose ON cautions (whose);
+        CREATE VIEW ranks AS SELECT whose FROM cautions;
+        CREATE VIEW siblings_by_age AS SELECT * FROM estimates;
+        INSERT INTO bh_data.indicator_values
+        SELECT 'mine', reported_area, 2000, 'nmr', 77 FROM bh_state.area_names""",
+    )
+    old.status()
+    for name in ("`cautions`", "`ranks`", "`siblings_by_age`", "`nmr`"):
+        assert name in caplog.text
+    old.refresh()
+    assert list(old.sql("FROM ranks, cautions").iloc[0]) == ["mine", "mine"]
+    assert list(old.table("ranks").columns) == ["whose"]
+    assert len(old.sql("FROM siblings_by_age")) == len(old.sql("FROM estimates"))
+    assert set(old.sql("FROM area_indicators WHERE year = 2000").nmr.dropna()) == {77}
+    ours = old.sql("FROM bh_main.ranks ORDER BY ALL")
+    old.export(tmp_path / "out.parquet", table="ranks", version=2)
+    assert len(ours) == len(pd.read_parquet(tmp_path / "out.parquet")) > 0
+    old.sql("INSERT INTO cautions VALUES ('too'); DROP VIEW ranks", write=True)
+    assert old.sql("FROM ranks ORDER BY ALL").equals(ours)
+    assert len(old.sql("FROM cautions")) == 2
+
+
+def test_the_last_version_keeps_every_table_it_had_and_says_what_it_had_not(old, tmp_path):
+    before = as_format_1(old, "FROM life_tables ORDER BY ALL")
+    assert len(before) > 0
+    old.status()
+    as_format_1(old, "DELETE FROM life_tables")  # as the next refresh will
+    pd.testing.assert_frame_equal(old.sql("FROM life_tables ORDER BY ALL", version=1), before)
+    with pytest.raises(BrasshouseError, match=r"from format 1.*not kept for it: ranks"):
+        old.export(tmp_path / "out.csv", table="ranks", version=1)
+
+
+def test_an_earlier_version_has_its_estimates_and_observations_alone(old, tmp_path, caplog):
+    as_format_1(
+        old,
+        "; ".join(
+            f"INSERT INTO {table} SELECT * REPLACE (2 AS version) FROM {table}"
+            for table in ("versions", "estimate_history", "observation_history")
+        ),
+    )
+    old.export(tmp_path / "out.duckdb", version=1)
+    assert "not kept for it" in caplog.text and "life_tables" in caplog.text
+    out = Warehouse(tmp_path / "out.duckdb")
+    assert out.sql("FROM estimates ORDER BY ALL").equals(old.sql("FROM estimates ORDER BY ALL"))
+    assert out.sql("FROM life_tables").empty and not out.sql("FROM observations").empty
+    assert len(out.status().sources) == len(old.status().sources)
+
+
+def test_tables_that_are_ahead_of_the_version_are_not_taken_for_its_own(old):
+    as_format_1(old, "UPDATE observations SET value = value + 1")  # as `refresh --no-fit` may
+    assert not old.sql("FROM progress", version=1).empty
+    with pytest.raises(BrasshouseError, match="not kept"):
+        old.sql("FROM brass_results", version=1)
+
+
+def test_thin_cells_of_an_old_export_are_withheld_when_it_is_shared_again(tmp_path):
+    export = thawed("format1.export.duckdb", tmp_path)
+    export.export(tmp_path / "out.parquet", table="brass_results")
+    shown = pd.read_parquet(tmp_path / "out.parquet").query("sex == 'both'")
+    assert export.sql("FROM brass_results").note.str.contains("too thin").any()
+    assert len(shown) and not shown.note.str.contains("too thin").any()
+
+
+def test_an_old_file_that_cannot_be_written_is_read_as_it_is(tmp_path, monkeypatch):
+    export = thawed("format1.export.duckdb", tmp_path)
+    before = export.path.read_bytes()
+    monkeypatch.setattr(store, "_is_writable", lambda _: False)
+    assert "basis" in export.sql("FROM estimates")
+    assert export.path.read_bytes() == before and list(tmp_path.iterdir()) == [export.path]
+
+
+@on_unix
+def test_a_kill_or_a_full_disk_leaves_format_1_whole(old, tmp_path):
+    before = old.path.read_bytes()
+    killed_at("brasshouse.warehouse.storage.file_format", "record", "status", old.path)
+    assert old.path.read_bytes() == before
+    outcome = run("status", old.path, preexec_fn=disk_full_at(500_000))
+    assert (outcome.code, "Is the disk full" in outcome.err) == (2, True)
+    assert old.path.read_bytes() == before and list(tmp_path.iterdir()) == [old.path]
+    assert old.sql("FROM mine").n[0] == 7
+    assert len(list(tmp_path.glob("*.bak"))) == 1

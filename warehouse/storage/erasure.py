@@ -1,0 +1,121 @@
+"""Changes that leave no trace of what they delete.
+
+DuckDB only marks deleted rows as free, and their bytes stay in the file. So the change is made in
+a copy, what is still live is copied once more, and that file takes the warehouse's name. Until
+then the warehouse is as it was; from then on no file holds the rows. A kill finds no state between.
+"""
+
+import contextlib
+import logging
+import os
+import shutil
+from collections.abc import Iterator
+from pathlib import Path
+
+import duckdb
+
+from brasshouse.sql.schema import DATA, RAW, identifier
+from brasshouse.warehouse.errors import BrasshouseError, BusyError
+from brasshouse.warehouse.storage import damage, side_files, store
+from brasshouse.warehouse.storage.database import Connection, column, scalar
+from brasshouse.warehouse.storage.file_format import copy_live_rows
+
+log = logging.getLogger("brasshouse")
+
+
+@contextlib.contextmanager
+def erasing(path: Path) -> Iterator[Connection]:
+    """As `store.writing`, but the sources that the block removes are erased, from backups too."""
+    with store.holding(path) as con, store.failures_to_write(path):
+        real = path.resolve()
+        before = _loaded(con)
+        with side_files.work_folder(real) as folder:
+            clean = folder / f"clean{real.suffix}"
+            with side_files.work_folder(clean) as inner:
+                copy_live_rows(con, changed := inner / real.name)
+                with contextlib.closing(store.open_file(changed, read_only=False)) as copy:
+                    store.prefer_our_tables(copy)
+                    copy.begin()
+                    yield copy
+                    copy.commit()
+                    gone = before - _loaded(copy)
+                    copy_live_rows(copy, clean)
+            for backup in side_files.backups(real):
+                _erase_from_backup(backup, gone, folder)
+            _replace(con, real, clean)
+    damage.vouch_for(path)
+
+
+def _loaded(con: Connection) -> set[tuple[str, str, object]]:
+    return set(con.execute("SELECT source, checksum, loaded_at FROM main.sources").fetchall())
+
+
+def _replace(con: Connection, path: Path, clean: Path) -> None:
+    """Give `clean` the name `path`, which `con` holds, and close `con`."""
+    if scalar(con, "FROM duckdb_connection_count()") > 1:  # it would go on writing to the old file
+        raise BusyError(
+            f"{path} is open in another connection of this program, so nothing has been erased or "
+            "changed. Close that connection and run this again."
+        )
+    con.execute("CHECKPOINT")  # a log of the old file must not be replayed into the new one
+    side_files.log_of(path).unlink(missing_ok=True)
+    shutil.copymode(path, clean)
+    with clean.open("rb+") as file:
+        os.fsync(file.fileno())
+    if os.name == "nt":  # an open file cannot be replaced there, by us or behind anybody's back
+        con.close()
+        clean.replace(path)
+        return
+    # Closing the old file deletes the log of its name, so no writer may have the new one till then.
+    with contextlib.closing(duckdb.connect(clean, read_only=True)):
+        clean.replace(path)
+        con.close()
+
+
+def _erase_from_backup(backup: Path, gone: set[tuple[str, str, object]], folder: Path) -> None:
+    """The backup stays in its own format, and keeps everything else."""
+    if not gone:
+        return
+    try:
+        with (
+            contextlib.closing(store.open_file(backup, read_only=False)) as con,
+            damage.reported(con, backup),
+        ):
+            side_files.clear_leftovers(backup)
+            same = {(source, checksum) for source, checksum, _ in gone}
+            sources = [source for source, checksum, _ in _loaded(con) if (source, checksum) in same]
+            if not sources:
+                return
+            log.info("Erasing %s from the backup %s too.", ", ".join(sources), backup.name)
+            with side_files.work_folder(folder / backup.name) as inner:
+                copy_live_rows(con, changed := inner / "backup.duckdb")
+                with contextlib.closing(store.open_file(changed, read_only=False)) as copy:
+                    _delete(copy, sources)
+                    copy_live_rows(copy, folder / backup.name)
+            _replace(con, backup, folder / backup.name)
+    except (BrasshouseError, duckdb.CatalogException) as error:
+        raise BrasshouseError(
+            f"The backup {backup} may hold the same rows, and they could not be erased from it, so "
+            f"the warehouse has not been changed. Delete the backup, and run this again. {error}"
+        ) from error
+
+
+def _delete(con: Connection, sources: list[str]) -> None:
+    """Delete the sources from a warehouse of any format, going by the tables that it has."""
+    tables = con.execute(
+        """SELECT schema_name, table_name FROM duckdb_columns()
+        SEMI JOIN duckdb_tables() USING (table_oid)
+        WHERE column_name = 'source' AND (schema_name = ?
+            OR (schema_name = 'main' AND table_name IN ('sources', 'set_aside', 'exclusions')))""",
+        [DATA],
+    ).fetchall()
+    for schema, name in tables:
+        con.execute(f"DELETE FROM {schema}.{identifier(name)} WHERE source IN ?", [sources])
+    unused = column(
+        con,
+        """SELECT table_name FROM duckdb_tables() WHERE schema_name = ? AND NOT EXISTS (
+            FROM sources WHERE starts_with(table_name || '_', raw_table || '_'))""",
+        RAW,
+    )
+    for name in unused:
+        con.execute(f"DROP TABLE {RAW}.{identifier(name)}")
