@@ -48,7 +48,7 @@ class Fieldwork:
                 "weight": (people["weight"] * census.coverage).round(3),
             }
         )
-        return rows.join(children).join(pd.DataFrame(assets), on="household")
+        return rows.join(children).join(pd.DataFrame(assets, homes.index), on="household")
 
     def sbh_table(self, census: Census) -> pd.DataFrame:
         """Women, children born and children dead by age group, as counted in the sample."""

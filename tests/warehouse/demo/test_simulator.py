@@ -141,3 +141,14 @@ def test_the_simulator_imports_no_estimator():
     }
     assert "numpy" in imported
     assert not [name for name in imported if "estimation" in name or "udfs" in name]
+
+
+def test_a_households_assets_go_with_its_own_members_schooling(country):
+    people = country.datasets["census_2010"].content.query("age >= 25")
+    assert people.filter(like="asset_").notna().all(axis=None)
+    pairs = people.assign(
+        assets=people.filter(like="asset_").sum(axis=1),
+        schooled=people["education"].isin(["secondary", "higher"]).astype(float),
+    )[["assets", "schooled"]]
+    within_clusters = pairs - pairs.groupby(people["cluster"]).transform("mean")
+    assert within_clusters.corr().iloc[0, 1] > 0.15
