@@ -75,7 +75,12 @@ PROGRESS = Table(
             "latest",
             "BOOLEAN",
             "True for one period of each area, indicator and sex: the ten years, or as many as are "
-            "published, that end with the last year of data.",
+            "published, that end with the last year of data. It starts and ends outside a crisis.",
+        ),
+        Column(
+            "crisis",
+            "BOOLEAN",
+            "Whether the period starts or ends in a crisis, so that its pace is not the trend's.",
         ),
     ),
 )

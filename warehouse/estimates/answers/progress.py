@@ -20,11 +20,34 @@ _FALLING = """
 SELECT DISTINCT indicator, sex FROM estimates
 WHERE indicator IN ('u5mr', 'imr', 'nmr', 'adult_mortality') ORDER BY ALL
 """
-# An area without data of its own takes the last year that any other has.
-_LAST_WITH_DATA = """
-SELECT area, coalesce(last, max(last) OVER (), published) FROM (
-    SELECT area, max(year) FILTER (NOT extrapolated) AS last, max(year) AS published
-    FROM estimates WHERE indicator = ? AND sex = ? GROUP BY area)
+# A crisis among children is reported for u5mr, and holds for the younger ages too.
+_IN_CRISIS = """EXISTS (
+    FROM cautions c WHERE code = 'crisis' AND c.area = {row}.area
+        AND (c.indicator = {row}.indicator
+            OR (c.indicator = 'u5mr' AND {row}.indicator IN ('imr', 'nmr')))
+        AND {year} BETWEEN first_year AND last_year)"""
+# The last ten years with data, lengthened where need be to start and end outside a crisis. An area
+# without data of its own ends where the others do.
+_LATEST_PERIODS = f"""
+WITH calm AS (
+    SELECT area, year, extrapolated FROM estimates e
+    WHERE indicator = ? AND sex = ? AND NOT {_IN_CRISIS.format(row="e", year="e.year")}
+), marked AS (
+    SELECT area, year, coalesce(max(year) FILTER (NOT extrapolated) OVER own,
+        max(year) FILTER (NOT extrapolated) OVER (), max(year) OVER own) AS last_data,
+        lead(year) OVER (own ORDER BY year) AS following
+    FROM calm WINDOW own AS (PARTITION BY area)
+), ended AS (
+    SELECT area, year, greatest(max(year) FILTER (year <= last_data) OVER own,
+        min(following) OVER own) AS to_year
+    FROM marked WINDOW own AS (PARTITION BY area)
+)
+SELECT area, coalesce(max(year) FILTER (year <= to_year - {LATEST_YEARS}), min(year)), to_year
+FROM ended WHERE year < to_year GROUP BY area, to_year
+"""
+_MARK_CRISES = f"""
+UPDATE progress p SET crisis = {_IN_CRISIS.format(row="p", year="p.from_year")}
+    OR {_IN_CRISIS.format(row="p", year="p.to_year")}
 """
 _MARK_EXTRAPOLATED = """
 UPDATE progress p SET extrapolated = one.extrapolated OR other.extrapolated
@@ -40,11 +63,12 @@ def run(job: Job) -> None:
         "SELECT area, indicator, year, value FROM indicators ORDER BY ALL"
     ).df()
     for indicator, sex in job.con.execute(_FALLING).fetchall():
-        last_years = dict(job.con.execute(_LAST_WITH_DATA, [indicator, sex]).fetchall())
+        found = job.con.execute(_LATEST_PERIODS, [indicator, sex]).fetchall()
+        latest = {area: (start, end) for area, start, end in found}
         for surface in blocks(job, indicator, sex, by="area"):
             if len(surface.years) < 2:
                 continue
-            rows = reductions(surface, indicator, last_years)
+            rows = reductions(surface, indicator, latest)
             if indicator in progress.SDG_TARGETS:
                 rows = with_needs(rows, surface, indicator, _births(job, surface, indicator, sex))
             insert(job.con, PROGRESS, rows.assign(indicator=indicator, sex=sex))
@@ -52,12 +76,13 @@ def run(job: Job) -> None:
                 rows = correlations(surface, loaded)
                 insert(job.con, CORRELATIONS, rows.assign(indicator=indicator))
     job.con.execute(_MARK_EXTRAPOLATED)
+    job.con.execute(_MARK_CRISES)
 
 
 def reductions(
-    surface: Surface, indicator: str, last_years: Mapping[str, int] | None = None
+    surface: Surface, indicator: str, latest_periods: Mapping[str, tuple[int, int]] | None = None
 ) -> pd.DataFrame:
-    """One row per area and period. `last_years` has the last year of each area's data."""
+    """One row per area and period. `latest_periods` adds one of its own for each area."""
     draws = _by_year(surface)
     areas = pd.DataFrame({"area": surface.areas})
     if indicator == "u5mr" and all(year in draws for year in progress.MDG4_YEARS):
@@ -66,10 +91,7 @@ def reductions(
         target = progress.SDG_TARGETS[indicator]
         areas["p_sdg"] = progress.chance_of_sdg(draws[progress.SDG_YEAR], target)
 
-    first = surface.years[np.isfinite(surface.draws[..., 0]).argmax(axis=1)]
-    last = np.array([(last_years or {}).get(area, surface.years[-1]) for area in surface.areas])
-    last = np.maximum(last, np.minimum(first + 1, surface.years[-1]))
-    latest = np.column_stack([np.maximum(last - LATEST_YEARS, first), last])
+    latest = np.array([(latest_periods or {}).get(area, (0, 0)) for area in surface.areas])
     usual = progress.periods(surface.years)
     periods = sorted({*usual, *((start, end) for start, end in latest.tolist() if start < end)})
     arr = np.stack(

@@ -11,6 +11,7 @@ from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.estimates.answers import all_answers, blocks, progress, ranks
 from brasshouse.warehouse.estimates.answers.known_before import keep_known_before
 from brasshouse.warehouse.estimates.answers.subgroup_levels import levels_to_publish, usual_name
+from brasshouse.warehouse.estimates.job.cautions import Caution, add_cautions
 from brasshouse.warehouse.estimates.refresh import prepared
 from brasshouse.warehouse.estimates.trend.publish import publish
 from brasshouse.warehouse.estimates.validate import forecasts
@@ -21,6 +22,7 @@ YEARS = np.arange(1995, 2031)
 AREAS = ["Aldara", "Brenwick", "Corvena", "national"]
 LEVELS = np.array([120.0, 60, 20, 70])  # in 2020, falling by 2% a year
 BIRTHS = 10_000
+CRISES = (2009, 2020)
 REFERENCE = """area,source,indicator,year,value
 national,UN,u5mr,2020,72
 Aldara,UN,u5mr,2020,300
@@ -64,6 +66,9 @@ def job(loaded):
         projected = np.array([[2020], [2020], [2017], [2020]]) < YEARS
         for indicator, scale in {"u5mr": 1, "nmr": 0.4, "under_five_deaths": BIRTHS / 1000}.items():
             publish(job, indicator, "both", Surface(AREAS, YEARS, scale * draws), projected)
+        add_cautions(
+            job, [Caution("Brenwick", "u5mr", year, year, "crisis", "") for year in CRISES]
+        )
         all_answers.run(job)
         yield job
 
@@ -91,6 +96,12 @@ def test_the_latest_period_sets_the_pace_achieved_beside_the_pace_needed(job):
         gap = level * (np.exp(-0.02 * steps) - (target / level) ** (steps / 10))
         averted = latest.deaths_averted[indicator, "Aldara"]
         assert averted == pytest.approx(gap.sum() * BIRTHS / 1000, 1e-4)
+
+
+def test_the_latest_period_neither_starts_nor_ends_in_a_crisis(job):
+    periods = rows(job, "FROM progress WHERE area = 'Brenwick' AND indicator = 'nmr'")
+    assert periods[periods.latest][["from_year", "to_year"]].to_numpy().tolist() == [[2008, 2019]]
+    assert periods.crisis.equals(periods.from_year.isin(CRISES) | periods.to_year.isin(CRISES))
 
 
 def test_small_blocks_of_draws_give_the_same_tables(job, monkeypatch):
