@@ -60,7 +60,7 @@ def _arrived_later(everything: pd.DataFrame, known: pd.DataFrame, before: int) -
     last = everything.groupby(keys).year.transform("max")
     is_recent = is_new & (everything.year > last - validation.SCORED_YEARS + 0.01)
     scored = (everything.year >= before) | (is_recent & (everything.kind != "registry"))
-    scored &= everything.area.isin(known.area) & (everything.value > 0)
+    scored &= everything.area.isin(known.area) & (everything.value > 0) & ~everything.in_crisis
     return everything[scored].assign(hidden=True, scored=True)
 
 
