@@ -1,5 +1,7 @@
 """Loaded tables other than birth histories, parsed but with areas still as reported."""
 
+from enum import StrEnum
+
 from brasshouse.sql.columns import (
     AGE,
     AGE_END,
@@ -142,6 +144,30 @@ DECLARED_AREAS = Table(
     ),
 )
 
+
+class Evidence(StrEnum):
+    """What in a data file shows a place's parent."""
+
+    COUNTRY = "country"  # the place is named in a column of countries, and has none
+    COLUMNS = "columns"  # a column of coarser places
+    SUMS = "sums"  # the parent's figures are the sums of its children's
+
+
+IMPLIED_AREAS = Table(
+    name="implied_areas",
+    schema=DATA,
+    about="One row per source and place whose name or parent the source's own file shows. An "
+    "areas file overrules it.",
+    writer="load",
+    columns=(
+        SOURCE,
+        REPORTED_AREA,
+        Column("name", "VARCHAR", "The name beside its code; null if there is none."),
+        Column("parent", "VARCHAR", "The place that contains it, as the file spells it."),
+        Column("evidence", "VARCHAR", "What shows it: a column of countries, columns, or sums."),
+    ),
+)
+
 BORDERS = Table(
     name="borders",
     schema=DATA,
@@ -172,6 +198,7 @@ TABLES = (
     CRISES,
     INDICATOR_VALUES,
     DECLARED_AREAS,
+    IMPLIED_AREAS,
     BORDERS,
     SET_ASIDE,
 )

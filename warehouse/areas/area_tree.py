@@ -1,5 +1,6 @@
 """The tree of areas that the areas files declare, and the area that any spelling stands for."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -9,14 +10,26 @@ from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.parsing.names import fold, listed
 
 NATIONAL = "national"
+# Brazil, with 5,570 municipalities, is the most divided country that users are known to bring.
+MAX_AREAS = 10_000
+MAX_DEPTH = 12
+_QUALIFIED = re.compile(r"(.+?) \((.+)\)")
 
 Declaration = Mapping[str, Any]  # a row of DECLARED_AREAS
+
+
+def too_many_areas(finding: str) -> BrasshouseError:
+    return BrasshouseError(
+        f"{finding}, which is more than the limit of {MAX_AREAS:,} areas in a warehouse. Read a "
+        "coarser column as the area with --map area=COLUMN, or give each part of the country a "
+        "warehouse of its own."
+    )
 
 
 def _loosest(name: str) -> str:
     """Spreadsheets strip the zeros before a code, and people split names differently."""
     folded = fold(name)
-    return str(int(folded)) if folded.isdecimal() else folded.replace(" ", "")
+    return folded.lstrip("0") or "0" if folded.isdecimal() else folded.replace(" ", "")
 
 
 _SPELLINGS: tuple[Callable[[str], str], ...] = (str.strip, fold, _loosest)
@@ -30,6 +43,8 @@ class Area:
     parent: str | None = None
     union_of: tuple[str, ...] = ()
     outline: str | None = None
+    has_declared_parent: bool = False
+    is_placed: bool = False  # whether a data file shows it to be a parent or a child
 
 
 @dataclass
@@ -38,19 +53,31 @@ class AreaTree:
     areas: dict[str, Area] = field(default_factory=dict)
     _index: dict[tuple[int, bool, str], set[str]] = field(default_factory=lambda: defaultdict(set))
 
-    def find(self, spelling: str) -> str | None:
-        """The area meant. The closest spelling wins, and a code wins over a name."""
+    def matches(self, spelling: str) -> set[str]:
+        """The areas that may be meant. The closest spelling wins, and a code wins over a name."""
         for closeness, normalise in enumerate(_SPELLINGS):
             for is_code in (True, False):
-                matches = self._index.get((closeness, is_code, normalise(spelling)), set())
-                if len(matches) > 1:
-                    raise BrasshouseError(
-                        f"The area {spelling!r} could be any of {listed(sorted(matches))}. "
-                        "Use its code in the data, or give the areas different names."
-                    )
-                if matches:
-                    return next(iter(matches))
-        return None
+                if found := self._index.get((closeness, is_code, normalise(spelling))):
+                    return found
+        return set()
+
+    def find(self, spelling: str, within: str | None = None) -> str | None:
+        """The area meant. Namesakes go by their parent: `within`, or as in `Central (Coast)`."""
+        found = self.matches(spelling)
+        if not found and (qualified := _QUALIFIED.fullmatch(spelling)):
+            found = self._inside(self.matches(qualified[1]), qualified[2])
+        if len(found) > 1 and within:
+            found = self._inside(found, within) or found
+        if len(found) > 1:
+            raise BrasshouseError(
+                f"The area {spelling!r} could be any of {listed(sorted(found))}. "
+                "Use its code in the data, or give the areas different names."
+            )
+        return next(iter(found), None)
+
+    def _inside(self, codes: set[str], parent: str) -> set[str]:
+        parents = self.matches(parent)
+        return {code for code in codes if not parents.isdisjoint(self.ancestors(code))}
 
     def call(self, spelling: str, code: str, *, is_code: bool = False) -> None:
         for closeness, normalise in enumerate(_SPELLINGS):
@@ -58,6 +85,8 @@ class AreaTree:
 
     def add(self, code: str, *, declared: bool) -> str:
         self.areas.setdefault(code, Area(code, declared))
+        if len(self.areas) > MAX_AREAS + 1:  # the root does not count
+            raise too_many_areas(f"Together, the sources name at least {len(self.areas):,} places")
         self.call(code, code, is_code=True)
         return code
 
@@ -76,7 +105,23 @@ class AreaTree:
             if parent in above:
                 raise BrasshouseError(f"The areas {listed(above)} are each other's parents.")
             above.append(parent)
+            if len(above) > MAX_DEPTH:
+                raise BrasshouseError(
+                    f"The area {code!r} has more than the limit of {MAX_DEPTH} levels above it: "
+                    f"{listed(above)}. Check the column that is read as `parent`."
+                )
         return above
+
+    def merge_into_root(self, code: str) -> None:
+        """Let the root take the place of one of its children, with its names and its children."""
+        area, root = self.areas.pop(code), self.areas[self.root]
+        root.name = root.name if root.declared else area.name or code
+        for other in self.areas.values():
+            other.parent = self.root if other.parent == code else other.parent
+        for codes in self._index.values():
+            if code in codes:
+                codes.remove(code)
+                codes.add(self.root)
 
     def leaves(self) -> dict[str, frozenset[str]]:
         """The undivided areas within each area."""
@@ -124,7 +169,7 @@ def _link(tree: AreaTree, area: Area, row: Declaration) -> None:
                 f"The area {area.code!r} is given two parents, {area.parent!r} and {parent!r}. "
                 "To change the hierarchy, load the corrected file with --replace."
             )
-        area.parent = parent
+        area.parent, area.has_declared_parent = parent, True
     if row["union_of"]:
         area.union_of = tuple(sorted({declared(member) for member in row["union_of"]}))
 

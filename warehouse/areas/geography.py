@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
@@ -10,7 +11,8 @@ import pyarrow as pa
 from brasshouse.sql import catalog
 from brasshouse.sql.schema import Table
 from brasshouse.sql.tables.areas import AREA_LEAVES, AREA_NAMES, AREAS, COVERAGE, NEIGHBOURS, ROLLUP
-from brasshouse.sql.tables.inputs import BORDERS, DECLARED_AREAS, EVENTS
+from brasshouse.sql.tables.inputs import BORDERS, DECLARED_AREAS, EVENTS, IMPLIED_AREAS
+from brasshouse.warehouse.areas import check_digits, implied
 from brasshouse.warehouse.areas.area_tree import AreaTree, declare
 from brasshouse.warehouse.areas.regions_apart import leave_out_of_totals
 from brasshouse.warehouse.areas.rollup import Extents, is_complete, totals
@@ -18,34 +20,72 @@ from brasshouse.warehouse.parsing.names import listed, nearest
 from brasshouse.warehouse.storage.database import Connection, column, insert, records
 
 UNKNOWN = ""
-MATCHED = 200  # more unknown names than this are no misspellings, and slow to compare
-NOT_COUNTS = ("observations", "reference", "crises", "indicators", "areas")
+# More unknown names than this are no misspellings. Comparing more pairs than this is slow.
+_MOST_MATCHED, _MOST_COMPARISONS = 200, 100_000
 
 # The spellings in each source, by calendar year where it has years.
 Reported = Mapping[tuple[str, int | None], Sequence[str]]
 
 
+@dataclass(frozen=True)
+class Geography:
+    tree: AreaTree
+    reported: Reported
+    borders: list[tuple[str, str]]
+    codes: dict[str, str]  # the area that each spelling stands for
+    sources: dict[str, set[str]]  # the sources that name each area
+    remarks: list[str]
+
+
 def read_tree(con: Connection) -> AreaTree:
     """The areas as they now stand, under every name that they answer to."""
-    tree = declare(records(con, f"FROM {DECLARED_AREAS.path} ORDER BY ALL"))
-    for code in column(con, f"SELECT area FROM {AREAS.path} ORDER BY area"):
-        tree.meet(code)
-    return tree
+    return _match(con, set(column(con, f"SELECT area FROM {AREAS.path}"))).tree
+
+
+def _match(con: Connection, published: set[str]) -> Geography:
+    """Build the tree from the areas files, then from what the data files imply, then the rest."""
+    reported = _reported(con)
+    borders = con.execute(f"SELECT reported_area, neighbour FROM {BORDERS.path}").fetchall()
+    spellings = {name for names in (*reported.values(), *borders) for name in names} - {UNKNOWN}
+    declared = records(con, f"FROM {DECLARED_AREAS.path} ORDER BY ALL")
+    tree = declare(declared)
+    same = check_digits.same_areas(spellings, set(tree.areas))
+    for spelling, other in same.items():
+        tree.call(spelling, tree.meet(other), is_code=True)
+
+    places = records(con, f"FROM {IMPLIED_AREAS.path} ORDER BY ALL")
+    declaring = {row["source"] for row in declared}
+    codes: dict[str, str] = {}
+    remarks: list[str] = []
+    for of_areas_files in (True, False):
+        rows = [row for row in places if (row["source"] in declaring) == of_areas_files]
+        codes |= implied.meet_places(tree, rows)
+        remarks += implied.link(tree, rows, codes)
+    # A code that has been published keeps its spelling; else the best-written spelling wins.
+    order = sorted(
+        spellings, key=lambda s: (s not in published, s.isupper(), s.islower(), s.isascii(), s)
+    )
+    codes |= {spelling: codes.get(spelling) or tree.meet(spelling) for spelling in order}
+
+    files: dict[str, set[str]] = defaultdict(set)
+    for (source, _), names in reported.items():
+        files[source].update(codes[name] for name in names if name != UNKNOWN)
+    if country := implied.whole_country(tree, places, codes, files.values()):
+        tree.merge_into_root(country)
+        codes = {name: tree.root if code == country else code for name, code in codes.items()}
+    sources: dict[str, set[str]] = defaultdict(set)
+    for source, areas in files.items():
+        for code in areas - {country}:
+            for area in (code, *(a for a in tree.ancestors(code) if tree.areas[a].is_placed)):
+                sources[area].add(source)
+    return Geography(tree, reported, borders, {s: codes[s] for s in order}, sources, remarks)
 
 
 def rebuild(con: Connection) -> list[str]:
     """Rewrite the area tables, and return what the user should know about new names."""
-    reported = _reported(con)
-    borders = con.execute(f"SELECT reported_area, neighbour FROM {BORDERS.path}").fetchall()
-    spellings = {name for names in (*reported.values(), *borders) for name in names} - {UNKNOWN}
     before = set(column(con, f"SELECT area FROM {AREAS.path}"))
-
-    tree = declare(records(con, f"FROM {DECLARED_AREAS.path} ORDER BY ALL"))
-    # A code that has been published keeps its spelling; else the best-written spelling wins.
-    order = sorted(
-        spellings, key=lambda s: (s not in before, s.isupper(), s.islower(), s.isascii(), s)
-    )
-    codes = {spelling: tree.meet(spelling) for spelling in order}
+    found = _match(con, before)
+    tree, reported, borders, codes = found.tree, found.reported, found.borders, found.codes
     extents = Extents.of(tree)
 
     _replace(con, AREAS, _area_rows(tree))
@@ -57,7 +97,7 @@ def rebuild(con: Connection) -> list[str]:
     _replace(con, NEIGHBOURS, pairs | {(b, a) for a, b in pairs})
     _write_totals(con, extents, reported, codes)
     leave_out_of_totals(con)
-    return _remarks(tree, before, reported, codes)
+    return [*found.remarks, *_remarks(tree, before, found.sources)]
 
 
 def _reported(con: Connection) -> Reported:
@@ -65,7 +105,7 @@ def _reported(con: Connection) -> Reported:
         f"SELECT DISTINCT source, {'year' if table is EVENTS else 'NULL::INTEGER'} AS year, "
         f"reported_area FROM {table.path}"
         for table in catalog.tables("load")
-        if "reported_area" in table.names
+        if "reported_area" in table.names and table is not IMPLIED_AREAS
     ]
     query = f"SELECT source, year, list(reported_area) FROM ({' UNION '.join(parts)}) GROUP BY ALL"
     return {(source, year): names for source, year, names in con.execute(query).fetchall()}
@@ -81,8 +121,9 @@ def _write_totals(
     con: Connection, extents: Extents, reported: Reported, codes: Mapping[str, str]
 ) -> None:
     microdata = dict(
-        con.execute(
-            "SELECT source, microdata FROM sources WHERE kind NOT IN ?", [NOT_COUNTS]
+        con.execute(  # the sources of counts: censuses and surveys, which have a date, and events
+            "SELECT source, microdata FROM sources "
+            f"WHERE date IS NOT NULL OR source IN (SELECT source FROM {EVENTS.path})"
         ).fetchall()
     )
     spelt: dict[tuple[str, int | None], dict[str, list[str]]] = {}
@@ -121,14 +162,8 @@ def _replace(con: Connection, table: Table, rows: Iterable[Sequence[Any]]) -> No
     )
 
 
-def _remarks(
-    tree: AreaTree, before: set[str], reported: Reported, codes: Mapping[str, str]
-) -> list[str]:
+def _remarks(tree: AreaTree, before: set[str], sources: Mapping[str, set[str]]) -> list[str]:
     """Point out undeclared areas that may be misspellings, or may overlap the known ones."""
-    sources: dict[str, set[str]] = defaultdict(set)
-    for (source, _), names in reported.items():
-        for name in set(names) - {UNKNOWN}:
-            sources[codes[name]].add(source)
     areas = [area for area in tree.areas.values() if area.code != tree.root]
 
     @cache
@@ -141,19 +176,23 @@ def _remarks(
             and own.isdisjoint(sources[other.code])
         }
 
+    above_declared = {a for area in areas if area.declared for a in tree.ancestors(area.code)}
     remarks: list[str] = []
     strangers: list[str] = []
+    matched = 0
     for area in areas:
         if area.declared:
             continue
         apart = others(frozenset(sources[area.code]), area.code not in before)
-        is_worth_matching = len(remarks) + len(strangers) < MATCHED and not area.code.isdecimal()
+        is_worth_matching = matched < _MOST_MATCHED and matched * len(apart) < _MOST_COMPARISONS
+        is_worth_matching &= bool(apart) and not area.code.isdecimal()
+        matched += is_worth_matching
         if is_worth_matching and (close := nearest(area.code, apart)):
             remarks.append(
                 f"The area {area.code!r} nearly matches {close!r}, but is kept apart. If they are "
                 "one place, load an areas file that lists one among the `aliases` of the other."
             )
-        elif apart:
+        elif apart and area.parent == tree.root and area.code not in above_declared:
             strangers.append(area.code)
     if strangers:
         remarks.append(

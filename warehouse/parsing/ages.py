@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from brasshouse.warehouse.parsing.labels import Impossible, Mark, Unreadable, is_total, is_unknown
-from brasshouse.warehouse.parsing.text import code, plain
+from brasshouse.warehouse.parsing.text import code, plain, unmarked, words
 
 MAX_AGE = 130
 NEONATAL_DAYS = 28
@@ -63,13 +63,30 @@ class Age:
         return True if after * 365 <= 31 else None
 
 
+# An open group whose label does not say where it starts, which is where the table's others end.
+ABOVE_THE_REST = Age(999, None, bare=True)
+_OPEN_WITHOUT_START = ("y open", "open ended age class")
+_COMPARISONS = {"lt": "<", "le": "<=", "ge": ">=", "gt": ">"}
+
+
+def _decoded(text: str) -> str:
+    """The codes of Eurostat and SDMX (`Y_LT1`, `Y0T4`) and WHO's `[85+]`, in plain form."""
+    if found := re.fullmatch(r"([ymd])_(lt|le|ge|gt)(\d+)", text):
+        return f"{_COMPARISONS[found[2]]}{found[3]} {found[1]}"
+    if found := re.fullmatch(r"y(\d+)t(\d+)", text):
+        return f"{found[1]}-{found[2]}"
+    return text[1:-1] if re.fullmatch(r"\[\d+(\+|-\d+)?\]", text) else text
+
+
 def parse_age(text: str) -> Age | Mark | None:
     """None for an unknown age."""
-    if is_unknown(text) or code(text) in UNKNOWN_CODES:
+    if is_unknown(text) or code(text) in UNKNOWN_CODES or text.strip() == "_U":
         return None
     if is_total(text):
         return Mark.TOTAL
-    bare = _FILLER.sub("", plain(code(text)).strip("'\"")).strip()
+    if words(text) in _OPEN_WITHOUT_START:
+        return ABOVE_THE_REST
+    bare = _FILLER.sub("", _decoded(plain(code(unmarked(text))).strip("'\""))).strip()
     bare = re.sub(r"\b(?:one|un|um|یک)\b", "1", bare)
     if age := _age(bare):
         if age.start > MAX_AGE or (age.end is not None and age.end <= age.start):
@@ -80,15 +97,15 @@ def parse_age(text: str) -> Age | Mark | None:
     if _MADE_A_DATE.fullmatch(bare):
         raise Unreadable(
             "looks like an age group that a spreadsheet turned into a date. Retype it as text, "
-            f"or say what it is, as in --set 'recode.age.{code(text)}=5-9'"
+            f"or say what it is with --set 'recode.age.{code(text)}=FROM-TO'"
         )
     if re.fullmatch(r"-\d+", bare):
         raise Impossible(
             f"is not a possible age. If it means unknown, use --set unknown.age={bare}"
         )
     raise Unreadable(
-        "is not an age such as 37, 15-19, 80+, <1 or 3 months. Correct it, or say what it is, as "
-        f"in --set 'recode.age.{code(text)}=15-19'"
+        "is not an age such as 37, 15-19, 80+, <1 or 3 months. Correct it, or say what it is "
+        f"with --set 'recode.age.{code(text)}=AGE'"
     )
 
 
@@ -111,7 +128,7 @@ def _age(text: str) -> Age | None:
         )
     if found := _RANGE.fullmatch(text) or re.fullmatch(rf"\[{_AMOUNT}, ?{_AMOUNT}\]", text):
         return _between(*found.groups())
-    if found := re.fullmatch(r"\[(\d+) ?[,;-] ?(\d+|inf)[)\[]", text):
+    if found := re.fullmatch(r"\[(\d{1,4}) ?[,;-] ?(\d{1,4}|inf)[)\[]", text):
         return Age(int(found[1]), None if found[2] == "inf" else int(found[2]))
     if found := _OPEN.fullmatch(text):
         return Age(math.floor(_years(found[1] or found[3], found[2] or found[4])), None)
@@ -155,12 +172,28 @@ def with_unit(amount: str, unit: str) -> str:
     """One text for an age whose unit stands in another column."""
     if is_unknown(amount) or code(amount) in UNKNOWN_CODES or (unit.strip() and is_unknown(unit)):
         return ""
-    if not re.fullmatch(_UNIT, name := plain(unit).replace("(s)", "").rstrip(".")):
+    if not is_unit(unit):
         raise Unreadable(
-            "has a unit that is not years, months, weeks, days, hours or minutes. Say what it is, "
-            f"as in --set 'recode.age_unit.{code(unit)}=months'"
+            "has a unit that is not years, months, weeks, days, hours or minutes. Say which it is "
+            f"with --set 'recode.age_unit.{code(unit)}=UNIT'"
         )
-    return f"{code(amount)} {name}"
+    return f"{code(unmarked(amount))} {_unit_name(unit)}"
+
+
+def _unit_name(text: str) -> str:
+    """`2. Completed months` as `months`."""
+    name = plain(unmarked(text)).replace("(s)", "").rstrip(".")
+    return re.sub(
+        r"^(\d\W+|(age |edad |idade )?(in|en|em) )?(completed )?| (old|cumplid[oa]s)$", "", name
+    )
+
+
+def is_unit(text: str) -> bool:
+    return bool(re.fullmatch(_UNIT, _unit_name(text)))
+
+
+def units_in_a_year(unit: str) -> float:
+    return 1 / _years("1", _unit_name(unit))
 
 
 def from_unit_digit(text: str, units: dict[str, str]) -> str:
@@ -169,11 +202,11 @@ def from_unit_digit(text: str, units: dict[str, str]) -> str:
     A unit may add years, as "100 + years" does.
     """
     digits = code(text).zfill(3)
-    if not (digits.isdecimal() and len(digits) == 3):
+    if not (code(text).isdecimal() and len(digits) == 3):
         return text
     if digits[0] not in units:
         raise Impossible("starts with a digit that stands for no unit of age")
     added, _, unit = units[digits[0]].rpartition("+")
-    if added and not added.strip().isdecimal():
+    if added and not (added.strip().isdecimal() and len(added) < 9):
         raise Unreadable("has a unit that is not in the form `years` or `100 + years`")
     return with_unit(str(int(digits[1:]) + int(added or 0)), unit)

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 from brasshouse.warehouse.parsing import calendars
 from brasshouse.warehouse.parsing.labels import Impossible, Mark, Unreadable, is_total, is_unknown
-from brasshouse.warehouse.parsing.text import code, plain
+from brasshouse.warehouse.parsing.text import code, plain, unmarked
 
 ORDERS = ("ymd", "dmy", "mdy")
 FIRST_YEAR, YEARS_AHEAD = 1750, 25
@@ -22,12 +22,12 @@ _MONTHS = (
     "sep set اذر قوس", "oct out okt دی جدی", "nov بهمن دلو", "dec dic dez اسفند حوت",
 )  # fmt: skip
 _TIME = re.compile(r"[ t:]\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([ap]m|z|utc|[-+]\d\d(:?\d\d)?)?$")
-_SERIAL_ZERO = dt.date(1899, 12, 30)
+SERIAL_ZERO = dt.date(1899, 12, 30)
 # From 1980 to 2064. A lower number could as well be a Stata date, which counts from 1960.
 _SERIALS = range(29_221, 60_000)
 _NOT_A_DATE = (
     "is not a date such as 2010-06-12, a month such as 2010-06, or a year. Correct it, or give "
-    "the form, as in --set date_format=%d/%m/%y"
+    "its form with --set date_format=FORM, in which %d is the day, %m the month and %y the year"
 )
 
 
@@ -110,7 +110,7 @@ def parse_period(text: str, style: DateStyle) -> Period | Mark | None:
 
 
 def _cleaned(text: str) -> str:
-    return _TIME.sub("", plain(code(text))).strip(" '")
+    return _TIME.sub("", plain(code(unmarked(text)))).strip(" '")
 
 
 def _period(text: str, style: DateStyle) -> Period:
@@ -121,7 +121,7 @@ def _period(text: str, style: DateStyle) -> Period:
     if re.fullmatch(r"\d{4}[.,]\d+", text):
         return _decimal(float(text.replace(",", ".")), style)
     if re.fullmatch(r"\d{5}(\.\d+)?", text) and int(text[:5]) in _SERIALS:
-        day = _SERIAL_ZERO + DAY * int(text[:5])
+        day = SERIAL_ZERO + DAY * int(text[:5])
         return Period(day, day + DAY)
     if period := _years(text, style) or _month(text, style) or _named_month(text, style):
         return period
@@ -163,13 +163,13 @@ def _years(text: str, style: DateStyle) -> Period | None:
     if "/" in text or (len(found[2]) == 2 and last.start == first.end):
         raise Unreadable(
             "may be one year that starts in any month, or two. Give start and end columns, or "
-            f"say what it is, as in --set 'recode.year.{text}=2014-07-01..2015-06-30'"
+            f"give its first and last day with --set 'recode.year.{text}=YYYY-MM-DD..YYYY-MM-DD'"
         )
     return replace(first, end=last.end)
 
 
 def _month(text: str, style: DateStyle) -> Period | None:
-    if ".." in text:
+    if text.count("..") == 1:
         first, last = (_period(part.strip(), style) for part in text.split("..", 1))
         if last.end <= first.start:
             raise ValueError(text)
@@ -188,10 +188,14 @@ def _named_month(text: str, style: DateStyle) -> Period | None:
     days = [int(part) for part in parts if part.isdecimal() and len(part) != 4]
     if len(names) != 1 or len(years) != 1 or len(days) > 1:
         return None
-    for month, starts in enumerate(_MONTHS, start=1):
-        if names[0].startswith(tuple(starts.split())):
-            return _span(style, years[0], month, *days)
-    return None
+    month = month_named(names[0])
+    return _span(style, years[0], month, *days) if month else None
+
+
+def month_named(word: str) -> int | None:
+    """The number of the month whose name, in lower case, starts as this word does."""
+    months = enumerate(_MONTHS, start=1)
+    return next((month for month, starts in months if word.startswith(tuple(starts.split()))), None)
 
 
 def _triples(text: str) -> dict[str, tuple[str, str, str]]:

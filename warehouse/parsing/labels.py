@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from enum import Enum
 
-from brasshouse.warehouse.parsing.text import code, plain, vocabulary, words
+from brasshouse.warehouse.parsing.text import code, plain, unmarked, vocabulary, words
 
 
 class Unreadable(ValueError):
@@ -46,26 +46,15 @@ _NOT_A_DIMENSION = re.compile(
 )
 
 MALES = vocabulary(
-    "male, males, man, men, boy, boys, masculine, masc, masculino, masculin, hombre, hombres,"
+    "mle, male, males, man, men, boy, boys, masculine, masc, masculino, masculin, hombre, hombres,"
     "varón, varones, homem, homens, homme, hommes, männlich, erkek, laki-laki, мужчины, мужской,"
     "مرد, مذکر, ذكر, ذكور, پسر, 男"
 )
 FEMALES = vocabulary(
     "female, females, woman, women, girl, girls, feminine, fem, femenino, feminino, féminin, mujer,"
     "mujeres, mulher, mulheres, femme, femmes, weiblich, kadın, perempuan, женщины, женский, زن,"
-    "مونث, أنثى, إناث, دختر, 女"
+    "fmle, مونث, أنثى, إناث, دختر, 女"
 )
-INDICATORS = {
-    "u5mr": vocabulary("u5mr, u5m, 5q0, q5, q(5), under-five mortality, under-5 mortality"),
-    "imr": vocabulary("imr, 1q0, q1, q(1), infant mortality"),
-    "nmr": vocabulary("nmr, nnmr, neonatal mortality"),
-    "adult_mortality": vocabulary("adult mortality, 45q15"),
-    "child_completeness": vocabulary("child completeness"),
-    "adult_completeness": vocabulary("adult completeness"),
-    "life_expectancy": vocabulary("life expectancy, life expectancy at birth, e0"),
-    "total_deaths": vocabulary("total deaths"),
-    "under_five_deaths": vocabulary("under-five deaths, under-5 deaths"),
-}
 _YES = vocabulary(
     "1, yes, y, true, t, si, sim, oui, ja, married, ever married, widowed, widow, divorced,"
     "separated, in union, living together, cohabiting, formerly married, currently married"
@@ -80,11 +69,15 @@ def is_unknown(text: str) -> bool:
     """Whether a cell is blank, or says in words or marks that its value is not known."""
     if re.fullmatch(r"[-.?:…_* ]*|\.[a-z]", plain(text)):
         return True
-    return not text.lstrip().startswith("#") and _NOT_A_DIMENSION.sub("", words(text)) in _UNKNOWN
+    return (
+        not text.lstrip().startswith("#")
+        and _NOT_A_DIMENSION.sub("", words(unmarked(text))) in _UNKNOWN
+    )
 
 
 def is_total(text: str) -> bool:
-    return words(text) in _TOTALS or bool(_TOTAL_PHRASE.fullmatch(words(text)))
+    said = words(unmarked(text))
+    return said in _TOTALS or bool(_TOTAL_PHRASE.fullmatch(said)) or text.strip() == "_T"
 
 
 def sex_codes(texts: Iterable[str]) -> dict[str, str | Mark | None]:
@@ -105,7 +98,7 @@ def sex_codes(texts: Iterable[str]) -> dict[str, str | Mark | None]:
 
 
 def parse_sex(text: str, codes: dict[str, str | Mark | None]) -> str | Mark | None:
-    word = words(code(text))
+    word = words(code(unmarked(text))).removeprefix("sex ")
     if is_unknown(text) or code(text) in ("-1", "-9", "-99"):
         return None
     if word in codes:
@@ -116,8 +109,8 @@ def parse_sex(text: str, codes: dict[str, str | Mark | None]) -> str | Mark | No
     if is_total(text):
         return Mark.TOTAL
     raise Unreadable(
-        "is not male (1), female (2), both or unknown. Say what it is, as in "
-        f"--set 'recode.sex.{code(text)}=female'"
+        "is not male (1), female (2), both or unknown. Say which it is with "
+        f"--set 'recode.sex.{code(text)}=SEX'"
     )
 
 
@@ -128,17 +121,15 @@ def parse_yes_no(text: str) -> bool | None:
     if word in _YES or word in _NO:
         return word in _YES
     raise Unreadable(
-        "is neither yes (1) nor no (0). Say what it is, as in "
-        f"--set 'recode.ever_married.{code(text)}=no'"
+        "is neither yes (1) nor no (0). Say which it is with "
+        f"--set 'recode.ever_married.{code(text)}=ANSWER'"
     )
+
+
+def is_yes(text: str) -> bool:
+    return words(code(text)) in _YES
 
 
 def residence(label: str) -> str:
     """`urban` or `rural` for their usual spellings; any other label as it is."""
     return _RESIDENCES.get(words(label), label)
-
-
-def indicator_named(text: str) -> str | None:
-    """The indicator that a name such as `5q0` or `Infant mortality rate` stands for."""
-    name = re.sub(r" rate$", "", words(re.sub(r"\((?!\d\)).*\)", "", text)))
-    return next((ours for ours, names in INDICATORS.items() if name in names), None)

@@ -2,8 +2,10 @@
 
 import difflib
 import re
+import shlex
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 
 # Arabic and Persian keyboards type these letters differently.
 _LETTERS = str.maketrans({"ي": "ی", "ى": "ی", "ك": "ک", "ı": "i", "ł": "l", "ø": "o", "đ": "d"})
@@ -14,6 +16,7 @@ def _is_accent(character: str) -> bool:
     return "\u0300" <= character <= "\u036f" or "\u064b" <= character <= "\u0655"
 
 
+@lru_cache(maxsize=2**16)
 def fold(name: str) -> str:
     """A name without its case, accents, punctuation and extra spaces."""
     plain = unicodedata.normalize("NFKD", name).casefold().translate(_LETTERS)
@@ -42,6 +45,11 @@ def suggestion(name: str, known: Iterable[str], plural: str) -> str:
     if close := nearest(name, names, cutoff=0.6):
         return f"Did you mean {close!r}?"
     return f"The {plural} are: {listed(names, 20)}." if names else f"There are no {plural} yet."
+
+
+def flag(option: str, name: str, value: str) -> str:
+    """A flag such as `--map age=edad`, quoted so that it can be pasted into a command."""
+    return f"--{option} {shlex.quote(f'{name}={value}')}"
 
 
 def listed(names: Iterable[str], most: int = 8) -> str:

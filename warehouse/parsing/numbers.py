@@ -5,9 +5,11 @@ import re
 from collections.abc import Iterable
 
 from brasshouse.warehouse.parsing.labels import Unreadable, is_unknown
-from brasshouse.warehouse.parsing.text import plain
+from brasshouse.warehouse.parsing.text import plain, unmarked
 
 MARKS = ".,"
+# What may follow a figure: its interval or share in brackets, or flags such as p for provisional.
+_AFTERWORD = re.compile(r"(?<=[\d:])(?: ?[(\[][-\d.,;%± ]+[)\]]| [bcdefprsu]{1,3})$")
 
 
 def _form(decimal: str) -> re.Pattern[str]:
@@ -21,7 +23,9 @@ _FORMS = {mark: _form(mark) for mark in MARKS}
 
 
 def _bare(text: str) -> str:
-    return plain(text).removesuffix("%").rstrip()
+    if text.isascii() and text.isdecimal():
+        return text
+    return _AFTERWORD.sub("", plain(unmarked(text))).removesuffix("%").rstrip()
 
 
 def possible_marks(text: str) -> str:
@@ -47,7 +51,7 @@ def parse_number(text: str, decimal: str = ".") -> float | None:
         number = float(re.sub(rf"[^-+\de{decimal}]", "", bare).replace(",", "."))
         if math.isfinite(number):
             return number
-    elif is_unknown(text):
+    elif is_unknown(text) or (bare and is_unknown(bare)):
         return None
     elif possible_marks(text):
         raise Unreadable(

@@ -10,6 +10,10 @@ _SAME_MARK = str.maketrans(
     {"٫": ".", "٬": " ", "’": "'", "ي": "ی", "ك": "ک", "\u200c": " "} | dict.fromkeys("‐‑‒–—−", "-")
 )
 
+_FOOTNOTE_MARKS = re.compile(
+    r"(?<=\S)(?: ?[*†‡¹²³⁰⁴-⁹]+\)?| ?[(\[](?:\d\d?|[a-c*])[)\]]| [a-z\d]/){1,3}$"
+)
+
 
 def tidy(text: str) -> str:
     """The same text with accents composed, spaces single and invisible marks removed."""
@@ -33,6 +37,13 @@ def plain(text: str) -> str:
 def words(text: str) -> str:
     """The plain words and numbers of a heading or label, without punctuation."""
     return " ".join(re.findall(r"[^\W_]+", plain(text)))
+
+
+def unmarked(text: str) -> str:
+    """A label or figure without the marks of footnotes after it, such as `*`, `(2)` or `a/`."""
+    text = text.strip()
+    found = _FOOTNOTE_MARKS.search(text, max(1, len(text) - 24))
+    return text[: found.start()].rstrip() if found else text
 
 
 def vocabulary(listed: str) -> frozenset[str]:

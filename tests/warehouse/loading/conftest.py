@@ -4,6 +4,7 @@ import duckdb
 import pandas as pd
 import pytest
 
+from brasshouse.warehouse.areas import hidden_totals
 from brasshouse.warehouse.areas.geography import rebuild
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.loading.load import load
@@ -36,6 +37,13 @@ class Loader:
         assert report.rows_read == report.rows_used + report.rows_set_aside
         listed = self.rows("SELECT count(*) FROM set_aside WHERE source IN ?", report.sources)
         assert listed == [(report.rows_set_aside,)]
+        return report
+
+    def settled(self, content, kind, *arguments, **keywords):
+        """Load, and match the areas too, so that the published views can be read."""
+        report = self(content, kind, *arguments, **keywords)
+        report.warnings += rebuild(self.con)
+        report.warnings += hidden_totals.check(self.con, report.sources)
         return report
 
     def refusal(self, *arguments, **keywords):

@@ -1,25 +1,24 @@
-"""The age groups of a table: where a lower bound ends, and which groups repeat others."""
+"""Where each age group of a table starts and ends, when its label gives only one of the two."""
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 import pyarrow as pa
 
 from brasshouse.warehouse.errors import BrasshouseError
+from brasshouse.warehouse.loading.columns.age_overlaps import span_name
 from brasshouse.warehouse.loading.source.kinds import Kind
-from brasshouse.warehouse.parsing.ages import Age
+from brasshouse.warehouse.parsing.ages import ABOVE_THE_REST, Age
 from brasshouse.warehouse.storage.database import Connection
 
 # Below this age, the last bound of a table that starts above zero is no open group.
 _LOWEST_OPEN = 50
-_NO_END = 999
-# In years. The first month and the days from 28 on are meant to meet, and not to overlap.
-_SLACK = 0.01
 # From this age on, a small area may well have nobody of some age.
 _SPARSE_FROM = 75
 # An area with fewer events may lack a group by chance, so it takes the bounds of all areas.
-_ENOUGH_EVENTS, _ENOUGH_BOUNDS = 1000, 10
+_ENOUGH_EVENTS, _ENOUGH_BOUNDS = 1000, 8
 
 
 def _is_abridged(bound: int) -> bool:
@@ -73,6 +72,24 @@ def bounds_of_records(ages: list[Age | None], rows: Sequence[int]) -> list[Age |
     return [Age(age.start, ends[age.start]) if age and age.bare else age for age in ages]
 
 
+def bounds_in_years(ages: list[Age | None]) -> list[Age | None]:
+    """Beside a column of units, years such as 1, 5, 10 and 15 are still the bounds of groups."""
+    years = [age for age in ages if age and not age.exact and age.end == age.start + 1]
+    if len({age.start for age in years}) < 4 or not all(_is_abridged(age.start) for age in years):
+        return ages
+    return [replace(age, bare=True) if age and age in years else age for age in ages]
+
+
+def start_open_groups(con: Connection, rows: str, period: str) -> None:
+    """An open group without a start begins where the others of its period and area end."""
+    series = f"hash(_file, reported_area, {period})"
+    con.execute(f"""
+        UPDATE {rows} SET age = its_start FROM (
+            SELECT {series} AS series, max(age_end) AS its_start FROM {rows} WHERE _aside IS NULL
+            GROUP BY 1)
+        WHERE age = {ABOVE_THE_REST.start} AND series = {series}""")
+
+
 def close_bounds(con: Connection, rows: str, kind: Kind, period: str, measure: str) -> None:
     """Give `age_end` to the bare ages of the table `rows`, by file, period and area."""
     series = f"hash(_file, {period})"
@@ -112,41 +129,6 @@ def _refuse_codes(file: str, bounds: Sequence[int]) -> None:
         )
 
 
-def set_aside_wide_groups(con: Connection, rows: str, keys: str, measure: str, reason: str) -> None:
-    """A group such as 15-49 beside the groups within it is their total. Other overlaps stop."""
-    low, high = "coalesce(_from, age)", f"coalesce(_to, age_end, {_NO_END})"
-    groups = f"""(
-        SELECT hash(_file, {keys}) AS series, {low} AS low, {high} AS high,
-            sum({measure}) AS size, min(_row) AS row, any_value(_file) AS file
-        FROM {rows} WHERE _aside IS NULL AND {low} < {high} GROUP BY ALL)"""
-    spans = sorted(con.execute(f"SELECT DISTINCT low, high FROM {groups}").fetchall())
-    if all(end <= start for (_, end), (start, _) in pairwise(spans)):
-        return
-    within = """b.series = a.series AND b.low >= a.low AND b.high <= a.high
-        AND b.high - b.low < a.high - a.low"""
-    update = f"""
-        WITH g AS {groups}, finest AS (FROM g a WHERE NOT EXISTS (FROM g b WHERE {within})),
-        wide AS (
-            SELECT a.series, a.low, a.high FROM g a JOIN finest b ON {within}
-            GROUP BY a.series, a.low, a.high, a.size
-            HAVING sum(b.high - b.low) = a.high - a.low
-                OR abs(sum(b.size) - a.size) <= 0.001 * abs(a.size))
-        UPDATE {rows} SET _aside = ? FROM wide w WHERE _aside IS NULL
-            AND w.series = hash(_file, {keys}) AND w.low = {low} AND w.high = {high}"""
-    con.execute(update, [reason])
-    clashes = f"""
-        WITH g AS {groups} SELECT a.file, a.row, a.low, a.high, b.row, b.low, b.high
-        FROM g a JOIN g b ON a.series = b.series AND (a.low, a.high) < (b.low, b.high)
-            AND b.low < a.high - (b.low > a.low)::INTEGER * {_SLACK}
-        ORDER BY a.row, b.row LIMIT 1"""
-    for file, row, start, end, other_row, *other in con.execute(clashes).fetchall():
-        raise BrasshouseError(
-            f"{file}: the ages {_name(start, end)} in row {row} and {_name(*other)} in row "
-            f"{other_row} overlap, so some people would be counted twice. Correct one, or leave it "
-            "out with --set skip.age=VALUE. Both bounds of a group count as within it."
-        )
-
-
 def first_gap(con: Connection, rows: str) -> tuple[str, str] | None:
     """An area of a population table, and ages that have no row there though older ones do."""
     found = con.execute(f"""
@@ -155,12 +137,4 @@ def first_gap(con: Connection, rows: str) -> tuple[str, str] | None:
         FROM (SELECT DISTINCT time, reported_area, sex, age, age_end FROM {rows}
             WHERE _aside IS NULL AND age IS NOT NULL AND sex IS NOT NULL)
         QUALIFY following > age_end AND age_end < {_SPARSE_FROM} ORDER BY ALL LIMIT 1""").fetchall()
-    return next(((area, _name(start, end)) for area, start, end in found), None)
-
-
-def _name(start: float, end: float) -> str:
-    if start % 1 or end % 1:
-        return f"{start * 365:.0f}-{end * 365 - 1:.0f} days"
-    if end == _NO_END:
-        return f"{start:.0f}+"
-    return f"{start:.0f}" if end == start + 1 else f"{start:.0f}-{end - 1:.0f}"
+    return next(((area, span_name(start, end)) for area, start, end in found), None)

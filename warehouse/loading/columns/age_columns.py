@@ -5,7 +5,12 @@ from collections import Counter
 from collections.abc import Sequence
 from functools import partial
 
-from brasshouse.warehouse.loading.columns.age_bounds import bounds_of_records, without_shared_bounds
+from brasshouse.warehouse.errors import BrasshouseError
+from brasshouse.warehouse.loading.columns.age_bounds import (
+    bounds_in_years,
+    bounds_of_records,
+    without_shared_bounds,
+)
 from brasshouse.warehouse.loading.columns.cells import Cells
 from brasshouse.warehouse.loading.columns.dimensions import Dimension, marked
 from brasshouse.warehouse.loading.columns.sheet import REAL, Sheet
@@ -15,6 +20,8 @@ from brasshouse.warehouse.parsing import ages
 from brasshouse.warehouse.parsing.ages import Age
 from brasshouse.warehouse.parsing.dates import DAY
 from brasshouse.warehouse.parsing.labels import Mark, Unreadable, is_total, is_unknown
+from brasshouse.warehouse.parsing.mangled_ages import restored_groups
+from brasshouse.warehouse.parsing.names import listed
 from brasshouse.warehouse.parsing.text import code, words
 
 
@@ -26,8 +33,15 @@ def read_age(sheet: Sheet, *, is_table: bool) -> Dimension:
         name: cells.texts(name, at, bool if name == "age_unit" else ages.is_age)
         for at, name in enumerate(names)
     }
+    units = sheet.recipe.age_units
+    if "age" in parts:
+        if units and "age_unit" not in parts and _is_decoded(sheet, cells):
+            units, parts["age"] = {}, _with_infants(cells, parts["age"])
+        elif units and "age_unit" in sheet.layout.constants:
+            parts["age"] = _with_infants(cells, parts["age"])
+        parts["age"] = _restored(sheet, parts["age"])
     combinations = [dict(zip(names, row, strict=True)) for row in zip(*parts.values(), strict=True)]
-    parser = partial(_parse, sheet, set(map(words, parts.get("age_unit", ()))))
+    parser = partial(_parse, sheet, units, set(map(words, parts.get("age_unit", ()))))
     parsed, impossible = cells.parse_leniently(combinations, parser, lenient=not is_table)
     if cells.rows and not any(parsed):
         raise cells.refusal({0: "gives no age, nor does any other row. Check --map age=..."})
@@ -37,7 +51,12 @@ def read_age(sheet: Sheet, *, is_table: bool) -> Dimension:
         sheet.report.notes.append(
             "Where an age group ends as the next begins, its end is not in it."
         )
+    if is_table and "age_unit" in parts:
+        known = bounds_in_years(known)
     if not is_table:
+        if ages.ABOVE_THE_REST in known:
+            problem = "does not say where it starts. Say so with --set recode.age.VALUE=AGE+"
+            raise cells.refusal({known.index(ages.ABOVE_THE_REST): problem})
         known = bounds_of_records(known, cells.rows)
         _warn_of_heap(sheet, known, cells.rows)
     columns = {"age": cells.expression([age and age.start for age in known], "INTEGER")}
@@ -50,12 +69,50 @@ def read_age(sheet: Sheet, *, is_table: bool) -> Dimension:
     if is_table:
         columns["_bare"] = cells.where([bool(age and age.bare) for age in known])
         # An amount with a coded unit is one person's age, and overlaps nobody else's.
-        last = 0 if len(names) > 1 or sheet.recipe.age_units else 1
+        has_groups = any(
+            not code(x).isdecimal() and age for x, age in zip(parts[names[0]], known, strict=True)
+        )
+        last = 0 if (len(names) > 1 or units) and not has_groups else 1
         for name, at in (("_from", 0), ("_to", last)):
             bounds = [age.exact[at] if age and age.exact else None for age in known]
             columns[name] = cells.expression(bounds, REAL)
     marks = marked(cells, parts[names[0]], parsed)
     return Dimension(columns, *marks, [(impossible, "an impossible age")])
+
+
+def _is_decoded(sheet: Sheet, cells: Cells) -> bool:
+    """Whether ages that a spec expects as a unit digit and an amount are plain years already."""
+    written = [code(text) for text in cells.written()]
+    amounts = {int(text) for text in written if text.isdecimal() and len(text) < 4} - {999}
+    if max(amounts, default=999) > ages.MAX_AGE or any(re.fullmatch(r"0\d\d", x) for x in written):
+        return False
+    if amounts <= {0}:
+        return False
+    origin = f"{sheet.name}, {cells.slots[0].origin}"
+    if not any(60 <= amount < 100 for amount in amounts):  # which no number of minutes can be
+        raise BrasshouseError(
+            f"{origin} has no value above {max(amounts)}, so it holds either plain years, or coded "
+            "minutes and hours alone. If they are years, add --set age_unit=years. If they are "
+            "codes, write each with its three digits."
+        )
+    sheet.report.warnings.append(f"{origin} holds years, and not the codes that the spec expects.")
+    return True
+
+
+def _with_infants(cells: Cells, texts: list[str]) -> list[str]:
+    """Among codes, 0 is an unknown age; among years it is an infant's."""
+    return ["0" if code(raw) == "0" else x for raw, x in zip(cells.written(), texts, strict=True)]
+
+
+def _restored(sheet: Sheet, texts: list[str]) -> list[str]:
+    groups = restored_groups(texts) if len(texts) < 500 else {}
+    if groups:
+        said = listed([f"{date} as {group}" for date, group in sorted(groups.items())])
+        sheet.report.warnings.append(
+            f"{sheet.name}: a spreadsheet has turned age groups into dates. They were read by the "
+            f"gaps that they fill: {said}."
+        )
+    return [groups.get(text, text) for text in texts]
 
 
 def _tells_neonatal(sheet: Sheet) -> bool:
@@ -66,7 +123,9 @@ def single_year_end(age: str) -> str:
     return f"({age}) + 1"
 
 
-def _parse(sheet: Sheet, units: set[str], texts: dict[str, str]) -> Age | Mark | None:
+def _parse(
+    sheet: Sheet, digits: dict[str, str], units: set[str], texts: dict[str, str]
+) -> Age | Mark | None:
     """Of columns for years, months and days, the first that is filled gives the age."""
     given = [name for name in AGES if name in texts]
     name = next((name for name in given if not is_unknown(texts[name])), given[0])
@@ -77,13 +136,13 @@ def _parse(sheet: Sheet, units: set[str], texts: dict[str, str]) -> Age | Mark |
     if "age_unit" in texts:
         if words(texts["age_unit"]) == "m" and units & {"h", "mo", "mon"} and _is_large(text):
             raise Unreadable(
-                "may be in months or minutes. Say which, as in --set recode.age_unit.m=months"
+                "may be in months or minutes. Say which with --set recode.age_unit.m=UNIT"
             )
         text = ages.with_unit(text, texts["age_unit"])
     elif name != "age" or (in_heading and len(given) == 1 and code(text).isdecimal()):
         text = ages.with_unit(text, in_heading[0] if in_heading else name.removeprefix("age_"))
-    elif sheet.recipe.age_units:
-        text = ages.from_unit_digit(text, sheet.recipe.age_units)
+    elif digits:
+        text = ages.from_unit_digit(text, digits)
     return ages.parse_age(text)
 
 

@@ -1,8 +1,9 @@
 """Parse each distinct value of a column once, and hand the results back to SQL."""
 
 import datetime as dt
+import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -11,7 +12,7 @@ import pyarrow as pa
 from brasshouse.sql.schema import literal
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.loading.columns.sheet import HEADING, REAL, WHOLE, Sheet, Slot
-from brasshouse.warehouse.loading.source.recipe import key
+from brasshouse.warehouse.loading.source.recipe import OTHER, key
 from brasshouse.warehouse.parsing.labels import Impossible, Unreadable
 from brasshouse.warehouse.readers.table import ROW, cell_text
 from brasshouse.warehouse.storage.database import records
@@ -57,17 +58,23 @@ class Cells:
         """The values after the spec's unknown codes and recodes, and the file's value labels."""
         unknown, recode = rules(self.sheet, ours)
         labels = labels_of(self.sheet, self.slots[part])
-        if not (unknown or recode or labels):
+        if not (unknown or recode or labels or self.sheet.recipe.code_and_label):
             return self.written(part)
 
         def meaning(text: str) -> str:
-            label = labels.get(key(text))
-            for name in (key(text), *([key(label)] if label else [])):
+            for name in spellings(self.sheet, text, labels):
                 if name in unknown or name in recode:
                     return recode.get(name, "unknown")
+            if OTHER in recode and text.strip():
+                return recode[OTHER]
+            if pair := _code_and_label(self.sheet, text):
+                return pair[1]
+            label = labels.get(key(text))
             return label if label and takes_label(label) else text
 
-        return [meaning(text) for text in self.written(part)]
+        written = self.written(part)
+        meanings = {text: meaning(text) for text in set(written)}
+        return [meanings[text] for text in written]
 
     def parse(self, texts: Iterable[Any], parser: Callable[[Any], T]) -> list[T]:
         return self.parse_leniently(texts, parser, lenient=False)[0]  # type: ignore[return-value]
@@ -158,6 +165,17 @@ def rules(sheet: Sheet, ours: str) -> tuple[frozenset[str], dict[str, str]]:
     unknown = [codes for name, codes in recipe.unknown.items() if key(name) in names]
     recodes = [codes for name, codes in recipe.recode.items() if key(name) in names]
     return frozenset().union(*unknown), {old: new for r in recodes for old, new in r.items()}
+
+
+def spellings(sheet: Sheet, text: str, labels: Mapping[str, str]) -> list[str]:
+    """The forms by which a rule may name a value: as it is written, as a code, or by its label."""
+    label = labels.get(key(text))
+    return list(map(key, [text, *([label] if label else []), *_code_and_label(sheet, text)]))
+
+
+def _code_and_label(sheet: Sheet, text: str) -> tuple[str, ...]:
+    found = sheet.recipe.code_and_label and re.fullmatch(r"([\w.-]+): ?(\S.*)", text.strip())
+    return found.groups() if found else ()
 
 
 def labels_of(sheet: Sheet, slot: Slot) -> dict[str, str]:

@@ -1,13 +1,17 @@
 """Read a file's numeric columns, all under one decimal mark."""
 
+import re
 from collections.abc import Mapping, Sequence
 from functools import partial
 
 from brasshouse.warehouse.loading.columns.cells import Cells, labels_of, rules
 from brasshouse.warehouse.loading.columns.sheet import REAL, TEXT, Sheet, Slot
+from brasshouse.warehouse.loading.source.recipe import key
 from brasshouse.warehouse.parsing import numbers
 from brasshouse.warehouse.parsing.labels import Unreadable, is_unknown
-from brasshouse.warehouse.parsing.text import plain
+from brasshouse.warehouse.parsing.text import plain, vocabulary, words
+
+_NONE = vocabulary("none, no children, no child, zero, nil, ninguno, ninguna, nenhum, aucun")
 
 
 def read_figures(
@@ -20,7 +24,14 @@ def read_figures(
     parsed: dict[tuple[str, Slot], tuple[Cells, list[str]]] = {}
     for ours in names:
         for slot in sheet.ours[ours]:
-            if slot.type == TEXT or rules(sheet, ours)[1]:
+            if has_numbers_as_labels(sheet, slot):
+                cells = Cells.of(sheet, [slot])
+                parsed[ours, slot] = cells, list(map(_in_label, cells.texts(ours)))
+                _refuse_unlabelled(cells, ours)
+                sheet.report.notes.append(
+                    f"The numbers in {slot.origin} were taken from its labels, and not its codes."
+                )
+            elif slot.type == TEXT or rules(sheet, ours)[1]:
                 cells = Cells.of(sheet, [slot])
                 parsed[ours, slot] = cells, cells.texts(ours, takes_label=is_unknown)
     written = {place: texts for place, (_, texts) in parsed.items() if place[1].type == TEXT}
@@ -38,6 +49,33 @@ def read_figures(
         return cells.expression(cells.parse(texts, parser), REAL)
 
     return {ours: " + ".join(figure(ours, slot) for slot in sheet.ours[ours]) for ours in names}
+
+
+def _in_label(label: str) -> str:
+    """The number in a label such as `3`, `2 children`, `10 or more` or `None`."""
+    if words(label) in _NONE:
+        return "0"
+    found = re.fullmatch(r"(\d+) ?(?:\+|[^\d]{3,})", plain(label))
+    return found[1] if found else label
+
+
+def has_numbers_as_labels(sheet: Sheet, slot: Slot) -> bool:
+    """Whether a column holds codes whose labels are the real numbers, as Stata's `encode` makes."""
+    labels = {code: _in_label(text) for code, text in labels_of(sheet, slot).items()}
+    known = {code: text for code, text in labels.items() if not is_unknown(text)}
+    figures = {code: text for code, text in known.items() if numbers.possible_marks(text)}
+    differ = [code for code, text in figures.items() if key(text) != code]
+    return 2 * len(figures) > len(known) and 2 * len(differ) >= len(figures) > 1
+
+
+def _refuse_unlabelled(cells: Cells, ours: str) -> None:
+    unknown, recode = rules(cells.sheet, ours)
+    told = {"", *labels_of(cells.sheet, cells.slots[0]), *unknown, *recode}
+    if bare := [at for at, text in enumerate(cells.written()) if key(text) not in told]:
+        problem = (
+            "has no label, though the other codes are labelled with the numbers they stand for"
+        )
+        raise cells.refusal(dict.fromkeys(bare, problem))
 
 
 def _number(text: str, mark: str, *, is_count: bool, signed: bool) -> float | None:

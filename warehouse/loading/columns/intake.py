@@ -1,54 +1,34 @@
 """Open each file of a load as a sheet: mapped, landed and filtered."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 from brasshouse.warehouse.errors import BrasshouseError
-from brasshouse.warehouse.loading.columns.cells import Cells, labels_of
-from brasshouse.warehouse.loading.columns.mapping import Layout, find_column, lay_out
+from brasshouse.warehouse.loading.columns.cells import Cells, labels_of, spellings
+from brasshouse.warehouse.loading.columns.layout import Layout, columns_like
+from brasshouse.warehouse.loading.columns.mapping import filtered_columns, lay_out
 from brasshouse.warehouse.loading.columns.sections import read_sections
 from brasshouse.warehouse.loading.columns.sheet import Sheet, Slot, open_sheet
 from brasshouse.warehouse.loading.columns.stacked import unstack
 from brasshouse.warehouse.loading.source.kinds import KINDS
 from brasshouse.warehouse.loading.source.landing import Raw, land
-from brasshouse.warehouse.loading.source.recipe import Recipe, key, recipe_for, shipped_specs
-from brasshouse.warehouse.loading.source.request import LoadReport, LoadRequest
+from brasshouse.warehouse.loading.source.recipe import Recipe
+from brasshouse.warehouse.loading.source.request import LoadReport
 from brasshouse.warehouse.loading.source.upload import Upload
 from brasshouse.warehouse.parsing.names import listed
-from brasshouse.warehouse.parsing.text import words
 from brasshouse.warehouse.readers.table import FileTable
 from brasshouse.warehouse.storage.database import Connection
 
 FILTERED = "left out by the filter on "
 # A table of counts lands whole up to this width, since any column may divide its rows.
 _MOST_COLUMNS = 60
+# Codes keep their leading zeros, and counts their separators of thousands.
+_TEXTS = ("area", "within", "count", "women")
 # Lands a layout's wanted columns, some of them as text, without keeping the rows.
 Counting = Callable[[Upload, Layout, list[str], list[str]], Raw]
 
 
-def open_tables(upload: Upload) -> list[FileTable]:
-    mapped = {words(name) for names in upload.recipe.map.values() for name in names}
-    return upload.tables(lambda text: words(text) in mapped or KINDS[upload.kind].is_heading(text))
-
-
-def with_shipped_spec(
-    upload: Upload, request: LoadRequest, table: FileTable, report: LoadReport
-) -> Upload:
-    """A built-in spec applies by itself to a file with the columns that it is known by."""
-    for name, spec in shipped_specs().items() if request.spec is None else ():
-        if spec["kind"] == upload.kind and all(find_column(table, c) for c in spec["recognise"]):
-            report.notes.append(
-                f"The columns are those of the built-in spec {name}, which was used."
-            )
-            return replace(upload, recipe=recipe_for(replace(request, spec=spec)))
-    return upload
-
-
 def is_table(layout: Layout) -> bool:
-    """Whether a row is a group of people, and not one person or event."""
-    if "count" in layout.kind.columns:
-        return "count" in layout and "count" not in layout.constants
-    return True
+    return layout.is_table
 
 
 def open_sheets(
@@ -63,14 +43,14 @@ def open_sheets(
     sheets: list[Sheet] = []
     for layout in layouts:
         _check_rules(layout, recipe)
-        texts = [n for ours in ("area", "count", "women") for n in layout.columns.get(ours, ())]
+        texts = [name for ours in _TEXTS for name in layout.columns.get(ours, ())]
         first = sheets[0].raw if sheets else None
         wanted = _wanted(layout, recipe)
         if counting:
             raw = counting(upload, layout, wanted, texts)
         else:
             raw = land(con, layout.table, wanted, texts, beside=first)
-        fills = is_table(layout) and not layout.kind.declares_areas
+        fills = layout.is_table and not layout.kind.declares_areas
         sheets.append(open_sheet(con, layout, recipe, report, raw, is_table=fills))
         apply_filters(sheets[-1])
         if fills:
@@ -78,15 +58,19 @@ def open_sheets(
         if layout.kind.groups_women:
             unstack(sheets[-1])
         report.columns |= layout.described()
-        report.notes += layout.table.notes
-        report.warnings += layout.table.warnings
-        filtered = _filtered(layout, recipe)
-        unread = [name for name in layout.unread if name not in filtered]
-        if filtered:
-            report.notes.append(f"Rows were filtered on {listed(sorted(filtered))}.")
-        if unread and not layout.kind.takes_any_column:
-            report.notes.append(f"Columns that were not read: {listed(unread, 15)}.")
+        _report_reading(layout, recipe, report)
     return sheets
+
+
+def _report_reading(layout: Layout, recipe: Recipe, report: LoadReport) -> None:
+    report.notes += [*layout.table.notes, *layout.notes]
+    report.warnings += [*layout.table.warnings, *layout.warnings]
+    filtered = filtered_columns(layout, recipe) | {*layout.skips}
+    unread = [name for name in layout.unread if name not in filtered]
+    if filtered:
+        report.notes.append(f"Rows were filtered on {listed(sorted(filtered))}.")
+    if unread and not layout.kind.takes_any_column:
+        report.notes.append(f"Columns that were not read: {listed(unread, 60)}.")
 
 
 def _check_rules(layout: Layout, recipe: Recipe) -> None:
@@ -95,44 +79,51 @@ def _check_rules(layout: Layout, recipe: Recipe) -> None:
     for section, rules in (sections | {"skip": recipe.skip}).items():
         for name in rules:
             is_ours = section in ("unknown", "recode") and name in layout.kind.columns
-            if not (is_ours or name in layout or find_column(layout.table, name)):
+            is_there = is_ours or name in layout or columns_like(layout.table, name)
+            if not (is_there or name in recipe.optional_rules):
                 raise BrasshouseError(
                     f"{section}.{name}: {layout.table.name} has no column {name!r}. Its columns "
                     f"are: {listed(layout.table.columns, 60)}."
                 )
 
 
-def _filtered(layout: Layout, recipe: Recipe) -> set[str]:
-    return {find_column(layout.table, name) or name for name in (*recipe.keep, *recipe.skip)}
-
-
 def _wanted(layout: Layout, recipe: Recipe) -> list[str]:
-    table = layout.table
-    if layout.kind.takes_any_column or (
-        len(table.columns) <= _MOST_COLUMNS and is_table(layout) and not layout.kind.lists_persons
+    """The columns to land. Of a large file of records, those that nothing reads stay behind."""
+    table, kind = layout.table, layout.kind
+    if kind.takes_any_column or (
+        len(table.columns) <= _MOST_COLUMNS and layout.is_table and not kind.lists_persons
     ):
         return list(table.columns)
-    left = set(layout.unread) - _filtered(layout, recipe) if table.large else set()
+    left = set(layout.unread) - filtered_columns(layout, recipe) if table.large else set()
     return [name for name in table.columns if name not in left] or [table.columns[0]]
 
 
 def apply_filters(sheet: Sheet) -> None:
+    """Leave out the rows that the recipe does not keep, and those found to count something else."""
     for rules, keeps in ((sheet.recipe.keep, True), (sheet.recipe.skip, False)):
-        for name, wanted in rules.items():
-            cells = Cells.of(sheet, [slot := _slot(sheet, name)])
-            labels = labels_of(sheet, slot)
-            matches = [
-                key(text) in wanted or key(labels.get(key(text), text)) in wanted
-                for text in cells.written()
-            ]
-            if keeps and not any(matches):
-                raise BrasshouseError(
-                    f"keep.{name} leaves no row of {sheet.name}. The column has the values "
-                    f"{listed(cells.written(), 20)}."
-                )
-            sheet.filters.append((cells.where([m != keeps for m in matches]), FILTERED + name))
+        for name, values in rules.items():
+            if slot := _slot(sheet, name):
+                _filter(sheet, slot, values, FILTERED + name, keep=name if keeps else None)
+    for heading, (values, reason) in sheet.layout.skips.items():
+        if heading in sheet.theirs:
+            _filter(sheet, sheet.theirs[heading], values, reason)
 
 
-def _slot(sheet: Sheet, name: str) -> Slot:
-    theirs = find_column(sheet.layout.table, name)
-    return sheet.theirs[theirs] if theirs else sheet.ours[name][0]
+def _filter(
+    sheet: Sheet, slot: Slot, values: frozenset[str], reason: str, keep: str | None = None
+) -> None:
+    cells, labels = Cells.of(sheet, [slot]), labels_of(sheet, slot)
+    matches = [not values.isdisjoint(spellings(sheet, text, labels)) for text in cells.written()]
+    if keep and not any(matches):
+        raise BrasshouseError(
+            f"keep.{keep} leaves no row of {sheet.name}. The column has the values "
+            f"{listed(cells.written(), 20)}."
+        )
+    sheet.filters.append((cells.where([match != bool(keep) for match in matches]), reason))
+
+
+def _slot(sheet: Sheet, name: str) -> Slot | None:
+    """None for a column that a publisher's spec names, and this file lacks."""
+    if theirs := columns_like(sheet.layout.table, name):
+        return sheet.theirs[theirs[0]]
+    return sheet.ours[name][0] if name in sheet.ours else None

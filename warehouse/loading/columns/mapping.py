@@ -1,18 +1,21 @@
 """Decide which of a file's columns is which of ours."""
 
-import shlex
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from difflib import SequenceMatcher
-from fnmatch import fnmatchcase
+from collections.abc import Sequence, Set
 
 from brasshouse.warehouse.errors import BrasshouseError
-from brasshouse.warehouse.loading.columns import wide
+from brasshouse.warehouse.loading.columns import discovery, wide
+from brasshouse.warehouse.loading.columns.layout import Layout as Layout
+from brasshouse.warehouse.loading.columns.layout import columns_like
+from brasshouse.warehouse.loading.columns.layout import find_column as find_column
+from brasshouse.warehouse.loading.columns.place_levels import find_places
+from brasshouse.warehouse.loading.columns.suitability import could_be
+from brasshouse.warehouse.loading.columns.weights import find_weight
 from brasshouse.warehouse.loading.source.headings import plain_heading
-from brasshouse.warehouse.loading.source.kinds import CHILDREN, Kind, Timing
+from brasshouse.warehouse.loading.source.kinds import CHILDREN, PLACE_COLUMNS, Kind, Timing
 from brasshouse.warehouse.loading.source.recipe import OPTIONS, Recipe
-from brasshouse.warehouse.parsing.names import listed, nearest, suggestion
-from brasshouse.warehouse.parsing.text import tidy, words
+from brasshouse.warehouse.parsing.ages import is_unit
+from brasshouse.warehouse.parsing.names import flag, listed, nearest, suggestion
+from brasshouse.warehouse.parsing.numbers import possible_marks
 from brasshouse.warehouse.readers.grid import is_in_thousands
 from brasshouse.warehouse.readers.table import FileTable
 
@@ -30,101 +33,66 @@ _FOR_AGE = ("birth_date", "age_months", "age_days")
 _RESERVED = ("reported_area", "age_end", "women", "total", "time", "household_education")
 
 
-@dataclass
-class Layout:
-    """Where each of our columns comes from. Several of the file's may make up one."""
-
-    kind: Kind
-    table: FileTable
-    columns: dict[str, tuple[str, ...]] = field(default_factory=dict)
-    constants: dict[str, str] = field(default_factory=dict)
-    across: wide.Across | None = None
-    by: list[str] = field(default_factory=list)
-
-    def __contains__(self, name: str) -> bool:
-        from_headings = self.across.gives if self.across else ()
-        return name in self.columns or name in self.constants or name in from_headings
-
-    @property
-    def unread(self) -> list[str]:
-        read = {name for names in self.columns.values() for name in names}
-        read.update(self.across.cells if self.across else ())
-        return [name for name in self.table.columns if name not in read]
-
-    def described(self) -> dict[str, str]:
-        described = {ours: " + ".join(theirs) for ours, theirs in self.columns.items()}
-        if self.across:
-            described |= dict.fromkeys(self.across.gives, "(the column headings)")
-            described[self.across.value] = listed(self.across.cells, 4)
-        return described | {ours: f"(set to {text})" for ours, text in self.constants.items()}
-
-    def missing(self, ours: str, advice: str = "", guess: str | None = None) -> BrasshouseError:
-        guess = guess or _likeliest({ours, *self.kind.synonyms(ours)}, self.unread)
-        return BrasshouseError(
-            f"{self.table.name} has no column for {ours}. Its columns are: "
-            f"{listed(self.table.columns, 60)}. Name the right one, as in --map "
-            f"{shlex.quote(f'{ours}={guess}')}{advice}."
-        )
-
-
-def _likeliest(names: set[str], columns: Sequence[str]) -> str:
-    """The column whose heading holds one of these names, or is most like one."""
-
-    def likeness(column: str) -> float:
-        heading = plain_heading(column)
-        return max(
-            SequenceMatcher(None, name, heading).ratio()
-            + (len(name) > 1 and f" {name}" in f" {heading}")
-            for name in names
-        )
-
-    best = max(columns[:500], key=likeness, default=None)
-    return best if best and likeness(best) >= 0.7 else "THEIR_NAME"
-
-
-def find_column(table: FileTable, name: str) -> str | None:
-    """The file's column of this name, in any case or punctuation."""
-    for spell in (tidy, str.casefold, words):
-        found = [column for column in table.columns if spell(column) == spell(name)]
-        if len(found) == 1 and spell(name):
-            return found[0]
-    return None
-
-
 def lay_out(kind: Kind, table: FileTable, recipe: Recipe) -> Layout:
+    """What the user has mapped comes first, then the usual headings, then what the values show."""
     _check_names(kind, recipe)
     layout = Layout(kind, table, constants=dict(recipe.set))
     for ours, candidates in recipe.map.items():
         if theirs := _mapped(layout, ours, candidates, optional=ours in recipe.optional):
             layout.columns[ours] = theirs
     closed = {ours for ours, candidates in recipe.map.items() if not candidates}
-    for exact in (True, False):
-        for ours, outranked in _OUTRANKS.items():
-            closed.update(outranked if ours in layout else ())
-        for ours in sorted(kind.columns, key=lambda name: name not in ("start", "date")):
-            if ours not in layout and ours not in closed:
-                _recognise(kind, layout, ours, exact=exact)
+    _recognise_headings(layout, closed)
     _drop_outranked(layout, recipe)
     _add_own_names(kind, layout, recipe)
+    if "area" not in layout and "area" not in closed:
+        find_places(layout, closed)
+    if kind.declares_areas and "name" not in layout and "name" not in closed:
+        _recognise(layout, "name", {"name"} | kind.synonyms("name"))
+    discovery.find_columns(layout, closed)
     if kind.groups_women and "age" not in layout and "women" not in layout:
         layout.across = wide.find(kind, table.name, layout.unread, {"age"}, "women")
     elif kind.measure and not kind.has_children:
         _spread(kind, layout, recipe)
     _require(kind, layout, recipe)
+    if "weight" in kind.columns and "weight" not in layout and "weight" not in closed:
+        find_weight(layout)
+    discovery.find_other_rows(layout, recipe, filtered_columns(layout, recipe))
     return layout
+
+
+def filtered_columns(layout: Layout, recipe: Recipe) -> set[str]:
+    """The file's columns by which the recipe keeps or skips rows."""
+    names = (*recipe.keep, *recipe.skip)
+    return {found for name in names for found in columns_like(layout.table, name)[:1]}
+
+
+def _recognise_headings(layout: Layout, closed: set[str]) -> None:
+    """Our own names outrank other usual ones. Places and weights take more than a heading."""
+    kind = layout.kind
+    apart = {"area", "weight", *(["name"] if kind.declares_areas else [])}
+    apart.update(ours for ours, names in kind.headings.items() if not names)
+    periods = {"start", "end"} if kind.timing is Timing.YEAR else set()  # if there is no year
+    for wanted in ({*kind.columns} - apart - periods, periods & {*kind.columns}):
+        for exact in (True, False):
+            for ours, outranked in _OUTRANKS.items():
+                closed.update(outranked if ours in layout else ())
+            for ours in sorted(kind.columns, key=lambda name: name not in ("start", "date")):
+                if ours in wanted and ours not in layout and ours not in closed:
+                    names = {plain_heading(ours)} if exact else kind.synonyms(ours)
+                    _recognise(layout, ours, names)
 
 
 def _check_names(kind: Kind, recipe: Recipe) -> None:
     if recipe.by and not kind.has_children:
         raise BrasshouseError(f"--by divides women into subgroups; a {kind.name} file has none.")
-    known = (*kind.columns, *recipe.by)
-    for flag, names in (("--map", recipe.map), ("--set", recipe.set)):
+    known = (*kind.columns, *recipe.by, *PLACE_COLUMNS)
+    for option, names in (("--map", recipe.map), ("--set", recipe.set)):
         for name in names:
             is_own = kind.takes_any_column or (kind.lists_persons and name.startswith(ASSET))
-            if name not in known and not (is_own and flag == "--map"):
-                choices = known if flag == "--map" else (*known, *OPTIONS)
+            if name not in known and not (is_own and option == "--map"):
+                choices = known if option == "--map" else (*known, *OPTIONS)
                 raise BrasshouseError(
-                    f"{flag} {name}=...: a {kind.name} file has no column {name!r}; our name "
+                    f"{option} {name}=...: a {kind.name} file has no column {name!r}; our name "
                     f"stands before the = sign. {suggestion(name, choices, 'names')}"
                 )
 
@@ -133,7 +101,10 @@ def _mapped(
     layout: Layout, ours: str, candidates: Sequence[str], *, optional: bool
 ) -> tuple[str, ...]:
     for candidate in candidates:
-        if optional and (like := _like(layout.table, candidate)):
+        if optional and (like := columns_like(layout.table, candidate)):
+            if ours == "area" and len(like) > 1:  # a column for each census, blank in the others
+                layout.either.add(ours)
+                return tuple(like)
             return (like[0],)
         whole = find_column(layout.table, candidate)
         parts = [whole] if whole else [find_column(layout.table, p) for p in candidate.split("+")]
@@ -141,32 +112,35 @@ def _mapped(
             return tuple(filter(None, parts))
     if candidates and not optional:
         close = nearest(candidates[0], layout.table.columns, 0.6)
+        close = close if close and could_be(ours, close, layout.sample) else None
         raise BrasshouseError(
             f"{layout.table.name} has no column {candidates[0]!r} to read as {ours}. Its columns "
             f"are: {listed(layout.table.columns, 60)}."
-            + (f" Did you mean --map {shlex.quote(f'{ours}={close}')}?" if close else "")
+            + (f" Did you mean {flag('map', ours, close)}?" if close else "")
         )
     return ()
 
 
-def _like(table: FileTable, pattern: str) -> list[str]:
-    return [name for name in table.columns if fnmatchcase(name.lower(), pattern.lower())]
-
-
-def _recognise(kind: Kind, layout: Layout, ours: str, *, exact: bool) -> None:
-    names = {plain_heading(ours)} if exact else kind.synonyms(ours)
-    if ours in kind.headings and not kind.headings[ours]:  # it is read only where it is mapped
-        return
+def _recognise(layout: Layout, ours: str, names: Set[str]) -> None:
     found = [column for column in layout.unread if plain_heading(column) in names]
-    if ours == "area" and len({plain_heading(c).split()[0] for c in found}) == 1:
-        found = [c for c in found if plain_heading(c).endswith((" code", " id"))] or found
+    found = [
+        c for c in found if plain_heading(c) == plain_heading(ours) or _may_hold(layout, ours, c)
+    ]
     if len(found) > 1:
-        raise BrasshouseError(
-            f"{layout.table.name} has several columns that could be {ours}: {listed(found)}. "
-            f"Choose one, as in --map {shlex.quote(f'{ours}={found[0]}')}."
-        )
+        found = [column for column in found if could_be(ours, column, layout.sample)] or found
+    if len(found) > 1:
+        raise layout.several(ours, found)
     if found:
         layout.columns[ours] = (found[0],)
+
+
+def _may_hold(layout: Layout, ours: str, column: str) -> bool:
+    """`freq` may be annual or monthly, and `age type` reported or estimated."""
+    if ours not in ("count", "age_unit") or not (values := layout.sample.distinct(column)):
+        return True
+    if ours == "count":
+        return any(map(possible_marks, values))
+    return any(len(value) < 3 or is_unit(value) for value in values)
 
 
 def _drop_outranked(layout: Layout, recipe: Recipe) -> None:
@@ -193,7 +167,7 @@ def _add_own_names(kind: Kind, layout: Layout, recipe: Recipe) -> None:
         if name.lower() in (*kind.columns, *_RESERVED) or name.startswith("_"):
             raise BrasshouseError(
                 f"--by cannot take {name!r}, which has a meaning of its own here. Give the "
-                f"subgroup another name, as in --map {shlex.quote(f'group={name}')} --by group."
+                f"subgroup another name, as in {flag('map', 'group', name)} --by group."
             )
         if name not in layout:
             layout.columns[name] = _mapped(layout, name, [name], optional=False)
@@ -203,7 +177,9 @@ def _add_own_names(kind: Kind, layout: Layout, recipe: Recipe) -> None:
 def _spread(kind: Kind, layout: Layout, recipe: Recipe) -> None:
     """Sexes, ages, years or indicators may stand across the columns."""
     value = kind.measure or ""
-    if value in recipe.map or value in layout.constants:
+    if recipe.across:
+        layout.across = wide.as_specified(layout.table.columns, recipe.across, value)
+    if layout.across or value in layout.constants or (value in recipe.map and value in layout):
         return
     free = {"sex", "age", "indicator"}.intersection(kind.columns)
     free = {name for name in free if name not in layout and "birth_date" not in layout}
@@ -215,6 +191,8 @@ def _spread(kind: Kind, layout: Layout, recipe: Recipe) -> None:
     totals = [name for name in layout.unread if plain_heading(name) == "total"]
     if layout.across:
         layout.columns.pop(value, None)
+        for ours in ("se", "logit_se", "lower", "upper") if len(layout.across.cells) > 1 else ():
+            layout.columns.pop(ours, None)  # one column cannot be the error of several
     elif value == "count" and value not in layout and totals:
         layout.columns[value] = (totals[0],)
 
@@ -224,13 +202,16 @@ def _require(kind: Kind, layout: Layout, recipe: Recipe) -> None:
         layout.columns["area"] = layout.columns["name"]
     for ours in kind.required:
         if ours not in layout and not (ours == "age" and any(n in layout for n in _FOR_AGE)):
-            raise layout.missing(ours, ", or --set indicator=u5mr" * (ours == "indicator"))
+            raise layout.missing(
+                ours,
+                ", or say what all rows give with --set indicator=NAME" * (ours == "indicator"),
+            )
     is_dated = recipe.date or any(name in layout for name in TIMES)
     if kind.timing is not Timing.NONE and not is_dated:
         if kind.timing is Timing.REFERENCE_DATE:
-            raise layout.missing("date", ", or give the date, as in --date 2010-06-12")
+            raise layout.missing("date", ", or give the date with --date YYYY-MM-DD")
         others = ", or date, or start and end" * (kind.timing is Timing.PERIOD)
-        raise layout.missing("year", f"{others}; or give the year, as in --set year=2010")
+        raise layout.missing("year", f"{others}; or give the year with --set year=YYYY")
     if not layout.across:
         _require_children(kind, layout)
     headings = filter(is_in_thousands, layout.table.columns)

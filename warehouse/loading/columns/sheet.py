@@ -6,11 +6,13 @@ The file's names never reach the SQL that follows: its columns go by their posit
 import re
 from dataclasses import dataclass, field
 from itertools import count
+from typing import NamedTuple
 
 import pyarrow as pa
 
 from brasshouse.sql.schema import identifier, literal
-from brasshouse.warehouse.loading.columns.mapping import Layout
+from brasshouse.sql.tables.inputs import Evidence
+from brasshouse.warehouse.loading.columns.layout import Layout
 from brasshouse.warehouse.loading.source.landing import Raw
 from brasshouse.warehouse.loading.source.recipe import Recipe
 from brasshouse.warehouse.loading.source.request import LoadReport
@@ -33,6 +35,15 @@ class Slot:
     heading: str | None = None
 
 
+class Place(NamedTuple):
+    """What a file shows of one of its places, as a row of IMPLIED_AREAS."""
+
+    reported_area: str
+    name: str | None
+    parent: str | None
+    evidence: Evidence
+
+
 @dataclass
 class Sheet:
     con: Connection
@@ -44,6 +55,7 @@ class Sheet:
     theirs: dict[str, Slot] = field(default_factory=dict)
     ours: dict[str, tuple[Slot, ...]] = field(default_factory=dict)
     filters: list[tuple[str, str]] = field(default_factory=list)  # a condition, and its reason
+    places: list[Place] = field(default_factory=list)
     date_order: str | None = None  # as one column of dates has shown it
     _joins: dict[str, str] = field(default_factory=dict)
 
@@ -116,8 +128,10 @@ def _simplified(sql: str, stored: str, *, exact: bool) -> tuple[str, str]:
 
 def _fill_down(sheet: Sheet) -> None:
     """A label that is written once above a block of blanks, as in a merged cell, holds for all."""
-    for ours in ("area", "date", "year", "sex", "residence", "source", "indicator"):
-        for slot in sheet.ours.get(ours, ()):
+    # A blank area beside coarser places means that the row is about one of those.
+    places = ("within", "within_names") if "within" in sheet.ours else ("area",)
+    for ours in (*places, "date", "year", "sex", "residence", "source", "indicator"):
+        for slot in () if ours in sheet.layout.either else sheet.ours.get(ours, ()):
             cell = f"nullif(trim({slot.sql}::VARCHAR), '')"
             is_blocks = sheet.con.execute(f"""
                 SELECT arg_min_null(cell, {ROW}) IS NOT NULL AND 2 * count(cell) <= count(*)

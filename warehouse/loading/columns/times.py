@@ -1,6 +1,7 @@
 """Read when a row's people were counted, or when its events happened."""
 
 import datetime as dt
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -8,6 +9,7 @@ from itertools import pairwise
 
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.loading.columns.cells import Cells
+from brasshouse.warehouse.loading.columns.figures import read_figures
 from brasshouse.warehouse.loading.columns.sheet import REAL, Sheet
 from brasshouse.warehouse.loading.columns.totals import TOTAL
 from brasshouse.warehouse.parsing import calendars
@@ -19,7 +21,7 @@ from brasshouse.warehouse.parsing.dates import (
     parse_period,
     style_of,
 )
-from brasshouse.warehouse.parsing.labels import Mark, is_total, is_unknown
+from brasshouse.warehouse.parsing.labels import Impossible, Mark, is_total, is_unknown
 from brasshouse.warehouse.parsing.names import listed
 from brasshouse.warehouse.parsing.text import code
 
@@ -56,15 +58,15 @@ def read_dates(sheet: Sheet, ours: str, *, lenient: bool) -> Dates:
     names = [ours, *(name for name in ("month", "day") if ours == "year" and name in sheet.ours)]
     owners = [name for name in names for _ in sheet.ours[name]]
     cells = Cells.of(sheet, [slot for name in names for slot in sheet.ours[name]])
-    parts = [cells.texts(name, at, takes_label=is_unknown) for at, name in enumerate(owners)]
+    parts = [cells.texts(name, at, takes_label=_tells_time) for at, name in enumerate(owners)]
     texts = parts[0] if len(parts) == 1 else list(map(_joined, zip(*parts, strict=True)))
     style = style_of(texts, DateStyle(sheet.recipe.calendar, sheet.recipe.date_format))
     style = replace(style, form=style.form or sheet.date_order)
     if style.form in ("dmy", "mdy"):
         sheet.date_order = style.form
-    parsed, impossible = cells.parse_leniently(
-        texts, partial(parse_period, style=style), lenient=lenient
-    )
+    is_past = not sheet.layout.kind.may_be_in_future and ours != "end"
+    parser = partial(_past_period if is_past else parse_period, style=style)
+    parsed, impossible = cells.parse_leniently(texts, parser, lenient=lenient)
     periods = [period if isinstance(period, Period) else None for period in parsed]
     if any(period and period.decimal for period in periods):  # beside 2001.5, 2010 is 2010.0
         periods = [
@@ -82,6 +84,21 @@ def read_dates(sheet: Sheet, ours: str, *, lenient: bool) -> Dates:
         (cells.where([period is None for period in parsed]), "no date"),
     ]
     return Dates(cells, periods, asides)
+
+
+def _tells_time(label: str) -> bool:
+    """Whether a code's label is the real date, year, month or day, as after Stata's `encode`."""
+    return is_unknown(label) or is_total(label) or bool(re.fullmatch(r"[-\d/.: ]+", label))
+
+
+def _past_period(text: str, style: DateStyle) -> Period | Mark | None:
+    period = parse_period(text, style)
+    if isinstance(period, Period) and period.start > dt.date.today():
+        raise Impossible(
+            "has not come yet. Correct it; or, if the row is a projection, leave it out with "
+            "--set skip.COLUMN=VALUE"
+        )
+    return period
 
 
 def _first_day(year: Period) -> Period:
@@ -103,15 +120,22 @@ def _column(sheet: Sheet) -> str | None:
 def census_time(sheet: Sheet, *, lenient: bool) -> Times:
     """`time`, in decimal years. --date stands in for a column's dates if all are near it."""
     given, ours = sheet.recipe.date, _column(sheet)
+    if given:
+        _warn_of_future(sheet, [given.year])
+        if (
+            str(sheet.recipe.written["date"]).strip().isdecimal()
+            and given.date.day == 1 == given.date.month
+        ):
+            sheet.report.warnings.append(
+                f"--date {sheet.recipe.written['date']} was read as a decimal year, which is "
+                f"{given.date}. An exact date gives better estimates."
+            )
     if ours is None:
         assert given is not None
-        if str(sheet.recipe.written["date"]).isdecimal() and given.year.is_integer():
-            sheet.report.warnings.append(
-                f"--date {given.year:.0f} was read as a decimal year, which is {given.date}. An "
-                "exact date gives better estimates."
-            )
         return Times({"time": f"'{given.year!r}'::DOUBLE"}, years=[given.year])
     dates = read_dates(sheet, ours, lenient=lenient)
+    if day := sheet.recipe.reference_day:
+        dates = replace(dates, periods=[period and _on(day, period) for period in dates.periods])
     years = sorted({period.middle.year for period in dates.periods if period})
     shown = listed([str(Moment.at(year).date) for year in years])
     origin = f"{sheet.name}, {dates.cells.slots[0].origin or 'the headings'}"
@@ -132,6 +156,7 @@ def census_time(sheet: Sheet, *, lenient: bool) -> Times:
             f"{origin} has too many dates to be those of censuses: {shown}. Ignore the column "
             f"with --map {ours}= and give the reference date with --date."
         )
+    _warn_of_future(sheet, years)
     if any(period and period.end - period.start > 300 * DAY for period in dates.periods):
         sheet.report.warnings.append(
             f"{origin} gives only years, which were read as their middle: {shown}. An exact date "
@@ -142,11 +167,39 @@ def census_time(sheet: Sheet, *, lenient: bool) -> Times:
     )
 
 
+def _on(day: tuple[int, int], period: Period) -> Period:
+    """A bare year as the day of it that a publisher means."""
+    start = dt.date(period.start.year, *day)
+    return Period(start, start + DAY) if _is_year(period) else period
+
+
+def _warn_of_future(sheet: Sheet, years: Sequence[float]) -> None:
+    future = [str(day) for year in years if (day := Moment.at(year).date) > dt.date.today()]
+    if future and sheet.layout.kind.has_counts:
+        sheet.report.warnings.append(
+            f"{sheet.name} is dated {listed(future)}, which has not come yet. It is a projection "
+            "or a mistake, but will be used as if people had been counted then."
+        )
+
+
 def rate_time(sheet: Sheet) -> Times:
-    """`time`, in decimal years. A year is kept as the number that it is."""
+    """`time`, in decimal years. A year is kept as the number that it is, and a span as its middle.
+
+    With a `window`, the figure covers that many years before the time given, as a survey's does.
+    """
+    if "start" in sheet.ours:
+        first, last = (read_dates(sheet, ours, lenient=False) for ours in ("start", "end"))
+        start = first.sql([p and Moment.on(p.start).year for p in first.periods], REAL)
+        end = last.sql([p and Moment.on(_end(p)).year for p in last.periods], REAL)
+        return Times({"time": f"({start} + {end}) / 2"}, [*first.asides, *last.asides])
     if (ours := _column(sheet)) is None:
         return census_time(sheet, lenient=False)
     dates = read_dates(sheet, ours, lenient=False)
+    if "window" in sheet.ours:
+        window = read_figures(sheet, ["window"])["window"]
+        survey = dates.sql([period and period.middle.year for period in dates.periods], REAL)
+        blank = (f"({window}) IS NULL", "no number of years that it covers")
+        return Times({"time": f"{survey} - ({window}) / 2"}, [*dates.asides, blank])
     years = [p and (float(p.start.year) if _is_year(p) else p.middle.year) for p in dates.periods]
     return Times({"time": dates.sql(years, REAL)}, dates.asides)
 

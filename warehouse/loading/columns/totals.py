@@ -9,7 +9,7 @@ from brasshouse.warehouse.storage.database import Connection, records, scalar
 
 TOTAL = "a total of other rows"
 # Published totals are often rounded, or are rounded sums of weighted counts.
-_TOLERANCE = 0.005
+TOLERANCE = 0.005
 # Identical rows with counts up to this may be separate events.
 _CHANCE = 10
 
@@ -24,27 +24,31 @@ class Counts:
     period: str
     measure: str
     dimensions: dict[str, str]  # name: its columns, in the order in which totals are taken out
+    is_signed: bool = False
 
     def keys(self, names: Sequence[str]) -> str:
         return ", ".join([self.period, *(self.dimensions[name] for name in names)])
 
+    def after(self, name: str) -> list[str]:
+        """The dimensions whose totals are taken out later than this one's."""
+        names = list(self.dimensions)
+        return names[names.index(name) + 1 :]
 
-def set_aside_totals(counts: Counts) -> None:
-    """A total goes where the rows that it adds up are there, and stays where it is all we have."""
-    names = list(counts.dimensions)
-    for position, name in enumerate(names):
-        mark = f"mark_{name}"
-        if not scalar(counts.con, f"SELECT count({mark}) FROM {counts.rows} WHERE _aside IS NULL"):
-            continue
-        _mark_unlabelled(counts, mark, counts.period)
-        if name != "area":
-            _mark_unlabelled(counts, mark, f"{counts.period}, reported_area")
-        _reconcile(counts, name, counts.keys(names[position + 1 :]))
-        same_area = "true" if name == "area" else "t.reported_area IN ('', d.reported_area)"
-        _set_aside(counts, mark, same_area, TOTAL)
-        if name == "age":  # it may be the nation under its own name, and is no unknown age
-            _set_aside(counts, mark, "t.mark_area = 'total'", TOTAL)
-            _set_aside(counts, mark, "true", "all ages together, where other areas are by age")
+
+def set_aside_totals(counts: Counts, name: str) -> None:
+    """Set aside the rows marked as totals of one dimension, wherever their parts are there too."""
+    mark = f"mark_{name}"
+    if not scalar(counts.con, f"SELECT count({mark}) FROM {counts.rows} WHERE _aside IS NULL"):
+        return
+    _mark_unlabelled(counts, mark, counts.period)
+    if name != "area":
+        _mark_unlabelled(counts, mark, f"{counts.period}, reported_area")
+    _reconcile(counts, name, counts.keys(counts.after(name)))
+    same_area = "true" if name == "area" else "t.reported_area IN ('', d.reported_area)"
+    _set_aside(counts, mark, same_area, TOTAL)
+    if name == "age":  # it may be the nation under its own name, and is no unknown age
+        _set_aside(counts, mark, "t.mark_area = 'total'", TOTAL)
+        _set_aside(counts, mark, "true", "all ages together, where other areas are by age")
 
 
 def _set_aside(counts: Counts, mark: str, condition: str, reason: str) -> None:
@@ -70,7 +74,7 @@ def _mark_unlabelled(counts: Counts, mark: str, keys: str) -> None:
     counts.con.execute(f"""
         WITH parts AS (
             SELECT hash({keys}) AS part, {blank} / {known} AS times, {known} AS size,
-                round(times) BETWEEN 1 AND 3 AND abs(times - round(times)) < {_TOLERANCE} AS adds_up
+                round(times) BETWEEN 1 AND 3 AND abs(times - round(times)) < {TOLERANCE} AS adds_up
             FROM {counts.rows} WHERE _aside IS NULL GROUP BY 1
             HAVING count(*) FILTER ({mark} IS NULL) > 1 AND times IS NOT NULL)
         UPDATE {counts.rows} SET {mark} = 'total' WHERE {mark} = 'blank' AND hash({keys}) IN (
@@ -89,8 +93,9 @@ def _reconcile(counts: Counts, name: str, keys: str) -> None:
             sum({measure}) FILTER (NOT {is_total}) AS parts,
             count(DISTINCT sex) FILTER (NOT {is_total}) AS sexes
         FROM {counts.rows} WHERE _aside IS NULL GROUP BY {keys}
-        HAVING least(abs(total - parts), abs(totals - parts), abs(totals - total - parts))
-            > {_TOLERANCE} * abs(parts) + 1
+        HAVING least(abs(total - parts), abs(totals - parts), abs(totals - total - parts),
+                abs(2 * total - parts))
+            > {TOLERANCE} * abs(parts) + 1
         ORDER BY row""",
     )
     if not misses:

@@ -12,6 +12,7 @@ from brasshouse.warehouse.loading.columns.age_columns import (
     read_age,
     single_year_end,
 )
+from brasshouse.warehouse.loading.columns.area_columns import read_area
 from brasshouse.warehouse.loading.columns.cells import Cells, labels_of, rules
 from brasshouse.warehouse.loading.columns.dimensions import Dimension
 from brasshouse.warehouse.loading.columns.figures import read_figures
@@ -93,7 +94,7 @@ def type_people(sheet: Sheet, *, is_table: bool) -> Typed:
         label = dimensions.read_label(sheet, name, sheet.ours[name], is_table=is_table)
         typed.add(f"group{position}", label, is_table=is_table)
     typed.add("sex", dimensions.read_sex(sheet, is_table=is_table), is_table=is_table)
-    typed.add("area", dimensions.read_area(sheet), is_table=is_table)
+    typed.add("area", read_area(sheet), is_table=is_table)
     typed.asides = [*when.asides, *typed.asides]
     _add_figures(typed, is_table=is_table)
     if kind.lists_persons:

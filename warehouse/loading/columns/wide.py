@@ -2,21 +2,21 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.loading.source.kinds import Kind
 from brasshouse.warehouse.parsing.ages import Age, parse_age
+from brasshouse.warehouse.parsing.indicators import indicator_named
 from brasshouse.warehouse.parsing.labels import (
     FEMALES,
     MALES,
     Unreadable,
-    indicator_named,
     is_total,
     is_unknown,
 )
-from brasshouse.warehouse.parsing.text import plain, words
+from brasshouse.warehouse.parsing.text import plain, unmarked, words
 
 _SEXES = dict.fromkeys((*MALES, "m"), "male") | dict.fromkeys((*FEMALES, "f"), "female")
 _FEWEST = {"sex": 2, "age": 2, "year": 1, "indicator": 1}
@@ -54,12 +54,29 @@ def find(
     return Across(value, cells)
 
 
+def as_specified(
+    headings: Sequence[str], across: Mapping[str, Mapping[str, str]], value: str
+) -> Across | None:
+    """The columns for which a spec says what each stands for."""
+    said = {ours: {words(h): text for h, text in texts.items()} for ours, texts in across.items()}
+    cells = {
+        heading: {ours: texts[words(heading)] for ours, texts in said.items()}
+        for heading in headings
+        if all(words(heading) in texts for texts in said.values())
+    }
+    return Across(value, cells) if cells else None
+
+
 def _said(kind: Kind, heading: str, free: set[str]) -> dict[str, str]:
     """What a heading such as `Males 15-19` or `pop_2010` says; nothing if any of it is unclear."""
-    if kind.has_rates and "indicator" in free and (name := indicator_named(heading)):
-        return {"indicator": name}
+    if kind.has_rates and "indicator" in free and (named := indicator_named(heading)):
+        return {"indicator": str(named)}
     text, said = (
-        re.sub(r"\((column \d+|number|years|[^)]*000s?|thousands)\)|\[yr\d+\]", "", plain(heading)),
+        re.sub(
+            r"\((column \d+|number|years|[^)]*000s?|thousands)\)|\[yr\d+\]",
+            "",
+            plain(unmarked(heading)),
+        ),
         {},
     )
     for name in sorted((*kind.counted, "count", "total", "number of"), key=len)[::-1]:

@@ -6,11 +6,6 @@ from functools import cache, lru_cache
 from brasshouse.warehouse.parsing.text import vocabulary, words
 
 _SYNONYMS = {
-    "area": "province, region, state, district, governorate, department, county, municipality,"
-    "division, zone, oblast, wilaya, ostan, country, location, geography, admin1, admin2, adm1,"
-    "adm2, provincia, estado, entidad, entidad federativa, departamento, municipio, distrito,"
-    "geographic area, country or area, unidade da federacao, prefecture, territory,"
-    "regiao, uf, departement, pais, pays, iso3, ref area, استان, شهرستان, ولایت, المحافظة, регион",
     "date": "census, census date, date of census, reference date, survey date, date of death,"
     "death date, dod, event date, date of event, date of occurrence, fecha, fecha de defuncion,"
     "data, data do obito, date de deces, date du deces, censo, تاریخ, تاریخ فوت, дата",
@@ -34,11 +29,8 @@ _SYNONYMS = {
     "age_months": "age in months, months, age at death months, edad meses, meses",
     "age_days": "age in days, days, age at death days, edad dias, dias",
     "age_unit": "age units, ageunit, unit of age, age type, unidad de edad, unidad edad, واحد سن",
-    "sampling_weight": "wt, wgt, weights, svy wt, perwt, pweight, person weight, sample weight,"
-    "sampling weight, survey weight, factor, expansion factor, factor de expansion, peso,"
-    "peso amostral, ponderador, poids, ponderation, وزن",
     "count": "n, number, num, counts, freq, frequency, value, obs value, numero, nombre, effectif,"
-    "cantidad, valor, تعداد, العدد",
+    "cantidad, val, valor, تعداد, العدد",
     "women": "number of women, total women, all women, n women, no of women, females, mujeres,"
     "total de mujeres, mulheres, femmes, nombre de femmes, زنان, تعداد زنان",
     "ceb": "children ever born, ever born, children born, children born alive, born, births,"
@@ -64,7 +56,7 @@ _SYNONYMS = {
     "source_type": "type, type of source",
     "series": "series name, method",
     "indicator": "indicator name, measure, variable, indicador, indicateur",
-    "value": "estimate, rate, obs value, observation value, valor, valeur",
+    "value": "estimate, rate, val, obs value, observation value, valor, valeur",
     "lower": "low, lo, lower bound, lower limit, lower ci, ci lower, ci low, lci, lcl, value low,"
     "value lower, lower 95, lower 90, limite inferior",
     "upper": "high, hi, upper bound, upper limit, upper ci, ci upper, ci high, uci, ucl,"
@@ -76,6 +68,26 @@ _SYNONYMS = {
     "union_of": "union, members, made of",
     "neighbour": "neighbor, neighbours, neighbors, borders, adjacent, vecino, vizinho, voisin",
 }
+COUNTRY = 0.0
+# The headings of places, by rank. The whole number is the tier, within which countries differ in
+# which is the larger. Those without a rank may be of any level.
+_PLACES = {
+    COUNTRY: "country, country or area, country iso, iso3, iso 3, pais, pays, کشور",
+    1.0: "region, regiao, регион",
+    1.2: "zone, division",
+    1.5: "province, state, governorate, department, oblast, wilaya, ostan, provincia, estado,"
+    "entidad, entidad federativa, departamento, departement, unidade da federacao, uf, territory,"
+    "prefecture, استان, ولایت, المحافظة",
+    2.0: "county",
+    2.2: "district, distrito, woreda, lga, kabupaten, canton, rayon, شهرستان",
+    2.5: "municipality, municipio, arrondissement, commune, comuna",
+    3.0: "subdistrict, sub district, subcounty, sub county, upazila, tehsil, kecamatan, parroquia",
+    None: "area, location, geography, geographic area, ref area, geo, entity",
+}
+_RANKS = {name: rank for rank, names in _PLACES.items() for name in vocabulary(names)}
+_CODE_WORDS = "code|cod|codigo|cd|id|gid|pcode|cve"
+_NAME_WORDS = "name|nm|nom|nome|nombre|label|en|fr|es|pt|ar"
+_NUMBERED = re.compile(r"(?:adm|admin|admin level|nuts) ?(\d) ?([a-z ]*)|(name|gid|id) (\d)")
 # What the count of each kind may be headed.
 PEOPLE = vocabulary(
     "population, pop, persons, people, inhabitants, total population, poblacion, habitantes,"
@@ -106,12 +118,41 @@ def plain_heading(heading: str) -> str:
     return words(spaced.replace("%", " percent "))
 
 
+def place_heading(heading: str, *, bare: bool = False) -> tuple[str, float | None, str] | None:
+    """The level that a heading names, its rank, and whether it is a `code`, a `name` or `plain`.
+
+    In a list of areas, a `bare` heading such as `code` or `name` is that of the area itself.
+    """
+    if numbered := _NUMBERED.fullmatch(heading):
+        level, rest = numbered[1] or numbered[4], numbered[3] or numbered[2]
+        role = _role(rest.removeprefix("name ")) if rest else "plain"
+        return (f"level {level}", float(level), role) if role else None
+    if heading in _RANKS:
+        return heading, _RANKS[heading], "code" if "iso" in heading.split()[-1][:3] else "plain"
+    if bare and heading in ("code", "id"):
+        return "area", None, "code"
+    if bare and (heading == "name" or heading in usual_names("name")):
+        return "area", None, "name"
+    first, _, rest = heading.partition(" ")
+    start, _, last = heading.rpartition(" ")
+    for stem, word in ((start, last), (re.sub(r"^(de|do|da|of) ", "", rest), first)):
+        if stem in _RANKS and (role := _role(word)):
+            return stem, _RANKS[stem], role
+    return None
+
+
+def _role(word: str) -> str | None:
+    if re.fullmatch(_CODE_WORDS, word):
+        return "code"
+    return "name" if re.fullmatch(_NAME_WORDS, word) else None
+
+
 @cache
 def usual_names(column: str) -> frozenset[str]:
     """The other headings of one of our columns, in most kinds of file."""
     names = vocabulary(_SYNONYMS[column]) if column in _SYNONYMS else frozenset()
-    if column == "area":
-        return names | {f"{n} {end}" for n in (*names, "area") for end in ("name", "code", "id")}
+    if column in ("sex", "cause", "indicator"):
+        return names | {f"{name} {end}" for name in (*names, column) for end in ("name", "label")}
     return numbers_of(names) if column in ("ceb", "cd", "cs") else names
 
 
@@ -135,7 +176,6 @@ BESIDE_A_PERSON = {
     "count": vocabulary("freq, frequency, women, number of women, number of persons"),
     "ceb": numbers_of(vocabulary(_SYNONYMS["ceb"]) - {"births"}),
     "cd": numbers_of(vocabulary(_SYNONYMS["cd"]) - {"deaths", "child deaths"}),
-    "weight": vocabulary(_SYNONYMS["sampling_weight"]),
 }
 OF_A_BIRTH = {
     "date": usual_names("birth_date") | vocabulary("event date, fecha, data, تاریخ"),

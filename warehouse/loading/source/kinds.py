@@ -9,7 +9,7 @@ from pathlib import Path
 
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.loading.source import headings
-from brasshouse.warehouse.loading.source.headings import plain_heading, usual_names
+from brasshouse.warehouse.loading.source.headings import place_heading, plain_heading, usual_names
 from brasshouse.warehouse.parsing.names import nearest
 from brasshouse.warehouse.parsing.text import vocabulary
 from brasshouse.warehouse.readers import formats
@@ -20,7 +20,10 @@ SUBGROUPS = ("residence", "education", "wealth")
 AGES = ("age", "age_months", "age_days")
 
 _WHEN = ("date", "year", "month", "day", "start", "end")
-_RATE = ("indicator", "sex", "year", "date", "value", "lower", "upper")
+_RATE = ("indicator", "sex", "year", "date", "start", "end", "window", "value", "lower", "upper")
+# The places that contain an area, coarsest first; their names, if those are codes; and its own.
+PLACE_COLUMNS = ("within", "within_names", "name")
+_ONLY_IF_MAPPED: frozenset[str] = frozenset()
 
 
 class Timing(Enum):
@@ -42,7 +45,8 @@ class Kind:
     timing: Timing = Timing.NONE
     measure: str | None = None  # the column that holds a row's figure
     counted: frozenset[str] = frozenset()  # the words for what `count` counts
-    # Headings that replace the usual ones of a column, in this kind alone.
+    # Headings that replace the usual ones of a column, in this kind alone. With none, the column
+    # is read only where it is mapped.
     headings: Mapping[str, frozenset[str]] = field(default_factory=dict)
     is_survey: bool = False  # its files are read by `loading/surveys`
     files_are_one_source: bool = False
@@ -88,7 +92,9 @@ class Kind:
         return frozenset(map(plain_heading, self.columns)).union(*map(self.synonyms, self.columns))
 
     def is_heading(self, text: str) -> bool:
-        return plain_heading(text) in self._every_heading
+        heading = plain_heading(text)
+        is_place = "area" in self.columns and place_heading(heading, bare=self.declares_areas)
+        return heading in self._every_heading or bool(is_place)
 
 
 _LIST = (
@@ -155,7 +161,7 @@ _LIST = (
         timing=Timing.PERIOD,
         measure="count",
         counted=headings.BIRTHS,
-        headings=headings.OF_A_BIRTH | {"weight": frozenset()},
+        headings=headings.OF_A_BIRTH,
     ),
     Kind(
         name="migrants",
@@ -172,21 +178,24 @@ _LIST = (
         name="observations",
         about="Ready-made rates",
         loader="rates:load_rates",
-        columns=("area", "source", "source_type", "series", *_RATE, "se", "window"),
+        columns=("area", "source", "source_type", "series", *_RATE, "se", "logit_se"),
         required=("indicator", "value"),
         timing=Timing.YEAR,
         measure="value",
-        headings={"lower": frozenset(), "upper": frozenset()},
+        headings=dict.fromkeys(("lower", "upper", "window"), _ONLY_IF_MAPPED),
     ),
     Kind(
         name="reference",
         about="Somebody else's estimates, which are shown and never fitted",
         loader="reference:load_reference",
-        columns=("area", "source", *_RATE, "window"),
+        columns=("area", "source", *_RATE),
         required=("indicator", "value"),
         timing=Timing.YEAR,
         measure="value",
-        headings={"source": usual_names("source") | vocabulary("publisher, made by, producer")},
+        headings={
+            "source": usual_names("source") | vocabulary("publisher, made by, producer"),
+            "window": _ONLY_IF_MAPPED,
+        },
         may_be_in_future=True,
     ),
     Kind(
@@ -204,7 +213,6 @@ _LIST = (
         loader="areas:load_areas",
         columns=("area", "name", "parent", "aliases", "union_of", "neighbour", "outline"),
         required=("area",),
-        headings={"area": usual_names("area") - {"area name"} | {"code", "id"}},
     ),
     Kind(
         name="indicators",

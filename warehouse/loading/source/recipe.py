@@ -7,13 +7,13 @@ import re
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
-from importlib import resources
 from pathlib import Path
 from typing import Any
 
 from brasshouse.warehouse.errors import BrasshouseError
-from brasshouse.warehouse.loading.source.kinds import SURVEYS
+from brasshouse.warehouse.loading.source.kinds import KINDS, PLACE_COLUMNS, Kind, kind_named
 from brasshouse.warehouse.loading.source.request import LoadRequest
+from brasshouse.warehouse.loading.source.specs import shipped_specs
 from brasshouse.warehouse.parsing import calendars
 from brasshouse.warehouse.parsing.dates import ORDERS, DateStyle, Moment, Period, parse_period
 from brasshouse.warehouse.parsing.labels import Unreadable
@@ -25,10 +25,16 @@ Spec = dict[str, Any]
 
 OPTIONS = (
     "encoding", "separator", "sheet", "member", "header_row", "calendar", "date_format", "decimal",
-    "scale",
+    "scale", "add_up",
 )  # fmt: skip
-_SECTIONS = ("map", "set", "unknown", "recode", "keep", "skip", "age_units")
-_KEYS = (*OPTIONS, *_SECTIONS, "kind", "recognise", "date", "by")
+_SECTIONS = ("map", "set", "unknown", "recode", "keep", "skip", "age_units", "across")
+# What a spec says of a publisher's files as a whole.
+_ABOUT_THE_PUBLISHER = (
+    "about", "recognise", "modelled_by", "code_and_label", "other_indicators", "may_be_percent",
+    "reference_day", "split",
+)  # fmt: skip
+_KEYS = (*OPTIONS, *_SECTIONS, *_ABOUT_THE_PUBLISHER, "kind", "date", "by")
+OTHER = "(other)"  # in a recode, every value that it does not list
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "comma": ",", "semicolon": ";", "space": " "}
 
 
@@ -51,6 +57,15 @@ class Recipe:
     date_format: str | None
     decimal: str | None
     scale: float | None
+    add_up: frozenset[str]  # the columns whose rows the user knows to be parts of a whole
+    across: Mapping[str, Mapping[str, str]]  # ours: each heading that stands for a value of it
+    optional_rules: frozenset[str]  # the columns in a publisher's rules, which a file may lack
+    modelled_by: str | None
+    code_and_label: bool  # whether a cell may hold both, as in `F: Female`
+    skips_other_indicators: bool
+    may_be_percent: bool
+    reference_day: tuple[int, int] | None  # the month and day that a census's bare year stands for
+    split: str | None  # the mark that divides the first column into several
     written: Spec  # all of the above as the user gave it
 
 
@@ -60,31 +75,46 @@ def key(value: object) -> str:
     return str(int(text)) if text.isdecimal() and len(text) < 20 else text
 
 
-def shipped_specs() -> dict[str, Spec]:
-    files = resources.files("brasshouse.warehouse.loading.source.specs").iterdir()
-    return {
-        file.name.removesuffix(".toml"): tomllib.loads(file.read_text(encoding="utf-8"))
-        for file in files
-        if file.name.endswith(".toml")
-    }
+def kinds_of(spec: Spec, default: str) -> list[str]:
+    return _list(spec.get("kind", default))
+
+
+def candidate_specs(request: LoadRequest) -> dict[str, Spec]:
+    """The specs that apply by themselves: those in the folder that --spec names, then ours."""
+    if request.spec is None:
+        return shipped_specs()
+    if isinstance(request.spec, Mapping) or not Path(request.spec).expanduser().is_dir():
+        return {}
+    files = sorted(Path(request.spec).expanduser().glob("*.toml"))
+    own = {file.name: _read_spec(file) for file in files}
+    return {name: spec for name, spec in own.items() if spec.get("recognise")} | shipped_specs()
 
 
 def recipe_for(request: LoadRequest) -> Recipe:
-    spec = _merged(_read_spec(request.spec), request)
-    if spec.get("kind", request.kind) != request.kind:
-        raise BrasshouseError(f"The spec is for the kind {spec['kind']}, and not {request.kind}.")
+    kind, given = kind_named(request.kind), _read_spec(request.spec)
+    if kind.name not in (kinds := kinds_of(given, kind.name)):
+        raise BrasshouseError(
+            f"The spec is for the kind {' or '.join(kinds)}, and not {kind.name}."
+        )
+    given = _for_kind(given, kind)
+    spec = _merged(given, request)
+    rules = [name for part in ("unknown", "recode", "keep", "skip") for name in given.get(part, ())]
     text = {name: cell_text(spec[name]) for name in OPTIONS if name in spec}
-    is_survey = request.kind in SURVEYS  # whose calendar is that of their month codes
+    is_survey = kind.is_survey  # whose calendar is that of their month codes
     calendar = text.get("calendar") if is_survey else _choice("calendar", text, calendars.NAMES)
     style = DateStyle(None if is_survey else calendar, _date_format(text.get("date_format")))
     if not all(isinstance(codes, Mapping) for codes in spec["recode"].values()):
-        raise BrasshouseError("A recode names a column and a code, as in recode.sex.0=female.")
+        raise BrasshouseError("A recode names a column and a code, as in recode.COLUMN.CODE=VALUE.")
+    if not all(isinstance(headings, Mapping) for headings in spec["across"].values()):
+        raise BrasshouseError(
+            "In a spec, across names a column: write [across.age] above its lines."
+        )
     return Recipe(
         map={ours: tuple(filter(None, _list(theirs))) for ours, theirs in spec["map"].items()},
         optional=frozenset(o for o, theirs in spec["map"].items() if isinstance(theirs, list)),
         set={name: cell_text(value) for name, value in spec["set"].items()},
         by=tuple(dict.fromkeys(_list(spec.get("by", [])))),
-        date=_moment(spec["date"], style) if "date" in spec else None,
+        date=_past(_moment(spec["date"], style), kind) if "date" in spec else None,
         unknown=_codes(spec["unknown"]),
         recode={
             name: {key(old): cell_text(new) for old, new in codes.items()}
@@ -98,8 +128,73 @@ def recipe_for(request: LoadRequest) -> Recipe:
         date_format=style.form,
         decimal=_choice("decimal", text, {".": ".", ",": ",", "point": ".", "comma": ","}),
         scale=_positive("scale", text),
-        written={name: value for name, value in spec.items() if value and name != "recognise"},
+        add_up=_codes({"add_up": spec.get("add_up", [])})["add_up"],
+        across={
+            ours: {heading: cell_text(value) for heading, value in headings.items()}
+            for ours, headings in spec["across"].items()
+        },
+        optional_rules=frozenset(rules if "recognise" in given else ()),
+        modelled_by=cell_text(spec.get("modelled_by")) or None,
+        code_and_label=spec.get("code_and_label") is True,
+        skips_other_indicators=spec.get("other_indicators") == "skip",
+        may_be_percent=spec.get("may_be_percent") is True,
+        reference_day=_reference_day(spec.get("reference_day")),
+        split=cell_text(spec.get("split")) or None,
+        written={
+            name: value
+            for name, value in spec.items()
+            if value and name not in _ABOUT_THE_PUBLISHER
+        },
     )
+
+
+def _for_kind(spec: Spec, kind: Kind) -> Spec:
+    """A spec for several kinds, with this kind's own sections and without the others' columns."""
+    own = spec.get(kind.name, {})
+    general = {name: value for name, value in spec.items() if name not in KINDS}
+    _check_keys(general)
+    if not isinstance(own, Mapping):
+        raise BrasshouseError(f"In a spec, {kind.name} heads sections such as [{kind.name}.map].")
+    _check_keys(own)
+    for name, value in own.items():
+        general[name] = {**general.get(name, {}), **value} if name in _SECTIONS else value
+    if "recognise" in spec:
+        known = (*kind.columns, *PLACE_COLUMNS)
+        every = {column for other in KINDS.values() for column in other.columns}
+        for name in {"map", "set"} & {*general}:
+            general[name] = {o: t for o, t in general[name].items() if o in known or o not in every}
+    return general | ({"kind": kind.name} if "kind" in spec else {})
+
+
+def _check_keys(spec: Mapping[str, Any]) -> None:
+    for name, value in spec.items():
+        if name not in _KEYS:
+            raise BrasshouseError(f"A spec has no key {name!r}. {suggestion(name, _KEYS, 'keys')}")
+        if name in _SECTIONS and not isinstance(value, Mapping):
+            raise BrasshouseError(
+                f"In a spec, {name} is a section: write [{name}] above its lines."
+            )
+
+
+def _reference_day(text: object) -> tuple[int, int] | None:
+    if text is None:
+        return None
+    try:
+        day = dt.date.fromisoformat(f"2001-{text}")
+    except ValueError:
+        raise BrasshouseError(
+            f"reference_day must be a month and day, MM-DD, not {text!r}."
+        ) from None
+    return day.month, day.day
+
+
+def _past(moment: Moment, kind: Kind) -> Moment:
+    if moment.date > dt.date.today() and not kind.may_be_in_future:
+        raise BrasshouseError(
+            f"--date gives {moment.date}, which has not come yet. Correct it, or if it is in "
+            "another calendar, convert it."
+        )
+    return moment
 
 
 def _read_spec(given: str | Path | Mapping[str, Any] | None) -> Spec:
@@ -109,6 +204,8 @@ def _read_spec(given: str | Path | Mapping[str, Any] | None) -> Spec:
     if not path.is_file():
         if (name := str(given).lower().removesuffix(".toml")) in shipped:
             return shipped[name]
+        if path.is_dir():  # its specs apply to the files that they recognise
+            return {}
         raise BrasshouseError(
             f"There is no spec file {given}. The built-in specs are {', '.join(sorted(shipped))}."
         )
@@ -116,25 +213,25 @@ def _read_spec(given: str | Path | Mapping[str, Any] | None) -> Spec:
         content = path.read_bytes()
         utf16 = content.startswith((b"\xff\xfe", b"\xfe\xff"))
         return tomllib.loads(content.decode("utf-16" if utf16 else "utf-8-sig"))
+    except RecursionError:
+        raise BrasshouseError(
+            f"The spec {path.name} nests its lists too deeply to be read."
+        ) from None
     except (ValueError, OSError) as error:
         raise BrasshouseError(f"The spec {path.name} is not TOML in UTF-8: {error}.") from None
 
 
 def _merged(spec: Spec, request: LoadRequest) -> Spec:
     """`--set` reaches the spec's options by name, and its sections by dotted names."""
-    for name, value in spec.items():
-        if name not in _KEYS:
-            raise BrasshouseError(f"A spec has no key {name!r}. {suggestion(name, _KEYS, 'keys')}")
-        if name in _SECTIONS and not isinstance(value, Mapping):
-            raise BrasshouseError(
-                f"In a spec, {name} is a section: write [{name}] above its lines."
-            )
     merged = spec | {name: dict(spec.get(name, {})) for name in _SECTIONS}
     given = {**merged["set"], **request.set}
     merged["set"] = {}
     merged["map"] = {o: t for o, t in merged["map"].items() if o not in request.set} | {
         ours: theirs or "" for ours, theirs in request.map.items()
     }
+    if "recognise" in spec and ("area" in request.map or "area" in request.set):
+        for ours in {*PLACE_COLUMNS} - {*request.map}:  # they describe the spec's own area
+            merged["map"].pop(ours, None)
     for name, value in given.items():
         section, _, rest = name.partition(".")
         if name in (*OPTIONS, "date"):
@@ -225,5 +322,5 @@ def _moment(given: object, style: DateStyle) -> Moment:
             return Moment.on(period.start) if key(text).isdecimal() else period.middle
         reason = "is not a date"
     raise BrasshouseError(
-        f"--date {text!r} {reason}. Give an ISO date (2010-06-12) or a decimal year (2010.45)."
+        f"--date {text!r} {reason}. Give it as YYYY-MM-DD, or as a year with decimals."
     )

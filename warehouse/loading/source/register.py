@@ -14,6 +14,8 @@ from brasshouse.warehouse.loading.source.upload import Upload
 from brasshouse.warehouse.parsing.dates import Moment
 from brasshouse.warehouse.storage.database import Connection, column, records
 
+# The edition of the loader's rules. A source without one was loaded into a warehouse of format 1.
+RULES = 2
 # With any of these changed, a file gives other rows, or the same rows for another place or time.
 _SELECTING = ("sheet", "member", "keep", "skip", "set", "date")
 
@@ -92,7 +94,11 @@ def _options(upload: Upload) -> dict[str, Any]:
     options: dict[str, Any] = json.loads(json.dumps(upload.recipe.written, default=str))
     if upload.recipe.date:
         options["date"] = upload.recipe.date.date.isoformat()
-    return options | {"loaded_as": upload.source, "checksums": sorted(upload.checksums)}
+    return options | {
+        "loaded_as": upload.source,
+        "checksums": sorted(upload.checksums),
+        "rules": RULES,
+    }
 
 
 def _selection(kind: str, options: Mapping[str, Any]) -> list[object]:

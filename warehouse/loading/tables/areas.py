@@ -7,8 +7,12 @@ import pyarrow as pa
 
 from brasshouse.sql.tables.inputs import BORDERS, DECLARED_AREAS
 from brasshouse.warehouse.errors import BrasshouseError
+from brasshouse.warehouse.loading.columns.area_columns import (
+    area_names,
+    read_places,
+    refuse_too_many,
+)
 from brasshouse.warehouse.loading.columns.cells import Cells
-from brasshouse.warehouse.loading.columns.dimensions import area_names
 from brasshouse.warehouse.loading.columns.sheet import TEXT, Sheet
 from brasshouse.warehouse.loading.columns.typed import Typed
 from brasshouse.warehouse.loading.source.upload import Upload
@@ -53,7 +57,12 @@ def _typed(sheet: Sheet) -> Typed:
 def _names(sheet: Sheet, ours: str) -> str:
     if ours not in sheet.ours:
         return f"NULL::VARCHAR{'[]' * (ours in _LISTS)}"
+    if ours == "area" and "within" in sheet.ours:
+        cells, codes, _ = read_places(sheet)
+        return cells.expression([text or None for text in codes], TEXT)
     cells = Cells.of(sheet, sheet.ours[ours])
+    if ours == "area":
+        refuse_too_many(sheet, len(cells.rows))
     parts = zip(*(area_names(cells, ours, part) for part in range(len(cells.slots))), strict=True)
     names = ["-".join(part) if all(part) else None for part in parts]
     if ours == "area" and "parent" not in sheet.ours:

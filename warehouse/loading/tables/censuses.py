@@ -2,16 +2,25 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
+from brasshouse.sql.mothers import HIGHEST_COUNT
 from brasshouse.sql.tables.inputs import POPULATION
 from brasshouse.sql.tables.women import PERSON_AGES
 from brasshouse.warehouse.errors import BrasshouseError
+from brasshouse.warehouse.loading.columns.cells import Cells
 from brasshouse.warehouse.loading.columns.sheet import Sheet
+from brasshouse.warehouse.loading.source.kinds import CHILDREN
 from brasshouse.warehouse.loading.source.upload import Upload
 from brasshouse.warehouse.loading.tables.people import read_people
 from brasshouse.warehouse.loading.tables.rows import Rows, enter
+from brasshouse.warehouse.loading.tables.top_codes import open_top_codes
 from brasshouse.warehouse.loading.women.persons import tabulate_persons, tabulate_sbh
+from brasshouse.warehouse.loading.women.plausibility import BlankForNone
 from brasshouse.warehouse.parsing.dates import Moment
+from brasshouse.warehouse.parsing.labels import is_unknown
+from brasshouse.warehouse.parsing.names import flag
+from brasshouse.warehouse.parsing.text import code
 from brasshouse.warehouse.storage.database import scalar
 
 _VIEW = "_people"
@@ -39,9 +48,15 @@ def load_censuses(upload: Upload, sheets: Sequence[Sheet]) -> None:
         enter(rows, upload, source=source, moment=moment, where=where)
         people = f"FROM ({rows.used}) WHERE {own or 'true'}"
         if kind.has_children:
-            _tabulate(rows, source, people)
+            try:
+                _tabulate(rows, source, people)
+            except BlankForNone as error:
+                raise _with_its_code(error, rows.sheets[0]) from None
         else:
             _add_population(rows, source, moment, people)
+        if rows.microdata:
+            tables = [PERSON_AGES, POPULATION] if kind.has_children else [POPULATION]
+            rows.report.warnings += open_top_codes(rows.con, tables, source)
 
 
 def _names(name: str, moments: Sequence[Moment]) -> list[str]:
@@ -62,8 +77,34 @@ def _check_persons(rows: Rows) -> None:
         )
     if "sex" not in layout:
         if scalar(con, f"SELECT 1 FROM ({rows.used}) WHERE age < {_CHILD_AGE} LIMIT 1"):
-            raise layout.missing("sex", "; or, if all are female, use --set sex=female")
+            raise layout.missing("sex", "; or, only if all are female, use --set sex=female")
         rows.report.notes.append("There is no column for sex, so every row was read as a woman.")
+
+
+def _with_its_code(error: BlankForNone, sheet: Sheet) -> BrasshouseError:
+    """The refusal, with the recode of whichever blank or code the mothers really have."""
+    names = [name for name in sheet.ours if name.partition("_")[0] == error.count]
+    names = [name for name in names if "_" in name or error.count == "cd"]
+    uses: Counter[str] = Counter()
+    for name in names:
+        slot = sheet.ours[name][0]
+        others = [sheet.ours[n][0].sql for n in CHILDREN if n in sheet.ours and n != name]
+        is_mother = " OR ".join(
+            f"TRY_CAST({sql} AS DOUBLE) BETWEEN 1 AND {HIGHEST_COUNT}" for sql in others
+        )
+        mothers = replace(
+            sheet, filters=[*sheet.filters, (f"NOT coalesce({is_mother}, false)", "")]
+        )
+        cells = Cells.of(mothers, [slot])
+        texts = cells.texts(name, takes_label=is_unknown)
+        for written, text, rows in zip(cells.written(), texts, cells.rows, strict=True):
+            if is_unknown(text) or (code(text).isdecimal() and float(code(text)) > HIGHEST_COUNT):
+                uses[code(written)] += rows
+    if not uses:
+        return error
+    written = uses.most_common(1)[0][0]
+    flags = " ".join(flag("set", f"recode.{name}.{written}", "0") for name in names)
+    return BrasshouseError(f"{error} If {written or 'a blank'} means none, use {flags}.")
 
 
 def _add_population(rows: Rows, source: str, moment: Moment, people: str) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from brasshouse.sql.tables.inputs import CRISES
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.loading.columns import dimensions, times
+from brasshouse.warehouse.loading.columns.area_columns import read_area
 from brasshouse.warehouse.loading.columns.cells import Cells
 from brasshouse.warehouse.loading.columns.figures import read_figures
 from brasshouse.warehouse.loading.columns.sheet import Sheet
@@ -55,7 +56,7 @@ def _typed(sheet: Sheet) -> Typed:
     figures = read_figures(sheet, deaths, counts=deaths)
     name = dimensions.read_label(sheet, "name", sheet.ours["name"], is_table=False).columns["name"]
     columns = {
-        **dimensions.read_area(sheet).columns,
+        **read_area(sheet).columns,
         "name": f"coalesce(({name})::VARCHAR, 'unnamed crisis')",
         "first_year": first,
         "last_year": last,

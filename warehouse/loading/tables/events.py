@@ -15,6 +15,7 @@ from brasshouse.warehouse.loading.tables import periods
 from brasshouse.warehouse.loading.tables.people import read_people
 from brasshouse.warehouse.loading.tables.periods import Span, days
 from brasshouse.warehouse.loading.tables.rows import enter
+from brasshouse.warehouse.loading.tables.top_codes import open_top_codes
 from brasshouse.warehouse.parsing.dates import DAY
 from brasshouse.warehouse.parsing.names import listed
 from brasshouse.warehouse.storage.database import Connection, records, scalar
@@ -58,6 +59,8 @@ def load_events(upload: Upload, sheets: Sequence[Sheet]) -> None:
     )
     con.unregister("_parts")
     _describe(con, upload, rows.report)
+    if rows.microdata and has_age:
+        rows.report.warnings += open_top_codes(con, [EVENTS], upload.source)
 
 
 def _parts(spans: Sequence[Span], covered: dict[int, list[Span]]) -> pa.Table:

@@ -6,11 +6,15 @@ from dataclasses import replace
 from brasshouse.sql.schema import literal
 from brasshouse.sql.tables.inputs import INDICATOR_VALUES
 from brasshouse.warehouse.errors import BrasshouseError
-from brasshouse.warehouse.loading.columns import dimensions, times
+from brasshouse.warehouse.loading.columns import dimensions, dividers, times
+from brasshouse.warehouse.loading.columns.area_columns import read_area
 from brasshouse.warehouse.loading.columns.cells import Cells
 from brasshouse.warehouse.loading.columns.figures import read_figures
+from brasshouse.warehouse.loading.columns.mapping import filtered_columns
+from brasshouse.warehouse.loading.columns.rate_dividers import keep_central_figures
 from brasshouse.warehouse.loading.columns.sheet import TEXT, Sheet
 from brasshouse.warehouse.loading.columns.typed import Typed
+from brasshouse.warehouse.loading.source.kinds import PLACE_COLUMNS
 from brasshouse.warehouse.loading.source.upload import Upload
 from brasshouse.warehouse.loading.tables import rows
 from brasshouse.warehouse.loading.tables.rows import TABLE
@@ -25,8 +29,15 @@ MAX_INDICATORS = 1000
 
 
 def load_indicators(upload: Upload, sheets: Sequence[Sheet]) -> None:
-    found = rows.stored([_typed(sheet) for sheet in sheets])
+    files = [_typed(sheet) for sheet in sheets]
+    read = {slot.heading for slots in sheets[0].ours.values() for slot in slots}
+    unread = {
+        c: heading for c, heading in dividers.carry_unread(files).items() if heading not in read
+    }
+    found = rows.stored(files)
     con = found.con
+    chosen = filtered_columns(sheets[0].layout, sheets[0].recipe)
+    keep_central_figures(sheets[0], TABLE, "reported_area, year, indicators", unread, chosen)
     values = f"""(SELECT _file, _row, reported_area, year, unnest(indicators) AS indicator,
         unnest(figures) AS value FROM {TABLE} WHERE _aside IS NULL) WHERE value IS NOT NULL"""
     for row in records(
@@ -61,13 +72,13 @@ def _typed(sheet: Sheet) -> Typed:
         label = dimensions.read_label(sheet, "indicator", sheet.ours["indicator"], is_table=False)
         names, figures = [label.columns["indicator"]], read_figures(sheet, ["value"])
     elif sheet.layout.across:
-        raise sheet.layout.missing("indicator", ", or name it, as in --set indicator=schooling")
+        raise sheet.layout.missing("indicator", ", or give its name with --set indicator=NAME")
     else:
         own = _own_columns(sheet)
         names, figures = [literal(name) for name in own.values()], read_figures(sheet, list(own))
     scale = sheet.recipe.scale or 1
     columns = {
-        **dimensions.read_area(sheet).columns,
+        **read_area(sheet).columns,
         "year": f"floor({when.columns['time']})::INTEGER",
         "indicators": f"[{', '.join(f'({name})::VARCHAR' for name in names)}]",
         "figures": f"[{', '.join(f'({sql})::DOUBLE * {scale}' for sql in figures.values())}]",
@@ -84,7 +95,11 @@ def _typed(sheet: Sheet) -> Typed:
 def _own_columns(sheet: Sheet) -> dict[str, str]:
     """Every other column that holds numbers, under a key in `sheet.ours`, with its name."""
     layout = sheet.layout
-    own = {ours: tidy(ours) for ours in sheet.ours if ours not in layout.kind.columns}
+    own = {
+        ours: tidy(ours)
+        for ours in sheet.ours
+        if ours not in (*layout.kind.columns, *PLACE_COLUMNS)
+    }
     ignored = {ours for ours, theirs in sheet.recipe.map.items() if not theirs}
     skipped = []
     for name in (

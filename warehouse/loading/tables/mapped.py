@@ -4,11 +4,14 @@ from collections.abc import Callable, Sequence
 from pkgutil import resolve_name
 
 from brasshouse.warehouse.loading.columns import intake
+from brasshouse.warehouse.loading.columns.layout import ColumnInDoubt
+from brasshouse.warehouse.loading.columns.publishers import open_as_published
 from brasshouse.warehouse.loading.columns.sheet import Sheet
 from brasshouse.warehouse.loading.source.kinds import KINDS, Kind
 from brasshouse.warehouse.loading.source.register import make_room
 from brasshouse.warehouse.loading.source.request import LoadReport, LoadRequest
 from brasshouse.warehouse.loading.source.upload import Upload
+from brasshouse.warehouse.loading.tables.advice import advised
 from brasshouse.warehouse.readers.table import FileTable
 from brasshouse.warehouse.storage.database import Connection
 
@@ -29,8 +32,20 @@ def load_mapped(
     tables: list[FileTable] | None = None,
 ) -> None:
     """`tables` stand in for the upload's files, and `counting` for the landing of their rows."""
-    tables = tables or intake.open_tables(upload)
-    upload = intake.with_shipped_spec(upload, request, tables[0], report)
+    upload, tables = open_as_published(upload, request, report, tables)
     make_room(con, upload, report, replace=request.replace)
+    try:
+        load_tables(con, upload, tables, report, counting)
+    except ColumnInDoubt as doubt:
+        raise advised(doubt, upload, tables[0], load_tables) from None
+
+
+def load_tables(
+    con: Connection,
+    upload: Upload,
+    tables: list[FileTable],
+    report: LoadReport,
+    counting: intake.Counting | None = None,
+) -> None:
     sheets = intake.open_sheets(con, upload, tables, report, counting)
     loader_of(KINDS[upload.kind])(upload, sheets)

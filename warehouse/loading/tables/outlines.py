@@ -1,7 +1,6 @@
 """Check GeoJSON outlines, and find which of them share a border."""
 
 import json
-import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -25,10 +24,14 @@ def _shape(area: str, outline: str) -> Any:
         TypeError,
         LookupError,
         AttributeError,
+        RecursionError,
+        OverflowError,
     ) as error:
         raise BrasshouseError(f"The outline of {area!r} is no GeoJSON geometry: {error}.") from None
-    if not all(map(math.isfinite, shapely.get_coordinates(shape).ravel())):
-        raise BrasshouseError(f"The outline of {area!r} has a coordinate that is not a number.")
+    if not (abs(shapely.get_coordinates(shape)) < 1e9).all():
+        raise BrasshouseError(
+            f"The outline of {area!r} has a coordinate that is no number, or lies beyond any map."
+        )
     parts = shapely.get_parts(shapely.get_parts(shape))
     polygons = [part for part in parts if part.geom_type == "Polygon"]
     if not polygons:

@@ -1,21 +1,32 @@
 """Load ready-made rates, of the kind `observations`."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from brasshouse.sql.schema import literal
 from brasshouse.sql.tables.inputs import RATES
 from brasshouse.warehouse.errors import BrasshouseError
-from brasshouse.warehouse.loading.columns import dimensions, times
+from brasshouse.warehouse.loading.columns import dimensions, dividers, times
+from brasshouse.warehouse.loading.columns.area_columns import read_area
 from brasshouse.warehouse.loading.columns.cells import Cells
 from brasshouse.warehouse.loading.columns.figures import read_figures
-from brasshouse.warehouse.loading.columns.sheet import TEXT, Sheet
+from brasshouse.warehouse.loading.columns.mapping import filtered_columns
+from brasshouse.warehouse.loading.columns.rate_dividers import keep_central_figures
+from brasshouse.warehouse.loading.columns.sheet import REAL, TEXT, Sheet
 from brasshouse.warehouse.loading.columns.typed import Typed
+from brasshouse.warehouse.loading.source.headings import plain_heading
 from brasshouse.warehouse.loading.source.upload import Upload
 from brasshouse.warehouse.loading.tables import rows
 from brasshouse.warehouse.loading.tables.rows import TABLE
-from brasshouse.warehouse.parsing.labels import INDICATORS, Unreadable, indicator_named, is_unknown
+from brasshouse.warehouse.parsing.indicators import (
+    INDICATORS,
+    PER_THOUSAND,
+    Indicator,
+    indicator_named,
+)
+from brasshouse.warehouse.parsing.labels import Unreadable, is_unknown
+from brasshouse.warehouse.parsing.meanings import denominator, mentions
 from brasshouse.warehouse.parsing.text import code, vocabulary, words
-from brasshouse.warehouse.storage.database import Connection, records
+from brasshouse.warehouse.storage.database import Connection, records, scalar
 
 _SOURCE_TYPES = {
     "census": vocabulary("census, censuses, censo, recensement"),
@@ -23,12 +34,18 @@ _SOURCE_TYPES = {
     "registry": vocabulary("registry, register, vr, crvs, vital registration, registro"),
 }
 _FIGURES = ("value", "se", "lower", "upper")
-_RATE = "reported_area, origin, series, indicator, sex, time, value, se"
+# The columns that say what a figure is about.
+_FIGURE = "reported_area, origin, series, indicator, sex, time"
+_INTERVAL_WIDTH = 2 * 1.96  # in standard errors
+_UNIT_HEADINGS = vocabulary("unit, units, unidad, unidade, unite, uom")
+# No population has been found to lose more of its children than this, per 100.
+_HIGHEST_PERCENTAGE = 60
+OTHER_INDICATOR = "an indicator that is not estimated here"
 
 
 def load_rates(upload: Upload, sheets: Sequence[Sheet]) -> None:
     found = read_rates(upload, sheets)
-    rows.enter(found, upload)
+    rows.enter(found, upload, expected=[OTHER_INDICATOR])
     found.con.execute(
         f"INSERT INTO {RATES.path} BY NAME SELECT ? AS source, * EXCLUDE (_file, lower, upper) "
         f"RENAME (time AS year) FROM ({found.used})",
@@ -37,30 +54,41 @@ def load_rates(upload: Upload, sheets: Sequence[Sheet]) -> None:
 
 
 def read_rates(upload: Upload, sheets: Sequence[Sheet]) -> rows.Rows:
-    found = rows.stored([_typed(sheet, upload.source) for sheet in sheets])
+    """One row for each figure that is about everybody, in the unit of its indicator."""
+    files = [_typed(sheet, upload.source) for sheet in sheets]
+    unread = dividers.carry_unread(files)
+    found, sheet = rows.stored(files), sheets[0]
     con = found.con
+    chosen = filtered_columns(sheet.layout, sheet.recipe)
+    keep_central_figures(sheet, TABLE, _FIGURE, unread, chosen)
     con.execute(f"""
         UPDATE {TABLE} SET _aside = 'a copy of an earlier row' WHERE rowid IN (
             SELECT rowid FROM {TABLE} WHERE _aside IS NULL
-            QUALIFY row_number() OVER (PARTITION BY {_RATE} ORDER BY _file, _row) > 1)""")
+            QUALIFY row_number() OVER (
+                PARTITION BY {_FIGURE}, value, se ORDER BY _file, _row) > 1)""")
     _check_values(con)
+    if sheet.recipe.may_be_percent and sheet.recipe.scale is None:
+        _check_percentages(sheet)
     return found
 
 
 def _typed(sheet: Sheet, source: str) -> Typed:
+    indicator, named_sex, named_unit = _indicator(sheet)
     when = times.rate_time(sheet)
-    figures = read_figures(sheet, [name for name in _FIGURES if name in sheet.ours])
-    scale = sheet.recipe.scale or 1
+    unit = f"coalesce({named_unit}, {_unit(sheet)})"
+    per_thousand = f"({indicator}) IN ({', '.join(map(literal, PER_THOUSAND))})"
+    scale = sheet.recipe.scale or f"if({per_thousand}, 1000 / coalesce({unit}, 1000), 1)"
     sex = dimensions.read_sex(sheet, is_table=True).columns["sex"]
     columns = {
-        **dimensions.read_area(sheet).columns,
+        **read_area(sheet).columns,
         "origin": f"coalesce({_text(sheet, 'source')}, {literal(source)})",
-        "source_type": _chosen(sheet, "source_type"),
+        "source_type": _source_type(sheet),
         "series": _text(sheet, "series"),
-        "indicator": _chosen(sheet, "indicator"),
-        "sex": f"coalesce({sex}::VARCHAR, 'both')",
+        "indicator": indicator,
+        "sex": f"coalesce({named_sex}, ({sex})::VARCHAR, 'both')",
         **when.columns,
-        **{name: f"({figures.get(name, 'NULL')})::DOUBLE * {scale}" for name in _FIGURES},
+        **_figures(sheet, str(scale)),
+        "_unit": unit,
     }
     asides = [
         *when.asides,
@@ -71,6 +99,17 @@ def _typed(sheet: Sheet, source: str) -> Typed:
     return Typed(sheet, columns, asides)
 
 
+def _figures(sheet: Sheet, scale: str) -> dict[str, str]:
+    """The standard error may also follow from that of the logit, or from a 95% interval."""
+    given = read_figures(sheet, [name for name in (*_FIGURES, "logit_se") if name in sheet.ours])
+    figures = {name: f"({given.get(name, 'NULL')})::DOUBLE * {scale}" for name in _FIGURES}
+    value, se, lower, upper = figures.values()
+    from_logit = f"({given.get('logit_se', 'NULL')})::DOUBLE * {value} * (1 - {value} / 1000)"
+    return figures | {
+        "se": f"coalesce({se}, {from_logit}, ({upper} - {lower}) / {_INTERVAL_WIDTH})"
+    }
+
+
 def _text(sheet: Sheet, ours: str) -> str:
     if ours not in sheet.ours:
         return "NULL::VARCHAR"
@@ -78,24 +117,74 @@ def _text(sheet: Sheet, ours: str) -> str:
     return f"({label.columns[ours]})::VARCHAR"
 
 
-def _chosen(sheet: Sheet, ours: str) -> str:
-    """One of the indicators, or of the types of source, by any of its usual names."""
-    if ours not in sheet.ours:
+def _indicator(sheet: Sheet) -> tuple[str, str, str]:
+    """SQL for a row's indicator, and for the sex and the denominator that its name may give."""
+
+    def parse(text: str) -> Indicator | None:
+        if (named := indicator_named(text)) or is_unknown(text):
+            return named
+        raise _not_one_of("indicator", text, INDICATORS)
+
+    cells = Cells.of(sheet, sheet.ours["indicator"][:1])
+    texts = cells.texts("indicator")
+    are_others = [not indicator_named(text) for text in texts]
+    if sheet.recipe.skips_other_indicators and not all(are_others):
+        sheet.filters.append((cells.where(are_others), OTHER_INDICATOR))
+        texts = ["" if is_other else x for x, is_other in zip(texts, are_others, strict=True)]
+    found = cells.parse(texts, parse)
+    return (
+        cells.expression([named and named.name for named in found], TEXT),
+        cells.expression([named and named.sex for named in found], TEXT),
+        cells.expression([named and named.per for named in found], REAL),
+    )
+
+
+def _unit(sheet: Sheet) -> str:
+    """SQL for the denominator that a column of units gives, or else the heading of the values."""
+    for heading in sheet.layout.unread:
+        if heading in sheet.theirs and mentions(plain_heading(heading), _UNIT_HEADINGS):
+            cells = Cells.of(sheet, [sheet.theirs[heading]])
+            if any(found := list(map(denominator, cells.texts(heading)))):
+                return cells.expression(found, REAL)
+    return f"{denominator(sheet.ours['value'][0].heading or '') or 'NULL'}::DOUBLE"
+
+
+def _source_type(sheet: Sheet) -> str:
+    if "source_type" not in sheet.ours:
         return "NULL::VARCHAR"
 
     def parse(text: str) -> str | None:
-        types = (name for name, names in _SOURCE_TYPES.items() if words(text) in names)
-        chosen = indicator_named(text) if ours == "indicator" else next(types, None)
-        if chosen or is_unknown(text):
-            return chosen
-        choices = list(INDICATORS if ours == "indicator" else _SOURCE_TYPES)
-        raise Unreadable(
-            f"is not one of {', '.join(choices)}. Say which it is, as in --set "
-            f"'recode.{ours}.{code(text)}={choices[0]}', or leave it out with skip.{ours}=..."
-        )
+        found = next((name for name, names in _SOURCE_TYPES.items() if words(text) in names), None)
+        if found or is_unknown(text):
+            return found
+        raise _not_one_of("source_type", text, _SOURCE_TYPES)
 
-    cells = Cells.of(sheet, sheet.ours[ours][:1])
-    return cells.expression(cells.parse(cells.texts(ours), parse), TEXT)
+    cells = Cells.of(sheet, sheet.ours["source_type"][:1])
+    return cells.expression(cells.parse(cells.texts("source_type"), parse), TEXT)
+
+
+def _not_one_of(ours: str, text: str, choices: Iterable[str]) -> Unreadable:
+    return Unreadable(
+        f"is not one of {', '.join(choices)}. Say which it is with --set "
+        f"'recode.{ours}.{code(text)}=NAME', or leave it out with --set skip.{ours}=VALUE"
+    )
+
+
+def _check_percentages(sheet: Sheet) -> None:
+    """Where a publisher uses both units and the file names neither, low rates could be either."""
+    query = f"""SELECT max(value) FROM {TABLE}
+        WHERE _aside IS NULL AND _unit IS NULL AND indicator IN ('u5mr', 'imr', 'nmr')"""
+    highest = scalar(sheet.con, query)
+    if highest is None or highest > _HIGHEST_PERCENTAGE:
+        return
+    doubt = (
+        f"{sheet.name} does not say whether its rates, which reach {highest:g}, are per 100 or per "
+        "1,000 births, and this publisher uses both. Use --set scale=10 if they are per 100, and "
+        "--set scale=1 if they are per 1,000."
+    )
+    if highest <= _HIGHEST_PERCENTAGE / 2:
+        raise BrasshouseError(doubt)
+    sheet.report.warnings.append(f"{doubt} They were read per 1,000.")
 
 
 def _check_values(con: Connection) -> None:

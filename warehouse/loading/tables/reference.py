@@ -14,7 +14,7 @@ from brasshouse.warehouse.storage.database import Connection, records
 def load_reference(upload: Upload, sheets: Sequence[Sheet]) -> None:
     found = rates.read_rates(upload, sheets)
     _refuse_two_values_a_year(found.con)
-    rows.enter(found, upload)
+    rows.enter(found, upload, expected=[rates.OTHER_INDICATOR])
     found.con.execute(
         f"""INSERT INTO {REFERENCE_VALUES.path} BY NAME
         SELECT ? AS source, reported_area, origin AS publisher, indicator, sex,

@@ -4,13 +4,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import pyarrow as pa
+
 from brasshouse.sql.persons import WEIGHTS
 from brasshouse.sql.schema import identifier, literal
-from brasshouse.sql.tables.inputs import SET_ASIDE
+from brasshouse.sql.tables.inputs import IMPLIED_AREAS, SET_ASIDE
 from brasshouse.warehouse.errors import BrasshouseError
+from brasshouse.warehouse.loading.columns.discovery import OTHER_MEASURE, STILLBIRTH
 from brasshouse.warehouse.loading.columns.intake import FILTERED
+from brasshouse.warehouse.loading.columns.rate_dividers import BOUND, SUBGROUP
 from brasshouse.warehouse.loading.columns.sections import HEADING_ROW
 from brasshouse.warehouse.loading.columns.sheet import Sheet
+from brasshouse.warehouse.loading.columns.subtotals import INCLUDED
 from brasshouse.warehouse.loading.columns.totals import TOTAL
 from brasshouse.warehouse.loading.columns.typed import (
     IMPOSSIBLE_CHILDREN,
@@ -24,13 +29,25 @@ from brasshouse.warehouse.loading.source.request import LoadReport
 from brasshouse.warehouse.loading.source.upload import Upload
 from brasshouse.warehouse.parsing.dates import Moment
 from brasshouse.warehouse.readers.grid import NO_DATA
-from brasshouse.warehouse.storage.database import Connection, records, scalar
+from brasshouse.warehouse.storage.database import Connection, insert, records, scalar
 
 TABLE = "_rows"
 PREVIEW_ROWS = 8
 
 # Rows set aside for these reasons are no loss. The tabulation of women reports on its own.
-_EXPECTED = (TOTAL, FILTERED, HEADING_ROW, OTHER_AGES, IMPOSSIBLE_CHILDREN, *NO_DATA)
+_EXPECTED = (
+    TOTAL,
+    FILTERED,
+    HEADING_ROW,
+    OTHER_AGES,
+    IMPOSSIBLE_CHILDREN,
+    *NO_DATA,
+    INCLUDED,
+    STILLBIRTH,
+    OTHER_MEASURE,
+    SUBGROUP,
+    BOUND,
+)
 
 
 @dataclass(frozen=True)
@@ -153,6 +170,9 @@ def enter(
         rows_read=read,
         rows_set_aside=set_aside,
     )
+    places = dict.fromkeys(place for sheet in rows.sheets for place in sheet.places)
+    implied = [{"source": source, **p._asdict(), "evidence": p.evidence.value} for p in places]
+    insert(con, IMPLIED_AREAS, pa.Table.from_pylist(implied))
     if not rows.report.preview:
         first = records(con, f"FROM ({rows.used}) LIMIT {PREVIEW_ROWS}")
         rows.report.preview = [_shown(row, upload.kind) for row in first]

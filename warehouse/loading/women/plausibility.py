@@ -31,6 +31,14 @@ _FAULTS = {
 }
 
 
+class BlankForNone(BrasshouseError):
+    """So many mothers have no number under `count` that the blank or code there must mean none."""
+
+    def __init__(self, message: str, count: str) -> None:
+        super().__init__(message)
+        self.count = count
+
+
 def has_birth_histories(source: str, columns: tuple[str, ...]) -> bool:
     """Whether two of born, dead and surviving are given. One alone is a mistake."""
     given = [count for count in ("ceb", "cd", "cs") if reports(columns, count)]
@@ -115,17 +123,18 @@ def _refuse_blank_for_none(source: str, tally: pd.DataFrame) -> None:
     """Leaving out every mother who lost no child, or bore no son, would ruin the figures."""
     mothers = tally[tally.parous | (tally.answer == Answer.SOME_BORN)]
     share = mothers.groupby("answer").women.sum() / max(mothers.women.sum(), FEW_WOMEN)
-    advice = "If a blank means none, recode it, as in --set recode.{}.=0"
     blank = share.get(Answer.DEAD_UNKNOWN, 0)
     if blank > MAX_BLANK and mothers.bereaved[~mothers.answer.isin(_UNKNOWN)].all():
-        raise BrasshouseError(
+        raise BlankForNone(
             f"In {source} no mother has 0 children dead, and for {blank:.0%} of them the number is "
-            f"blank or a code. {advice.format('cd')}"
+            "blank or a code.",
+            "cd",
         )
     if share.get(Answer.SOME_BORN, 0) > MAX_BLANK:
-        raise BrasshouseError(
+        raise BlankForNone(
             f"In {source}, {share[Answer.SOME_BORN]:.0%} of the mothers have one count of children "
-            f"and a blank or a code beside it, so their total is unknown. {advice.format('ceb')}"
+            "and a blank or a code beside it, so their total is unknown.",
+            "ceb",
         )
 
 

@@ -1,0 +1,124 @@
+"""Age groups of a table that overlap: subtotals are set aside, and anything else is refused."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from itertools import pairwise
+
+from brasshouse.warehouse.errors import BrasshouseError
+from brasshouse.warehouse.loading.columns.totals import TOLERANCE, TOTAL, Counts
+
+Span = tuple[float, float]
+
+_NO_END = 999
+# In years. The first month and the days from 28 on are meant to meet, and not to overlap.
+_SLACK = 0.01
+_LOW, _HIGH = "coalesce(_from, age)", f"coalesce(_to, age_end, {_NO_END})"
+
+
+def _series(counts: Counts) -> str:
+    """The rows that differ in age alone."""
+    return f"hash(_file, {counts.keys(counts.after('age'))})"
+
+
+def _groups(counts: Counts) -> str:
+    return f"""(
+        SELECT {_series(counts)} AS series, {_LOW} AS low, {_HIGH} AS high,
+            sum({counts.measure}) AS size, min(_row) AS row, any_value(_file) AS file
+        FROM {counts.rows} WHERE _aside IS NULL AND {_LOW} < {_HIGH} GROUP BY ALL)"""
+
+
+def _any_overlap(counts: Counts) -> bool:
+    query = f"SELECT DISTINCT low, high FROM {_groups(counts)} ORDER BY ALL"
+    return any(
+        end > start for (_, end), (start, _) in pairwise(counts.con.execute(query).fetchall())
+    )
+
+
+def set_aside_subtotals(counts: Counts) -> None:
+    """A group such as 15-49 or 18+, beside groups that already hold its people, is a subtotal."""
+    if not _any_overlap(counts):
+        return
+    within = """b.series = a.series AND b.low >= a.low AND b.high <= a.high
+        AND b.high - b.low < a.high - a.low"""
+    _set_aside(
+        counts,
+        f"""WITH g AS {_groups(counts)},
+            finest AS (FROM g a WHERE NOT EXISTS (FROM g b WHERE {within}))
+        SELECT a.series, a.low, a.high FROM g a JOIN finest b ON {within}
+        GROUP BY a.series, a.low, a.high, a.size
+        HAVING sum(b.high - b.low) = a.high - a.low
+            OR abs(sum(b.size) - a.size) <= 0.001 * abs(a.size)""",
+    )
+    if not _any_overlap(counts):
+        return
+    series: dict[int, dict[Span, float]] = defaultdict(dict)
+    for key, low, high, size, *_ in counts.con.execute(f"FROM {_groups(counts)}").fetchall():
+        series[key][low, high] = size
+    query = f"SELECT {_series(counts)}, max({counts.measure}) FROM {counts.rows}"
+    totals = dict(counts.con.execute(f"{query} WHERE mark_age = 'total' GROUP BY 1").fetchall())
+    extra = [(key, *span) for key in series for span in _extra(series[key], totals.get(key))]
+    if extra:
+        listed = ", ".join(f"({k}::UBIGINT, '{a!r}'::DOUBLE, '{b!r}'::DOUBLE)" for k, a, b in extra)
+        _set_aside(counts, f"FROM (VALUES {listed}) t(series, low, high)")
+
+
+def _set_aside(counts: Counts, groups: str) -> None:
+    counts.con.execute(
+        f"""UPDATE {counts.rows} SET _aside = ? FROM ({groups}) w WHERE _aside IS NULL
+            AND w.series = {_series(counts)} AND w.low = {_LOW} AND w.high = {_HIGH}""",
+        [TOTAL],
+    )
+
+
+def _finest_chain(spans: list[Span]) -> list[Span]:
+    """The most groups that follow each other without a gap, from the lowest age to the highest."""
+    chains: dict[float, list[Span]] = {min(spans)[0]: []}
+    for low, high in sorted(spans):
+        if low in chains and len(chains[low]) >= len(chains.get(high, ())):
+            chains[high] = [*chains[low], (low, high)]
+    return chains.get(max(high for _, high in spans), [])
+
+
+def _extra(sizes: Mapping[Span, float], total: float | None) -> list[Span]:
+    """The groups beside a complete chain, if each is of a size that the chain's groups allow.
+
+    One that lies in a single group and shares a bound with it may be a slip, such as 0-4 for 1-4
+    beside 0. It is taken for a part of that group only if the table's total says so.
+    """
+    chain = _finest_chain(list(sizes))
+    whole = sum(sizes[span] for span in chain)
+    is_confirmed = total is not None and abs(whole - total) <= min(1, TOLERANCE * abs(total))
+
+    def is_subtotal(low: float, high: float) -> bool:
+        touched = [(a, b) for a, b in chain if a < high and low < b]
+        least = sum(sizes[a, b] for a, b in touched if low <= a and b <= high)
+        most = sum(sizes[span] for span in touched)
+        may_be_slip = len(touched) == 1 and not {low, high}.isdisjoint(touched[0])
+        fits = least * (1 - TOLERANCE) <= sizes[low, high] <= most * (1 + TOLERANCE)
+        return fits and (is_confirmed or not may_be_slip)
+
+    return [span for span in sizes if chain and span not in chain and is_subtotal(*span)]
+
+
+def refuse_overlaps(counts: Counts) -> None:
+    if not _any_overlap(counts):
+        return
+    clashes = f"""
+        WITH g AS {_groups(counts)} SELECT a.file, a.row, a.low, a.high, b.row, b.low, b.high
+        FROM g a JOIN g b ON a.series = b.series AND (a.low, a.high) < (b.low, b.high)
+            AND b.low < a.high - (b.low > a.low)::INTEGER * {_SLACK}
+        ORDER BY a.row, b.row LIMIT 1"""
+    for file, row, start, end, other_row, *other in counts.con.execute(clashes).fetchall():
+        raise BrasshouseError(
+            f"{file}: the ages {span_name(start, end)} in row {row} and {span_name(*other)} in row "
+            f"{other_row} overlap, so some people would be counted twice. Correct one, or leave it "
+            "out with --set skip.age=VALUE. Both bounds of a group count as within it."
+        )
+
+
+def span_name(start: float, end: float) -> str:
+    if start % 1 or end % 1:
+        return f"{start * 365:.0f}-{end * 365 - 1:.0f} days"
+    if end == _NO_END:
+        return f"{start:.0f}+"
+    return f"{start:.0f}" if end == start + 1 else f"{start:.0f}-{end - 1:.0f}"

@@ -1,0 +1,133 @@
+"""Keep only those rows of a table of rates that give the central figure for everybody.
+
+Rates do not add up, so a row for a subgroup or a bound can never stand in for that figure.
+"""
+
+from collections.abc import Collection, Sequence
+
+from brasshouse.sql.schema import literal
+from brasshouse.warehouse.errors import BrasshouseError
+from brasshouse.warehouse.loading.columns.dividers import Divider, describe, find_dividers
+from brasshouse.warehouse.loading.columns.sheet import Sheet
+from brasshouse.warehouse.parsing import meanings
+from brasshouse.warehouse.parsing.labels import is_total, is_unknown
+from brasshouse.warehouse.parsing.names import flag, listed
+from brasshouse.warehouse.parsing.numbers import possible_marks
+from brasshouse.warehouse.parsing.text import vocabulary
+from brasshouse.warehouse.storage.database import Connection
+
+SUBGROUP = "a figure for a subgroup, by the column "
+BOUND = "a bound or a standard error, by the column "
+
+_SOURCES = vocabulary("survey, study, census, source, inquiry, encuesta, enquete, publisher")
+_SERIES = vocabulary("method, series, metodo, methode")
+_BOUND_HEADINGS = vocabulary(
+    "bound, bounds, uncertainty, quantile, percentile, interval, ci, statistic, stat, variant"
+)
+_SURE_BOUNDS = vocabulary("median, bound, limit, ci, lci, uci, point, estimate, central, error")
+
+
+def keep_central_figures(
+    sheet: Sheet, rows: str, keys: str, unread: dict[str, str], chosen: Collection[str]
+) -> None:
+    """`keys` identify one figure. The user has already picked the rows of the `chosen` columns."""
+    con = sheet.con
+    described = [describe(con, rows, column, heading) for column, heading in unread.items()]
+    open_ones = [d for d in described if d.heading not in chosen and not d.is_incidental]
+    # Beside a covariate, a subgroup's label may describe the area itself, as `urban` does.
+    for divider in open_ones if sheet.layout.kind.has_rates else ():
+        if meanings.is_subgroup(divider.wording, divider.labels) and _are_labels(divider):
+            _keep_everybody(con, rows, divider)
+    bounds = [divider for divider in open_ones if _gives_bounds(divider)]
+    rest = {column: name for column, name in unread.items() if name not in _headings(bounds)}
+    with_bounds = ", ".join([keys, *(divider.column for divider in bounds)])
+    for divider in find_dividers(con, rows, with_bounds, rest):
+        if not divider.is_incidental:
+            _resolve(sheet, rows, with_bounds, divider)
+    for divider in bounds:
+        _gather_bounds(sheet, rows, keys, divider)
+
+
+def _headings(dividers: Sequence[Divider]) -> list[str]:
+    return [divider.heading for divider in dividers]
+
+
+def _are_labels(divider: Divider) -> bool:
+    """A column headed `urban` or `education` may also be a covariate, such as a percentage."""
+    are_numbers = all(map(possible_marks, divider.labels))
+    return not are_numbers or all(x.isdecimal() and len(x) == 1 for x in divider.labels)
+
+
+def _wholes(divider: Divider) -> list[str]:
+    return [x for x in divider.labels if meanings.is_everyone(x) or is_total(x) or is_unknown(x)]
+
+
+def _keep_everybody(con: Connection, rows: str, divider: Divider) -> None:
+    con.execute(
+        f"UPDATE {rows} SET _aside = ? WHERE _aside IS NULL AND {divider.column} IS NOT NULL "
+        f"AND NOT list_contains(?::VARCHAR[], {divider.column})",
+        [SUBGROUP + divider.heading, _wholes(divider)],
+    )
+
+
+def _gives_bounds(divider: Divider) -> bool:
+    """Low, medium and high may as well be classes of people, unless something more is said."""
+    found = {meanings.bound_named(label) for label in divider.labels[:20]}
+    is_said = meanings.mentions(divider.wording, _BOUND_HEADINGS) or any(
+        meanings.mentions(label, _SURE_BOUNDS) for label in divider.labels[:20]
+    )
+    return is_said and None not in found and bool(found - {"value"})
+
+
+def _gather_bounds(sheet: Sheet, rows: str, keys: str, divider: Divider) -> None:
+    """Move each bound into its own column of the central figure's row."""
+    named = {label: meanings.bound_named(label) for label in divider.labels}
+    cases = " ".join(f"WHEN {literal(label)} THEN '{bound}'" for label, bound in named.items())
+    bound = f"CASE {divider.column} {cases} ELSE 'value' END"
+    if sheet.layout.kind.has_rates:
+        names = ("lower", "upper", "se")
+        found = ", ".join(f"max(value) FILTER ({bound} = '{n}') AS its_{n}" for n in names)
+        sheet.con.execute(f"""
+            UPDATE {rows} SET {", ".join(f"{n} = coalesce({n}, its_{n})" for n in names)}
+            FROM (SELECT hash({keys}) AS figure, {found} FROM {rows} WHERE _aside IS NULL
+                GROUP BY 1)
+            WHERE figure = hash({keys})""")
+    sheet.con.execute(
+        f"UPDATE {rows} SET _aside = ? WHERE _aside IS NULL AND {bound} <> 'value'",
+        [BOUND + divider.heading],
+    )
+
+
+def _resolve(sheet: Sheet, rows: str, keys: str, divider: Divider) -> None:
+    """Use a column that tells several figures for one thing apart, or refuse the file."""
+    con, layout, column = sheet.con, sheet.layout, divider.column
+    if any(not is_unknown(label) for label in _wholes(divider)):
+        _keep_everybody(con, rows, divider)
+        sheet.report.warnings.append(
+            f"{sheet.name}: only the rows for everybody in the column {divider.heading!r} were "
+            f"used, and not those for {listed([x for x in divider.labels if not is_total(x)], 4)}."
+        )
+        return
+    for ours, stored, said in (("source", "origin", _SOURCES), ("series", "series", _SERIES)):
+        if ours in layout.kind.columns and meanings.mentions(divider.wording, said):
+            before = f"{stored}, " * (ours in layout)
+            if all(map(possible_marks, divider.labels)):  # the year of a survey, say
+                before += f"{literal(divider.heading)}, "
+            con.execute(f"UPDATE {rows} SET {stored} = concat_ws(' ', {before}{column})")
+            sheet.report.notes.append(f"The column {divider.heading!r} tells the {ours} of a row.")
+            return
+    query = f"""SELECT min(_file), min(_row), max(_row) FROM {rows} WHERE _aside IS NULL
+        GROUP BY _file, {keys} HAVING count(DISTINCT coalesce({column}, '')) > 1
+        ORDER BY 2 LIMIT 1"""
+    for file, one, other in con.execute(query).fetchall():
+        unmapped = [n for n in ("area", "sex", "source") if n in layout.kind.columns]
+        unmapped = [name for name in unmapped if name not in layout]
+        naming = f" If it gives the {' or the '.join(unmapped)}, name it with --map." * bool(
+            unmapped
+        )
+        raise BrasshouseError(
+            f"{file}, rows {one} and {other} give two figures for the same thing, and differ in "
+            f"the column {divider.heading!r} ({listed(divider.labels, 4)}), which is not read."
+            f"{naming} To take only the rows for everybody, use "
+            f"{flag('set', f'keep.{divider.heading}', 'VALUE')}."
+        )

@@ -1,0 +1,95 @@
+"""A look at a file's values before it is landed, to tell what its columns hold."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import pyarrow as pa
+
+from brasshouse.warehouse.loading.source.recipe import key
+from brasshouse.warehouse.parsing.labels import is_unknown
+from brasshouse.warehouse.parsing.numbers import parse_number, possible_marks
+from brasshouse.warehouse.readers.table import ASIDE, FileTable, cell_text
+
+# Of a large file, only the first rows are looked at. A small one is looked at whole.
+_ROWS_OF_LARGE, _ROWS_OF_SMALL = 5000, 200_000
+_MOST_COLUMNS = 400
+# A column with more values than this holds no categories.
+MOST_CATEGORIES = 60
+
+
+@dataclass
+class Sample:
+    table: FileTable
+    _distinct: dict[str, list[str]] = field(default_factory=dict)
+
+    @cached_property
+    def _rows(self) -> list[pa.Table]:
+        """The batches of rows that are data. They are read only if something asks for a value."""
+        batches = _first_batches(self.table, self.table.columns[:_MOST_COLUMNS])
+        return [
+            batch.filter(batch[ASIDE].is_null()) if ASIDE in batch.column_names else batch
+            for batch in batches
+        ]
+
+    def _values(self, column: str, *, once: bool = False) -> list[object]:
+        arrays = [batch[column] for batch in self._rows if column in batch.column_names]
+        once = once and not any(pa.types.is_nested(array.type) for array in arrays)
+        return [v for array in arrays for v in (array.unique() if once else array).to_pylist()]
+
+    def _labelled(self, column: str, values: list[object]) -> list[str]:
+        texts = [cell_text(value).strip() for value in values]
+        labels = {key(code): label for code, label in self.table.labels.get(column, {}).items()}
+        if not labels:
+            return texts
+        meaning = {text: labels.get(key(text), text) for text in set(texts)}
+        return [meaning[text] for text in texts]
+
+    def texts(self, column: str) -> list[str]:
+        """A column's value in each row, as its label where it has one."""
+        return self._labelled(column, self._values(column))
+
+    def distinct(self, column: str) -> list[str]:
+        """The first few thousand different values, without blanks and unknowns."""
+        if column not in self._distinct:
+            values = self._values(column, once=True)[:_ROWS_OF_LARGE]
+            texts = dict.fromkeys(self._labelled(column, values))
+            self._distinct[column] = [text for text in texts if not is_unknown(text)]
+        return self._distinct[column]
+
+    def categories(self, column: str) -> list[str]:
+        """The values of a column that has few, with any labels that the sampled rows lack."""
+        if len(self._values(column, once=True)) > MOST_CATEGORIES * max(1, len(self._rows)):
+            return []
+        labels = self.table.labels.get(column, {}).values() if self.table.large else ()
+        found = dict.fromkeys([*self.distinct(column), *(x for x in labels if not is_unknown(x))])
+        return list(found) if len(found) <= MOST_CATEGORIES else []
+
+    def numbers(self, column: str) -> list[float]:
+        """The numbers in a column's first rows; none unless most of its values are numbers."""
+        known = [text for text in self.texts(column)[:_ROWS_OF_LARGE] if not is_unknown(text)]
+        marked = [(text, marks) for text in known if (marks := possible_marks(text))]
+        found = [parse_number(text, marks[0]) for text, marks in marked if len(text) < 30]
+        return [n for n in found if n is not None] if 2 * len(marked) > len(known) else []
+
+    def share_filled(self, column: str) -> float:
+        texts = self.texts(column)[:_ROWS_OF_LARGE]
+        return sum(not is_unknown(text) for text in texts) / max(1, len(texts))
+
+
+def _first_batches(
+    table: FileTable, columns: Sequence[str], most: int | None = None
+) -> Iterator[pa.Table]:
+    left = most or (_ROWS_OF_LARGE if table.large else _ROWS_OF_SMALL)
+    for batch in table.batches(columns):
+        yield batch.slice(0, left)
+        left -= len(batch)
+        if left <= 0:
+            return
+
+
+def shortened(table: FileTable) -> FileTable:
+    """The same table with its first rows alone, on which a load can be tried."""
+    return replace(
+        table, batches=lambda columns: _first_batches(table, columns, _ROWS_OF_LARGE), copy=None
+    )

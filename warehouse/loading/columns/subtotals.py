@@ -1,0 +1,230 @@
+"""Count once what a table gives both in a subgroup's parts and in their total or subtotal.
+
+The subgroups are causes, residences and whatever else divides a table's rows. A total may say so,
+may be a range of causes that holds others, or may show only in its figures.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from brasshouse.sql.schema import literal
+from brasshouse.warehouse.errors import BrasshouseError
+from brasshouse.warehouse.loading.columns import sums
+from brasshouse.warehouse.loading.columns.dividers import Divider
+from brasshouse.warehouse.loading.columns.totals import TOLERANCE, TOTAL, Counts
+from brasshouse.warehouse.parsing import meanings
+from brasshouse.warehouse.parsing.labels import is_total
+from brasshouse.warehouse.parsing.names import flag, listed
+from brasshouse.warehouse.parsing.text import vocabulary, words
+from brasshouse.warehouse.storage.database import records, scalar
+
+INCLUDED = "included in another row"
+# Parts that miss their total by more than this share are incomplete or overlap.
+_FAR_OFF = 0.05
+_MOST_CELLS = 200
+_MOST_LABELS = 12_000
+
+_VERSIONS = vocabulary("variant, scenario, projection, revision, version, edition, bound, quantile")
+_MAYBE_VERSIONS = vocabulary(
+    "source, record, status, method, series, estimate, type, basis, reliability, measure,"
+    "indicator, variable, statistic, fuente, fonte"
+)
+_VERSION_LABELS = vocabulary(
+    "facto, jure, provisional, preliminary, revised, adjusted, unadjusted, corrected, smoothed,"
+    "projected, projection, median, bound, weighted, unweighted"
+)
+_PARTITIONS = vocabulary(
+    "cause, causa, icd, marital, civil, nationality, citizenship, occupation, language, month,"
+    "quarter, half, semester, week, place, age, order, parity, sex, literacy, disability"
+)
+# Levels this close in size, in nearly every cell, are likelier versions of a figure than parts.
+_ALIKE, _ROUGHLY_ALIKE = 1.06, 1.35
+
+
+def figures_by_label(counts: Counts, name: str, label: str) -> tuple[list[str], sums.Figures]:
+    """A dimension's unmarked labels in the file's order, with their counts in the largest cells."""
+    keys = counts.keys([other for other in counts.dimensions if other != name])
+    used = f"FROM {counts.rows} WHERE _aside IS NULL AND mark_{name} IS NULL AND {label} NOTNULL"
+    query = f"SELECT {label}::VARCHAR {used} GROUP BY 1 ORDER BY min((_file, _row)), 1"
+    labels = [text for (text,) in counts.con.execute(query).fetchall()]
+    if not 1 < len(labels) <= _MOST_LABELS:
+        return [], np.zeros((0, 0))
+    found = counts.con.execute(f"""
+        WITH cells AS (
+            SELECT {label}::VARCHAR AS label, hash({keys}) AS cell, sum({counts.measure}) AS count
+            {used} GROUP BY ALL),
+        largest AS (
+            SELECT cell,
+                row_number() OVER (ORDER BY count(*) DESC, sum(count) DESC, cell) - 1 AS place
+            FROM cells GROUP BY cell QUALIFY place < {min(_MOST_CELLS, 200_000 // len(labels))})
+        SELECT label, place, count FROM cells JOIN largest USING (cell)""").fetchnumpy()
+    position = {text: at for at, text in enumerate(labels)}
+    figures = np.zeros((len(labels), int(found["place"].max()) + 1))
+    figures[[position[text] for text in found["label"]], found["place"]] = found["count"]
+    return labels, figures
+
+
+def count_once(
+    counts: Counts, name: str, divider: Divider, *, is_confirmed: bool, is_own: bool
+) -> None:
+    """Leave rows of this dimension that add up to everybody, each person once.
+
+    If the user has confirmed that its labels are parts, their figures are not questioned. The
+    labels of one of our own columns, such as `cause`, are never versions of one count.
+    """
+    label = f"{divider.column}::VARCHAR"
+    totals = [text for text in divider.labels if meanings.is_everyone(text)]
+    subtotals = [text for text in divider.labels if is_total(text) and text not in totals]
+    _set_aside(counts, label, list(filter(meanings.is_part_of_another, divider.labels)), INCLUDED)
+    if len(subtotals) == 1 and not totals:  # such as `Total population`, or `Total cancers`
+        _choose(counts, name, divider, subtotals, None, only_if_larger=True)
+    elif len(subtotals) + len(totals) < len(divider.labels):
+        _set_aside(counts, label, subtotals, TOTAL)
+    for outer, inner in _nested_causes(divider.labels):
+        _choose(counts, name, divider, [outer], inner, only_if_larger=True)
+    if not (divider.is_incidental or is_confirmed or counts.is_signed):
+        _set_aside_sums(counts, name, divider, totals)
+    if totals:
+        _choose(counts, name, divider, totals, None)
+    elif not (divider.is_incidental or is_confirmed or is_own or subtotals):
+        _refuse_versions(counts, name, divider)
+
+
+def _is_among(label: str, texts: Sequence[str]) -> str:
+    return f"coalesce({label} IN ({', '.join(map(literal, texts))}), false)"
+
+
+def _set_aside(counts: Counts, label: str, texts: Sequence[str], reason: str) -> None:
+    if texts:
+        counts.con.execute(
+            f"UPDATE {counts.rows} SET _aside = {literal(reason)} "
+            f"WHERE _aside IS NULL AND {_is_among(label, texts)}"
+        )
+
+
+def _nested_causes(labels: Sequence[str]) -> list[tuple[str, list[str]]]:
+    """Each range of causes with the labels that lie within it, the narrowest first."""
+    spans = {label: span for label in labels if (span := meanings.cause_span(label))}
+    nested = [
+        (outer, [x for x, (a, b) in spans.items() if first <= a <= b <= last and (a, b) != span])
+        for outer, span in spans.items()
+        for first, last in [span]
+        if first[:3] != last[:3]
+    ]
+    return sorted((pair for pair in nested if pair[1]), key=lambda pair: len(pair[1]))
+
+
+def _choose(
+    counts: Counts,
+    name: str,
+    divider: Divider,
+    totals: Sequence[str],
+    parts: Sequence[str] | None,
+    *,
+    only_if_larger: bool = False,
+) -> None:
+    """Keep the parts where they add up to their total, and the total where they do not.
+
+    Without `parts`, they are all the other labels. The choice is made for each series of ages.
+    """
+    label = f"{divider.column}::VARCHAR"
+    is_whole = _is_among(label, totals)
+    is_part = _is_among(label, parts) if parts else f"NOT {is_whole}"
+    series = f"hash({counts.keys(counts.after(name))})"
+    counts.con.execute(f"""
+        CREATE OR REPLACE TEMP TABLE _choices AS
+        WITH labels AS (
+            SELECT {series} AS series, {label} AS label, bool_or({is_whole}) AS is_whole,
+                sum({counts.measure}) AS size, min(_row) AS row, any_value(_file) AS file
+            FROM {counts.rows} WHERE _aside IS NULL AND ({is_whole} OR {is_part}) GROUP BY 1, 2),
+        compared AS (
+            SELECT series, arg_max(label, size) FILTER (is_whole) AS whole_label,
+                max(size) FILTER (is_whole) AS whole, sum(size) FILTER (NOT is_whole) AS summed,
+                min(row) FILTER (is_whole) AS first_row, any_value(file) AS file_name,
+                abs(whole - summed) > {TOLERANCE} * abs(summed) + 1 AS misses
+            FROM labels GROUP BY series
+            HAVING whole IS NOT NULL AND ({parts is None} OR whole >= summed OR NOT misses))
+        SELECT *, summed IS NULL OR (misses AND (whole > summed OR NOT {only_if_larger}) AND (
+            abs(whole - summed) > {_FAR_OFF} * abs(summed) OR avg(misses::INTEGER) OVER () > 0.5
+        )) AS keeps_whole FROM compared""")
+    counts.con.execute(f"""
+        UPDATE {counts.rows}
+        SET _aside = if({is_whole}, {literal(TOTAL)}, {literal(INCLUDED)})
+        FROM _choices c WHERE _aside IS NULL AND c.series = {series} AND ({is_whole} OR {is_part})
+            AND if(c.keeps_whole, {label} IS DISTINCT FROM c.whole_label, {is_whole})""")
+    if parts is None:  # what is left of a total is of no one subgroup
+        counts.con.execute(
+            f"UPDATE {counts.rows} SET mark_{name} = 'total' WHERE _aside IS NULL AND {is_whole}"
+        )
+    query = "SELECT *, count(*) OVER () - 1 AS more FROM _choices WHERE misses ORDER BY first_row"
+    for miss in records(counts.con, f"{query} LIMIT 1"):
+        more = f" So it is with {miss['more']:,} more totals." * (miss["more"] > 0)
+        counts.report.warnings.append(
+            "{file_name}, row {first_row}: the total {whole_label!r} is {whole:,.0f}, but its "
+            "parts add up to {summed:,.0f}. ".format(**miss)
+            + ("The total was used." if miss["keeps_whole"] else "The parts were used.")
+            + more
+        )
+
+
+def _set_aside_sums(counts: Counts, name: str, divider: Divider, totals: Sequence[str]) -> None:
+    labels, figures = figures_by_label(counts, name, divider.column)
+    others = [at for at, text in enumerate(labels) if text not in totals]
+    if len(others) < 3:
+        return
+    labels, figures = [labels[at] for at in others], figures[others]
+    found = [labels[each.total] for each in sums.certain_sums(figures)]
+    if not found and not totals and (largest := sums.sum_of_the_rest(figures)) is not None:
+        found = _unproven_total(counts, divider, labels, labels[largest], figures.shape[1])
+    if found:
+        _set_aside(counts, f"{divider.column}::VARCHAR", found, TOTAL)
+        counts.report.warnings.append(
+            f"In the column {divider.heading!r}, the rows for {listed(found)} equal other rows "
+            "added up, so they were taken for totals. If they are parts like the rest, use "
+            f"{flag('set', 'add_up', divider.heading)}."
+        )
+
+
+def _unproven_total(
+    counts: Counts, divider: Divider, labels: Sequence[str], largest: str, cells: int
+) -> list[str]:
+    """A label that equals the rest in figures too simple to prove that it is their total."""
+    if meanings.is_residence(largest):
+        return []
+    if all(meanings.is_residence(label) for label in labels if label != largest):
+        return [largest]
+    if cells > 1 and scalar(counts.con, f"SELECT max({counts.measure}) > 10 FROM {counts.rows}"):
+        raise BrasshouseError(
+            f"In the column {divider.heading!r}, the rows for {largest!r} equal the others added "
+            "up, and may be their total. If they are, leave them out with "
+            f"{flag('set', f'skip.{divider.heading}', largest)}. If they are a part like the rest, "
+            f"use {flag('set', 'add_up', divider.heading)}."
+        )
+    return []
+
+
+def _refuse_versions(counts: Counts, name: str, divider: Divider) -> None:
+    """Rows may only be added up if they are parts, and not several versions of the same figure."""
+    heading = divider.wording
+    if meanings.is_subgroup(heading, divider.labels) or meanings.mentions(heading, _PARTITIONS):
+        return
+    labels, figures = figures_by_label(counts, name, divider.column)
+    shared = figures[:, (figures > 0).sum(axis=0) > 1] if labels else figures
+    if not shared.size:
+        return
+    spread = shared.max(axis=0) / np.where(shared > 0, shared, np.inf).min(axis=0)
+    is_said = meanings.mentions(heading, _VERSIONS) or any(
+        meanings.mentions(words(label), _VERSION_LABELS) for label in labels[:200]
+    )
+    if meanings.mentions(heading, _MAYBE_VERSIONS):
+        is_shown = np.median(spread) < _ROUGHLY_ALIKE
+    else:  # parts that are exactly equal were split evenly
+        is_shown = len(spread) > 1 and np.quantile(spread, 0.9) < _ALIKE and spread.max() > 1
+    if is_said or (is_shown and shared.max() > 20):
+        raise BrasshouseError(
+            f"Rows about the same people differ only in the column {divider.heading!r} "
+            f"({listed(labels, 4)}), which seems to give versions of one count and not its parts. "
+            f"Choose one with {flag('set', f'keep.{divider.heading}', 'VALUE')}. If they are "
+            f"parts, use {flag('set', 'add_up', divider.heading)}."
+        )

@@ -1,0 +1,116 @@
+"""Find the labels of a table whose figures are the sums of other labels', though none says so.
+
+One row can equal two others by chance, and invented or evenly split figures do so often. So each
+sum is weighed by its evidence: the number of digits that would have to agree by accident.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import combinations
+
+import numpy as np
+from numpy.typing import NDArray
+
+Figures = NDArray[np.float64]  # a row for each label in the file's order, a column for each cell
+
+# The digits of evidence that make a sum certain, where only one set of parts had to be tried.
+_CERTAIN = 2.5
+# Up to this many labels every subset is tried; up to the next, the parts are solved for.
+_MOST_TRIED, _MOST_SOLVED = 12, 150
+_SIMPLE_DENOMINATOR = 20
+
+
+@dataclass(frozen=True)
+class Sum:
+    total: int
+    parts: tuple[int, ...]
+    evidence: float
+
+
+def certain_sums(figures: Figures) -> list[Sum]:
+    """The totals and subtotals, the smallest first. A subtotal may be a part of a later sum."""
+    if len(figures) < 3:
+        return []
+    every = _search(figures, least=None)
+    used = {label for found in every for label in (found.total, *found.parts)}
+    subtotals = [found for found in every if not {s.total for s in every} & set(found.parts)]
+    # Several subtotals that between them take up every label confirm each other.
+    if len(used) == len(figures) and len(subtotals) > 1 and sum(s.evidence for s in every) >= 1:
+        return every
+    return _search(figures, least=_CERTAIN) if every else []
+
+
+def sum_of_the_rest(figures: Figures) -> int | None:
+    """The label that equals all the others added up, however little that proves."""
+    largest = int(figures.sum(axis=1).argmax())
+    rest = [label for label in range(len(figures)) if label != largest]
+    return largest if len(rest) > 1 and _adds_up(figures, largest, rest) else None
+
+
+def _search(figures: Figures, least: float | None) -> list[Sum]:
+    sizes = figures.sum(axis=1)
+    free = [label for label in range(len(figures)) if sizes[label] > 0]
+    found = []
+    for label in sorted(free, key=lambda label: sizes[label])[2:]:
+        for parts, tries in _candidates(figures, sizes, label, free) if label in free else ():
+            if len(parts) > 1 and _adds_up(figures, label, parts):
+                evidence = _evidence(figures[label], figures[list(parts)])
+                if least is None or evidence >= least + math.log10(tries):
+                    found.append(Sum(label, tuple(parts), evidence))
+                    free = [other for other in free if other not in set(parts)]
+                    break
+    return found
+
+
+def _candidates(
+    figures: Figures, sizes: Figures, label: int, free: list[int]
+) -> Iterator[tuple[Sequence[int], float]]:
+    """Sets of parts of about the right size, each with the number of such sets that are tried."""
+    size, at = sizes[label], free.index(label)
+    if size >= sizes.max():
+        yield [other for other in free if other != label], 1
+    for step, end in ((1, len(free)), (-1, -1)):  # the rows below a subtotal, or those above it
+        run, left = [], size
+        for position in range(at + step, end, step):
+            if left <= 0.001 * size and left <= 0.5 * len(run) * figures.shape[1]:
+                break
+            run.append(free[position])
+            left -= sizes[free[position]]
+        yield run, 2 * len(free)
+    if len(free) <= _MOST_SOLVED:
+        smaller = [other for other in free if sizes[other] < size]
+        if len(smaller) <= _MOST_TRIED:
+            for count in range(2, len(smaller) + 1):
+                for parts in combinations(smaller, count):
+                    if abs(sum(sizes[part] for part in parts) - size) <= 0.001 * size:
+                        yield parts, 2 ** len(smaller)
+        elif len(smaller) < figures.shape[1]:
+            shares = np.linalg.lstsq(figures[smaller].T, figures[label], rcond=None)[0]
+            yield [other for other, s in zip(smaller, shares, strict=True) if s > 0.5], 1e6
+
+
+def _adds_up(figures: Figures, label: int, parts: Sequence[int]) -> bool:
+    """In every cell, but for the rounding of the parts."""
+    total = figures[label]
+    slack = np.minimum(0.5 * len(parts), 0.001 * total) + 1e-9 * total
+    return bool((np.abs(figures[list(parts)].sum(axis=0) - total) <= slack).all())
+
+
+def _evidence(total: Figures, parts: Figures) -> float:
+    """Cells that are divided in the same shares count once, and simple shares count for little."""
+    digits: dict[tuple[float, ...], float] = {}
+    for whole, cell in zip(total, parts.T, strict=True):
+        if np.count_nonzero(cell) < 2:
+            continue
+        shares = cell / cell.sum()
+        unit = max(1, int(np.gcd.reduce(np.round(cell).astype(np.int64))))
+        choices = cell.mean() / max(unit, 2 * abs(cell.sum() - whole))
+        simple = [Fraction(share).limit_denominator(_SIMPLE_DENOMINATOR) for share in shares[:8]]
+        common = math.lcm(*(fraction.denominator for fraction in simple))
+        misses = [abs(float(f) - share) * whole for f, share in zip(simple, shares, strict=False)]
+        if common <= _SIMPLE_DENOMINATOR and max(misses) <= 1:
+            choices = min(choices, common)
+        digits[tuple(np.round(shares, 2))] = math.log10(max(1, choices))
+    return sum(digits.values())
