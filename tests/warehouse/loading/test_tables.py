@@ -135,7 +135,10 @@ def test_years_across_the_columns_are_sources(loader):
         ("Population (thousands)\n" + LONG, ["--set scale=1000"]),
         (LONG.replace("count", "Einwohner"), ["no column for count", "Einwohner"]),
         (LONG.replace("age", "agecat"), ["area, sex, agecat, count", "--map age=agecat"]),
-        ("province,district,age,count\nA,B,0+,1\n", ["province, district", "--map area="]),
+        (
+            "province,department,age,count\nA,X,0+,1\nA,Y,0+,2\nB,X,0+,3\nB,Y,0+,4\n",
+            ["province, department", "--map area="],
+        ),
         ("area,0-4,5-Sep,10+\nA,1,2,3\n", ["'5-Sep' is no age"]),
         ("age,count\nNorth,\n0-4,1\nfive,2\n10+,3\n", ["row 2, column 'age': 'North'"]),
         ("place,age,Anzahl\nU,0-4,5\nR,0-4,9\nU,5+,7\n", ["--map count=Anzahl"]),
@@ -162,9 +165,9 @@ def test_a_dash_is_zero_and_a_blank_is_set_aside(loader):
 
 
 def test_an_unrecognised_area_column_is_pointed_out(loader):
-    report = people(loader, "woreda,age,count\nA,0+,5\nB,0+,7\n")
+    report = people(loader, "gasar,age,count\nA,0+,5\nB,0+,7\n")
     assert loader.people() == [("national", "both", 0, None, 12)]
-    assert "differ only in woreda were added up" in report.warnings[0]
+    assert "differ only in gasar were added up" in report.warnings[0]
 
 
 def test_codes_that_look_like_unknowns_are_areas(loader):

@@ -41,6 +41,8 @@ def find_places(layout: Layout, closed: Collection[str]) -> None:
     levels.sort(key=cmp_to_key(partial(_order, layout)))  # type: ignore[arg-type]
     *coarser, finest = levels
     layout.columns["area"] = (finest.code,)
+    if layout.kind.declares_areas and _is_bare_name(finest.code):
+        finest.name = finest.code
     # The names beside a large file's codes would take as long to read as the codes themselves.
     has_names = not layout.table.large or layout.kind.declares_areas
     is_free = "name" not in layout and "name" not in (*closed, *layout.kind.required)
@@ -50,6 +52,10 @@ def find_places(layout: Layout, closed: Collection[str]) -> None:
         layout.columns["within"] = tuple(level.code for level in coarser)
         if has_names and any(level.name for level in coarser):
             layout.columns["within_names"] = tuple(lv.name or lv.code for lv in coarser)
+
+
+def _is_bare_name(column: str) -> bool:
+    return plain_heading(column) in usual_names("name") | {"name"}
 
 
 def _without_rivals(layout: Layout, levels: list[_Level]) -> list[_Level]:
@@ -115,7 +121,7 @@ def _merge(layout: Layout, level: _Level, other: _Level) -> bool:
         return False
     are_codes = [all(_CODE.fullmatch(pair[side]) for pair in pairs) for side in (0, 1)]
     for side, each in enumerate((level, other)):
-        if plain_heading(each.code) in usual_names("name") | {"name"}:
+        if _is_bare_name(each.code):
             are_codes = [side == 1, side == 0]
     if are_codes[0] == are_codes[1] and any(a != b for a, b in pairs):
         return False

@@ -207,7 +207,7 @@ def _read_spec(given: str | Path | Mapping[str, Any] | None) -> Spec:
         if path.is_dir():  # its specs apply to the files that they recognise
             return {}
         raise BrasshouseError(
-            f"There is no spec file {given}. The built-in specs are {', '.join(sorted(shipped))}."
+            f"There is no spec file {given}. The built-in specs are {', '.join(shipped)}."
         )
     try:
         content = path.read_bytes()
