@@ -113,7 +113,7 @@ def _choose(path: Path, frames: Mapping[str, _Frame], options: ReadOptions) -> s
 
 
 def _frame(columns: Any, attributes: Attributes) -> _Frame:
-    """Columns of lists, matrices or complex numbers are left out. Row names are kept, if they are text."""
+    """Columns of lists, matrices or complex numbers are left out. Row names in text are kept."""
     named = dict(columns) if isinstance(columns, Mapping) else {}
     if np.asarray(attributes.get("row.names", ())).dtype.kind == "U":
         named.setdefault("row_names", attributes["row.names"])
