@@ -36,7 +36,7 @@ def respondents_query() -> str:
         "source", "microdata", counts_people=_.source.isin(counting.source)
     )
     areas = AREAS.unbound().select("area", "parent", "union_of")
-    return to_sql(cells.join(sources, "source").join(areas, "area"))
+    return to_sql(cells.join(sources, "source").join(areas, "area"), merged=False)
 
 
 def _rolled_up(rows: ibis.Table) -> ibis.Table:

@@ -120,7 +120,13 @@ class View(Relation):
         return [f"CREATE OR REPLACE VIEW {self.path} AS {self._query}", *self._comments("VIEW")]
 
 
-def to_sql(expression: ibis.Table) -> str:
+def to_sql(expression: ibis.Table, *, merged: bool = True) -> str:
+    """`merged` folds nested SELECTs into one, which reads better but takes most of ibis's time."""
     import ibis
 
-    return str(ibis.to_sql(expression, dialect="duckdb", pretty=False))
+    before = ibis.options.sql.fuse_selects
+    ibis.options.sql.fuse_selects = before and merged
+    try:
+        return str(ibis.to_sql(expression, dialect="duckdb", pretty=False))
+    finally:
+        ibis.options.sql.fuse_selects = before

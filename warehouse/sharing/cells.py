@@ -85,6 +85,8 @@ class Cells:
         if divisions in self._withheld:
             return self._withheld[divisions]
         cells = self._count(divisions)
+        if cells.empty:
+            return cells.assign(withheld=False)
         # Nothing is published by parity for all ages, and only `quality` for all ages at all.
         coarser = {d: divisions - {d} for d in divisions if d != "age" or "parity" not in divisions}
         summed = sorted(d for d in coarser if d != "age" or len(divisions) == 1)
@@ -113,6 +115,8 @@ class Cells:
 
     def _pools(self, cells: pd.DataFrame, divisions: frozenset[str]) -> pd.DataFrame:
         """These cells added up within each sum of areas, whose name stands for their area."""
+        if cells.empty:
+            return cells.assign(withheld=False)
         parts = cells.merge(self._links).assign(area=lambda rows: rows["sum"])
         pools = parts.groupby([*_keys(divisions), "microdata"], as_index=False)[_MEASURES].sum()
         return pools.assign(withheld=False)

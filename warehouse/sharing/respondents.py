@@ -27,7 +27,9 @@ def withhold_small_cells(
         for moment, rows in _moments(copy, relation, version):
             key = None if moment == TODAY else archive.checksums(con, moment, archive.RESPONDENTS)
             if key not in known:
-                known[key] = Cells(_respondents(con, moment), minimum)
+                rows_then = _respondents(con, moment)
+                same = (cells for cells in known.values() if cells.respondents.equals(rows_then))
+                known[key] = next(same, Cells(rows_then, minimum))
             small_cells.leave_out(copy, relation, known[key], rows)
 
 

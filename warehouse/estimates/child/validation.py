@@ -17,10 +17,6 @@ LOESS_SPAN = 0.5
 LOESS_FEWEST = 6  # points in a window
 
 
-def validate(job: Job) -> pd.DataFrame:
-    return summary(predictions(job))
-
-
 def all_points(job: Job) -> pd.DataFrame:
     """Every figure that the fit of under-five mortality takes."""
     return level.gather(job, child_points.read_rows(job)).points
