@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from typer import Argument, Option
 
-from brasshouse.app.console import summaries, terminal
+from brasshouse.app.console import comparisons, summaries, terminal
 from brasshouse.app.console.arguments import Area, Database, Format, Printed, Source, Version, pairs
 
 if TYPE_CHECKING:
@@ -233,7 +233,8 @@ def diff(
 
     Example: brasshouse diff my.duckdb 1 3
     """
-    summaries.diff(_open(db).diff(old, new))
+    warehouse = _open(db)
+    comparisons.diff(warehouse, warehouse.diff(old, new))
 
 
 @commands.command()
@@ -253,9 +254,13 @@ def whatif(
 
     Example: brasshouse whatif my.duckdb --without census_2010 --config child.family=south
     """
+    warehouse = _open(db)
     with terminal.working():
-        tried = _open(db).whatif(without=without or (), config=pairs("--config", config))
-    summaries.whatif(tried, format.value)
+        tried = warehouse.whatif(without=without or (), config=pairs("--config", config))
+    if format is Format.table:
+        comparisons.whatif(warehouse, tried)
+    else:
+        summaries.rows(tried, format.value)
 
 
 @commands.command()

@@ -57,7 +57,8 @@ def write_persons(path, rows, name):
     with duckdb.connect() as con:
         con.sql(f"""
             SELECT {name} AS name, if(i % 3 = 0, 'North', 'South') AS area, 2 AS sex,
-                15 + i % 35 AS age, (i % 35) // 7 + (i % 11 = 0)::INT AS ceb, (i % 11 = 0)::INT AS cd
+                15 + i % 35 AS age,
+                (i % 35) // 7 + (i % 11 = 0)::INT AS ceb, (i % 11 = 0)::INT AS cd
             FROM range({rows}) t(i)""").write_csv(str(path))
 
 

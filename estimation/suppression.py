@@ -90,4 +90,4 @@ def _cover(respondents: Floats, available: Flags, sums: Sums, exposed: Flags) ->
     served, first = np.unique(part_of[order], return_index=True)
     totals = sums.total[np.setdiff1d(np.flatnonzero(exposed), served)]
     totals = totals[totals != ELSEWHERE]
-    return np.r_[part[order][first], totals[available[totals]]].astype(np.int64)
+    return np.concatenate([part[order][first], totals[available[totals]]])

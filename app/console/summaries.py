@@ -18,10 +18,7 @@ if TYPE_CHECKING:
 
     from brasshouse.warehouse.estimates.refresh import RefreshReport
     from brasshouse.warehouse.loading.source.request import LoadReport
-    from brasshouse.warehouse.versions.diff import Diff
     from brasshouse.warehouse.versions.status import Status
-
-MOVES_SHOWN = 15
 
 
 def rows(frame: pd.DataFrame, format: str) -> None:
@@ -155,38 +152,6 @@ def status(db: Path, state: Status) -> None:
 def changed(db: Path, verb: str, source: str, area: str | None) -> None:
     where = f" in {area}" if area else ""
     print(plain(f"{verb} {source}{where}. To update the estimates, run: {_command(db, 'refresh')}"))
-
-
-def diff(found: Diff) -> None:
-    print(f"From version {found.old} to version {found.new}:")
-    for change in found.changes or ["the sources, exclusions and settings are the same"]:
-        print(paragraph(change, "  - "))
-    if found.added or found.removed:
-        print(f"{found.added:,} estimates were added and {found.removed:,} removed.")
-    if found.moves.empty:
-        print("No estimate moved.")
-        return
-    print("\nThe estimates that moved most, years with data first:")
-    rows(found.moves.head(MOVES_SHOWN).round({"old": 2, "new": 2, "percent": 1}), "table")
-
-
-def whatif(tried: pd.DataFrame, format: str) -> None:
-    from brasshouse.warehouse.estimates.whatif import largest_moves
-
-    if format != "table":
-        rows(tried, format)
-        return
-    moves = largest_moves(tried)
-    if moves.empty:
-        print("No estimate would move.")
-    else:
-        print("The estimates that would move most, each in the year of its largest move:")
-        decimals = dict.fromkeys(("current", "value", "lower", "upper"), 2) | {"percent": 1}
-        rows(moves.head(MOVES_SHOWN).round(decimals), "table")
-    added, removed = tried.current.isna().sum(), tried.value.isna().sum()
-    if added or removed:
-        print(f"{added:,} estimates would be added and {removed:,} removed.")
-    print("Nothing was changed or published. --format csv gives every estimate.")
 
 
 def _command(db: Path, name: str, *rest: str) -> str:

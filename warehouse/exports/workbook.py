@@ -29,7 +29,8 @@ def write_workbook(found: Results, tables: Sequence[str], path: Path, *, subgrou
     con = found.con
     options = {"constant_memory": True, "tmpdir": str(path.parent), "use_zip64": True}
     book = xlsxwriter.Workbook(path, options)
-    dictionary, about = [], list(_facts(found))
+    dictionary: list[tuple[str, ...]] = []
+    about = list(_facts(found))
     for table in tables:
         columns = _columns(con, table)
         header = [name for name, _, _ in columns.values()]

@@ -195,4 +195,6 @@ def _remainder(totals: pd.DataFrame, parts: pd.DataFrame, part_of: np.ndarray) -
         for name in ("weight", "squares")
     )
     is_real = totals.microdata.eq(True) & (weight > 1e-10 * totals.weight) & (squares > 0)
-    return np.divide(weight**2, squares, out=np.zeros(len(totals)), where=is_real.to_numpy())
+    remainder = np.zeros(len(totals))
+    np.divide(weight**2, squares, out=remainder, where=is_real.to_numpy())
+    return remainder

@@ -54,8 +54,8 @@ def fill(
     filled, not_kept = [], []
     for relation in every:
         if relation is AREA_INDICATORS:  # the views follow the tables, so its indicators are there
-            query = f"SELECT DISTINCT indicator FROM {INDICATOR_VALUES.path} ORDER BY 1"
-            _create(copy, area_indicators(column(copy, query)))
+            loaded = f"SELECT DISTINCT indicator FROM {INDICATOR_VALUES.path} ORDER BY 1"
+            _create(copy, area_indicators(column(copy, loaded)))
         if relation.name not in wanted or (shared and relation.sharing == "never"):
             continue
         if version is not None and relation.name in kept:

@@ -9,6 +9,7 @@ import contextlib
 import logging
 import os
 import shutil
+import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -30,20 +31,27 @@ def erasing(path: Path) -> Iterator[Connection]:
         real = path.resolve()
         before = _loaded(con)
         with side_files.work_folder(real) as folder:
-            clean = folder / f"clean{real.suffix}"
-            with side_files.work_folder(clean) as inner:
-                copy_live_rows(con, changed := inner / real.name)
-                with contextlib.closing(store.open_file(changed, read_only=False)) as copy:
-                    store.prefer_our_tables(copy)
-                    copy.begin()
-                    yield copy
-                    copy.commit()
-                    gone = before - _loaded(copy)
-                    copy_live_rows(copy, clean)
+            clean = folder / "clean.duckdb"
+            with _changed_in_a_copy(con, clean) as copy:
+                yield copy
+                gone = before - _loaded(copy)
             for backup in side_files.backups(real):
                 _erase_from_backup(backup, gone, folder)
             _replace(con, real, clean)
     damage.vouch_for(path)
+
+
+@contextlib.contextmanager
+def _changed_in_a_copy(con: Connection, clean: Path) -> Iterator[Connection]:
+    """A transaction on a copy of `con`. What is live at its end is written to `clean`."""
+    with tempfile.TemporaryDirectory(dir=clean.parent) as folder:
+        copy_live_rows(con, changed := Path(folder) / "changed.duckdb")
+        with contextlib.closing(store.open_file(changed, read_only=False)) as copy:
+            store.prefer_our_tables(copy)
+            copy.begin()
+            yield copy
+            copy.commit()
+            copy_live_rows(copy, clean)
 
 
 def _loaded(con: Connection) -> set[tuple[str, str, object]]:
@@ -87,12 +95,9 @@ def _erase_from_backup(backup: Path, gone: set[tuple[str, str, object]], folder:
             if not sources:
                 return
             log.info("Erasing %s from the backup %s too.", ", ".join(sources), backup.name)
-            with side_files.work_folder(folder / backup.name) as inner:
-                copy_live_rows(con, changed := inner / "backup.duckdb")
-                with contextlib.closing(store.open_file(changed, read_only=False)) as copy:
-                    _delete(copy, sources)
-                    copy_live_rows(copy, folder / backup.name)
-            _replace(con, backup, folder / backup.name)
+            with _changed_in_a_copy(con, clean := folder / "backup.duckdb") as copy:
+                _delete(copy, sources)
+            _replace(con, backup, clean)
     except (BrasshouseError, duckdb.CatalogException) as error:
         raise BrasshouseError(
             f"The backup {backup} may hold the same rows, and they could not be erased from it, so "
