@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import pandas as pd
+
 from brasshouse.app import words
 from brasshouse.warehouse.browsing import estimates
 from brasshouse.warehouse.browsing.snapshot import Snapshot
@@ -16,11 +18,9 @@ UNJUDGED = {
 
 def _card(label: str, row: Any, measure: words.Measure) -> Card:
     remark = f"95% interval {measure.interval(row.lower, row.upper)}"
-    return (
-        label,
-        measure.with_unit(row.value),
-        remark + (", extrapolated" if row.extrapolated else ""),
-    )
+    footing = "" if row.footing == "measured" else f", {row.footing}"
+    caution = "" if pd.isna(row.caution) else ". △ Quote with care"
+    return label, measure.with_unit(row.value), remark + footing + caution
 
 
 def of_country(snapshot: Snapshot, indicator: str, sex: str, year: int, depth: int) -> list[Card]:
@@ -31,22 +31,17 @@ def of_country(snapshot: Snapshot, indicator: str, sex: str, year: int, depth: i
     cards = [_card(f"{row.name}, {year}", row, measure) for row in rows.itertuples() if row.is_root]
     others = [row for row in rows.itertuples() if not row.is_root]
     if len(others) > 1:
-        cards.append(_card(f"Highest: {others[0].name}", others[0], measure))
-        cards.append(_card(f"Lowest: {others[-1].name}", others[-1], measure))
+        cards.append(_card(f"Highest estimate: {others[0].name}", others[0], measure))
+        cards.append(_card(f"Lowest estimate: {others[-1].name}", others[-1], measure))
     return cards
 
 
-def of_area(snapshot: Snapshot, area: str, indicator: str, sex: str) -> str:
-    """The last estimate within the area's data, as a sentence."""
-    measure = words.MEASURES[indicator]
-    curve = estimates.curves(snapshot, [area], indicator, sex)
-    for row in curve[~curve["extrapolated"]].tail(1).itertuples():
-        return (
-            f"{measure.with_unit(row.value)} in {row.year}, the last year with data "
-            f"(95% interval {measure.interval(row.lower, row.upper)})."
-        )
-    return (
-        "No year has data of this area's own, so the whole curve is extrapolated."
-        if len(curve)
-        else ""
-    )
+def of_curve(curve: pd.DataFrame, measure: words.Measure) -> str:
+    """The last estimate that is measured, or else the last before the projection, as a sentence."""
+    for footing, what in {"measured": "the last year with data", "modelled": "as modelled"}.items():
+        for row in curve[curve["footing"] == footing].tail(1).itertuples():
+            return (
+                f"{measure.with_unit(row.value)} in {row.year}, {what} "
+                f"(95% interval {measure.interval(row.lower, row.upper)})."
+            )
+    return ""

@@ -1,5 +1,8 @@
 """What every reader must know before trusting a figure."""
 
+import pandas as pd
+
+from brasshouse.app import words
 from brasshouse.warehouse.browsing.snapshot import Snapshot
 
 _MOST_REASONS = 3
@@ -10,6 +13,20 @@ def version(snapshot: Snapshot) -> str:
     if status.published is None:
         return "No estimates yet"
     return f"Version {status.version}, {status.published.day} {status.published:%B %Y}"
+
+
+def stamp(snapshot: Snapshot) -> str:
+    """What a chart says of itself, so that a copy of it can be traced."""
+    country = f"{snapshot.country} (invented)" if snapshot.invented else snapshot.country
+    doubt = "The fit did not converge" if snapshot.status.converged is False else ""
+    return " · ".join(filter(None, [country, version(snapshot), doubt]))
+
+
+def dated(cautions: pd.DataFrame) -> list[str]:
+    """Cautions, each after the years that it concerns."""
+    return [
+        f"{words.span(row.first_year, row.last_year)}: {row.text}" for row in cautions.itertuples()
+    ]
 
 
 def invented(snapshot: Snapshot) -> str | None:

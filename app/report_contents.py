@@ -1,27 +1,35 @@
-"""What the report holds, section by section."""
+"""What the report on a country holds, and the brief on one area, section by section."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
 
-from brasshouse.app import headlines, notices, tables, words
+from brasshouse.app import findings, headlines, notices, tables, words
 from brasshouse.app.charts import differentials as subgroup_charts
 from brasshouse.app.charts import overview, scatter, trends
 from brasshouse.app.charts import registry as registry_charts
 from brasshouse.app.charts.figure import Figure
-from brasshouse.warehouse.browsing import differentials, estimates, registry, sources, versions
-from brasshouse.warehouse.browsing.snapshot import Snapshot
+from brasshouse.warehouse.browsing import (
+    answers,
+    cautions,
+    differentials,
+    estimates,
+    registry,
+    sources,
+    versions,
+)
+from brasshouse.warehouse.browsing.snapshot import UNNAMED_COUNTRY, Snapshot
 
 MOST_CHARTED_AREAS = 60
 
-_THIRD_OF_A_PAGE = 290
+_SMALL = 220  # the height of a chart that shares its page with several others
+_MOST_ROWS = 150  # of cautions or doubts; the exports have them all
 _MODEL = (
     "A Bayesian Gaussian-process model merges the used points of all sources into one trend for "
     "each area. The estimate is the posterior median, and each interval holds 95% of the "
-    "posterior. Years outside an area's own data are extrapolated: they show where past trends "
-    "lead, and foresee no shock or change of policy."
+    f"posterior. {' '.join(words.WHY_UNMEASURED.values())}"
 )
 
 
@@ -29,39 +37,80 @@ _MODEL = (
 class Table:
     title: str
     rows: pd.DataFrame
+    note: str = ""
 
 
 # A paragraph, a table, a chart, or charts two to a row.
 Block = str | Table | Figure | list[Figure | None] | None
+Series = list[tuple[str, str]]  # indicators and sexes
 
 
 def gather(snapshot: Snapshot) -> dict[str, Any]:
+    """The report: a page of findings, and then the evidence."""
     shown = _series(snapshot)
     sections = {
-        "Overview": _overview(snapshot, shown),
+        "The areas compared": _overview(snapshot, shown),
         "National trends": _national(snapshot, shown),
-        "Trends by area": _by_area(snapshot, *shown[0]),
         "Differentials": _differentials(snapshot),
         "Death registration": _registry(snapshot, shown),
+        "Cautions": _cautions(snapshot, None),
+        "Trends by area": _by_area(snapshot, *shown[0]),
         "Tables": _tables(snapshot, shown),
         "Sources": _sources(snapshot),
         "Methods": _methods(snapshot),
         "Versions": _versions(snapshot),
     }
-    filled = {title: list(filter(_has_content, blocks)) for title, blocks in sections.items()}
-    return {
-        "country": snapshot.country,
-        "version": notices.version(snapshot),
-        "cautions": [*filter(None, [notices.invented(snapshot)]), *notices.cautions(snapshot)],
+    named = snapshot.country != UNNAMED_COUNTRY
+    title = f"Mortality in {snapshot.country}" if named else "Mortality estimates"
+    return _document(snapshot, title, snapshot.root, sections) | {
+        "is_brief": False,
         "subject": words.subject(*shown[0]),
         "cards": headlines.of_country(snapshot, *_latest(snapshot, *shown[0])),
-        "sections": {title: blocks for title, blocks in filled.items() if blocks},
     }
 
 
-def _series(snapshot: Snapshot) -> list[tuple[str, str]]:
+def gather_brief(snapshot: Snapshot, about: findings.Subject) -> dict[str, Any]:
+    """About two pages on one area."""
+    area, view = about.area, (about.indicator, about.sex)
+    trend = trends.over_data(snapshot, area, *view)
+    subgroups = answers.latest_subgroups(snapshot, area, about.year)
+    comparisons = [
+        overview.among_siblings(snapshot, area, *view, about.year),
+        subgroup_charts.ratios(snapshot, area, subgroups)
+        or _bare(trends.over_data(snapshot, area, "life_expectancy", "both")),
+    ]
+    blocks: list[Block] = [
+        trend and replace(trend, height=_SMALL + 20, cautions=()),
+        comparisons,
+        Table(
+            "The latest figures",
+            tables.beside_parent(snapshot, area, _series(snapshot, area)),
+            tables.MARKS,
+        ),
+        *_cautions(snapshot, area),
+        *snapshot.notes,
+    ]
+    title = f"Mortality in {about.name}"
+    return _document(snapshot, title, area, {"": blocks}) | {"is_brief": True, "cards": []}
+
+
+def _document(
+    snapshot: Snapshot, title: str, area: str, sections: Mapping[str, Iterable[Block]]
+) -> dict[str, Any]:
+    filled = {name: list(filter(_has_content, blocks)) for name, blocks in sections.items()}
+    return {
+        "title": title,
+        "version": notices.version(snapshot),
+        "cautions": [*filter(None, [notices.invented(snapshot)]), *notices.cautions(snapshot)],
+        "findings": findings.of_area(snapshot, area),
+        "how_to_read": findings.HOW_TO_READ,
+        "sections": {name: blocks for name, blocks in filled.items() if blocks},
+    }
+
+
+def _series(snapshot: Snapshot, area: str | None = None) -> Series:
     """The indicators and sexes to report: adults by sex, and children together, where possible."""
-    fitted, shown = estimates.series(snapshot, fitted=True), []
+    fitted, shown = estimates.series(snapshot, area, fitted=True), []
     for indicator in words.MEASURES:
         sexes = fitted["sex"][fitted["indicator"] == indicator].tolist()
         wanted = [sex for sex in sexes if (sex != "both") == (indicator in words.BY_SEX)]
@@ -75,8 +124,14 @@ def _has_content(block: Block) -> bool:
     return any(block) if isinstance(block, list) else bool(block)
 
 
-def _root(snapshot: Snapshot) -> str:
-    return next(iter(snapshot.names), "")
+def _bare(figure: Figure | None) -> Figure | None:
+    """A small chart, whose explanation and cautions stand elsewhere in the document."""
+    return figure and replace(figure, height=_SMALL, caption="", cautions=())
+
+
+def _small(figure: Figure | None) -> Figure | None:
+    """A small chart that keeps its cautions."""
+    return figure and replace(figure, height=_SMALL, caption="")
 
 
 def _latest(snapshot: Snapshot, indicator: str, sex: str) -> tuple[str, str, int, int]:
@@ -84,92 +139,145 @@ def _latest(snapshot: Snapshot, indicator: str, sex: str) -> tuple[str, str, int
     return indicator, sex, year, estimates.usual_level(estimates.levels(snapshot, indicator, sex))
 
 
-def _overview(snapshot: Snapshot, shown: list[tuple[str, str]]) -> Iterator[Block]:
+def _overview(snapshot: Snapshot, shown: Series) -> Iterator[Block]:
     indicator, sex, _, depth = view = _latest(snapshot, *shown[0])
-    yield [overview.ranking(snapshot, *view), overview.mapped(snapshot, *view)]
+    if depth:
+        yield [overview.ranking(snapshot, *view), overview.mapped(snapshot, *view)]
     if indicator == "u5mr":
-        yield overview.mdg4(snapshot, sex, depth) or headlines.UNJUDGED["MDG 4"]
-        yield overview.sdg(snapshot, sex, depth) or headlines.UNJUDGED["SDG 3.2"]
+        goals = [overview.mdg4(snapshot, sex, depth), overview.sdg(snapshot, indicator, sex, depth)]
+        yield goals
+        yield from (
+            text for goal, text in zip(goals, headlines.UNJUDGED.values(), strict=True) if not goal
+        )
+        yield Table(
+            "What it would take to meet the SDG target for under-five mortality",
+            tables.targets(snapshot, indicator, sex, depth),
+            tables.TARGETS_NOTE,
+        )
 
 
-def _national(snapshot: Snapshot, shown: list[tuple[str, str]]) -> Iterator[Block]:
-    root = _root(snapshot)
-    for indicator, sex in shown:
-        if indicator not in words.COMPLETENESS:
-            yield trends.over_data(snapshot, root, indicator, sex)
-        if (indicator, sex) == ("u5mr", "both"):
-            yield trends.reduction(snapshot, root, indicator, sex)
-            yield Table("Reduction by period", tables.reductions(snapshot, root, indicator, sex))
+def _national(snapshot: Snapshot, shown: Series) -> Iterator[Block]:
+    root = snapshot.root
+    rates = [series for series in shown if series[0] not in words.COMPLETENESS]
+    for series in rates[:1]:
+        yield trends.over_data(snapshot, root, *series)
+        yield [
+            trends.reduction(snapshot, root, *series),
+            trends.influence(snapshot, root, series[0]),
+        ]
+        yield Table("Reduction by period", tables.reductions(snapshot, root, *series))
+    yield from _in_pairs(snapshot, rates[1:])
+
+
+def _in_pairs(snapshot: Snapshot, shown: Series) -> Iterator[Block]:
+    """Small national charts, with those of women and men side by side."""
+    for by_sex in (False, True):
+        chosen = [(indicator, sex) for indicator, sex in shown if (sex != "both") == by_sex]
+        yield [_small(trends.over_data(snapshot, snapshot.root, *series)) for series in chosen]
 
 
 def _by_area(snapshot: Snapshot, indicator: str, sex: str) -> Iterator[Block]:
-    areas = [area for area in estimates.areas(snapshot, [indicator]) if area != _root(snapshot)]
+    areas = [area for area in estimates.areas(snapshot, [indicator]) if area != snapshot.root]
     if len(areas) > MOST_CHARTED_AREAS:
         upper = estimates.levels(snapshot, indicator, sex).values()
         names = {name for level in upper if len(level) <= MOST_CHARTED_AREAS for name in level}
         areas = [area for area in areas if snapshot.names[area] in names]
         yield (
             f"Levels of more than {MOST_CHARTED_AREAS} areas are not charted here. The tables give "
-            "every area, and the app charts each."
+            "every area, and each can have a brief of its own."
         )
-    figures = (trends.over_data(snapshot, area, indicator, sex) for area in areas)
-    yield from (replace(figure, height=_THIRD_OF_A_PAGE) for figure in figures if figure)
+    if areas:
+        yield (
+            "Each point is what one source says, and each chart has a scale of its own. Years "
+            "under an amber strip are explained under Cautions."
+        )
+    yield [_bare(trends.over_data(snapshot, area, indicator, sex)) for area in areas]
 
 
 def _differentials(snapshot: Snapshot) -> Iterator[Block]:
-    root = _root(snapshot)
+    """All sources pooled or, in a version without that, the one with the most subgroups."""
+    root, about = snapshot.root, findings.subject(snapshot, snapshot.root)
+    pooled = answers.latest_subgroups(snapshot, root, about.year) if about else pd.DataFrame()
+    if len(pooled):
+        yield subgroup_charts.ratios(snapshot, root, pooled)
+        dimensions = pooled["dimension"].unique()
+        yield [_bare(subgroup_charts.pooled(snapshot, root, name)) for name in dimensions]
+        return
     usable = [
-        s
-        for s in differentials.sources(snapshot, root)
-        if not differentials.exclusion(snapshot, s, root)
+        source
+        for source in differentials.sources(snapshot, root)
+        if not differentials.exclusion(snapshot, source, root)
     ]
     for source in usable[:1]:
-        yield (
-            f"Under-five mortality of each group in the whole country, as {source} alone shows it."
-        )
         yield [
             figure
             for dimension in differentials.dimensions(snapshot, source, root, "both")
             for figure in subgroup_charts.subgroups(snapshot, source, root, "both", dimension)
         ]
-        yield subgroup_charts.parity(snapshot, source, root, "30-34")
 
 
-def _registry(snapshot: Snapshot, shown: list[tuple[str, str]]) -> Iterator[Block]:
-    root = _root(snapshot)
-    for indicator, sex in shown:
-        if indicator in words.COMPLETENESS:
-            yield trends.over_data(snapshot, root, indicator, sex)
+def _registry(snapshot: Snapshot, shown: Series) -> Iterator[Block]:
+    root = snapshot.root
+    shares = [series for series in shown if series[0] in words.COMPLETENESS]
+    sexes = [sex for sex in registry.sexes(snapshot, root, diagnostics=False) if sex != "both"]
+    yield from _in_pairs(snapshot, shares)
+    yield [_small(registry_charts.deaths_by_year(snapshot, root, sex)) for sex in sexes or ["both"]]
     yield Table(
         "Share of adult deaths registered, by each method", tables.completeness(snapshot, root)
     )
     cases = registry.diagnostics(snapshot, root).drop_duplicates("sex", keep="last")
-    for sex, period in zip(cases["sex"], cases["period"], strict=True):
-        yield [
-            chart(snapshot, root, sex, period)
-            for chart in (registry_charts.ggb, registry_charts.seg)
-        ]
-    sexes = [sex for sex in registry.sexes(snapshot, root, diagnostics=False) if sex != "both"]
-    yield [registry_charts.deaths_by_year(snapshot, root, sex) for sex in sexes or ["both"]]
+    yield [
+        chart(snapshot, root, sex, period)
+        for sex, period in zip(cases["sex"], cases["period"], strict=True)
+        for chart in (registry_charts.ggb, registry_charts.seg)
+    ]
 
 
-def _tables(snapshot: Snapshot, shown: list[tuple[str, str]]) -> Iterator[Block]:
-    yield (
-        "Each figure has its 95% interval in brackets. An asterisk marks one that is extrapolated."
-    )
-    for indicator, sex in shown:
-        title = f"{words.subject(indicator, sex)} ({words.MEASURES[indicator].unit.lower()})"
-        yield Table(title, tables.by_year(snapshot, indicator, sex))
+def _first_rows(title: str, rows: pd.DataFrame, table: str) -> Table:
+    rest = f"These are the first {_MOST_ROWS} of {len(rows):,}. The table “{table}” has them all."
+    return Table(title, rows.head(_MOST_ROWS), rest if len(rows) > _MOST_ROWS else "")
+
+
+def _cautions(snapshot: Snapshot, area: str | None) -> Iterator[Block]:
+    rows = tables.cautions(cautions.listing(snapshot, area))
+    rows = rows.drop(columns="Area", errors="ignore") if area else rows
+    yield _first_rows("Figures to quote with care", rows, "cautions")
+
+
+def _tables(snapshot: Snapshot, shown: Series) -> Iterator[Block]:
+    yield tables.MARKS
+    indicator, sex = shown[0]
+    title = f"{words.subject(indicator, sex)} ({words.MEASURES[indicator].unit.lower()})"
+    yield Table(title, tables.by_year(snapshot, indicator, sex))
+    groups = {
+        "Infants and newborns, per 1,000 live births, and numbers of deaths": (
+            "imr",
+            "nmr",
+            *words.COUNTS,
+        ),
+        "Life expectancy in years, and deaths before 60 per 1,000 aged 15": (
+            "life_expectancy",
+            "adult_mortality",
+        ),
+        "Share of deaths registered": words.COMPLETENESS,
+    }
+    for title, indicators in groups.items():
+        series = [each for name in indicators for each in shown if each[0] == name]
+        yield Table(title, tables.latest(snapshot, series))
 
 
 def _sources(snapshot: Snapshot) -> Iterator[Block]:
+    yield from snapshot.notes
     yield Table("What is loaded", tables.loaded(snapshot))
     doubts = sources.verdicts(snapshot).query(
         "verdict != 'pass' and (is_root or verdict == 'fail')"
     )
-    yield Table("What the quality checks doubt", tables.verdicts(doubts, "source", "name"))
+    doubted = tables.verdicts(doubts, "source", "name")
+    yield _first_rows("What the quality checks doubt", doubted, "quality")
     yield scatter.against_covariates(snapshot)
-    yield Table("Outliers, by their farthest point", tables.outliers(snapshot))
+    yield _first_rows(
+        "Outliers, by their farthest point", tables.outliers(snapshot), "covariate_fit"
+    )
     yield Table("Files", tables.files(snapshot))
 
 
@@ -178,7 +286,7 @@ def _methods(snapshot: Snapshot) -> Iterator[Block]:
     yield Table("From sources to points", tables.methods(snapshot))
     yield Table("The commonest reasons for leaving a point out", tables.unused(snapshot))
     settings = [pair for pair in versions.fitted_with(snapshot).items() if pair[1]]
-    yield Table("Settings", pd.DataFrame(settings, columns=["Setting", "Value"]))
+    yield "Settings: " + "; ".join(f"{key} = {value}" for key, value in settings) + "."
 
 
 def _versions(snapshot: Snapshot) -> Iterator[Block]:

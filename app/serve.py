@@ -15,8 +15,13 @@ from brasshouse.warehouse import BrasshouseError
 log = logging.getLogger("brasshouse")
 
 
-def serve(path: Path, *, port: int, host: str, read_only: bool) -> None:
-    """Streamlit wants a main thread and an event loop of its own, so it gets a process."""
+def serve(path: Path, *, port: int, host: str, read_only: bool, new: bool = False) -> None:
+    """Serve a warehouse or, with `new`, a first page that makes one of this name or in this folder.
+
+    Streamlit wants a main thread and an event loop of its own, so it gets a process.
+    """
+    if new:
+        _require_room(path, read_only)
     address = _free_address(host, port)
     if not address.is_loopback and not read_only:
         log.warning(
@@ -30,11 +35,21 @@ def serve(path: Path, *, port: int, host: str, read_only: bool) -> None:
     # The server ends when its stdin closes, so it cannot outlive this process.
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL) as server:
         if _started(server, reachable, port):
-            print(f"Browse {path.name} at {url} (Ctrl-C stops it)", flush=True)
+            what = "Start" if new else f"Browse {path.name}"
+            print(f"{what} at {url} (Ctrl-C stops it)", flush=True)
             if sys.stdout.isatty() and address.is_loopback:
                 webbrowser.open(url)
         if server.wait():
             raise BrasshouseError("The app's server stopped. Its last words are above.")
+
+
+def _require_room(path: Path, read_only: bool) -> None:
+    if read_only:
+        raise BrasshouseError("A read-only app cannot start a warehouse. Name an existing one.")
+    if path.is_file():
+        raise BrasshouseError(f"{path} exists already. To open it, leave out --new.")
+    if not path.absolute().parent.is_dir():
+        raise BrasshouseError(f"There is no folder {path.parent}.")
 
 
 def _free_address(host: str, port: int) -> ipaddress.IPv4Address | ipaddress.IPv6Address:

@@ -1,10 +1,21 @@
 """Tables in plain words, for the pages and the report alike. Every cell is text."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 
 from brasshouse.app import words
 from brasshouse.warehouse.browsing import estimates, registry, sources, versions
 from brasshouse.warehouse.browsing.snapshot import Snapshot
+
+MARKS = (
+    "Brackets hold 95% intervals. * Modelled, without data of the area's own for that year. "
+    "† Projected. △ Quote with care: see the cautions."
+)
+TARGETS_NOTE = (
+    "The fall needed runs from the last of those years to 2030. Deaths to avert are how many fewer "
+    "children would die by 2030 at that pace than on past trends."
+)
 
 
 def _table(columns: dict[str, pd.Series]) -> pd.DataFrame:
@@ -21,47 +32,162 @@ def _range(rows: pd.DataFrame, lower: str, upper: str, pattern: str) -> pd.Serie
     return _formatted(rows[lower], pattern) + " to " + _formatted(rows[upper], pattern)
 
 
-def _basis(rows: pd.DataFrame) -> pd.Series:
-    return rows["extrapolated"].map({True: "extrapolated"})
+def _notes(rows: pd.DataFrame) -> pd.Series:
+    """Whether each figure is modelled or projected, and its cautions."""
+    footing = rows["footing"].map({"modelled": "Modelled. ", "projected": "Projected. "})
+    return footing.astype("string").fillna("") + _formatted(rows["caution"], "△ {}").fillna("")
+
+
+def _bracketed(rows: pd.DataFrame, value: str, pattern: str) -> pd.Series:
+    """A column with its interval, which stands in the columns `_lower` and `_upper`."""
+    interval = _range(rows, f"{value}_lower", f"{value}_upper", pattern.replace("%", ""))
+    return _formatted(rows[value], pattern) + " (" + interval + ")"
+
+
+def _cells(rows: pd.DataFrame, indicator: str) -> pd.Series:
+    """Estimates with their intervals, and the marks that `MARKS` explains."""
+    pattern = f"{{:{words.MEASURES[indicator].format}}}"
+    return (
+        _formatted(rows["value"], pattern)
+        + rows["footing"].map({"measured": "", "modelled": "*", "projected": "†"}).astype("string")
+        + " (" + _range(rows, "lower", "upper", pattern).str.replace(" to ", "–") + ")"
+        + rows["caution"].notna().map({True: "\N{NO-BREAK SPACE}△", False: ""}).astype("string")
+    )  # fmt: skip
+
+
+def _places(rows: pd.DataFrame) -> pd.Series:
+    """Such as `3 of 27 (1 to 6)`."""
+    place = _formatted(rows["rank"], "{:.0f}") + _formatted(rows["out_of"], " of {:.0f}")
+    doubt = " (" + _range(rows, "rank_lower", "rank_upper", "{:.0f}") + ")"
+    return place + doubt.mask(rows["rank_lower"] == rows["rank_upper"], "")
 
 
 def ranking(snapshot: Snapshot, indicator: str, sex: str, year: int, depth: int) -> pd.DataFrame:
-    rows, measure = (
+    measure = words.MEASURES[indicator]
+    rows, pattern = (
         estimates.ranking(snapshot, indicator, sex, year, depth),
-        words.MEASURES[indicator],
+        f"{{:{measure.format}}}",
     )
-    pattern = f"{{:{measure.format}}}"
+    above = rows["p_above_parent"].map(words.chance, na_action="ignore")
+    parents = rows["parent"].where(rows["rank"].notna()).map(snapshot.names)
     return _table({
         "Area": rows["name"],
         f"{measure.unit}, {year}": _formatted(rows["value"], pattern),
         "95% interval": _range(rows, "lower", "upper", pattern),
-        "Note": _basis(rows),
+        "Compared within": parents,
+        "Rank from the highest": _places(rows),
+        "Chance of being above that area": above,
+        "Note": _notes(rows),
+    })  # fmt: skip
+
+
+def targets(snapshot: Snapshot, indicator: str, sex: str, depth: int) -> pd.DataFrame:
+    rows = estimates.sdg(snapshot, indicator, sex, depth).dropna(subset="arr_needed")
+    needed = _bracketed(rows, "arr_needed", "{:.1f}%")
+    averted = _bracketed(rows, "deaths_averted", "{:,.0f}")
+    return _table({
+        "Area": rows["name"],
+        "Years": _range(rows, "from_year", "to_year", "{}").str.replace(" to ", "–"),
+        "Yearly fall achieved": _bracketed(rows, "arr", "{:.1f}%"),
+        "Yearly fall needed": needed.mask(rows["arr_needed_upper"] == 0, "already met"),
+        "Deaths to avert": averted.mask(rows["deaths_averted_upper"] == 0),
+        "Chance of meeting it": rows["probability"].map(words.chance, na_action="ignore"),
     })  # fmt: skip
 
 
 def by_year(snapshot: Snapshot, indicator: str, sex: str) -> pd.DataFrame:
-    rows, pattern = (
-        estimates.milestones(snapshot, indicator, sex),
-        f"{{:{words.MEASURES[indicator].format}}}",
+    rows = estimates.milestones(snapshot, indicator, sex)
+    wide = rows.assign(cell=_cells(rows, indicator)).pivot(
+        index="name", columns="year", values="cell"
     )
-    cells = (
-        _formatted(rows["value"], pattern)
-        + rows["extrapolated"].map({True: "*", False: ""})
-        + " (" + _range(rows, "lower", "upper", pattern).str.replace(" to ", "–") + ")"
-    )  # fmt: skip
-    wide = rows.assign(cell=cells).pivot(index="name", columns="year", values="cell")
     wide = wide.reindex(rows["name"].unique())
     return _table({"Area": wide.index.to_series(), **{str(year): wide[year] for year in wide}})
 
 
+def latest(snapshot: Snapshot, series: Sequence[tuple[str, str]]) -> pd.DataFrame:
+    """Every area, with a column for each indicator and sex in its latest year."""
+    columns = {}
+    for indicator, sex in series:
+        rows = estimates.latest(snapshot, indicator, sex).set_index("name")
+        columns[f"{words.subject(indicator, sex)}, {rows['year'].iloc[0]}"] = _cells(
+            rows, indicator
+        )
+    wide = pd.DataFrame(columns)
+    wide = wide.reindex([name for name in snapshot.names.values() if name in wide.index])
+    return _table({"Area": wide.index.to_series(), **dict(wide.items())})
+
+
+def beside_parent(snapshot: Snapshot, area: str, series: Sequence[tuple[str, str]]) -> pd.DataFrame:
+    """An area's latest figures, with those of the area that contains it."""
+    lines = []
+    for indicator, sex in series:
+        _, year = estimates.years(snapshot, indicator, sex)
+        rows = estimates.siblings(snapshot, area, indicator, sex, year).set_index("area")
+        if area in rows.index:
+            cells, parent = _cells(rows, indicator), rows["parent"][area]
+            unit = words.MEASURES[indicator].bracketed_unit
+            lines.append({
+                "Estimate": words.subject(indicator, sex) + unit,
+                "Year": year,
+                f"In {snapshot.names[area]}": cells[area],
+                f"In {snapshot.names[parent]}": cells.get(parent),
+                "Rank from the highest": _places(rows)[area],
+            })  # fmt: skip
+    return _table(dict(pd.DataFrame(lines).items()))
+
+
+def subgroups(rows: pd.DataFrame) -> pd.DataFrame:
+    """Rows of `answers.latest_subgroups`."""
+    return _table({
+        "Group": rows["level"],
+        "Year": rows["year"],
+        "Deaths per 1,000 live births": _cells(rows.assign(caution=None), "u5mr"),
+        "Times the rate of all children": _bracketed(rows, "ratio", "{:.2f}"),
+    })  # fmt: skip
+
+
+def cautions(rows: pd.DataFrame) -> pd.DataFrame:
+    """Rows of `cautions.listing`."""
+
+    def concerned(indicators: Sequence[str]) -> str:
+        names = [
+            measure.name.lower() for code, measure in words.MEASURES.items() if code in indicators
+        ]
+        return words.listed(names).capitalize()
+
+    return _table({
+        "Area": rows["name"],
+        "Figures": rows["indicators"].map(concerned),
+        "Years": pd.Series(map(words.span, rows["first_year"], rows["last_year"]), rows.index),
+        "Why": rows["text"],
+    })  # fmt: skip
+
+
+def validation(scores: pd.DataFrame) -> pd.DataFrame:
+    """What `Warehouse.validate` returns."""
+    columns = {
+        "model": ("Model", "{}"),
+        "areas": ("Areas", "{:,.0f}"),
+        "points": ("Hidden figures", "{:,.0f}"),
+        "median_error": ("Median error", "{:.1%}"),
+        "mean_error": ("Mean error", "{:.1%}"),
+        "bias": ("Bias", "{:+.1%}"),
+        "coverage": ("Inside the 95% interval", "{:.0%}"),
+    }
+    return _table(
+        {title: _formatted(scores[name], pattern) for name, (title, pattern) in columns.items()}
+    )
+
+
 def reductions(snapshot: Snapshot, area: str, indicator: str, sex: str) -> pd.DataFrame:
     rows = estimates.reductions(snapshot, area, indicator, sex).query("not yearly")
+    doubted = rows["caution"].notna().map({True: "Quote with care."})
     return _table({
         "Period": _range(rows, "from_year", "to_year", "{}"),
         "Fall a year": _formatted(rows["arr"], "{:.1f}%"),
         "95% interval": _range(rows, "arr_lower", "arr_upper", "{:.1f}"),
         "Fall in all": _formatted(rows["reduction"], "{:.0f}%"),
-        "Note": _basis(rows),
+        "Note": _notes(rows.assign(caution=doubted)),
     })  # fmt: skip
 
 
@@ -126,8 +252,8 @@ def outliers(snapshot: Snapshot) -> pd.DataFrame:
 def methods(snapshot: Snapshot) -> pd.DataFrame:
     rows = sources.methods(snapshot)
     return _table({
-        "Method": rows["method"].map(words.METHOD_NAMES),
-        "What it does": rows["method"].map(lambda method: words.METHODS[method][1]),
+        "Method": rows["method"].map(words.method_name),
+        "What it does": rows["method"].map(lambda method: words.METHODS.get(method, ("", ""))[1]),
         "Sources": rows["sources"],
         "Points": _formatted(rows["points"], "{:,}"),
         "Used in the fit": _formatted(rows["used"], "{:,}"),
@@ -154,7 +280,9 @@ def history(snapshot: Snapshot) -> pd.DataFrame:
     })  # fmt: skip
 
 
-def moves(snapshot: Snapshot, rows: pd.DataFrame) -> pd.DataFrame:
+def moves(
+    snapshot: Snapshot, rows: pd.DataFrame, old: str = "Old", new: str = "New"
+) -> pd.DataFrame:
     """Rows of `Diff.moves`."""
 
     def figures(column: str) -> pd.Series:
@@ -165,9 +293,9 @@ def moves(snapshot: Snapshot, rows: pd.DataFrame) -> pd.DataFrame:
         "Area": rows["area"].map(lambda area: snapshot.names.get(area, area)),
         "Estimate": pd.Series(map(words.subject, rows["indicator"], rows["sex"]), rows.index),
         "Year": rows["year"],
-        "Old": figures("old"),
-        "New": figures("new"),
+        old: figures("old"),
+        new: figures("new"),
         "Change": _formatted(rows["percent"], "{:+.1f}%"),
-        "Outside the old interval": rows["outside_old_interval"].map({True: "yes"}),
-        "Note": _basis(rows),
+        "Outside the first interval": rows["outside_old_interval"].map({True: "yes"}),
+        "Note": rows["extrapolated"].map({True: "outside the years of data"}),
     })  # fmt: skip

@@ -1,5 +1,6 @@
 """The plain words for what the tables call by a code."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 
@@ -9,10 +10,16 @@ class Measure:
     unit: str
     format: str = ".1f"  # read alike by Python and by Vega
     suffix: str = " per 1,000"
+    from_zero: bool = True  # whether an axis starts at zero
 
     @property
     def axis_format(self) -> str:
         return ".0%" if self.format.endswith("%") else ",~f"
+
+    @property
+    def bracketed_unit(self) -> str:
+        """Such as ` (per 1,000)`; empty where the name or the figure shows the unit."""
+        return f" ({self.suffix.strip()})" if self.suffix not in ("", " deaths") else ""
 
     def text(self, value: float) -> str:
         return format(value, self.format)
@@ -32,12 +39,24 @@ MEASURES = {
     "imr": Measure("Infant mortality", _PER_BIRTHS),
     "nmr": Measure("Neonatal mortality", _PER_BIRTHS),
     "adult_mortality": Measure("Adult mortality", "Deaths before 60 per 1,000 aged 15", ".0f"),
-    "life_expectancy": Measure("Life expectancy", "Years at birth", suffix=" years"),
+    "life_expectancy": Measure(
+        "Life expectancy", "Years at birth", suffix=" years", from_zero=False
+    ),
+    "under_five_deaths": Measure("Under-five deaths", "Deaths in the year", ",.0f", " deaths"),
+    "total_deaths": Measure("Deaths at all ages", "Deaths in the year", ",.0f", " deaths"),
     "child_completeness": Measure("Registration of under-five deaths", _REGISTERED, ".0%", ""),
     "adult_completeness": Measure("Registration of adult deaths", _REGISTERED, ".0%", ""),
 }
 BY_SEX = ("adult_mortality", "life_expectancy", "adult_completeness")
 COMPLETENESS = ("adult_completeness", "child_completeness")
+COUNTS = ("under_five_deaths", "total_deaths")
+
+FOOTINGS = {"measured": "Estimated from data", "modelled": "Modelled", "projected": "Projected"}
+WHY_UNMEASURED = {
+    "modelled": "Modelled years have no data of the area's own: they come from other years, other "
+    "areas or a model of mortality by age.",
+    "projected": "Projected years carry past trends on, and foresee no shock.",
+}
 
 SEXES = {"both": "Both sexes", "female": "Female", "male": "Male"}
 
@@ -60,6 +79,15 @@ METHODS = {
         "census, which gives a rate for each year (Rajaratnam et al. 2010).",
     ),
     "combined": ("MAC + MAP", "A smooth curve (LOESS) through the results of MAC and MAP."),
+    "sibling": (
+        "Siblings",
+        "Adult mortality from what women report of the survival of their brothers and sisters.",
+    ),
+    "empirical": (
+        "Empirical",
+        "Completeness predicted from the registered death rate, child mortality and the share of "
+        "older people (Adair and Lopez 2018).",
+    ),
     "registry": ("Registry", "Rates from registered deaths."),
     "ggb": (
         "GGB",
@@ -74,7 +102,6 @@ METHODS = {
     "ggb_seg": ("GGB-SEG", "SEG, after GGB has corrected for unequal coverage of the censuses."),
     "external": ("Ready-made", "Rates calculated elsewhere, and loaded as they are."),
 }
-METHOD_NAMES = {method: name for method, (name, _) in METHODS.items()}
 
 DIMENSIONS = {
     "sex": "Sex",
@@ -105,6 +132,49 @@ def subject(indicator: str, sex: str) -> str:
     """Such as `Adult mortality, female`."""
     name = MEASURES[indicator].name
     return name if sex == "both" else f"{name}, {sex}"
+
+
+def method_name(method: str) -> str:
+    return METHODS[method][0] if method in METHODS else method
+
+
+def dimension(name: str) -> str:
+    """Such as `mother's education`. A user's own column keeps its name."""
+    return DIMENSIONS[name].lower() if name in DIMENSIONS else name
+
+
+def group(dimension: str, level: str) -> str:
+    """A subgroup within a sentence, such as `in the poorest fifth`."""
+    if dimension == "residence" and level in ("rural", "urban"):
+        return f"in {level} areas"
+    if dimension == "wealth" and level in ("poorest", "poorer", "middle", "richer", "richest"):
+        return f"in the {level} fifth"
+    if dimension == "education" and level in ("none", "primary", "secondary", "higher"):
+        return f"where mothers have {'no' if level == 'none' else level} education"
+    return f"where {DIMENSIONS.get(dimension, dimension).lower()} is “{level}”"
+
+
+def span(first: int, last: int) -> str:
+    return str(first) if first == last else f"{first}–{last}"
+
+
+def ordinal(number: int) -> str:
+    ending = (
+        "th" if 11 <= number % 100 <= 13 else {1: "st", 2: "nd", 3: "rd"}.get(number % 10, "th")
+    )
+    return f"{number}{ending}"
+
+
+def listed(names: Sequence[str], most: int = 6) -> str:
+    """Such as `Acre, Bahia and Ceará`, or `Acre, Bahia and 5 others`."""
+    shown = (
+        [*names[: most - 1], f"{len(names) - most + 1:,} others"] if len(names) > most else names
+    )
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def file_stem(title: str) -> str:
+    return "-".join("".join(c if c.isalnum() else " " for c in title.lower()).split())[:80]
 
 
 def column(name: str) -> str:

@@ -20,11 +20,11 @@ def free_port():
 
 
 @contextlib.contextmanager
-def serving(path, *flags):
-    """The address of the app, started as a user starts it."""
+def serving(*arguments, folder=None):
+    """The address of the app, started as a user starts it, in a working folder."""
     port = free_port()
-    command = [sys.executable, "-m", "brasshouse.app", "app", path, "--port", str(port), *flags]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+    command = [sys.executable, "-m", "brasshouse.app", "app", *arguments, "--port", str(port)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, cwd=folder) as process:
         try:
             url = f"http://127.0.0.1:{port}"
             assert url in process.stdout.readline()
@@ -77,6 +77,16 @@ class Visitor:
         self.page.locator("button").filter(
             has=self.page.get_by_text(label, exact=True)
         ).first.click()
+
+    def fill(self, label, text):
+        self.page.get_by_role("textbox", name=label).fill(text)
+        self.page.keyboard.press("Tab")
+        return self.settle()
+
+    def download(self, label):
+        with self.page.expect_download() as download:
+            self.press(label)
+        return download.value.path()
 
     def sees(self, text):
         expect(self.page.get_by_test_id("stMain")).to_contain_text(text)

@@ -1,16 +1,14 @@
 """Overview: the latest rates by area, and progress toward the goals."""
 
-from functools import partial
-
 import streamlit as st
 
 from brasshouse.app import headlines, tables, words
 from brasshouse.app.browser import controls, show
 from brasshouse.app.browser.visit import Visit
 from brasshouse.app.charts import overview
-from brasshouse.app.report import render
 from brasshouse.warehouse.browsing import estimates
 from brasshouse.warehouse.browsing.guidance import advice
+from brasshouse.warehouse.browsing.snapshot import Snapshot
 
 
 def draw(visit: Visit) -> None:
@@ -34,26 +32,23 @@ def draw(visit: Visit) -> None:
     show.side_by_side(overview.ranking(snapshot, indicator, sex, year, depth), mapped)
     if mapped is None and not visit.read_only:
         show.caption(advice(snapshot, "map"))
-    with st.expander("These figures as a table"):
-        show.table(tables.ranking(snapshot, indicator, sex, year, depth))
+    show.heading("How sure is the order?")
+    show.table(tables.ranking(snapshot, indicator, sex, year, depth))
 
-    if indicator == "u5mr":
-        goals = {
-            "MDG 4": overview.mdg4(snapshot, sex, depth),
-            "SDG 3.2": overview.sdg(snapshot, sex, depth),
-        }
-        show.side_by_side(*goals.values())
-        for goal in (name for name, figure in goals.items() if figure is None):
-            show.caption(headlines.UNJUDGED[goal])
+    if indicator in estimates.SDG_RATES:
+        _goals(snapshot, indicator, sex, depth)
     if warnings := snapshot.status.warnings:
-        show.heading("Warnings from the refresh")
-        show.bullets(warnings)
-    st.download_button(
-        "Download the report",
-        partial(render, snapshot),
-        "report.html",
-        "text/html",
-        help="One file with the charts, tables, sources and methods. It takes a moment to make.",
-        on_click="ignore",
-        icon=":material/description:",
-    )
+        with st.expander(f"What the refresh warned of ({len(warnings)})"):
+            show.bullets(warnings)
+
+
+def _goals(snapshot: Snapshot, indicator: str, sex: str, depth: int) -> None:
+    goals = {"MDG 4": overview.mdg4(snapshot, sex, depth)} if indicator == "u5mr" else {}
+    goals["SDG 3.2"] = overview.sdg(snapshot, indicator, sex, depth)
+    show.side_by_side(*goals.values())
+    for goal in (name for name, figure in goals.items() if figure is None):
+        show.caption(headlines.UNJUDGED[goal])
+    if len(needed := tables.targets(snapshot, indicator, sex, depth)):
+        show.heading("What it would take to meet the SDG target")
+        show.table(needed)
+        show.caption(tables.TARGETS_NOTE)

@@ -46,12 +46,11 @@ def _completeness(snapshot: Snapshot, area: str, sex: str) -> None:
 
 
 def _deaths(snapshot: Snapshot, area: str, sex: str) -> None:
-    by_year = charts.deaths_by_year(snapshot, area, sex)
-    if by_year is None:
+    years = registry.deaths_by_age(snapshot, area).query("sex == @sex")["year"].unique().tolist()
+    if not years:
         show.notice(advice(snapshot, "registry"))
         return
-    show.figure(by_year)
-    years = registry.deaths_by_year(snapshot, area, sex)["year"].tolist()
+    show.figure(charts.deaths_by_year(snapshot, area, sex))
     year = controls.pick("Year", "year", years, years[-1])
     show.figure(charts.deaths_by_age(snapshot, area, sex, year))
 

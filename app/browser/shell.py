@@ -1,8 +1,10 @@
-"""What surrounds every page: the menu, the warnings, and the progress of a refresh."""
+"""What surrounds every page: the menu, the title and the warnings."""
 
+from collections.abc import Callable
 from functools import partial
 from importlib.resources import files
 from pathlib import Path
+from typing import NamedTuple
 
 import streamlit as st
 
@@ -10,27 +12,44 @@ from brasshouse.app import notices
 from brasshouse.app.browser import (
     controls,
     differentials,
+    downloads,
+    findings,
     overview,
+    progress,
     query,
     registry,
+    settings,
     show,
     sources,
+    start,
     trends,
+    trials,
     versions,
 )
-from brasshouse.app.browser.background import Refresher, Run
-from brasshouse.app.browser.visit import Visit
+from brasshouse.app.browser.visit import Site, Visit
 from brasshouse.warehouse import BrasshouseError, Warehouse
 from brasshouse.warehouse.browsing.watch import Watcher
 
+
+class Page(NamedTuple):
+    title: str
+    draw: Callable[[Visit], None]
+    for_owner: bool = False  # left out of a read-only app
+
+
 PAGES = {
-    "overview": ("Overview", overview.draw),
-    "trends": ("Trends", trends.draw),
-    "differentials": ("Differentials", differentials.draw),
-    "registry": ("Registry", registry.draw),
-    "sources": ("Sources", sources.draw),
-    "versions": ("Versions", versions.draw),
-    "sql": ("SQL and indicators", query.draw),
+    "overview": Page("Overview", overview.draw),
+    "findings": Page("Findings", findings.draw),
+    "trends": Page("Trends", trends.draw),
+    "differentials": Page("Differentials", differentials.draw),
+    "registry": Page("Registry", registry.draw),
+    "sources": Page("Sources", sources.draw),
+    "settings": Page("Settings", settings.draw, for_owner=True),
+    "whatif": Page("What if", trials.whatif, for_owner=True),
+    "validate": Page("Validate", trials.validate, for_owner=True),
+    "versions": Page("Versions", versions.draw),
+    "sql": Page("SQL and indicators", query.draw),
+    "downloads": Page("Downloads", downloads.draw),
 }
 
 # Drawn here, because Streamlit fetches its own icons for a browser tab from the internet.
@@ -42,98 +61,71 @@ _ICON = (
 
 
 @st.cache_resource(show_spinner="Reading the warehouse")
-def _open(path: Path) -> tuple[Watcher, Refresher]:
-    watcher = Watcher(path)
-    return watcher, Refresher(path, watcher)
+def _site(target: Path, shared: bool) -> Site:
+    return Site(target, shared=shared)
 
 
-def draw(path: Path, *, shared: bool) -> None:
+def draw(target: Path, *, shared: bool) -> None:
     st.set_page_config(page_icon=_ICON, layout="wide")
     st.html(f"<style>{files('brasshouse.app.browser').joinpath('pages.css').read_text()}</style>")
     st.logo(_ICON)
-    pages = [
-        st.Page(partial(draw_page, path, name, shared=shared), title=title, url_path=name)
-        for name, (title, _) in PAGES.items()
-    ]
-    st.navigation(pages, position="top").run()
+    with show.refusals():
+        site = _site(target, shared)
+        if site.watcher is None:
+            st.navigation(
+                [st.Page(partial(start.draw, site), title="Start", url_path="start")]
+            ).run()
+            return
+        read_only = site.watcher.latest().read_only
+        pages = {
+            name: st.Page(
+                partial(draw_page, target, name, shared=shared), title=page.title, url_path=name
+            )
+            for name, page in PAGES.items()
+            if not (read_only and page.for_owner)
+        }
+        chosen = st.navigation(list(pages.values()), position="top")
+        if opening := st.session_state.pop("opening page", None):
+            st.switch_page(pages[opening], query_params={"view": "add"})
+        chosen.run()
 
 
-def draw_page(path: Path, name: str, *, shared: bool) -> None:
-    title, draw_body = PAGES[name]
-    try:
-        watcher, refresher = _open(path)
+def draw_page(target: Path, name: str, *, shared: bool) -> None:
+    with show.refusals():
+        site, page = _site(target, shared), PAGES[name]
+        watcher = _opened(site)
         snapshot = watcher.latest()
-        visit = Visit(
-            Warehouse(path), snapshot, watcher, refresher, shared or snapshot.status.exported
-        )
+        visit = Visit(Warehouse(watcher.path), snapshot, watcher, site.tasks, snapshot.read_only)
         controls.arrive(name)
-        facts = [
-            snapshot.country,
-            notices.version(snapshot),
-            "read-only" if visit.read_only else "",
-        ]
-        show.title(title, " · ".join(filter(None, facts)))
+        facts = [snapshot.country, notices.version(snapshot), "read-only" * visit.read_only]
+        show.title(page.title, " · ".join(filter(None, facts)))
         with st.container(gap="xsmall"):
             _warnings(visit)
-            running = refresher.running
-            st.fragment(_follow, run_every=1 if running else 3)(visit, running)
-        draw_body(visit)
-    except BrasshouseError as error:
-        show.notice(str(error), "error")
+            progress.follow(site.tasks, lambda: watcher.latest() is not snapshot)
+        if visit.read_only and page.for_owner:
+            raise BrasshouseError("This app is read-only, so it cannot change or refit anything.")
+        page.draw(visit)
+        for note in snapshot.notes:
+            show.caption(note)
+
+
+def _opened(site: Site) -> Watcher:
+    if site.watcher is None:
+        raise BrasshouseError(f"There is no warehouse at {site.target} yet.")
+    return site.watcher
 
 
 def _warnings(visit: Visit) -> None:
-    snapshot, run = visit.snapshot, visit.refresher.run
+    snapshot = visit.snapshot
     if invented := notices.invented(snapshot):
         show.caption(invented)
     if visit.watcher.trouble:
         show.notice(f"This is the last copy that could be read. {visit.watcher.trouble}", "warning")
-    running = visit.refresher.running
-    if run is not None and not running and st.session_state.pop("watching", None) == run:
-        _outcome(run, snapshot.status.version)
+    if done := st.session_state.pop("done", None):
+        show.notice(done, "good")
+    progress.outcome(snapshot.status.version)
     for caution in notices.cautions(snapshot):
         show.notice(caution, "warning")
-    if snapshot.status.stale and snapshot.status.sources and not (visit.read_only or running):
-        _refresh_button(visit)
-
-
-def _outcome(run: Run, version: int | None) -> None:
-    if not run.succeeded:
-        show.notice(
-            "\n".join(["The refresh failed, and made no version.", *run.lines[-3:]]), "error"
-        )
-    elif version == run.version_before:
-        warnings = [line for line in run.lines if line.startswith("Warning")]
-        show.notice("\n".join(["The refresh made no new version.", *warnings]), "warning")
-    else:
-        show.notice(
-            f"Version {version} is published, and every page now shows it. Versions lists what "
-            "changed, and any warnings.",
-            "good",
-        )
-
-
-def _refresh_button(visit: Visit) -> None:
-    def start() -> None:
-        visit.refresher.start(st.session_state["note"])
-        st.session_state["watching"] = visit.refresher.run
-
-    with st.form("refresh", border=False), controls.row():
-        st.form_submit_button("Refresh the estimates", type="primary", on_click=start)
-        st.text_input(
-            "Note", key="note", placeholder="A note to keep with the new version (optional)",
-            label_visibility="collapsed", width=420,
-        )  # fmt: skip
-
-
-def _follow(visit: Visit, was_running: bool) -> None:
-    """Redraw the page when the warehouse changes, and show a refresh while it runs."""
-    run = visit.refresher.run
-    if visit.watcher.latest() is not visit.snapshot or visit.refresher.running != was_running:
-        st.rerun()
-    if run and was_running:
-        st.session_state["watching"] = run
-        step = next(iter(run.lines[-1:]), "Starting.")
-        show.notice(
-            f"Refreshing, for {run.seconds} s so far. You can go on browsing.\n{step}", "busy"
-        )
+    needs_refresh = snapshot.status.stale and snapshot.status.sources
+    if needs_refresh and not (visit.read_only or visit.tasks.running):
+        progress.refresh_button(visit)

@@ -4,20 +4,24 @@ Streamlit reads most strings as Markdown, and no escaping stops all of it (it st
 addresses, and draws `:smile:`). So anything that may hold a user's words goes through here.
 """
 
-from collections.abc import Callable, Iterable
+import contextlib
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from html import escape
-from typing import Literal
+from typing import Literal, cast
 
 import pandas as pd
 import streamlit as st
 
 from brasshouse.app.charts.figure import Figure, for_excel
+from brasshouse.app.charts.svg import to_png
+from brasshouse.warehouse import BrasshouseError
 from brasshouse.warehouse.exports.spreadsheets import to_csv
 
 Tone = Literal["info", "busy", "good", "warning", "error"]
 
 _MOST_ROWS = 500
+_PAGE, _HALF_PAGE = 1100, 540  # pixels, on a small laptop
 
 
 def _element(tag: str, style: str, text: str, role: str = "") -> None:
@@ -40,8 +44,31 @@ def notice(text: str, tone: Tone = "info") -> None:
     _element("div", f"notice bh-{tone}", text, ' role="status"')
 
 
+@contextlib.contextmanager
+def refusals() -> Iterator[None]:
+    """Show the warehouse's refusal, and go on with the rest of the page."""
+    try:
+        yield
+    except BrasshouseError as error:
+        notice(str(error), "error")
+
+
+def later_refusals() -> list[str]:
+    """Where work that is done away from the page leaves its refusals, for the next redraw."""
+    return cast(list[str], st.session_state.setdefault("refusals", []))
+
+
 def bullets(items: Iterable[str]) -> None:
     st.html(f'<ul class="bh-list">{"".join(f"<li>{escape(item)}</li>" for item in items)}</ul>')
+
+
+def findings(topics: Mapping[str, Sequence[str]]) -> None:
+    """Paragraphs beside their headings."""
+    rows = "".join(
+        f"<dt>{escape(topic)}</dt><dd>{''.join(f'<p>{escape(text)}</p>' for text in texts)}</dd>"
+        for topic, texts in topics.items()
+    )
+    st.html(f'<dl class="bh-findings">{rows}</dl>')
 
 
 def cards(figures: Iterable[tuple[str, str, str]]) -> None:
@@ -60,17 +87,27 @@ def table(rows: pd.DataFrame) -> None:
         caption(f"The first {_MOST_ROWS} of {len(rows):,} rows.")
 
 
-def figure(shown: Figure | None) -> None:
+def cautions(texts: Sequence[str]) -> None:
+    if texts:
+        items = "".join(f"<li>{escape(text)}</li>" for text in texts)
+        st.html(f'<ul class="bh-cautions" aria-label="Cautions" tabindex="0">{items}</ul>')
+
+
+def figure(shown: Figure | None, *, half: bool = False) -> None:
+    """A chart across the page, or across half of it."""
     if shown is None:
         return
     with st.container(gap="xsmall"):
-        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            heading(shown.title)
-            _download("Data", shown.csv, shown.file_name, key=f"data of {shown.title}")
-        if shown.lead:
-            _element("p", "lead", shown.lead)
-        st.vega_lite_chart(shown.spec(), theme=None, width="stretch", alt=shown.title)
-        caption(shown.caption)
+        spec = shown.spec(_HALF_PAGE if half else _PAGE)
+        st.vega_lite_chart(spec, theme=None, width="stretch", alt=shown.title)
+        cautions(shown.cautions)
+        with st.container(horizontal=True, vertical_alignment="top", wrap=False):
+            caption(shown.caption)
+            name = f"{shown.title} {shown.lead}"
+            _download("Picture", partial(to_png, shown), shown.file_name(".png"), f"png {name}")
+            _download(
+                "Data", lambda: for_excel(shown.csv()), shown.file_name(".csv"), f"csv {name}"
+            )
 
 
 def side_by_side(*figures: Figure | None) -> None:
@@ -81,19 +118,18 @@ def side_by_side(*figures: Figure | None) -> None:
             st.columns(min(len(drawn), 2), gap="large"), drawn[start:], strict=False
         ):
             with column:
-                figure(shown)
+                figure(shown, half=len(drawn) > 1)
 
 
 def download(rows: pd.DataFrame, file_name: str) -> None:
-    _download("Download as CSV", partial(to_csv, rows), file_name, key=file_name)
+    _download("Download as CSV", lambda: for_excel(to_csv(rows)), file_name, key=file_name)
 
 
-def _download(label: str, text: Callable[[], str], file_name: str, key: str) -> None:
+def _download(label: str, contents: Callable[[], bytes], file_name: str, key: str) -> None:
     st.download_button(
         label,
-        lambda: for_excel(text()),
+        contents,
         file_name,
-        "text/csv",
         key=key,
         on_click="ignore",
         type="tertiary",

@@ -1,29 +1,54 @@
-"""Sources: what is loaded and how good it is; adding, excluding and refreshing."""
+"""Sources: what is loaded and how good it is; adding, matching, excluding and dropping."""
 
 import streamlit as st
 
-from brasshouse.app import tables
-from brasshouse.app.browser import controls, show, upload
+from brasshouse.app import tables, words
+from brasshouse.app.browser import controls, matching, show, upload
 from brasshouse.app.browser.visit import Visit
 from brasshouse.app.charts import scatter
 from brasshouse.warehouse import BrasshouseError
-from brasshouse.warehouse.browsing import sources
+from brasshouse.warehouse.browsing import area_matches, sources
 from brasshouse.warehouse.browsing.guidance import advice
 
 _READING = {"quality": "Sources and quality", "outliers": "Outliers"}
-_CHANGING = {"add": "Add a file", "exclude": "Exclude a source"}
+_CHANGING = {
+    "add": "Add a file",
+    "names": "Match area names",
+    "exclude": "Exclude a source",
+    "drop": "Drop a source",
+}
 
 
 def draw(visit: Visit) -> None:
     views = _READING if visit.read_only else _READING | _CHANGING
     view = controls.switch("Show", "view", views, hide_label=True)
     if view == "add":
-        upload.draw(visit)
+        _add(visit)
     elif not visit.snapshot.status.sources:
         show.notice(advice(visit.snapshot, "child"))
         show.where_to_load(visit.read_only)
     else:
-        {"quality": _quality, "outliers": _outliers, "exclude": _exclusions}[view](visit)
+        {
+            "quality": _quality,
+            "outliers": _outliers,
+            "names": matching.draw,
+            "exclude": _exclusions,
+            "drop": _drop,
+        }[view](visit)
+
+
+def _add(visit: Visit) -> None:
+    if st.session_state.get("loaded"):
+        unmatched = area_matches.read(visit.warehouse.path, visit.snapshot).unmatched()
+        if unmatched:
+            names = [visit.snapshot.names[area] for area in unmatched]
+            show.notice(
+                f"The sources do not all know {words.listed(names, 5)}. If a place goes by two "
+                "names, join them under “Match area names” before you refresh.",
+                "warning",
+            )
+    if upload.draw(visit.warehouse):
+        visit.show_changes()
 
 
 def _quality(visit: Visit) -> None:
@@ -74,14 +99,12 @@ def _exclusions(visit: Visit) -> None:
             )  # fmt: skip
         reason = st.text_input("Reason", help="It is published with every version that follows.")
         submitted = st.form_submit_button("Exclude", type="primary")
-    try:
+    with show.refusals():
         if submitted:
             if source is None:
                 raise BrasshouseError("Choose the source to exclude.")
             visit.warehouse.exclude(source, reason=reason, area=area)
             visit.show_changes()
-    except BrasshouseError as error:
-        show.notice(str(error), "error")
 
     for row in sources.exclusions(snapshot).itertuples():
         part = row.area if isinstance(row.area, str) else None
@@ -91,3 +114,22 @@ def _exclusions(visit: Visit) -> None:
             if not row.automatic and st.button("Include again", key=f"include {row.source} {part}"):
                 visit.warehouse.include(row.source, area=part)
                 visit.show_changes()
+
+
+def _drop(visit: Visit) -> None:
+    show.caption(
+        "Dropping erases a source and all its rows from the warehouse, and cannot be undone. "
+        "Earlier versions keep their results, and your own file is not touched. To leave a source "
+        "out of the estimates but keep it, exclude it instead."
+    )
+    loaded = [source["source"] for source in visit.snapshot.status.sources]
+    with st.form("drop", clear_on_submit=True):
+        source = st.selectbox("Source to drop", loaded, None, width=280)
+        sure = st.checkbox("Erase it for good")
+        submitted = st.form_submit_button("Drop", type="primary")
+    if submitted:
+        if source is None or not sure:
+            raise BrasshouseError("Choose the source, and tick the box to confirm.")
+        with st.spinner("Erasing"):
+            visit.warehouse.drop(source)
+        visit.show_changes(f"{source} is dropped.")

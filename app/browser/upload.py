@@ -3,7 +3,7 @@
 import re
 import tempfile
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import pandas as pd
 import streamlit as st
@@ -11,13 +11,16 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from brasshouse.app import words
 from brasshouse.app.browser import controls, show
-from brasshouse.app.browser.visit import Visit
-from brasshouse.warehouse import BrasshouseError, BusyError
-from brasshouse.warehouse.loading.source.kinds import CENSUSES, KINDS, SURVEYS, file_columns
+from brasshouse.warehouse import BrasshouseError, BusyError, Warehouse
+from brasshouse.warehouse.browsing.first_rows import FirstRows, first_rows
+from brasshouse.warehouse.loading.source.kinds import KINDS, Timing
 from brasshouse.warehouse.loading.source.request import LoadReport
 
+_LONGEST_CELL = 40
 
-def draw(visit: Visit) -> None:
+
+def draw(warehouse: Warehouse) -> bool:
+    """Draw the steps, and say whether a file has just been loaded."""
     state = st.session_state
     if loaded := state.get("loaded"):
         show.notice(f"Loaded {_counts(loaded)} Add another file, or refresh the estimates.", "good")
@@ -31,26 +34,35 @@ def draw(visit: Visit) -> None:
         help="Several files become one source. Add a dictionary, or a .toml spec, beside its data.",
     )
     if not uploads:
-        return
+        return False
     state.pop("loaded", None)
     kind = st.selectbox(
         "What does it hold?", KINDS, None, lambda name: f"{KINDS[name].about} ({name})",
         key=f"kind {turn}", placeholder="Choose a kind",
     )  # fmt: skip
     if kind is None:
-        return
+        return False
     saved = _saved(uploads)
     files = [file for file in saved if file.suffix != ".toml"]
     if not files:
         raise BrasshouseError("A spec says how to read a file. Add the file itself too.")
     spec = next((file for file in saved if file not in files), None)
+    top = _as_written(files[0])
+    if len(top.rows) and not KINDS[kind].is_survey:
+        show.caption("The top of your file, as it is written:")
+        show.table(top.rows.map(lambda cell: cell[:_LONGEST_CELL]))
     asking, checking = st.columns(2, gap="large")
     with asking:
         show.heading("Say how to read it")
-        options = _options(kind, files[0], spec)
+        options = _options(kind, files[0], spec) | _columns(kind, files[0], top.columns)
     with checking:
         show.heading("Check the result")
-        _check_and_load(visit, files, options)
+        return _check_and_load(warehouse, files, options)
+
+
+def is_under_way() -> bool:
+    """Whether a trial load is running, which holds a new warehouse's name for a moment."""
+    return bool(st.session_state.get("trying"))
 
 
 def _saved(uploads: list[UploadedFile]) -> list[Path]:
@@ -58,7 +70,7 @@ def _saved(uploads: list[UploadedFile]) -> list[Path]:
     state, identity = st.session_state, [upload.file_id for upload in uploads]
     if state.get("saved ids") != identity:
         folder = tempfile.TemporaryDirectory(prefix="brasshouse-upload-")
-        paths = [Path(folder.name) / _file_name(upload.name) for upload in uploads]
+        paths = [Path(folder.name) / file_name(upload.name) for upload in uploads]
         if len(set(paths)) < len(paths):
             raise BrasshouseError("Two of the files have the same name. Remove one.")
         for path, upload in zip(paths, uploads, strict=True):
@@ -67,7 +79,7 @@ def _saved(uploads: list[UploadedFile]) -> list[Path]:
     return list(state["saved"])
 
 
-def _file_name(given: str) -> str:
+def file_name(given: str) -> str:
     """The browser supplies the name, so it may not choose the folder."""
     return re.sub(r'[\x00-\x1f/\\:*?"<>|]', "_", given).strip(". ")[-100:] or "upload"
 
@@ -81,16 +93,16 @@ def _options(kind: str, file: Path, spec: Path | None) -> dict[str, Any]:
                 "Date of the census or survey", placeholder="Such as 2010-06-12", width=280,
                 help="Leave it empty if the file has a column of dates.",
             )
-            if kind in CENSUSES
+            if KINDS[kind].timing is Timing.REFERENCE_DATE
             else ""
         )  # fmt: skip
         replace = st.checkbox("Replace a source of this name")
     options = {"kind": kind, "source": source.strip() or None, "date": date.strip() or None}
-    return options | {"replace": replace, "spec": spec, **_columns(kind, file)}
+    return options | {"replace": replace, "spec": spec}
 
 
-def _columns(kind: str, file: Path) -> dict[str, Any]:
-    theirs, mapping = _file_columns(file), {}
+def _columns(kind: str, file: Path, theirs: list[str]) -> dict[str, Any]:
+    mapping = {}
     if theirs and KINDS[kind].columns:
         show.caption("The usual column names are recognised. Choose one only where that fails.")
         with controls.row():
@@ -100,40 +112,53 @@ def _columns(kind: str, file: Path) -> dict[str, Any]:
                     placeholder="Automatic", width=190,
                 )  # fmt: skip
     with st.expander("More options"):
-        by = st.multiselect("Also estimate by", theirs) if kind in ("census", *SURVEYS) else []
-        lines = st.text_area(
+        has_persons = KINDS[kind].lists_persons or KINDS[kind].is_survey
+        by = st.multiselect("Also estimate by", theirs) if has_persons else []
+        st.text_area(
             "Settings for reading it, one to a line",
+            key=f"set {file}",
             placeholder="sex=female\nsheet=Table 3\nunknown.age=98,99",
             help="As `--set` takes them: a value for every row, or how to read the file.",
         )
-    pairs = [line.partition("=") for line in lines.splitlines() if line.strip()]
-    if wrong := [name for name, equals, _ in pairs if not equals]:
+    if wrong := [name for name, value in _settings(file).items() if value is None]:
         raise BrasshouseError(f"Write the setting {wrong[0]!r} as NAME=VALUE.")
-    return {
-        "map": {ours: column for ours, column in mapping.items() if column},
-        "by": by,
-        "set": {name.strip(): value.strip() for name, _, value in pairs},
-    }
+    chosen = {ours: column for ours, column in mapping.items() if column}
+    return {"map": chosen, "by": by, "set": _settings(file)}
 
 
-@st.cache_data(max_entries=8, show_spinner=False)
-def _file_columns(file: Path) -> list[str]:
-    try:
-        return file_columns(file)
-    except BrasshouseError:
-        return []  # the check says why
+def _settings(file: Path) -> dict[str, str | None]:
+    """What is typed under “More options”. A line without `=` has no value."""
+    lines = st.session_state.get(f"set {file}", "").splitlines()
+    pairs = [line.partition("=") for line in lines if line.strip()]
+    return {name.strip(): value.strip() if equals else None for name, equals, value in pairs}
 
 
-def _check_and_load(visit: Visit, files: list[Path], options: dict[str, Any]) -> None:
+def _as_written(file: Path) -> FirstRows:
+    """Kept with the visit and not in a shared cache, since the rows may describe people."""
+    settings, state = _settings(file), st.session_state
+    asked = (file, settings.get("sheet"), settings.get("member"))
+    if state.get("peeked") != asked:
+        try:
+            top = first_rows(*asked)
+        except BrasshouseError:
+            top = FirstRows([], pd.DataFrame())  # the check says why
+        state.update(peeked=asked, top=top)
+    return cast(FirstRows, state["top"])
+
+
+def _check_and_load(warehouse: Warehouse, files: list[Path], options: dict[str, Any]) -> bool:
     state = st.session_state
     if state.get("checked") != (files, options):
         with st.spinner("Reading the file"):
+            state["trying"] = True
             try:
-                outcome: LoadReport | str = visit.warehouse.load(files, **options, dry_run=True)
+                outcome: LoadReport | str = warehouse.load(files, **options, dry_run=True)
             except BusyError:
                 raise  # not the file's fault, so worth another try
             except BrasshouseError as error:
                 outcome = str(error).replace(str(files[0].parent), "")
+            finally:
+                state["trying"] = False
             state.update(checked=(files, options), check=outcome)
     report = state["check"]
     if isinstance(report, str):
@@ -143,17 +168,17 @@ def _check_and_load(visit: Visit, files: list[Path], options: dict[str, Any]) ->
                 "Here, --date, --replace and --map are the fields beside this message, and --set "
                 "is under “More options”."
             )
-        return
+        return False
     show.notice(f"Ready to load {_counts(report)} Nothing is kept until you press Load.")
     _remarks(report)
     if st.button("Load", type="primary"):
         with st.spinner("Loading"):
-            state.update(
-                loaded=visit.warehouse.load(files, **options), uploads=state["uploads"] + 1
-            )
+            state.update(loaded=warehouse.load(files, **options), uploads=state["uploads"] + 1)
             state.pop("saved in").cleanup()
-        visit.show_changes()
+            del state["top"]
+        return True
     _preview(report)
+    return False
 
 
 def _counts(report: LoadReport) -> str:

@@ -46,7 +46,10 @@ def _compare(snapshot: Snapshot, latest: int) -> None:
     )
     show.figure(
         trends.overlaid(
-            title, rows.assign(name=rows["version"].map("Version {}".format)), indicator
+            title,
+            rows.assign(name=rows["version"].map("Version {}".format)),
+            indicator,
+            f"{snapshot.country} · Versions {old} and {new}",
         )
     )
 

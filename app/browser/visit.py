@@ -1,14 +1,30 @@
-"""What every page is handed."""
+"""What all visitors share, and what each page is handed."""
 
 from dataclasses import dataclass
-from typing import NoReturn
+from pathlib import Path
+from typing import Any, NoReturn
 
 import streamlit as st
 
-from brasshouse.app.browser.background import Refresher
+from brasshouse.app.browser.background import Method, Task, Tasks
 from brasshouse.warehouse import Warehouse
 from brasshouse.warehouse.browsing.snapshot import Snapshot
 from brasshouse.warehouse.browsing.watch import Watcher
+
+
+class Site:
+    """The warehouse that the app serves. There is none until the first page has made one."""
+
+    def __init__(self, target: Path, *, shared: bool) -> None:
+        self.target = target  # a warehouse, the name of a new one, or a folder for a new one
+        self.shared = shared
+        self.tasks = Tasks()
+        self.watcher: Watcher | None = None
+        if target.is_file():
+            self.open(target)
+
+    def open(self, path: Path) -> None:
+        self.watcher = Watcher(path, shared=self.shared)
 
 
 @dataclass(frozen=True)
@@ -16,10 +32,17 @@ class Visit:
     warehouse: Warehouse
     snapshot: Snapshot  # one for the whole redraw, so that no page mixes two versions
     watcher: Watcher
-    refresher: Refresher
+    tasks: Tasks
     read_only: bool
 
-    def show_changes(self) -> NoReturn:
-        """Redraw, after this visitor has changed the warehouse."""
+    def show_changes(self, message: str = "") -> NoReturn:
+        """Redraw, after this visitor has changed the warehouse, and say what was done."""
         self.watcher.catch_up()
+        st.session_state["done"] = message
         st.rerun()
+
+    def start(self, method: Method, **options: Any) -> None:
+        """Call a method of the warehouse in the background."""
+        task = Task(method, options, self.snapshot.status.version)
+        self.tasks.start(self.warehouse.path, task, then=self.watcher.catch_up)
+        st.session_state["watching"] = self.tasks.running

@@ -1,21 +1,57 @@
 """Under-five mortality of subgroups, and the risk by the size of the family."""
 
 import altair as alt
+import pandas as pd
 
-from brasshouse.app import words
-from brasshouse.app.charts import parts
-from brasshouse.app.charts.figure import Figure, layer
-from brasshouse.warehouse.browsing import differentials
+from brasshouse.app import notices, words
+from brasshouse.app.charts import parts, trends
+from brasshouse.app.charts.figure import INK, MUTED, Figure, layer
+from brasshouse.warehouse.browsing import answers, cautions, differentials
 from brasshouse.warehouse.browsing.snapshot import Snapshot
 
 _U5MR = words.MEASURES["u5mr"]
+_RATIO = words.Measure("Ratio", "Times the rate of all children", ".2f")
 _RISK = words.Measure("Relative risk", "Risk relative to the age group's average", ".2f")
 
 
-def _title(dimension: str, sex: str) -> str:
-    return (
-        f"By {words.DIMENSIONS.get(dimension, dimension).lower()}"
-        + {"both": "", "female": ", girls", "male": ", boys"}[sex]
+def _title(snapshot: Snapshot, area: str, dimension: str, sex: str = "both") -> str:
+    children = {"both": "", "female": " of girls", "male": " of boys"}[sex]
+    return f"Under-five mortality{children} by {words.dimension(dimension)}: {snapshot.names[area]}"
+
+
+def pooled(snapshot: Snapshot, area: str, dimension: str) -> Figure | None:
+    """Each subgroup's trend, from all the sources together."""
+    rows = answers.subgroups(snapshot, area)
+    rows = rows[rows["dimension"] == dimension].rename(columns={"level": "name"})
+    doubts = cautions.of_curve(snapshot, area, "u5mr", "both")
+    return trends.overlaid(
+        _title(snapshot, area, dimension), rows, "u5mr", notices.stamp(snapshot), doubts
+    )
+
+
+def ratios(snapshot: Snapshot, area: str, rows: pd.DataFrame) -> Figure | None:
+    """Rows of `answers.latest_subgroups`, as multiples of the area's own rate."""
+    if rows.empty:
+        return None
+    names = rows["level"]
+    if rows["dimension"].nunique() > 1:
+        names = rows["dimension"].replace(words.DIMENSIONS) + ": " + names
+    shown = rows[["area", "dimension", "level", "year", "footing"]].assign(
+        name=names, value=rows["ratio"], lower=rows["ratio_lower"], upper=rows["ratio_upper"]
+    )
+    shown = parts.in_order(shown, _RATIO)
+    years = words.span(rows["year"].min(), rows["year"].max())
+    hover = {"name": "Group", "year": "Year", "_text": "Ratio (95% interval)"}
+    return Figure(
+        f"Who is left behind: {snapshot.names[area]}",
+        "All sources are pooled. A group differs clearly from the whole only if its bar does not "
+        "cross the dotted line.",
+        alt.layer(*parts.ranked(_RATIO, hover), parts.level(1, "x", INK)),
+        {"estimate": shown},
+        parts.ranked_height(shown),
+        stamp=notices.stamp(snapshot),
+        key=[*parts.ranked_keys(shown), parts.line_key("All children", dash=parts.DOTTED)],
+        lead=f"Each group's under-five mortality in {years}.",
     )
 
 
@@ -38,9 +74,8 @@ def _trends(snapshot: Snapshot, source: str, area: str, sex: str, dimension: str
         .astype("string")
         .fillna("none"),
     )
-    colours = parts.scale(rows["level"])
-    level = {"field": "level", "type": "nominal", "legend": alt.Legend(title=None, symbolOpacity=1)}
-    base = layer("rows").encode(x=parts.years(), stroke=alt.Stroke(**level, scale=colours))
+    colours, shapes = parts.assigned(rows["level"]), parts.assigned(rows["level"], parts.SHAPES)
+    base = layer("rows").encode(x=parts.years(), stroke=alt.Stroke(**parts.by("level", colours)))
     hover = {
         "level": "Group",
         "age_group": "Mothers aged",
@@ -51,17 +86,23 @@ def _trends(snapshot: Snapshot, source: str, area: str, sex: str, dimension: str
     line = base.mark_line(strokeWidth=2, aria=False).encode(y=parts.rate("fitted", _U5MR))
     points = base.mark_point(size=50, opacity=0.9, strokeWidth=1.3).encode(
         y=parts.rate("u5mr", _U5MR),
-        fill=alt.Fill(**level, scale=colours),
-        shape=alt.Shape(**level, scale=parts.scale(rows["level"], parts.SHAPES)),
+        fill=alt.Fill(**parts.by("level", colours)),
+        shape=alt.Shape(**parts.by("level", shapes)),
         fillOpacity=parts.solid_if("datum._on_line"),
         tooltip=parts.tips(hover),
     )
     return Figure(
-        f"{_title(dimension, sex)}: trend",
+        _title(snapshot, area, dimension, sex),
         "Brass estimates, one for each age group of mothers, with a straight line through mothers "
         "aged 25-44. Hollow points are from younger or older mothers, and less reliable.",
         alt.layer(line, points),
         {"rows": rows},
+        stamp=notices.stamp(snapshot),
+        key=[
+            *(parts.dot_key(level, colour, shapes[level]) for level, colour in colours.items()),
+            parts.dot_key("Hollow: less reliable", MUTED, hollow=True),
+        ],
+        lead=f"The trend, as {source} alone shows it.",
     )
 
 
@@ -69,15 +110,18 @@ def _direct(snapshot: Snapshot, source: str, area: str, sex: str, dimension: str
     rows = differentials.direct(snapshot, source, area, sex, dimension)
     if rows.empty:
         return None
-    rows = parts.described(rows, _U5MR).assign(_rank=range(len(rows)))
+    rows = parts.in_order(rows.rename(columns={"level": "name"}), _U5MR)
     hover = {"name": "Group", "_text": "Rate (95% interval)"}
     return Figure(
-        f"{_title(dimension, sex)}: the ten years before the survey",
+        _title(snapshot, area, dimension, sex),
         "Direct estimates from birth histories. Bars are 95% sampling intervals: where they "
         "overlap much, the difference may be chance.",
         alt.layer(*parts.ranked(_U5MR, hover)),
-        {"estimate": rows.rename(columns={"level": "name"})},
+        {"estimate": rows},
         parts.ranked_height(rows),
+        stamp=notices.stamp(snapshot),
+        key=parts.ranked_keys(rows),
+        lead=f"In the ten years before the survey {source}.",
     )
 
 
@@ -93,15 +137,17 @@ def parity(snapshot: Snapshot, source: str, area: str, age_group: str) -> Figure
     )
     bars = base.mark_rule(strokeWidth=2, opacity=0.45, aria=False)
     return Figure(
-        f"Relative risk by parity, mothers aged {age_group}",
+        f"Relative risk by parity, mothers aged {age_group}: {snapshot.names[area]}",
         "Both sexes. At 2, a child is twice as likely to have died as the average child of "
         "mothers of this age. Bars are 95% intervals. Cause runs both ways: parents who lose a "
-        "child often have "
-        "another.",
+        "child often have another.",
         alt.layer(
             parts.level(1),
             bars.encode(y=parts.rate("lower", _RISK), y2="upper:Q"),
             base.mark_circle(size=70, opacity=1).encode(y=parts.rate("relative_risk", _RISK)),
         ),
         {"rows": parts.described(rows, _RISK, "relative_risk")},
+        stamp=notices.stamp(snapshot),
+        key=[parts.dot_key("Relative risk"), parts.BAR_KEY],
+        lead=f"As {source} alone shows it.",
     )

@@ -3,47 +3,73 @@
 import altair as alt
 import pandas as pd
 
-from brasshouse.app import words
+from brasshouse.app import notices, words
 from brasshouse.app.charts import parts
-from brasshouse.app.charts.figure import FAINT, INK, Figure, layer
+from brasshouse.app.charts.figure import FAINT, INK, Figure, Key, layer
 from brasshouse.warehouse.browsing import estimates
 from brasshouse.warehouse.browsing.outlines import outlines
 from brasshouse.warehouse.browsing.snapshot import Snapshot
 
-_HOVER = {"name": "Area", "_text": "Estimate (95% interval)", "_basis": "Basis"}
-_HOLLOW = " A hollow dot is extrapolated beyond the area's data."
+MOST_RANKED = 60  # of more areas than this, the two ends of the list are drawn
+
+_HOVER = {"name": "Area", "_text": "Estimate (95% interval)", "_footing": "Basis"}
 _LABEL = {"fontSize": 11, "limit": 130, "aria": False}
 _FALL = words.Measure("Fall", "Percent fall, 1990 to 2015", ".0f")
 
 
-def _in_order(rows: pd.DataFrame, measure: words.Measure) -> pd.DataFrame:
-    return parts.for_curve(rows, measure).assign(_rank=range(len(rows)))
+def _ends(rows: pd.DataFrame, picked: str) -> tuple[pd.DataFrame, str]:
+    """The rows to draw, with one area picked out, and a sentence on any that are left out."""
+    rows = rows.assign(is_picked=rows["area"] == picked).reset_index(drop=True)
+    if len(rows) <= MOST_RANKED + 1:
+        return rows, ""
+    end = MOST_RANKED // 3
+    kept = rows[(rows.index < end) | (rows.index >= len(rows) - end) | rows["is_picked"]]
+    return kept, f"The first and last {end} of {len(rows):,} areas."
 
 
 def ranking(snapshot: Snapshot, indicator: str, sex: str, year: int, depth: int) -> Figure | None:
-    measure = words.MEASURES[indicator]
     rows = estimates.ranking(snapshot, indicator, sex, year, depth)
+    if indicator in words.COUNTS and len(rows) > 1:  # the total would dwarf its parts
+        rows = rows[~rows["is_root"]]
+    return _ranked(snapshot, rows, indicator, sex, year, snapshot.root)
+
+
+def among_siblings(
+    snapshot: Snapshot, area: str, indicator: str, sex: str, year: int
+) -> Figure | None:
+    rows = estimates.siblings(snapshot, area, indicator, sex, year)
+    return _ranked(snapshot, rows, indicator, sex, year, area) if len(rows) > 1 else None
+
+
+def _ranked(
+    snapshot: Snapshot, rows: pd.DataFrame, indicator: str, sex: str, year: int, picked: str
+) -> Figure | None:
     if rows.empty:
         return None
+    measure = words.MEASURES[indicator]
+    drawn, lead = _ends(rows, picked)
+    drawn = parts.in_order(drawn, measure)
     return Figure(
         f"{words.subject(indicator, sex)} in {year}, ranked",
-        "Bars are 95% intervals. Where they overlap much, the order of the areas is uncertain."
-        + (" The whole country is in orange." if rows["is_root"].any() else "")
-        + (_HOLLOW if rows["extrapolated"].any() else ""),
-        alt.layer(*parts.ranked(measure, _HOVER, zero=indicator != "life_expectancy")),
-        {"estimate": _in_order(rows, measure)},
-        parts.ranked_height(rows),
+        "Where the bars overlap much, the order of the areas is uncertain.",
+        alt.layer(*parts.ranked(measure, _HOVER)),
+        {"estimate": drawn},
+        parts.ranked_height(drawn),
+        stamp=notices.stamp(snapshot),
+        key=parts.ranked_keys(drawn),
+        lead=lead,
     )
 
 
 def mapped(snapshot: Snapshot, indicator: str, sex: str, year: int, depth: int) -> Figure | None:
     measure, shapes = words.MEASURES[indicator], outlines(snapshot, depth)
-    rows = parts.for_curve(estimates.ranking(snapshot, indicator, sex, year, depth), measure)
+    rows = parts.described(estimates.ranking(snapshot, indicator, sex, year, depth), measure)
     rows = rows[rows["area"].isin(shapes)]
     if rows.empty:
         return None
-    known = rows.set_index("area")[["value", "_text", "_basis"]].to_dict("index")
-    unknown = {"value": None, "_text": "No estimate", "_basis": ""}
+    facts = rows.assign(_caution=rows["caution"].fillna("None")).set_index("area")
+    known = facts[["value", "footing", "_text", "_footing", "_caution"]].to_dict("index")
+    unknown = {"value": None, "_text": "No estimate", "_footing": "", "_caution": "None"}
     features = [
         {
             "type": "Feature",
@@ -54,77 +80,115 @@ def mapped(snapshot: Snapshot, indicator: str, sex: str, year: int, depth: int) 
         for area, shape in shapes.items()
     ]
     legend = alt.Legend(
-        title=measure.unit, format=measure.axis_format, orient="bottom", gradientLength=220,
+        title=measure.unit, format=measure.axis_format, orient="top", gradientLength=220,
         titleLimit=260, tickCount=5,
     )  # fmt: skip
     # One hue from light to dark reads the same with any colour vision, and in grey.
     colour = alt.Color("value:Q", scale=alt.Scale(scheme="blues"), legend=legend)
-    chart = (
+    filled = (
         layer("outlines")
         .mark_geoshape(stroke="white", strokeWidth=0.8, invalid=None)
         .encode(
             color=alt.condition("datum.value === null", alt.value(FAINT), colour),
-            tooltip=parts.tips(_HOVER),
+            tooltip=parts.tips(_HOVER | {"_caution": "Caution"}),
         )
     )
-    labels = [(snapshot.names[area], *s.label_at) for area, s in shapes.items() if s.label_at]
-    name = layer("names").encode(longitude="x:Q", latitude="y:Q", text="name:N")
-    halo = name.mark_text(
-        stroke="white", strokeWidth=2.5, opacity=0.85, strokeJoin="round", **_LABEL
+    layers, key = [filled], []
+    if unmeasured := sorted(set(rows["footing"]) - {"measured"}):
+        layers.append(
+            layer("outlines")
+            .transform_filter("datum.value !== null && datum.footing != 'measured'")
+            .mark_geoshape(filled=False, stroke=INK, strokeWidth=0.9, strokeDash=[2, 2], aria=False)
+        )
+        key.append(Key(" or ".join(unmeasured).capitalize(), "square", stroke=INK, dash=(2, 2)))
+    if len(rows) < len(shapes):
+        key.append(Key("No estimate", "square", FAINT))
+    doubted = set(rows["area"][rows["caution"].notna()])
+    if doubted:
+        key.append(parts.CAUTION_KEY)
+    places = pd.DataFrame(
+        [
+            (snapshot.names[area] if shape.is_roomy else "", area in doubted, *shape.middle)
+            for area, shape in shapes.items()
+        ],
+        columns=["name", "doubted", "x", "y"],
     )
+    place = layer("places").encode(longitude="x:Q", latitude="y:Q")
+    name = place.encode(text="name:N")
+    layers += [
+        place.transform_filter("datum.doubted").mark_point(
+            shape="triangle-up", size=45, fill=parts.AMBER, stroke=parts.ORANGE, strokeWidth=1,
+            opacity=1, aria=False,
+        ),
+        name.mark_text(
+            stroke="white", strokeWidth=2.5, opacity=0.85, strokeJoin="round", dy=-9, **_LABEL
+        ),
+        name.mark_text(color=INK, dy=-9, **_LABEL),
+    ]  # fmt: skip
     return Figure(
         f"{words.subject(indicator, sex)} in {year}, on the map",
-        "Darker is higher."
-        + (" Some of these figures are extrapolated." if rows["extrapolated"].any() else "")
-        + (" Grey areas have no estimate." if len(rows) < len(shapes) else ""),
-        alt.layer(chart, halo, name.mark_text(color=INK, **_LABEL)).project(
-            "identity", reflectY=True
-        ),
+        "Darker is higher. The map does not show how uncertain each figure is; the ranking does.",
+        alt.layer(*layers).project("identity", reflectY=True),
         {"estimate": rows},
         height=min(max(parts.ranked_height(rows), 400), 560),
-        scenery={"outlines": features, "names": pd.DataFrame(labels, columns=["name", "x", "y"])},
+        stamp=notices.stamp(snapshot),
+        key=key,
+        scenery={"outlines": features, "places": places},
     )
 
 
 def mdg4(snapshot: Snapshot, sex: str, depth: int) -> Figure | None:
     return _goal(
+        snapshot,
         "MDG 4: a fall of two thirds, 1990 to 2015",
-        "Areas to the right of the dotted line met the goal for under-five mortality.",
+        f"The fall in {words.subject('u5mr', sex).lower()}, and the chance that the goal was met.",
         estimates.mdg4(snapshot, sex, depth),
         _FALL,
         estimates.MDG_REDUCTION,
     )
 
 
-def sdg(snapshot: Snapshot, sex: str, depth: int) -> Figure | None:
+def sdg(snapshot: Snapshot, indicator: str, sex: str, depth: int) -> Figure | None:
+    target = estimates.SDG_RATES[indicator]
     return _goal(
-        "SDG 3.2: at most 25 per 1,000 by 2030",
-        "Under-five mortality in 2030 if past trends go on. Areas to the left of the dotted line "
-        "meet the goal.",
-        estimates.sdg(snapshot, sex, depth),
-        words.MEASURES["u5mr"],
-        estimates.SDG_RATE,
+        snapshot,
+        f"SDG 3.2: at most {target} per 1,000 by 2030",
+        f"{words.subject(indicator, sex)} in 2030 on past trends, and the chance of meeting it.",
+        estimates.sdg(snapshot, indicator, sex, depth),
+        words.MEASURES[indicator],
+        target,
     )
 
 
 def _goal(
-    title: str, caption: str, rows: pd.DataFrame, measure: words.Measure, target: float
+    snapshot: Snapshot,
+    title: str,
+    lead: str,
+    rows: pd.DataFrame,
+    measure: words.Measure,
+    target: float,
 ) -> Figure | None:
     rows = rows.dropna(subset="probability")
     if rows.empty:
         return None
-    rows = _in_order(rows, measure).assign(_outlook=rows["probability"].map(words.outlook))
-    bars, dots = parts.ranked(measure, {**_HOVER, "_outlook": "Goal met"})
+    rows, which = _ends(rows, snapshot.root)
+    rows = parts.in_order(rows, measure).assign(_outlook=rows["probability"].map(words.outlook))
     outlook = (
         layer("estimate")
-        .mark_text(align="left", dx=10, color=INK, fontSize=12, aria=False)
+        .mark_text(align="left", dx=20, color=INK, fontSize=12, aria=False)
         .encode(x=alt.value("width"), y=parts.names_in_order(), text="_outlook:N")
     )
     return Figure(
         title,
-        f"{caption} The words give the chance that it is met."
-        + (_HOLLOW if rows["extrapolated"].any() else ""),
-        alt.layer(bars, dots, parts.level(target, "x", INK), outlook),
+        "",
+        alt.layer(
+            *parts.ranked(measure, {**_HOVER, "_outlook": "Goal met"}),
+            parts.level(target, "x", INK),
+            outlook,
+        ),
         {"estimate": rows},
         parts.ranked_height(rows),
+        stamp=notices.stamp(snapshot),
+        key=[*parts.ranked_keys(rows), parts.line_key("The goal", dash=parts.DOTTED)],
+        lead=f"{lead} {which}",
     )

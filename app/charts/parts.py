@@ -1,13 +1,14 @@
-"""Colours, axes and marks that several charts share."""
+"""Colours, axes, marks and legend entries that several charts share."""
 
-from collections.abc import Iterable, Sequence
-from itertools import cycle, islice
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import cycle
 from typing import Any
 
 import altair as alt
 import pandas as pd
 
-from brasshouse.app.charts.figure import INK, MUTED, layer
+from brasshouse.app import words
+from brasshouse.app.charts.figure import INK, MUTED, Key, layer
 from brasshouse.app.words import Measure
 
 # Okabe and Ito's colours, which stay apart under each kind of colour blindness. Their yellow is
@@ -15,12 +16,36 @@ from brasshouse.app.words import Measure
 PALETTE = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#56B4E9", "#882255")
 SHAPES = ("circle", "square", "triangle-up", "diamond", "triangle-down", "cross")
 BLUE, ORANGE, RED = PALETTE[0], PALETTE[1], PALETTE[4]
-DASHED = [5, 4]
+AMBER = "#f5c451"  # for cautions alone
+
+SOLID, DOTTED, DASHED = (1, 0), (1.5, 2.5), (6, 4)
+DASHES = {"measured": SOLID, "modelled": DOTTED, "projected": DASHED}
+
+_STROKE, _STRIP, _BAND = "M-2,0H2", "M-2,-.5H2V.5H-2Z", "M-2,-1H2V1H-2Z"
+
+BAND_KEY = Key("95% interval", _BAND, "#d9dde0")
+BAR_KEY = Key("95% interval", _STROKE, stroke="#8cbfdc")
+CAUTION_STRIP_KEY = Key("Quote with care", _STRIP, AMBER)
+CAUTION_KEY = Key("Quote with care", "triangle-up", AMBER, ORANGE)
 
 
-def scale(labels: Iterable[str], choices: Sequence[str] = PALETTE) -> Any:
-    domain = list(dict.fromkeys(labels))
-    return alt.Scale(domain=domain, range=list(islice(cycle(choices), len(domain))))
+def line_key(label: str, colour: str = INK, dash: tuple[float, float] = SOLID) -> Key:
+    return Key(label, _STROKE, stroke=colour, dash=dash)
+
+
+def dot_key(label: str, colour: str = BLUE, shape: str = "circle", *, hollow: bool = False) -> Key:
+    return Key(label, shape, "transparent" if hollow else colour, colour)
+
+
+def assigned(labels: Iterable[str], choices: Sequence[str] = PALETTE) -> dict[str, str]:
+    """A colour, or a shape, for each label."""
+    return dict(zip(dict.fromkeys(labels), cycle(choices)))
+
+
+def by(field: str, choices: Mapping[str, Any]) -> dict[str, Any]:
+    """The arguments of a channel that gives each value of a field its colour, shape or dash."""
+    scale = alt.Scale(domain=list(choices), range=list(choices.values()))
+    return {"field": field, "type": "nominal", "scale": scale, "legend": None}
 
 
 def years(field: str = "year") -> Any:
@@ -34,7 +59,8 @@ def years(field: str = "year") -> Any:
 
 def rate(field: str, measure: Measure, **limits: Any) -> Any:
     axis = alt.Axis(format=measure.axis_format, tickCount=6)
-    return alt.Y(f"{field}:Q", title=measure.unit, axis=axis, scale=alt.Scale(**limits))
+    scale = alt.Scale(**({"zero": measure.from_zero} | limits))
+    return alt.Y(f"{field}:Q", title=measure.unit, axis=axis, scale=scale)
 
 
 def tips(titles: dict[str, str]) -> list[Any]:
@@ -49,45 +75,77 @@ def solid_if(test: str) -> Any:
 def level(value: float, channel: str = "y", colour: str = MUTED) -> Any:
     """A reference line."""
     once = alt.Chart(alt.sequence(0, 1))
-    return once.mark_rule(color=colour, strokeDash=[2, 3]).encode(
+    return once.mark_rule(color=colour, strokeDash=list(DOTTED)).encode(
         alt.YDatum(value) if channel == "y" else alt.XDatum(value)
     )
 
 
 def described(rows: pd.DataFrame, measure: Measure, value: str = "value") -> pd.DataFrame:
-    """Add `_text`: the figure with its interval, where it has one."""
+    """Add `_text`, the figure with its interval, and `_footing`, what it rests on, in words."""
     texts = [
         measure.text(middle) + ("" if pd.isna(lower) else f" ({measure.interval(lower, upper)})")
         for middle, lower, upper in zip(rows[value], rows["lower"], rows["upper"], strict=True)
     ]
-    return rows.assign(_text=pd.Series(texts, rows.index, dtype="str"))
+    rows = rows.assign(_text=pd.Series(texts, rows.index, dtype="str"))
+    if "footing" in rows:
+        rows["_footing"] = rows["footing"].map(words.FOOTINGS).astype("str")
+    return rows
 
 
-def for_curve(rows: pd.DataFrame, measure: Measure) -> pd.DataFrame:
-    basis = rows["extrapolated"].map({True: "Extrapolated", False: "Within the data"})
-    return described(rows, measure).assign(_basis=basis.astype("str"))
+def stretches(rows: pd.DataFrame) -> pd.DataFrame:
+    """Curves cut where their footing changes. A step between two footings takes the weaker.
 
-
-def curve(measure: Measure, colour: Any = None, *, band: float = 0.16, **limits: Any) -> list[Any]:
-    """The rows of `for_curve`, named `estimate`: solid within the data, dashed and paler outside.
-
-    With a colour, there is a curve for each value of the column `name`.
+    Neighbouring stretches share a year, so that the curve has no gap.
     """
-    whole = layer("estimate").encode(
-        x=years(), color=alt.ColorValue(INK) if colour is None else colour
-    )
-    inside = whole.transform_filter("!datum.extrapolated")
-    middle, lower = rate("value", measure, **limits), rate("lower", measure, **limits)
-    hover = {"year": "Year", "_text": "Estimate (95% interval)", "_basis": "Basis"}
+    order, found = list(DASHES), []
+    for name, curve in rows.groupby("name", sort=False):
+        points = curve[["year", "value", "lower", "upper"]].to_numpy().tolist()
+        strength, last = [order.index(footing) for footing in curve["footing"]], None
+        for i in range(1, len(points)):
+            footing = order[max(strength[i - 1], strength[i])]
+            if footing != last:
+                stretch, last = len(found), footing
+                found.append((name, stretch, footing, *points[i - 1]))
+            found.append((name, stretch, footing, *points[i]))
+    columns = ["name", "stretch", "footing", "year", "value", "lower", "upper"]
+    return pd.DataFrame(found, columns=columns)
+
+
+def curve(
+    measure: Measure, colours: Mapping[str, str] | None = None, *, band: float = 0.17, **limits: Any
+) -> list[Any]:
+    """Lines and bands from the data `stretches`, with tooltips from the data `estimate`.
+
+    With colours, there is a curve for each value of the column `name`.
+    """
+    colour = alt.Color(**by("name", colours)) if colours else alt.ColorValue(INK)
+    drawn = layer("stretches").encode(x=years(), color=colour, detail="stretch:N")
+    measured = "datum.footing == 'measured'"
+    middle = rate("value", measure, **limits)
+    hover = {"year": "Year", "_text": "Estimate (95% interval)", "_footing": "Basis"}
     return [
-        whole.mark_area(opacity=band / 2, aria=False).encode(y=lower, y2="upper:Q"),
-        inside.mark_area(opacity=band / 2, aria=False).encode(y=lower, y2="upper:Q"),
-        whole.mark_line(strokeWidth=1.5, strokeDash=DASHED, aria=False).encode(y=middle),
-        inside.mark_line(strokeWidth=2.5, aria=False).encode(y=middle),
-        whole.mark_circle(size=140, opacity=0, aria=False).encode(
-            y=middle, tooltip=tips(hover if colour is None else {"name": "Curve", **hover})
+        drawn.mark_area(aria=False).encode(
+            y=rate("lower", measure, **limits),
+            y2="upper:Q",
+            opacity=alt.condition(measured, alt.value(band), alt.value(band / 2)),
+        ),
+        drawn.mark_line(aria=False).encode(
+            y=middle,
+            strokeDash=alt.StrokeDash(**by("footing", {f: list(d) for f, d in DASHES.items()})),
+            strokeWidth=alt.condition(measured, alt.value(2.5), alt.value(1.8)),
+        ),
+        layer("estimate")
+        .mark_circle(size=140, opacity=0, aria=False)
+        .encode(
+            x=years(), y=middle, tooltip=tips({"name": "Curve", **hover} if colours else hover)
         ),
     ]
+
+
+def curve_keys(rows: pd.DataFrame) -> list[Key]:
+    footings = [footing for footing in DASHES if footing in set(rows["footing"])]
+    lines = [line_key(words.FOOTINGS[footing], dash=DASHES[footing]) for footing in footings]
+    return [*lines, BAND_KEY] if lines else []
 
 
 def single_years(measure: Measure, **limits: Any) -> list[Any]:
@@ -99,6 +157,19 @@ def single_years(measure: Measure, **limits: Any) -> list[Any]:
     ]
 
 
+def caution_strip() -> Any:
+    """A strip along the top of the plot, over the years of each row of the data `cautions`."""
+    return (
+        layer("cautions")
+        .transform_calculate(year="datum.first_year - 0.5", until="datum.last_year + 0.5")
+        .mark_rect(color=AMBER)
+        .encode(
+            x=years(), x2="until:Q", y=alt.value(-6), y2=alt.value(0),
+            tooltip=tips({"text": "Caution"}),
+        )
+    )  # fmt: skip
+
+
 def names_in_order() -> Any:
     return alt.Y(
         "name:N",
@@ -108,27 +179,59 @@ def names_in_order() -> Any:
     )
 
 
-def ranked(measure: Measure, hover: dict[str, str], *, zero: bool = True) -> list[Any]:
-    """The rows named `estimate` as dots with intervals, in the order of `_rank`."""
-    axis = alt.Axis(format=measure.axis_format, tickCount=6, orient="top")
-    colour = alt.condition("datum.is_root", alt.value(RED), alt.value(BLUE))
+def in_order(rows: pd.DataFrame, measure: Measure) -> pd.DataFrame:
+    """Rows for `ranked`. Those marked `is_picked` stand out."""
+    defaults = {"footing": "measured", "caution": None, "is_picked": False}
+    hidden = {f"_{name}": rows.get(name, default) for name, default in defaults.items()}
+    return (
+        described(rows, measure)
+        .assign(
+            _rank=range(len(rows)),
+            _solid=hidden["_footing"] == "measured",
+            _caution=hidden["_caution"],
+            _picked=hidden["_is_picked"],
+        )
+        .drop(columns="is_picked", errors="ignore")
+    )
+
+
+def ranked(measure: Measure, hover: dict[str, str]) -> list[Any]:
+    """The rows of `in_order`, named `estimate`, as dots with intervals."""
+    axis = alt.Axis(format=measure.axis_format, tickCount=5, orient="top")
+    colour = alt.condition("datum._picked", alt.value(RED), alt.value(BLUE))
     rows = layer("estimate").encode(y=names_in_order(), tooltip=tips(hover))
 
     def across(field: str) -> Any:
-        return alt.X(f"{field}:Q", title=measure.unit, axis=axis, scale=alt.Scale(zero=zero))
+        scale = alt.Scale(zero=measure.from_zero)
+        return alt.X(f"{field}:Q", title=measure.unit, axis=axis, scale=scale)
 
     return [
         rows.mark_rule(strokeWidth=2, opacity=0.45, aria=False).encode(
             x=across("lower"), x2="upper:Q", color=colour
         ),
         rows.mark_point(size=70, opacity=1, strokeWidth=1.8).encode(
-            x=across("value"),
-            stroke=colour,
-            fill=colour,
-            fillOpacity=solid_if("!datum.extrapolated"),
+            x=across("value"), stroke=colour, fill=colour, fillOpacity=solid_if("datum._solid")
         ),
+        rows.transform_filter("isValid(datum._caution)")
+        .mark_point(
+            shape="triangle-up", size=60, xOffset=10, fill=AMBER, stroke=ORANGE, strokeWidth=1,
+            opacity=1,
+        )
+        .encode(x=across("upper"), tooltip=tips({"_caution": "Caution"})),
+    ]  # fmt: skip
+
+
+def ranked_keys(rows: pd.DataFrame) -> list[Key]:
+    footings = set(rows.get("footing", ["measured"]))
+    hollow = " or ".join(sorted(footings - {"measured"})).capitalize()
+    return [
+        *([dot_key("Estimate")] if "measured" in footings else []),
+        *([dot_key(hollow, hollow=True)] if hollow else []),
+        BAR_KEY,
+        *(dot_key(name, RED) for name in rows["name"][rows["_picked"]]),
+        *([CAUTION_KEY] if rows["_caution"].notna().any() else []),
     ]
 
 
 def ranked_height(rows: pd.DataFrame) -> int:
-    return 60 + len(rows) * (28 if len(rows) < 15 else 18)
+    return 55 + len(rows) * (26 if len(rows) < 15 else 17)

@@ -5,7 +5,7 @@ from typing import Any
 import altair as alt
 import pandas as pd
 
-from brasshouse.app import words
+from brasshouse.app import notices, words
 from brasshouse.app.charts import parts
 from brasshouse.app.charts.figure import MUTED, Figure, layer
 from brasshouse.warehouse.browsing import registry
@@ -13,7 +13,10 @@ from brasshouse.warehouse.browsing.snapshot import Snapshot
 
 _DEATHS = words.Measure("Deaths", "Deaths in the year", ",.0f")
 _COUNTS = {"registered": "Registered", "corrected": "Corrected"}
-_HOLLOW = "Hollow points lie outside the ages fitted."
+_COLOURS = {"registered": parts.ORANGE, "corrected": parts.BLUE}
+_SHAPES = {"registered": "square", "corrected": "circle"}
+_COUNT_KEYS = [parts.dot_key(label, _COLOURS[n], _SHAPES[n]) for n, label in _COUNTS.items()]
+_HOLLOW = parts.dot_key("Hollow: age not fitted", MUTED, hollow=True)
 
 
 def _case(snapshot: Snapshot, area: str, sex: str, period: str, methods: list[str]) -> pd.DataFrame:
@@ -32,7 +35,7 @@ def ggb(snapshot: Snapshot, area: str, sex: str, period: str) -> Figure | None:
             axis=alt.Axis(tickCount=6),
         )
     )
-    title = "Deaths per person-year implied by the censuses"
+    title = "Deaths per person-year, from the censuses"
     up = alt.Y("y:Q", title=title, axis=alt.Axis(tickCount=6))
     numbers = [
         alt.Tooltip("x:Q", title="Registered", format=".4f"),
@@ -50,11 +53,13 @@ def ggb(snapshot: Snapshot, area: str, sex: str, period: str) -> Figure | None:
         .encode(y=up, text="age:Q"),
     )
     return Figure(
-        f"Growth balance (GGB), {sex}, {period}",
+        f"Growth balance (GGB), {sex}, {period}: {snapshot.names[area]}",
         "Each point is an age. They should lie on a straight line, which is steeper the more "
-        f"deaths are missed. A bend suggests migration or misreported ages. {_HOLLOW}",
+        "deaths are missed. A bend suggests migration or misreported ages.",
         chart,
         {"rows": rows},
+        stamp=notices.stamp(snapshot),
+        key=[parts.dot_key("An age"), parts.line_key("Fitted line", parts.BLUE), _HOLLOW],
     )
 
 
@@ -62,12 +67,12 @@ def seg(snapshot: Snapshot, area: str, sex: str, period: str) -> Figure | None:
     rows = _case(snapshot, area, sex, period, ["seg", "ggb_seg"])
     if rows.empty:
         return None
-    rows = rows.assign(_method=rows["method"].map(words.METHOD_NAMES))
+    rows = rows.assign(_method=rows["method"].map(words.method_name))
     measure, names = words.MEASURES["adult_completeness"], ["SEG", "GGB-SEG"]
-    method = {"field": "_method", "type": "nominal", "legend": alt.Legend(title=None, orient="top")}
+    colours, shapes = parts.assigned(names), parts.assigned(names, parts.SHAPES)
     base = layer("rows").encode(
         x=alt.X("x:Q", title="Age in years", axis=alt.Axis(grid=False, tickCount=8)),
-        stroke=alt.Stroke(**method, scale=parts.scale(names)),
+        stroke=alt.Stroke(**parts.by("_method", colours)),
     )
     hover = [
         *parts.tips({"_method": "Method", "age": "Age"}),
@@ -78,39 +83,37 @@ def seg(snapshot: Snapshot, area: str, sex: str, period: str) -> Figure | None:
         base.mark_line(aria=False).encode(y=parts.rate("fitted", measure)),
         base.mark_point(size=50, opacity=1).encode(
             y=parts.rate("y", measure),
-            fill=alt.Fill(**method, scale=parts.scale(names)),
-            shape=alt.Shape(**method, scale=parts.scale(names, parts.SHAPES)),
+            fill=alt.Fill(**parts.by("_method", colours)),
+            shape=alt.Shape(**parts.by("_method", shapes)),
             fillOpacity=parts.solid_if("datum.in_range"),
             tooltip=hover,
         ),
     )
     return Figure(
-        f"Extinct generations (SEG), {sex}, {period}",
+        f"Extinct generations (SEG), {sex}, {period}: {snapshot.names[area]}",
         "Completeness as seen from each age should be level. A slope suggests migration, or "
-        f"censuses of unequal coverage, for which GGB-SEG corrects. {_HOLLOW}",
+        "censuses of unequal coverage, for which GGB-SEG corrects.",
         chart,
         {"rows": rows},
+        stamp=notices.stamp(snapshot),
+        key=[*(parts.dot_key(name, colours[name], shapes[name]) for name in names), _HOLLOW],
     )
 
 
 def _counts(across: Any, hover: dict[str, str]) -> Any:
     """Registered and corrected deaths as two series of points."""
-    kind = {"field": "_kind", "type": "nominal", "legend": alt.Legend(title=None, orient="top")}
     numbers = [
         alt.Tooltip(f"{field}:Q", title=title, format=",.0f") for field, title in _COUNTS.items()
     ]
     return (
         layer("rows")
         .transform_fold(list(_COUNTS), as_=["_count", "_deaths"])
-        .transform_calculate(_kind="datum._count == 'registered' ? 'Registered' : 'Corrected'")
         .mark_point(size=55, filled=True, opacity=1)
         .encode(
             x=across,
             y=alt.Y("_deaths:Q", title=_DEATHS.unit, axis=alt.Axis(tickCount=6)),
-            color=alt.Color(
-                **kind, scale=parts.scale(_COUNTS.values(), [parts.ORANGE, parts.BLUE])
-            ),
-            shape=alt.Shape(**kind, scale=parts.scale(_COUNTS.values(), ["square", "circle"])),
+            color=alt.Color(**parts.by("_count", _COLOURS)),
+            shape=alt.Shape(**parts.by("_count", _SHAPES)),
             tooltip=[*parts.tips(hover), *numbers],
         )
     )
@@ -130,7 +133,8 @@ def deaths_by_year(snapshot: Snapshot, area: str, sex: str) -> Figure | None:
         caption += f" The registry covers only part of {', '.join(map(str, partial))}."
     gap = layer("rows").mark_rule(color=MUTED, opacity=0.4, aria=False)
     return Figure(
-        f"Registered and corrected deaths by year, {words.SEXES[sex].lower()}",
+        f"Registered and corrected deaths by year, {words.SEXES[sex].lower()}: "
+        + snapshot.names[area],
         caption,
         alt.layer(
             gap.transform_filter("isValid(datum.corrected)").encode(
@@ -139,6 +143,8 @@ def deaths_by_year(snapshot: Snapshot, area: str, sex: str) -> Figure | None:
             _counts(parts.years(), {"year": "Year"}),
         ),
         {"rows": rows},
+        stamp=notices.stamp(snapshot),
+        key=_COUNT_KEYS,
     )
 
 
@@ -155,11 +161,14 @@ def deaths_by_age(snapshot: Snapshot, area: str, sex: str, year: int) -> Figure 
     )
     bars = layer("rows").mark_rule(color=parts.BLUE, strokeWidth=2, opacity=0.45, aria=False)
     return Figure(
-        f"Registered and corrected deaths by age in {year}, {words.SEXES[sex].lower()}",
-        "Bars are 95% intervals. Registered deaths include a share of those of unknown age or sex.",
+        f"Registered and corrected deaths by age in {year}, {words.SEXES[sex].lower()}: "
+        + snapshot.names[area],
+        "Registered deaths include a share of those of unknown age or sex.",
         alt.layer(
             bars.encode(x=ages, y=alt.Y("lower:Q", title=_DEATHS.unit), y2="upper:Q"),
             _counts(ages, {"ages": "Age"}),
         ),
         {"rows": rows},
+        stamp=notices.stamp(snapshot),
+        key=[*_COUNT_KEYS, parts.BAR_KEY],
     )

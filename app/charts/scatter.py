@@ -3,7 +3,7 @@
 import altair as alt
 import pandas as pd
 
-from brasshouse.app import words
+from brasshouse.app import notices, words
 from brasshouse.app.charts import parts
 from brasshouse.app.charts.figure import INK, MUTED, Figure, layer
 from brasshouse.warehouse.browsing import indicators, sources, versions
@@ -37,8 +37,8 @@ def against_covariates(snapshot: Snapshot) -> Figure | None:
         "predicted:Q", title="Predicted deaths per 1,000 live births (log scale)", **both
     )
     up = alt.Y("observed:Q", title="Observed deaths per 1,000 live births (log scale)", **both)
-    kinds = ["In line with the rest", "Outlier"]
-    kind = {"field": "_kind", "type": "nominal", "legend": alt.Legend(title=None, orient="top")}
+    colours = {"In line with the rest": parts.BLUE, "Outlier": parts.RED}
+    shapes = parts.assigned(colours, ["circle", "triangle-up"])
     base = layer("rows").transform_filter("datum._drawn").encode(x=across, y=up)
     hover = [
         *parts.tips({"name": "Area", "source": "Source"}),
@@ -51,8 +51,8 @@ def against_covariates(snapshot: Snapshot) -> Figure | None:
     chart = alt.layer(
         layer("equal").mark_line(color=MUTED, strokeDash=[2, 3], aria=False).encode(x=across, y=up),
         base.mark_point(size=30, filled=True, opacity=0.55).encode(
-            color=alt.Color(**kind, scale=parts.scale(kinds, [parts.BLUE, parts.RED])),
-            shape=alt.Shape(**kind, scale=parts.scale(kinds, ["circle", "triangle-up"])),
+            color=alt.Color(**parts.by("_kind", colours)),
+            shape=alt.Shape(**parts.by("_kind", shapes)),
             tooltip=hover,
         ),
         base.transform_filter("datum._named")
@@ -72,7 +72,12 @@ def against_covariates(snapshot: Snapshot) -> Figure | None:
         + ("" if rows["_drawn"].all() else " A sample is drawn; the download has every point."),
         chart,
         {"rows": rows},
-        height=460,
+        height=420,
+        stamp=notices.stamp(snapshot),
+        key=[
+            *(parts.dot_key(kind, colour, shapes[kind]) for kind, colour in colours.items()),
+            parts.line_key("Observed equals predicted", MUTED, parts.DOTTED),
+        ],
         scenery={"equal": pd.DataFrame({"predicted": ends, "observed": ends})},
     )
 
@@ -87,7 +92,7 @@ def against_indicator(
     if rows.empty:
         return None
     chosen = rows["area"] == area
-    rows = _thinned(parts.for_curve(rows, measure), chosen).assign(_chosen=chosen)
+    rows = _thinned(parts.described(rows, measure), chosen).assign(_chosen=chosen)
     hover = {
         "name": "Area",
         "year": "Year",
@@ -97,7 +102,7 @@ def against_indicator(
     axis = alt.Axis(title=f"{name} (in the unit of its file)", tickCount=8)
     base = layer("rows").encode(
         x=alt.X("loaded_value:Q", axis=axis, scale=alt.Scale(zero=False)),
-        y=parts.rate("value", measure, zero=indicator != "life_expectancy"),
+        y=parts.rate("value", measure),
     )
     picked = base.transform_filter("datum._chosen")
     colour = alt.condition("datum._chosen", alt.value(parts.RED), alt.value(parts.BLUE))
@@ -110,7 +115,7 @@ def against_indicator(
             stroke=colour,
             fill=colour,
             opacity=alt.condition("datum._chosen", alt.value(1), alt.value(0.5)),
-            fillOpacity=parts.solid_if("!datum.extrapolated"),
+            fillOpacity=parts.solid_if("datum.footing == 'measured'"),
             tooltip=parts.tips(hover),
         ),
         labelled.mark_text(align="left", dx=7, dy=-6, color=INK, aria=False).encode(
@@ -119,8 +124,7 @@ def against_indicator(
     )
     return Figure(
         f"{words.subject(indicator, sex)} against {name}" + (f" in {year}" if year else ""),
-        "Each point is an area in one year; hollow ones are extrapolated. "
-        + _reading(
+        _reading(
             snapshot,
             name,
             indicator,
@@ -129,7 +133,13 @@ def against_indicator(
         ),
         chart,
         {"rows": rows},
-        height=440,
+        height=400,
+        stamp=notices.stamp(snapshot),
+        key=[
+            parts.dot_key("An area in one year"),
+            *(parts.dot_key(name, parts.RED) for name in rows["name"][chosen].head(1)),
+            parts.dot_key("Hollow: modelled or projected", MUTED, hollow=True),
+        ],
     )
 
 

@@ -1,4 +1,4 @@
-"""An area's curve over its data, several areas' curves, and the pace of the fall."""
+"""An area's curve over its data, several curves together, and the pace of the fall."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -6,68 +6,91 @@ from typing import Any
 import altair as alt
 import pandas as pd
 
-from brasshouse.app import headlines, words
+from brasshouse.app import headlines, notices, words
 from brasshouse.app.charts import parts
-from brasshouse.app.charts.figure import Figure, layer
-from brasshouse.warehouse.browsing import estimates
+from brasshouse.app.charts.figure import MUTED, Figure, Key, layer
+from brasshouse.warehouse.browsing import answers, cautions, estimates
 from brasshouse.warehouse.browsing.snapshot import Snapshot
 
 _ROOM = 1.3  # how far above the curve and the used points an unused one may stretch the axis
-_BAND = "The line is the estimate, and the band its 95% interval."
 _BY_PARTS = "The curve adds up the areas within this one, so these points are for comparison."
 _PERCENT = words.Measure("Annual rate of reduction", "Percent a year")
+_REFERENCE_COLOURS = ("#6a3d9a", "#8c510a", "#01665e")
+_MOST_SERIES = 14  # in a legend; more sources than this are drawn by method
 
 
 def over_data(
-    snapshot: Snapshot, area: str, indicator: str, sex: str, *, every_method: bool = False
+    snapshot: Snapshot,
+    area: str,
+    indicator: str,
+    sex: str,
+    *,
+    every_method: bool = False,
+    references: bool = True,
 ) -> Figure | None:
     measure = words.MEASURES[indicator]
-    curve = parts.for_curve(estimates.curves(snapshot, [area], indicator, sex), measure)
+    curve = parts.described(estimates.curves(snapshot, [area], indicator, sex), measure)
     points = estimates.points(snapshot, area, indicator, sex, every_method=every_method)
     if curve.empty and points.empty:
         return None
-    limits, captions, layers = _limits(curve, points, indicator), [], []
+    others = answers.references(snapshot, area, indicator, sex).head(None if references else 0)
+    doubts = cautions.of_curve(snapshot, area, indicator, sex)
+    limits, layers, key = _limits(curve, points, others), [], parts.curve_keys(curve)
+    captions = [_explain_footings(curve)]
+    if indicator in words.COMPLETENESS:
+        layers.append(parts.level(1))
     if len(curve):
         layers += parts.curve(measure, **limits)
-        captions.append(
-            _BAND + (" Dashed years are extrapolated." if curve["extrapolated"].any() else "")
-        )
     if len(curve) == 1 or curve["year"].diff().gt(1).any():
         layers += parts.single_years(measure, **limits)
         captions.append("Only the years with a dot are estimated; the line just joins them.")
+    if len(doubts):
+        layers.append(parts.caution_strip())
+        key.append(parts.CAUTION_STRIP_KEY)
     if len(points):
         points = _labelled(points, measure)
-        layers += _points(points, measure, limits)
-        captions.append(_explain(points, limits))
+        drawn, entries = _points(points, measure, limits)
+        layers, key = layers + drawn, key + entries
+        captions.append(_explain_points(points, limits))
         if not points["used"].any() and estimates.is_fitted_by_parts(snapshot, area, indicator):
             captions.append(_BY_PARTS)
-    elif sex == "both" and indicator in words.BY_SEX:
-        captions.append("It is made from the curves for each sex.")
-    if indicator in words.COMPLETENESS:
-        layers.insert(0, parts.level(1))
+    if len(others):
+        others = parts.described(others, measure)
+        drawn, entries = _references(others, measure, limits)
+        layers, key = layers + drawn, key + entries
+        captions.append("Other people's estimates are drawn for comparison, and are not fitted.")
     return Figure(
         f"{words.subject(indicator, sex)}: {snapshot.names[area]}",
-        " ".join(captions),
+        " ".join(filter(None, captions)),
         alt.layer(*layers),
-        {"estimate": curve, "observation": points},
-        height=420,
-        lead=headlines.of_area(snapshot, area, indicator, sex),
+        {"estimate": curve, "observation": points, "reference": others},
+        height=360,
+        stamp=notices.stamp(snapshot),
+        key=key,
+        lead=headlines.of_curve(curve, measure),
+        cautions=notices.dated(doubts),
+        scenery={"stretches": parts.stretches(curve), "cautions": doubts},
     )
 
 
-def _limits(curve: pd.DataFrame, points: pd.DataFrame, indicator: str) -> dict[str, Any]:
+def _limits(curve: pd.DataFrame, points: pd.DataFrame, others: pd.DataFrame) -> dict[str, Any]:
     """One wild point that the fit ignores must not flatten the curve."""
-    trusted = pd.concat([curve["upper"], points["value"][points["used"]]])
+    trusted = pd.concat([curve["upper"], points["value"][points["used"]], others["value"]])
     if len(trusted) and (points["value"] > _ROOM * trusted.max()).any():
         return {"domain": [0, float(_ROOM * trusted.max())], "clamp": True, "nice": False}
-    return {"zero": indicator != "life_expectancy"}
+    return {}
+
+
+def _explain_footings(curve: pd.DataFrame) -> str:
+    footings = set(curve["footing"])
+    return " ".join(text for footing, text in words.WHY_UNMEASURED.items() if footing in footings)
 
 
 def _labelled(points: pd.DataFrame, measure: words.Measure) -> pd.DataFrame:
-    method = points["method"].map(words.METHOD_NAMES)
-    note = points["note"].astype("string")
+    method = points["method"].map(words.method_name)
+    label, note = points["source"] + " · " + method, points["note"].astype("string")
     return parts.described(points, measure).assign(
-        _label=points["source"] + " · " + method,
+        _label=label if label.nunique() <= _MOST_SERIES else method,
         _method=method + (", " + points["age_group"].astype("string")).fillna(""),
         _year=points["year"].map("{:.1f}".format),
         _used=("Yes" + (": " + note).fillna("")).where(
@@ -76,20 +99,21 @@ def _labelled(points: pd.DataFrame, measure: words.Measure) -> pd.DataFrame:
     )
 
 
-def _points(points: pd.DataFrame, measure: words.Measure, limits: dict[str, Any]) -> list[Any]:
+def _points(
+    points: pd.DataFrame, measure: words.Measure, limits: dict[str, Any]
+) -> tuple[list[Any], list[Key]]:
+    """Each source has a colour, and each of its methods a shape."""
     labels = points.drop_duplicates("_label")
-    by_source = parts.scale(labels["source"])
-    colour_of = dict(zip(by_source["domain"], by_source["range"], strict=True))
-    one_source = len(colour_of) == 1
-    colours = parts.scale(
-        labels["_label"], parts.PALETTE if one_source else list(labels["source"].map(colour_of))
+    by_source = parts.assigned(labels["source"])
+    colours = parts.assigned(
+        labels["_label"],
+        parts.PALETTE if len(by_source) == 1 else list(labels["source"].map(by_source)),
     )
-    legend = alt.Legend(title="Source · method", symbolSize=70, symbolOpacity=1)
-    series = {"field": "_label", "type": "nominal", "legend": legend}
+    shapes = parts.assigned(labels["_label"], parts.SHAPES)
     base = layer("observation").encode(
         x=parts.years(),
         y=parts.rate("value", measure, **limits),
-        stroke=alt.Stroke(**series, scale=colours),
+        stroke=alt.Stroke(**parts.by("_label", colours)),
     )
     hover = {
         "source": "Source",
@@ -98,41 +122,104 @@ def _points(points: pd.DataFrame, measure: words.Measure, limits: dict[str, Any]
         "_text": "Value (sampling interval)",
         "_used": "Used in the fit",
     }
-    return [
-        base.mark_line(strokeWidth=1, opacity=0.4, aria=False).encode(detail="series:N"),
-        base.mark_point(size=42, opacity=0.9, strokeWidth=1.3).encode(
-            fill=alt.Fill(**series, scale=colours),
-            shape=alt.Shape(**series, scale=parts.scale(labels["_label"], parts.SHAPES)),
+    layers = [
+        base.mark_line(strokeWidth=1, opacity=0.4, aria=False).encode(
+            detail=["source:N", "series:N"]
+        ),
+        base.mark_point(size=38, opacity=0.9, strokeWidth=1.3).encode(
+            fill=alt.Fill(**parts.by("_label", colours)),
+            shape=alt.Shape(**parts.by("_label", shapes)),
             fillOpacity=parts.solid_if("datum.used"),
             tooltip=parts.tips(hover),
         ),
     ]
+    used = set(points["_label"][points["used"]])
+    key = [
+        parts.dot_key(label, colour, shapes[label], hollow=label not in used)
+        for label, colour in colours.items()
+    ]
+    unused = (
+        [] if points["used"].all() else [parts.dot_key("Hollow: not fitted", MUTED, hollow=True)]
+    )
+    return layers, key + unused
 
 
-def _explain(points: pd.DataFrame, limits: dict[str, Any]) -> str:
+def _explain_points(points: pd.DataFrame, limits: dict[str, Any]) -> str:
     text = "Each point is what one source says."
     if not points["used"].all():
-        text += " Hollow points are not used in the fit; point at one to see why."
+        text += " Hollow points are not used in the fit; on a screen, point at one to see why."
     return text + (" Points on the top edge lie above the chart." if "clamp" in limits else "")
+
+
+def _references(
+    rows: pd.DataFrame, measure: words.Measure, limits: dict[str, Any]
+) -> tuple[list[Any], list[Key]]:
+    colours = parts.assigned(rows["source"], _REFERENCE_COLOURS)
+    base = layer("reference").encode(
+        x=parts.years(), color=alt.Color(**parts.by("source", colours))
+    )
+    middle = parts.rate("value", measure, **limits)
+    hover = {"source": "Reference", "year": "Year", "_text": "Estimate (its interval)"}
+    layers = [
+        base.mark_area(opacity=0.1, aria=False).encode(
+            y=parts.rate("lower", measure, **limits), y2="upper:Q"
+        ),
+        base.mark_line(strokeWidth=1.6, aria=False).encode(y=middle),
+        base.mark_square(size=16, opacity=1).encode(y=middle, tooltip=parts.tips(hover)),
+    ]
+    return layers, [parts.line_key(f"{name} (reference)", c) for name, c in colours.items()]
 
 
 def compared(snapshot: Snapshot, areas: Sequence[str], indicator: str, sex: str) -> Figure | None:
     rows = estimates.curves(snapshot, areas, indicator, sex)
-    return overlaid(f"{words.subject(indicator, sex)}: areas compared", rows, indicator)
+    doubts = [cautions.of_curve(snapshot, area, indicator, sex) for area in areas]
+    title = f"{words.subject(indicator, sex)}: areas compared"
+    return overlaid(title, rows, indicator, notices.stamp(snapshot), pd.concat(doubts))
 
 
-def overlaid(title: str, rows: pd.DataFrame, indicator: str) -> Figure | None:
-    """A curve for each value of the column `name`."""
+def what_if(
+    snapshot: Snapshot, rows: pd.DataFrame, change: str, area: str, indicator: str, sex: str
+) -> Figure | None:
+    """The published curve beside the rows of a what-if."""
+    now = estimates.curves(snapshot, [area], indicator, sex)
+    own = rows[(rows["area"] == area) & (rows["indicator"] == indicator) & (rows["sex"] == sex)]
+    own = own.dropna(subset="value").drop(columns="current").sort_values("year")
+    footing = own["year"].map(now.set_index("year")["footing"]).fillna("modelled")
+    curves = [
+        now.assign(name=f"Version {snapshot.status.version}"),
+        own.assign(name="What if", footing=footing),
+    ]
+    return overlaid(
+        f"{words.subject(indicator, sex)}: {snapshot.names[area]}, {change}",
+        pd.concat(curves, ignore_index=True),
+        indicator,
+        f"{notices.stamp(snapshot)} · The what-if is not published",
+    )
+
+
+def overlaid(
+    title: str, rows: pd.DataFrame, indicator: str, stamp: str, doubts: pd.DataFrame | None = None
+) -> Figure | None:
+    """A curve for each value of the column `name`, below a strip for any cautions."""
     if rows.empty:
         return None
-    measure = words.MEASURES[indicator]
-    legend = alt.Legend(title=None, symbolType="stroke", symbolStrokeWidth=3, symbolOpacity=1)
-    colour = alt.Color("name:N", scale=parts.scale(rows["name"]), legend=legend)
+    measure, colours = words.MEASURES[indicator], parts.assigned(rows["name"])
+    layers, scenery = parts.curve(measure, colours, band=0.2), {"stretches": parts.stretches(rows)}
+    key = [parts.line_key(name, colour) for name, colour in colours.items()]
+    key += parts.curve_keys(rows)
+    if doubts is not None and len(doubts):
+        layers.append(parts.caution_strip())
+        key.append(parts.CAUTION_STRIP_KEY)
+        scenery["cautions"] = doubts
     return Figure(
         title,
-        "Each line is an estimate and each band its 95% interval; dashed years are extrapolated.",
-        alt.layer(*parts.curve(measure, colour, band=0.2, zero=indicator != "life_expectancy")),
-        {"estimate": parts.for_curve(rows, measure)},
+        f"Where the bands overlap much, a difference may be chance. {_explain_footings(rows)}",
+        alt.layer(*layers),
+        {"estimate": parts.described(rows, measure)},
+        stamp=stamp,
+        key=key,
+        cautions=[] if doubts is None else notices.dated(doubts),
+        scenery=scenery,
     )
 
 
@@ -141,12 +228,47 @@ def reduction(snapshot: Snapshot, area: str, indicator: str, sex: str) -> Figure
     if rows.empty:
         return None
     names = {"to_year": "year", "arr": "value", "arr_lower": "lower", "arr_upper": "upper"}
-    rows = rows[["area", "indicator", "sex", *names, "extrapolated"]].rename(columns=names)
+    rows = rows[["area", "indicator", "sex", *names, "footing"]].rename(columns=names)
+    rows = rows.assign(name=snapshot.names[area])
     return Figure(
         f"Annual rate of reduction: {snapshot.names[area]}",
-        f"How fast {words.subject(indicator, sex).lower()} fell from the year before, with its 95% "
-        "interval. Below zero, it rose.",
+        "Below zero, it rose.",
         alt.layer(parts.level(0), *parts.curve(_PERCENT)),
-        {"estimate": parts.for_curve(rows, _PERCENT)},
-        height=280,
+        {"estimate": parts.described(rows, _PERCENT)},
+        height=230,
+        stamp=notices.stamp(snapshot),
+        key=parts.curve_keys(rows),
+        lead=f"How fast {words.subject(indicator, sex).lower()} fell from the year before.",
+        scenery={"stretches": parts.stretches(rows)},
+    )
+
+
+def influence(snapshot: Snapshot, area: str, indicator: str) -> Figure | None:
+    """How far the estimate would move without each of the sources that matter most."""
+    rows = answers.influence(snapshot, area, indicator, most=len(parts.PALETTE))
+    if rows.empty:
+        return None
+    change = words.Measure("Change", "Percent change if it were left out", "+.1f", "%")
+    colours = parts.assigned(rows["source"])
+    base = layer("rows").encode(
+        x=parts.years(),
+        y=parts.rate("percent", change),
+        color=alt.Color(**parts.by("source", colours)),
+    )
+    hover = parts.tips({"source": "Without", "year": "Year", "_text": "The estimate would go"})
+    measure = words.MEASURES[indicator]
+    texts = "from " + rows["value"].map(measure.text) + " to " + rows["without"].map(measure.text)
+    return Figure(
+        f"{measure.name} without each source: {snapshot.names[area]}",
+        "A line above zero is a source that pulls the estimate down. These are approximations, "
+        "made without refitting; a what-if gives the exact figures.",
+        alt.layer(
+            parts.level(0),
+            base.mark_line(strokeWidth=2, aria=False),
+            base.mark_circle(size=100, opacity=0).encode(tooltip=hover),
+        ),
+        {"rows": rows.assign(_text=texts)},
+        height=260,
+        stamp=notices.stamp(snapshot),
+        key=[parts.line_key(f"Without {source}", colour) for source, colour in colours.items()],
     )

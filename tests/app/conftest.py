@@ -1,7 +1,10 @@
 import os
+import shutil
 
 import pytest
 from app_driver import CHROMIUM, chromium
+
+from brasshouse.warehouse import Warehouse
 
 
 @pytest.fixture(scope="module")
@@ -11,6 +14,15 @@ def browser():
         pytest.fail(reason) if os.environ.get("CI") else pytest.skip(reason)
     with chromium() as started:
         yield started
+
+
+@pytest.fixture(scope="session")
+def stale_demo(demo, tmp_path_factory):
+    """A demo that awaits a refresh, and has an exclusion and a table of its owner's."""
+    copy = Warehouse(shutil.copy(demo.path, tmp_path_factory.mktemp("stale") / "demo.duckdb"))
+    copy.sql("CREATE TABLE my_notes AS SELECT 'private' AS note", write=True)
+    copy.exclude("census_1990", reason="A trial", area="Istal")
+    return copy
 
 
 @pytest.fixture

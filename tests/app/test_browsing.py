@@ -9,11 +9,13 @@ import pandas as pd
 import pytest
 import shapely
 from app_driver import free_port
+from small_country import load_areas, load_census
 
 from brasshouse.app.browser.examples import EXAMPLES
 from brasshouse.app.charts import trends
 from brasshouse.warehouse import BrasshouseError
-from brasshouse.warehouse.browsing import differentials, estimates, registry
+from brasshouse.warehouse.browsing import area_matches, differentials, estimates, registry
+from brasshouse.warehouse.browsing.area_matches import Match
 from brasshouse.warehouse.browsing.outlines import outlines
 from brasshouse.warehouse.browsing.snapshot import take
 from brasshouse.warehouse.browsing.watch import Watcher
@@ -62,10 +64,13 @@ def test_a_curve_keeps_its_own_points_until_the_next_version(demo_copy):
 
 
 def test_the_overview_opens_on_the_last_year_with_data(snapshot):
+    def projected(year):
+        return estimates.ranking(snapshot, "u5mr", "both", year, 2)["footing"] == "projected"
+
     published, year = estimates.years(snapshot, "u5mr", "both")
     assert published[-1] == 2030
-    assert not estimates.ranking(snapshot, "u5mr", "both", year, 2)["extrapolated"].all()
-    assert estimates.ranking(snapshot, "u5mr", "both", year + 1, 2)["extrapolated"].mean() > 0.5
+    assert not projected(year).all()
+    assert projected(year + 1).mean() > 0.5
 
 
 def test_subgroups_come_in_their_natural_order(snapshot):
@@ -128,3 +133,29 @@ def test_a_port_in_use_is_refused(demo):
         pytest.raises(BrasshouseError, match="--port"),
     ):
         demo.app(port=port)
+
+
+def test_a_new_warehouse_never_takes_an_existing_file(demo, warehouse):
+    with pytest.raises(BrasshouseError, match="leave out --new"):
+        demo.app(new=True)
+    with pytest.raises(BrasshouseError, match="read-only app cannot start"):
+        warehouse.app(new=True, read_only=True)
+
+
+@pytest.mark.parametrize("tree", ["", "area,parent\nNorth,Land\nSouth,Land\n"])
+def test_a_matched_name_joins_its_area_and_leaves_the_tree_alone(warehouse, tree):
+    if tree:
+        load_areas(warehouse, tree)
+    load_census(warehouse, 2000)
+    load_census(warehouse, 2010, ("North", "South, Region of"))
+    before = take(warehouse.path)
+    names = area_matches.read(warehouse.path, before)
+    assert "South, Region of" in names.unmatched()
+    assert "North" not in names.unmatched() + names.candidates("South, Region of")
+    assert area_matches.likeliest(before, names, "South, Region of") == "South"
+
+    table = area_matches.areas_file(names, {"South": Match(aliases=["South, Region of"])})
+    warehouse.load(table, kind="areas", source=area_matches.SOURCE)
+    after = take(warehouse.path)
+    assert list(after.names) == [before.root, "North", "South"]
+    assert area_matches.read(warehouse.path, after).unmatched() == []

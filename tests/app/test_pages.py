@@ -14,8 +14,8 @@ pytestmark = pytest.mark.browser
 
 
 @pytest.fixture(scope="module")
-def visitor(browser, demo):
-    with serving(demo.path, "--read-only") as url:
+def visitor(browser, stale_demo):
+    with serving(stale_demo.path, "--read-only") as url:
         yield Visitor(browser, url)
 
 
@@ -28,11 +28,14 @@ def test_every_page_draws(visitor, demo):
     visitor.open("?year=2015").sees("is an invented country")
     visitor.sees(f"{estimate(demo, 'national', 2015)['value']:.1f} per 1,000").sees("SDG 3.2")
     expect(visitor.charts.nth(1).locator(".mark-shape path")).to_have_count(10)
+    visitor.sees("Rank from the highest").sees("Yearly fall needed")
+    visitor.go("Findings").sees("Farholt is clearly above Orlenia")
     visitor.go("Trends").sees("Annual rate of reduction: Orlenia")
     visitor.choose("Indicator", "Life expectancy")
     visitor.sees("Years at birth")
     visitor.go("Differentials").press("Wealth")
-    visitor.sees("poorest").press("Children born (parity)")
+    visitor.sees("Under-five mortality by wealth").choose("Source", "census_2020")
+    visitor.sees("census_2020 alone").press("Children born (parity)")
     visitor.sees("Relative risk by parity")
     visitor.go("Registry").sees("Registration of under-five deaths").press("Corrected deaths")
     visitor.sees("corrected deaths by age").press("GGB and SEG diagnostics")
@@ -57,9 +60,8 @@ def test_the_address_holds_the_selection_and_the_area_follows(visitor):
 
 def test_a_hollow_point_gives_its_reason_and_the_chart_its_data(visitor):
     page = visitor.open("trends?area=Farholt").page
-    with page.expect_download() as download:
-        visitor.press("Data")
-    rows = pd.read_csv(download.value.path())
+    assert visitor.download("Picture").read_bytes().startswith(b"\x89PNG")
+    rows = pd.read_csv(visitor.download("Data"))
     unused = rows[rows["used"].eq(False)]
     assert set(rows["part"]) == {"estimate", "observation"}
     hollow = visitor.charts.first.locator('.role-mark path[fill-opacity="0"]')
@@ -69,21 +71,30 @@ def test_a_hollow_point_gives_its_reason_and_the_chart_its_data(visitor):
 
 
 def test_read_only_answers_queries_and_offers_no_change(visitor):
+    """`test_read_only` checks every button of every view. This checks the flag, end to end."""
     visitor.open("sql").choose("Examples", "latest under-five")
-    visitor.sees("14 rows")
-    visitor.page.get_by_role("textbox", name="Query").fill("FROM bh_raw.census_2020")
+    visitor.sees("14 rows").fill("Query", "FROM my_notes").press("Run")
+    visitor.sees("my_notes does not exist")
+    visitor.open("sources?view=add").sees("out of date")
+    assert not {"Refresh the estimates", "Add a file", "Drop a source"} & set(
+        visitor.text.split("\n")
+    )
+    menu = visitor.page.get_by_test_id("stTopNavLink").all_inner_texts()
+    assert "Sources" in menu
+    assert not {"Settings", "What if", "Validate"} & set(menu)
+
+
+def test_the_query_box_shows_values_that_pandas_cannot_hold(visitor):
+    visitor.open("sql").fill("Query", "SELECT 'infinity'::DATE AS d, union_value(a := 1) AS u")
     visitor.press("Run")
-    visitor.sees("does not exist")
-    visitor.open("sources?view=add").sees("What the quality checks found")
-    assert "Add a file" not in visitor.text
-    assert "Exclude" not in visitor.text
+    assert visitor.sees("1 row").download("Download as CSV").read_text() == "d,u\ninfinity,1\n"
 
 
 def test_names_stay_text_and_the_pages_follow_the_command_line(browser, odd_names):
     warehouse, names = odd_names
     with serving(warehouse.path) as url:
-        visitor = Visitor(browser, url).open().sees(f"Highest: {names['Farholt']}")
-        visitor.sees(f"Lowest: {names['Galira']}").sees(names["Istal"])
+        visitor = Visitor(browser, url).open().sees(f"Highest estimate: {names['Farholt']}")
+        visitor.sees(f"Lowest estimate: {names['Galira']}").sees(names["Istal"])
         visitor.open("trends?area=Farholt").sees(f"Under-five mortality: {names['Farholt']}")
 
         with store.writing(warehouse.path):  # as a long load would hold it

@@ -1,66 +1,98 @@
-"""Mexico from an empty warehouse to a second version, and Brazil from an export, in Chromium."""
+"""Mexico from no file to a downloaded report, and Brazil from an export, in Chromium."""
 
 import pandas as pd
 import pytest
 from app_driver import Visitor, serving
 from playwright.sync_api import expect
 
-from brasshouse.warehouse.storage import store
+from brasshouse.warehouse import Warehouse
 
-pytestmark = pytest.mark.browser
+pytestmark = [pytest.mark.browser, pytest.mark.slow]
+
+STATES = ["Chiapas", "Guerrero", "Nuevo León", "Sonora"]
 
 
-def test_mexico_is_uploaded_through_to_a_new_version(browser, warehouse, shared, tmp_path):
-    census = pd.read_csv(shared / "data/mexico/census_2020.csv").rename(columns={"cd": "p14"})
-    census.to_csv(tmp_path / "censo.csv", index=False)
-    store.create(warehouse.path)
-    with serving(warehouse.path) as url:
-        visitor = Visitor(browser, url).open().sees("Start by loading a census or survey")
-        warehouse.load(shared / "data/mexico/census_2010.csv", kind="sbh", date="2010-06-12")
-        warehouse.refresh()
-        visitor.sees("Version 1").sees("For a map, load a GeoJSON file")
+def upload_census(visitor, file, date):
+    visitor.page.locator("input[type=file]").set_input_files(file)
+    visitor.choose("What does it hold", "(sbh)")
+    visitor.fill("Date of the census", date)
 
-        page = visitor.go("Sources").page
-        visitor.press("Add a file")
-        page.locator("input[type=file]").set_input_files(tmp_path / "censo.csv")
-        visitor.choose("What does it hold", "(sbh)")
-        page.get_by_role("textbox", name="Date of the census").fill("2020-03-15")
-        page.keyboard.press("Enter")
-        expect(page.locator(".bh-error")).to_contain_text("p14")
-        visitor.settle().choose("Children dead (cd)", "p14")
-        visitor.sees("Ready to load censo: 224 rows read")
-        assert len(warehouse.status().sources) == 1
+
+def test_mexico_goes_from_no_file_to_a_downloaded_report(browser, shared, tmp_path):
+    for year, names in {2010: {}, 2020: {"cd": "p14"}}.items():
+        census = pd.read_csv(shared / f"data/mexico/census_{year}.csv").query("area in @STATES")
+        census = census.replace({"Sonora": "Estado de Sonora"} if names else {})
+        census.rename(columns=names).to_csv(tmp_path / f"censo{year}.csv", index=False)
+    warehouse = Warehouse(tmp_path / "mexico.duckdb")
+    with serving(folder=tmp_path) as url:
+        visitor = Visitor(browser, url).open().sees("Start the demo")
+        visitor.fill("Name of the new warehouse", "mexico")
+        upload_census(visitor, tmp_path / "censo2010.csv", "2010-06-12")
+        visitor.sees("Ready to load censo2010: 28 rows read")
+        assert not warehouse.path.exists()
         visitor.press("Load")
-        visitor.sees("source censo (sbh) was loaded")
-        page.get_by_role("textbox", name="Note").fill("Adds 2020")
-        visitor.press("Refresh the estimates")
-        visitor.sees("Refreshing").go("Trends").sees("Version 2 is published")
+        visitor.sees("Loaded censo2010").sees("No estimates yet")
 
-        visitor.choose("Area", "Chiapas")
-        visitor.sees("mortality: Chiapas").sees("censo · ")
-        visitor.go("Versions").sees("Chiapas, versions 1 and 2").sees("moved most").sees(
-            "Adds 2020"
+        upload_census(visitor, tmp_path / "censo2020.csv", "2020-03-15")
+        expect(visitor.page.locator(".bh-error")).to_contain_text("p14")
+        visitor.settle().choose("Children dead (cd)", "p14")
+        visitor.sees("Ready to load censo2020").press("Load")
+        visitor.sees("Loaded censo2020").press("Match area names")
+        visitor.sees("Perhaps the same as").press("Match")
+        visitor.sees("Sonora is also called Estado de Sonora").sees("No area's name is left")
+        visitor.fill("Name of the country", "Mexico").press("Save the name")
+        visitor.sees("Mexico · No estimates yet")
+
+        visitor.go("Settings").fill("draws", "many").press("Save the settings")
+        visitor.sees("draws cannot be 'many'").fill("draws", "200").press("Save the settings")
+        visitor.sees("Saved: draws = 200").fill("Note", "Two censuses").press(
+            "Refresh the estimates"
         )
-        visitor.go("Differentials").sees("Differentials need a census with a row for each woman")
-        visitor.go("Registry").sees("load registered deaths by age and sex")
-        visitor.go("SQL and indicators").press("Run")
-        visitor.sees("33 rows")
+        visitor.sees("Refreshing").go("Trends").sees("Version 1 is published")
+        visitor.choose("Area", "Sonora")
+        visitor.sees("mortality: Sonora").sees("censo2010 · ").sees("censo2020 · ")
+
+        visitor.go("Downloads")
+        report = visitor.download("Download the report").read_text(encoding="utf-8")
+        estimates = pd.read_csv(visitor.download("CSV"))
+        assert set(estimates["area"]) == {"national", *STATES}
+        assert "under-five mortality in Mexico was" in report
+        assert "Two censuses" in report
+
+        visitor.go("What if").choose("Leave out", "censo2020")
+        visitor.page.keyboard.press("Escape")
+        visitor.settle().press("Try it")
+        visitor.sees("Sonora, without censo2020").sees("The estimates that would move most")
+        visitor.go("Validate").press("Run the test")
+        visitor.sees("Median error")
+        assert not warehouse.status().stale
+
+        visitor.go("Sources").press("Drop a source")
+        visitor.sees("cannot be undone").choose("Source to drop", "censo2020")
+        visitor.page.get_by_text("Erase it for good").click()
+        visitor.press("Drop")
+        visitor.sees("censo2020 is dropped").press("Refresh the estimates")
+        visitor.sees("Version 2 is published").go("Versions").sees("Sonora, versions 1 and 2")
+
+        visitor.go("Downloads").choose("Version", "1")
+        brief = visitor.settle().download("Download the brief").read_text(encoding="utf-8")
+        assert "Mortality in Sonora" in brief
+        assert "Version 1, " in brief
+        assert "censo2020 · " in brief
 
         visitor.go("Sources").press("Exclude a source")
-        visitor.sees("Earlier versions do not change").choose("Source", "censo")
+        visitor.sees("Earlier versions do not change").choose("Source", "censo2010")
         visitor.choose("In one area only", "Chiapas")
-        page.get_by_role("textbox", name="Reason").fill("Fieldwork was cut short")
-        visitor.press("Exclude")
-        visitor.sees("censo is excluded in Chiapas: Fieldwork was cut short").sees("out of date")
+        visitor.fill("Reason", "Fieldwork was cut short").press("Exclude")
+        visitor.sees("censo2010 is excluded in Chiapas: Fieldwork was cut short").sees(
+            "out of date"
+        )
 
 
 def test_an_export_of_brazil_shows_on_every_page(browser, warehouse, shared, tmp_path):
     files = {
         "areas.csv": "areas",
         "states.geojson": "areas",
-        "population.csv": "population",
-        "deaths.csv": "deaths",
-        "births.csv": "births",
         "indicators.csv": "indicators",
         "u5mr_atlas.csv": "observations",
     }
@@ -75,12 +107,9 @@ def test_an_export_of_brazil_shows_on_every_page(browser, warehouse, shared, tmp
         visitor.choose("Areas", "5 areas")
         expect(states).to_have_count(5)
         visitor.go("Trends").choose("Area", "Maranhão")
-        visitor.sees("Under-five mortality: Maranhão").choose("Indicator", "Adult mortality")
-        visitor.sees("Adult mortality: Maranhão")
+        visitor.sees("Under-five mortality: Maranhão")
         visitor.go("Differentials").sees("Differentials need")
-        visitor.go("Registry").sees("Registration of adult deaths, female: Maranhão")
-        visitor.press("GGB and SEG diagnostics")
-        visitor.sees("Growth balance (GGB), female, 2000-2010")
+        visitor.go("Registry").sees("load registered deaths by age and sex")
         visitor.go("Sources").sees("u5mr_atlas")
         visitor.go("Versions").sees("All versions")
         visitor.go("SQL and indicators").press("Mortality against an indicator")

@@ -1,16 +1,10 @@
 """Every view of warehouses that hold little, without a browser."""
 
 import pandas as pd
-from streamlit.testing.v1 import AppTest
+from app_views import VIEWS, drawn, text_of
 
 from brasshouse.warehouse.demo.simulate import Census, Scenario, Survey, simulate
 from brasshouse.warehouse.storage import store
-
-VIEWS = (
-    "overview", "trends", "differentials", "registry", "registry deaths", "registry diagnostics",
-    "sources", "sources outliers", "sources add", "sources exclude", "versions", "sql",
-    "sql indicators",
-)  # fmt: skip
 
 COUNTRY = Scenario(
     provinces=2,
@@ -20,22 +14,12 @@ COUNTRY = Scenario(
 )
 
 
-def _script(path, name):
-    from brasshouse.app.browser.shell import draw_page
-
-    draw_page(path, name, shared=False)
-
-
 def views(path):
     """Each view's text, with its number of charts."""
     found = {}
     for view in VIEWS:
-        name, _, part = view.partition(" ")
-        app = AppTest.from_function(_script, args=(path, name), default_timeout=120)
-        app.query_params["view"] = part
-        app.run()
-        assert not app.exception, view
-        text = " ".join(element.proto.body for element in app.get("html"))
+        app = drawn(path, view)
+        text = text_of(app)
         assert "bh-error" not in text, view
         found[view] = text, len(app.get("vega_lite_chart"))
     return found

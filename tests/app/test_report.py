@@ -73,6 +73,42 @@ def test_the_charts_are_valid_vega_lite(demo):
         alt.LayerChart.validate(figure.spec() | {"datasets": {}})
 
 
+def test_every_chart_has_its_title_version_unit_and_legend(report):
+    drawings = re.findall(r"<svg.*?</svg>", report.read_text(encoding="utf-8"), re.DOTALL)
+    assert len(drawings) > 20
+    for drawing in drawings:
+        assert "role-title-text" in drawing
+        assert "Orlenia (invented) · Version 1, " in drawing
+        assert re.search("role-axis-title|role-legend-title", drawing)
+        assert "role-legend-label" in drawing or "role-legend-gradient" in drawing
+
+
+def printed_pages(browser, file):
+    page = browser.new_page()
+    page.goto(file.as_uri())
+    return page, len(re.findall(rb"/Type\s*/Page\b", page.pdf(prefer_css_page_size=True)))
+
+
+@pytest.mark.browser
+def test_the_findings_fit_the_first_page_and_a_brief_takes_two(report, demo, browser, tmp_path):
+    page, _ = printed_pages(browser, report)
+    page.evaluate("document.querySelectorAll('#findings ~ *').forEach(rest => rest.remove())")
+    assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(prefer_css_page_size=True))) == 1
+
+    demo.report(tmp_path / "brief.html", area="FARHOLT")
+    page, pages = printed_pages(browser, tmp_path / "brief.html")
+    assert pages == 2
+    assert page.locator("h1").inner_text() == "Mortality in Farholt"
+
+
+def test_an_unknown_area_or_version_is_refused(demo, tmp_path):
+    with pytest.raises(BrasshouseError, match="Did you mean 'Farholt'"):
+        demo.report(tmp_path / "brief.html", area="Farhold")
+    with pytest.raises(BrasshouseError, match="no version 7"):
+        demo.report(tmp_path / "brief.html", version=7)
+    assert not list(tmp_path.iterdir())
+
+
 def test_names_stay_text_in_drawings_and_downloads(odd_names):
     warehouse, names = odd_names
     snapshot = take(warehouse.path)

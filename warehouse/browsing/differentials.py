@@ -8,8 +8,8 @@ from brasshouse.warehouse.browsing.snapshot import Snapshot
 
 AGES_ON_THE_LINE = ("25-29", "30-34", "35-39", "40-44")
 
-_DIMENSIONS = ["sex", "residence", "education", "household_education", "wealth"]
-_LEVELS = [
+DIMENSIONS = ["sex", "residence", "education", "household_education", "wealth"]
+LEVELS = [
     "female", "male", "rural", "urban", "none", "no education", "primary", "secondary", "higher",
     "poorest", "poorer", "middle", "richer", "richest",
 ]  # fmt: skip
@@ -55,7 +55,7 @@ def dimensions(snapshot: Snapshot, source: str, area: str, sex: str) -> list[str
         f"""SELECT dimension FROM {_CELLS}
         WHERE source = $1 AND area = $2 AND sex = $3 AND dimension NOTNULL
         GROUP BY dimension ORDER BY list_position($4, dimension), dimension""",
-        source, area, sex, _DIMENSIONS,
+        source, area, sex, DIMENSIONS,
     )  # fmt: skip
 
 
@@ -63,7 +63,7 @@ def trends(snapshot: Snapshot, source: str, area: str, sex: str, dimension: str)
     return snapshot.frame(
         f"""SELECT source, area, sex, dimension, level, age_group, year, u5mr, fitted, slope, note
         FROM {_TRENDS} {_CELL}""",
-        source, area, sex, dimension, _LEVELS,
+        source, area, sex, dimension, LEVELS,
     )  # fmt: skip
 
 
@@ -72,7 +72,7 @@ def direct(snapshot: Snapshot, source: str, area: str, sex: str, dimension: str)
     return snapshot.frame(
         f"""SELECT source, area, sex, dimension, level, year, value, se, {SAMPLING_BOUNDS}
         FROM {_DIRECT} {_CELL}""",
-        source, area, sex, dimension, _LEVELS,
+        source, area, sex, dimension, LEVELS,
     )  # fmt: skip
 
 

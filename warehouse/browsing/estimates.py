@@ -4,10 +4,19 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from brasshouse.warehouse.browsing import cautions
 from brasshouse.warehouse.browsing.snapshot import Snapshot
 
 MDG_REDUCTION = 200 / 3  # percent, from 1990 to 2015
-SDG_RATE = 25  # per 1,000, by 2030
+SDG_RATES = {"u5mr": 25, "nmr": 12}  # per 1,000, by 2030
+
+_FIGURE = f"""e.area, name, e.indicator, e.sex, e.year, e.value, e.lower, e.upper, footing, version,
+    {cautions.beside("e.area", "e.indicator", "e.year", "e.year")}"""
+# The weaker of the footings at the two ends of a period of `progress`.
+_PERIOD_FOOTING = """(
+    SELECT max(footing) FROM estimates e
+    WHERE (e.area, e.indicator, e.sex) = (p.area, p.indicator, p.sex)
+        AND e.year IN (from_year, to_year)) AS footing"""
 
 _SHOWN = """(
     SELECT area, indicator, sex FROM estimates
@@ -28,14 +37,16 @@ def series(snapshot: Snapshot, area: str | None = None, *, fitted: bool = False)
     )
 
 
-def areas(snapshot: Snapshot, indicators: Sequence[str]) -> dict[str, str]:
+def areas(snapshot: Snapshot, indicators: Sequence[str] = ()) -> dict[str, str]:
+    """The areas with a curve or a point of these indicators; by default, with any curve."""
+    if not indicators:
+        return snapshot.areas("SELECT DISTINCT area FROM estimates")
     return snapshot.areas(f"SELECT area FROM {_SHOWN} WHERE indicator IN ?", list(indicators))
 
 
 def curves(snapshot: Snapshot, codes: Sequence[str], indicator: str, sex: str) -> pd.DataFrame:
     return snapshot.frame(
-        """SELECT area, name, indicator, sex, year, value, lower, upper, extrapolated, version
-        FROM estimates JOIN areas USING (area)
+        f"""SELECT {_FIGURE} FROM estimates e JOIN areas USING (area)
         WHERE area IN $1 AND indicator = $2 AND sex = $3 ORDER BY list_position($1, area), year""",
         list(codes), indicator, sex,
     )  # fmt: skip
@@ -64,6 +75,11 @@ def points(
     )  # fmt: skip
 
 
+def has_basis(snapshot: Snapshot) -> bool:
+    """False for a version from before estimates had a basis and cautions."""
+    return bool(snapshot.column("SELECT 1 FROM estimates WHERE basis NOTNULL LIMIT 1"))
+
+
 def is_fitted_by_parts(snapshot: Snapshot, area: str, indicator: str) -> bool:
     query = "SELECT 1 FROM estimates JOIN areas USING (area) WHERE parent = ? AND indicator = ?"
     return bool(snapshot.column(f"{query} LIMIT 1", area, indicator))
@@ -71,10 +87,9 @@ def is_fitted_by_parts(snapshot: Snapshot, area: str, indicator: str) -> bool:
 
 def reductions(snapshot: Snapshot, area: str, indicator: str, sex: str) -> pd.DataFrame:
     return snapshot.frame(
-        """SELECT area, indicator, sex, from_year, to_year, arr, arr_lower, arr_upper,
-            reduction, reduction_lower, reduction_upper, extrapolated,
-            to_year = from_year + 1 AS yearly
-        FROM progress WHERE area = ? AND indicator = ? AND sex = ?
+        f"""SELECT *, {_PERIOD_FOOTING}, to_year = from_year + 1 AS yearly,
+            {cautions.beside("p.area", "p.indicator", "from_year", "to_year")}
+        FROM progress p WHERE area = ? AND indicator = ? AND sex = ?
         ORDER BY to_year - from_year > 10, from_year, to_year""",
         area, indicator, sex,
     )  # fmt: skip
@@ -93,9 +108,9 @@ def levels(snapshot: Snapshot, indicator: str, sex: str) -> dict[int, list[str]]
 
 
 def years(snapshot: Snapshot, indicator: str, sex: str) -> tuple[list[int], int]:
-    """The published years, and the last in which at least half the areas have data."""
+    """The published years, and the last that is projected for no more than half of the areas."""
     found = snapshot.frame(
-        """SELECT year, avg(extrapolated::INTEGER) AS outside FROM estimates
+        """SELECT year, avg((footing = 'projected')::INTEGER) AS outside FROM estimates
         WHERE indicator = ? AND sex = ? GROUP BY year ORDER BY year""",
         indicator, sex,
     )  # fmt: skip
@@ -103,24 +118,44 @@ def years(snapshot: Snapshot, indicator: str, sex: str) -> tuple[list[int], int]
     return found["year"].tolist(), int(known["year"].max())
 
 
+def _ranked(
+    snapshot: Snapshot, which: str, indicator: str, sex: str, year: int, parameter: object
+) -> pd.DataFrame:
+    """`rank` and `p_above_parent` compare an area with the others that share its parent."""
+    return snapshot.frame(
+        f"""SELECT {_FIGURE}, depth = 0 AS is_root, a.parent,
+            r.rank, r.lower AS rank_lower, r.upper AS rank_upper, p_above_parent, out_of
+        FROM estimates e JOIN areas a USING (area)
+            LEFT JOIN ranks r USING (area, indicator, sex, year)
+        WHERE indicator = $1 AND sex = $2 AND year = $3 AND union_of ISNULL AND ({which})
+        ORDER BY e.value DESC, name""",
+        indicator, sex, year, parameter,
+    )  # fmt: skip
+
+
 def ranking(snapshot: Snapshot, indicator: str, sex: str, year: int, depth: int) -> pd.DataFrame:
     """The areas of one level with the root, highest first."""
-    return snapshot.frame(
-        """SELECT area, name, indicator, sex, year, value, lower, upper, extrapolated, version,
-            depth = 0 AS is_root
-        FROM estimates JOIN areas USING (area)
-        WHERE indicator = ? AND sex = ? AND year = ? AND depth IN (0, ?) AND union_of ISNULL
-        ORDER BY value DESC, name""",
-        indicator, sex, year, depth,
-    )  # fmt: skip
+    return _ranked(snapshot, "depth IN (0, $4)", indicator, sex, year, depth)
+
+
+def siblings(snapshot: Snapshot, area: str, indicator: str, sex: str, year: int) -> pd.DataFrame:
+    """The areas that share this one's parent, and the parent itself, highest first."""
+    parent = "(SELECT parent FROM areas WHERE area = $4)"
+    return _ranked(snapshot, f"{parent} IN (a.parent, e.area)", indicator, sex, year, area)
+
+
+def parts(snapshot: Snapshot, area: str, indicator: str, sex: str, year: int) -> pd.DataFrame:
+    """The areas directly within this one, highest first."""
+    return _ranked(snapshot, "a.parent = $4", indicator, sex, year, area)
 
 
 def mdg4(snapshot: Snapshot, sex: str, depth: int) -> pd.DataFrame:
     """The fall of under-five mortality from 1990 to 2015, in percent; smallest first."""
     return snapshot.frame(
-        """SELECT area, name, sex, reduction AS value, reduction_lower AS lower,
-            reduction_upper AS upper, p_mdg4 AS probability, extrapolated, depth = 0 AS is_root
-        FROM progress JOIN areas USING (area)
+        f"""SELECT area, name, sex, reduction AS value, reduction_lower AS lower,
+            reduction_upper AS upper, p_mdg4 AS probability, {_PERIOD_FOOTING},
+            {cautions.beside("p.area", "p.indicator", "from_year", "to_year")}
+        FROM progress p JOIN areas USING (area)
         WHERE indicator = 'u5mr' AND sex = ? AND (from_year, to_year) = (1990, 2015)
             AND depth IN (0, ?) AND union_of ISNULL
         ORDER BY value, name""",
@@ -128,14 +163,22 @@ def mdg4(snapshot: Snapshot, sex: str, depth: int) -> pd.DataFrame:
     )  # fmt: skip
 
 
-def sdg(snapshot: Snapshot, sex: str, depth: int) -> pd.DataFrame:
-    """Under-five mortality in 2030, highest first."""
-    chances = snapshot.frame(
-        """SELECT area, max(p_sdg) AS probability FROM progress
-        WHERE indicator = 'u5mr' AND sex = ? GROUP BY area""",
-        sex,
-    )
-    return ranking(snapshot, "u5mr", sex, 2030, depth).merge(chances, on="area")
+def sdg(snapshot: Snapshot, indicator: str, sex: str, depth: int) -> pd.DataFrame:
+    """The rate in 2030, highest first, with what it would take to reach the target."""
+    rows = ranking(snapshot, indicator, sex, 2030, depth)
+    return rows.merge(targets(snapshot, indicator, sex), on="area")
+
+
+def targets(snapshot: Snapshot, indicator: str, sex: str) -> pd.DataFrame:
+    """Each area's chance of meeting the SDG target, and its pace beside the one it needs."""
+    return snapshot.frame(
+        """SELECT area, p_sdg AS probability, from_year, to_year, arr, arr_lower, arr_upper,
+            needed_from, COLUMNS('^(arr_needed|deaths_averted)')
+        FROM progress WHERE indicator = ? AND sex = ?
+        QUALIFY 1 = row_number() OVER (
+            PARTITION BY area ORDER BY latest DESC, extrapolated, to_year DESC, from_year)""",
+        indicator, sex,
+    )  # fmt: skip
 
 
 def usual_level(found: dict[int, list[str]]) -> int:
@@ -151,8 +194,17 @@ def milestones(snapshot: Snapshot, indicator: str, sex: str) -> pd.DataFrame:
     step = 10 if last - published[0] > 20 else 5
     shown = [*[year for year in published if year % step == 0 and year < last][-3:], last]
     return snapshot.frame(
-        """SELECT area, name, year, value, lower, upper, extrapolated
-        FROM estimates JOIN areas USING (area) WHERE indicator = ? AND sex = ? AND year IN ?
+        f"""SELECT {_FIGURE}
+        FROM estimates e JOIN areas USING (area) WHERE indicator = ? AND sex = ? AND year IN ?
         ORDER BY depth, strip_accents(lower(name)), year""",
         indicator, sex, shown,
+    )  # fmt: skip
+
+
+def latest(snapshot: Snapshot, indicator: str, sex: str) -> pd.DataFrame:
+    """Every area in the latest year with data."""
+    return snapshot.frame(
+        f"""SELECT {_FIGURE} FROM estimates e JOIN areas USING (area)
+        WHERE indicator = ? AND sex = ? AND year = ? ORDER BY depth, strip_accents(lower(name))""",
+        indicator, sex, years(snapshot, indicator, sex)[1],
     )  # fmt: skip

@@ -13,7 +13,7 @@ def beside(snapshot: Snapshot, name: str, indicator: str, sex: str) -> pd.DataFr
     """One row per area and year in which both are known."""
     return snapshot.frame(
         """SELECT area, a.name, year, i.indicator AS loaded_indicator, i.value AS loaded_value,
-            e.indicator, sex, e.value, lower, upper, extrapolated
+            e.indicator, sex, e.value, lower, upper, footing
         FROM estimates e JOIN indicators i USING (area, year) JOIN areas a USING (area)
         WHERE i.indicator = ? AND e.indicator = ? AND sex = ? ORDER BY depth, a.name, year""",
         name, indicator, sex,

@@ -18,7 +18,8 @@ _ROOM_FOR_A_NAME = 0.04
 @dataclass(frozen=True)
 class Outline:
     geometry: dict[str, Any]  # GeoJSON
-    label_at: tuple[float, float] | None  # None if the area is too narrow to hold its name
+    middle: tuple[float, float]  # the point farthest from its border
+    is_roomy: bool  # whether it is wide enough to hold its name
 
 
 @lru_cache(maxsize=4)
@@ -49,7 +50,7 @@ def outlines(snapshot: Snapshot, depth: int) -> dict[str, Outline]:
 def _outline(shape: Any, map_size: float) -> Outline:
     radius = shapely.maximum_inscribed_circle(shape)
     roomy = radius.length > _ROOM_FOR_A_NAME * map_size
-    return Outline(json.loads(shapely.to_geojson(shape)), radius.coords[0] if roomy else None)
+    return Outline(json.loads(shapely.to_geojson(shape)), radius.coords[0], bool(roomy))
 
 
 def _flattened(shapes: list[Any]) -> Any:

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from brasshouse.sql.tables.sharing import WITHHELD
 from brasshouse.warehouse.browsing.snapshot import Snapshot
 
 _PERIOD = "concat(year(first_date), '-', year(second_date)) AS period"
@@ -51,11 +52,18 @@ def deaths_by_age(snapshot: Snapshot, area: str) -> pd.DataFrame:
 
 
 def deaths_by_year(snapshot: Snapshot, area: str, sex: str) -> pd.DataFrame:
-    """A year has a corrected total only if every age has one. Bounds do not add up."""
+    """A year has a corrected total only if every age has one. Bounds do not add up.
+
+    An area has no totals if some of its rows are withheld, since they would fall short.
+    """
     return snapshot.frame(
-        """SELECT area, sex, year, sum(reported + imputed) AS registered,
+        f"""SELECT area, sex, year, sum(reported + imputed) AS registered,
             if(count(corrected) = count(*), sum(corrected), NULL) AS corrected,
             min(share_of_year) AS share_of_year
-        FROM corrected_deaths WHERE area = ? AND sex = ? GROUP BY ALL ORDER BY year""",
+        FROM corrected_deaths WHERE area = ? AND sex = ?
+            AND area NOT IN (
+                SELECT area FROM {WITHHELD.path}
+                WHERE table_name = 'corrected_deaths' AND area NOTNULL)
+        GROUP BY ALL ORDER BY year""",
         area, sex,
     )  # fmt: skip

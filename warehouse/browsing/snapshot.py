@@ -9,23 +9,51 @@ import pandas as pd
 
 from brasshouse.sql.schema import STATE, Relation
 from brasshouse.sql.tables.areas import AREA_NAMES, EXCLUDED_AREAS
+from brasshouse.sql.tables.sharing import WITHHELD
+from brasshouse.warehouse.areas.area_tree import AreaTree
+from brasshouse.warehouse.errors import BrasshouseError
+from brasshouse.warehouse.parsing.names import suggestion
 from brasshouse.warehouse.querying import sandbox
-from brasshouse.warehouse.storage import settings, store
+from brasshouse.warehouse.sharing.results import results
 from brasshouse.warehouse.storage.database import OFFLINE, Connection, column
-from brasshouse.warehouse.versions.status import Status, status
+from brasshouse.warehouse.versions.status import Status
+
+UNNAMED_COUNTRY = "Whole country"
 
 _WHOLE = (
-    AREA_NAMES.path, EXCLUDED_AREAS.path,
-    "sources", "exclusions", "quality", "versions", "estimates",
+    AREA_NAMES.path, EXCLUDED_AREAS.path, WITHHELD.path,
+    "sources", "exclusions", "quality", "versions",
     "estimate_history", "progress", "covariate_fit", "correlations", "indicators", "trends",
     "parity_risk", "completeness_results", "completeness_points", "corrected_deaths",
+    "cautions", "ranks", "subgroup_estimates", "reference_estimates", "source_influence",
 )  # fmt: skip
 
+
+def with_footing(estimates: str) -> str:
+    """SQL for these estimates, each with its `footing`: measured, modelled or projected.
+
+    A figure is projected after the area's last year of data or, if it has none, the country's.
+    """
+    return f"""
+        WITH curves AS (
+            SELECT version, area, indicator, sex, coalesce(
+                max(year) FILTER (NOT extrapolated),
+                max(max(year) FILTER (NOT extrapolated)) OVER (PARTITION BY version, indicator),
+                max(max(year) FILTER (NOT extrapolated)) OVER (PARTITION BY version)) AS last_year
+            FROM {estimates} GROUP BY version, area, indicator, sex)
+        SELECT * EXCLUDE (last_year), CASE
+            WHEN extrapolated AND year > last_year THEN 'projected'
+            WHEN extrapolated OR basis = 'model' THEN 'modelled'
+            ELSE 'measured' END AS footing
+        FROM {estimates} JOIN curves USING (version, area, indicator, sex)"""
+
+
 _DERIVED = {
+    "estimates": with_footing("estimates") + " ORDER BY indicator, sex, area, year",
     # Two districts may share a name, and a list or a chart must still tell them apart.
-    "areas": """
+    "areas": f"""
         SELECT * REPLACE (CASE
-            WHEN parent ISNULL AND name = 'national' THEN 'Whole country'
+            WHEN parent ISNULL AND name = 'national' THEN '{UNNAMED_COUNTRY}'
             WHEN count(*) OVER (PARTITION BY name) > 1 THEN name || ' (' || area || ')'
             ELSE name END AS name)
         FROM areas""",
@@ -53,14 +81,32 @@ class Snapshot:
     settings: dict[str, str]
     names: dict[str, str]  # of the areas, by code: the root first, then level by level
     relations: list[tuple[Relation, bool]]  # all that the file holds, as `sandbox` lists it
+    notes: list[str]  # what was withheld for sharing, and what an early version did not keep
+    invented: bool  # whether it is the demo
+    read_only: bool  # whether it is shared, or a copy of an export
 
     @property
-    def invented(self) -> bool:
-        return any(relation.name == "demo_truth" for relation, _ in self.relations)
+    def root(self) -> str:
+        return next(iter(self.names), "")
 
     @property
     def country(self) -> str:
         return next(iter(self.names.values()), "")
+
+    def find(self, spelling: str) -> str:
+        """The code of the area with this code, name or other spelling."""
+        tree = AreaTree()
+        for code, name in self.names.items():
+            tree.add(code, declared=True)
+            tree.call(name, code)
+            tree.call(name.removesuffix(f" ({code})"), code)
+        for met, code in self.frame(f"FROM {AREA_NAMES.path}").itertuples(index=False):
+            if code in self.names:
+                tree.call(met, code)
+        if found := tree.find(spelling):
+            return found
+        hint = suggestion(spelling, self.names.values(), "areas")
+        raise BrasshouseError(f"There is no area {spelling!r}. {hint}")
 
     def frame(self, query: str, *parameters: object) -> pd.DataFrame:
         with self.con.cursor() as cursor:  # each visitor has a thread
@@ -76,16 +122,20 @@ class Snapshot:
         return {code: name for code, name in self.names.items() if code in found}
 
 
-def take(path: Path) -> Snapshot:
+def take(path: Path, *, version: int | None = None, shared: bool = False) -> Snapshot:
+    """The results of a version, by default the latest. If `shared`, small cells are left out."""
     memory = duckdb.connect(config=OFFLINE)
     memory.execute(f"CREATE SCHEMA {STATE}")
-    with store.reading(path) as con:
+    with results(path, version=version, shared=shared) as found:
         for name, query in ({name: f"FROM {name}" for name in _WHOLE} | _DERIVED).items():
-            memory.register("_copied", con.sql(query).to_arrow_reader())
+            memory.register("_copied", found.con.sql(query).to_arrow_reader())
             memory.execute(f"CREATE TABLE {name} AS FROM _copied")
             memory.unregister("_copied")
-        state, chosen, relations = status(con), settings.read(con), sandbox.relations(con)
+        relations = sandbox.relations(found.con)
     names = memory.execute(
         "SELECT area, name FROM areas ORDER BY depth, strip_accents(lower(name))"
     ).fetchall()
-    return Snapshot(memory, state, chosen, dict(names), relations)
+    return Snapshot(
+        memory, found.status, dict(found.settings), dict(names), relations, list(found.notes),
+        invented=found.invented, read_only=shared or found.status.exported,
+    )  # fmt: skip

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from brasshouse.warehouse.browsing.snapshot import Snapshot
+from brasshouse.warehouse.querying import sandbox
 
 _WORST_FIRST = "list_position(['fail', 'warn', 'pass'], verdict)"
 
@@ -63,3 +64,8 @@ def unused(snapshot: Snapshot) -> pd.DataFrame:
             count(*) AS points
         FROM points WHERE value NOTNULL AND NOT used GROUP BY note ORDER BY points DESC, note
         LIMIT 12""")
+
+
+def exportable_tables(snapshot: Snapshot) -> list[str]:
+    """The tables and views that may be shared, which are those of a read-only query box."""
+    return [table.name for table in sandbox.readable(snapshot.relations, shared=True)]

@@ -6,7 +6,7 @@ from functools import lru_cache
 import pandas as pd
 
 from brasshouse.sql.tables.areas import AREA_NAMES
-from brasshouse.warehouse.browsing.snapshot import Snapshot
+from brasshouse.warehouse.browsing.snapshot import Snapshot, with_footing
 from brasshouse.warehouse.versions.diff import Diff, diff
 
 # An areas file loaded since a version may have given an area a new code.
@@ -44,7 +44,7 @@ def areas(snapshot: Snapshot, old: int, new: int) -> dict[str, str]:
 
 def curves(snapshot: Snapshot, area: str, old: int, new: int) -> pd.DataFrame:
     return snapshot.frame(
-        f"""FROM {_HISTORY} WHERE area = $1 AND version IN $2
+        f"""{with_footing(f"(FROM {_HISTORY} WHERE area = $1 AND version IN $2)")}
         ORDER BY list_position($2, version), indicator, sex, year""",
         area, [old, new],
     )  # fmt: skip

@@ -12,11 +12,11 @@ QUIET_SECONDS = 2
 
 
 class Watcher:
-    def __init__(self, path: Path) -> None:
-        self._path = path
+    def __init__(self, path: Path, *, shared: bool = False) -> None:
+        self.path, self._shared = path, shared
         self._copying = threading.Lock()
         self._seen = self._stamp()
-        self._snapshot = take(path)
+        self._snapshot = take(path, shared=shared)
         self.trouble: str | None = None  # why the last copy failed
 
     def latest(self) -> Snapshot:
@@ -33,13 +33,17 @@ class Watcher:
             if (stamp := self._stamp()) == self._seen:
                 return
             try:
-                self._snapshot, self._seen, self.trouble = take(self._path), stamp, None
+                self._snapshot, self._seen, self.trouble = (
+                    take(self.path, shared=self._shared),
+                    stamp,
+                    None,
+                )
             except BrasshouseError as error:
                 self.trouble = str(error)
 
     def _stamp(self) -> list[tuple[float, int]]:
         found = []
-        for file in (self._path, Path(f"{self._path}.wal")):
+        for file in (self.path, Path(f"{self.path}.wal")):
             try:
                 facts = file.stat()
             except OSError:

@@ -5,11 +5,14 @@ import sys
 
 import duckdb
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.storage.database import Connection, register_functions
 
 MEGABYTES = 50
+
+_LARGEST_EXACT = 2.0**53  # a browser holds every whole number below this
 
 _LOCKED: dict[str, str | bool | int | float | list[str]] = {
     "enable_external_access": False,
@@ -41,8 +44,30 @@ def answer(file: str, query: str, rows: int) -> pa.Table:
 
 
 def _first_rows(con: Connection, query: str, rows: int) -> pa.Table:
+    """Numbers and truth values as they are, and every other type as DuckDB writes it.
+
+    Arrow, pandas and a browser each lack some of DuckDB's types and values, such as infinite dates.
+    """
     # A subquery gives repeated column names a suffix, which a table on a page needs.
-    return con.sql(query).limit(rows).select("*").to_arrow_table()
+    result = con.sql(query).limit(rows).select("*")
+    texts = result.select("COLUMNS(*)::VARCHAR").to_arrow_table()
+    columns = [
+        _typed(text, kind.id) for text, kind in zip(texts.columns, result.types, strict=True)
+    ]
+    return pa.table(columns, names=result.columns)
+
+
+def _typed(text: pa.ChunkedArray, kind: str) -> pa.ChunkedArray:
+    """Numbers stay text if a browser would round one of them, or show it as missing."""
+    if kind == "boolean":
+        return text.cast(pa.bool_())
+    is_whole = kind.endswith(("int", "integer"))
+    if not is_whole and kind not in ("float", "double", "decimal"):
+        return text
+    numbers = text.cast(pa.float64())
+    if not pc.all(pc.less(pc.abs(numbers), _LARGEST_EXACT), min_count=0).as_py():
+        return text
+    return numbers.cast(pa.int64()) if is_whole else numbers
 
 
 def main(file: str, rows: str, seconds: str) -> int:

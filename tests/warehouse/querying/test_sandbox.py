@@ -1,10 +1,12 @@
 import hashlib
 
+import duckdb
 import pandas as pd
 import pytest
+from streamlit.dataframe_util import convert_anything_to_arrow_bytes
 
 from brasshouse.warehouse import BrasshouseError, Warehouse
-from brasshouse.warehouse.querying import sandbox
+from brasshouse.warehouse.querying import sandbox, sandbox_worker
 
 
 @pytest.fixture(scope="module")
@@ -110,3 +112,17 @@ def test_a_table_that_was_not_copied_is_never_taken_as_empty(path):
 def test_a_misspelt_name_gets_a_hint(path):
     with pytest.raises(BrasshouseError, match='Did you mean "estimates"'):
         ask(path, "FROM estimats")
+
+
+def test_every_type_of_value_can_be_shown(tmp_path):
+    duckdb.connect(file := str(tmp_path / "empty.duckdb")).close()
+    extremes = sandbox_worker.answer(file, "FROM test_all_types()", 10)
+    assert extremes.num_columns > 50
+    assert convert_anything_to_arrow_bytes(extremes.to_pandas(types_mapper=pd.ArrowDtype))
+    query = """SELECT 'infinity'::DATE, union_value(a := 1), 'inf'::DOUBLE, 9007199254740993,
+        2.50, 7::HUGEINT, true, NULL, [1, 2], INTERVAL 1 MONTH, 'x' AS a, 'y' AS a"""
+    (row,) = sandbox_worker.answer(file, query, 10).to_pylist()
+    assert list(row.values()) == [
+        "infinity", "1", "inf", "9007199254740993", 2.5, 7, True, None,
+        "[1, 2]", "1 month", "x", "y"
+    ]  # fmt: skip

@@ -1,0 +1,25 @@
+"""Findings: what the estimates say of the country, or of one area, in plain sentences."""
+
+from brasshouse.app import findings, tables
+from brasshouse.app.browser import controls, downloads, show
+from brasshouse.app.browser.visit import Visit
+from brasshouse.warehouse.browsing import cautions, estimates
+from brasshouse.warehouse.browsing.guidance import advice
+
+
+def draw(visit: Visit) -> None:
+    snapshot, version = visit.snapshot, visit.snapshot.status.version
+    areas = estimates.areas(snapshot)
+    if version is None or not areas:
+        show.notice(advice(snapshot, "child"))
+        show.where_to_load(visit.read_only)
+        return
+    with controls.row():
+        area = controls.area(areas)
+        part = None if area == snapshot.root else area
+        downloads.report_button(visit, version, part)
+    show.findings(findings.of_area(snapshot, area))
+    show.caption(findings.HOW_TO_READ)
+    if len(listed := cautions.listing(snapshot, part)):
+        show.heading("All cautions")
+        show.table(tables.cautions(listed))

@@ -1,0 +1,103 @@
+"""What the findings claim, and how cautions, footings and references are shown.
+
+Each test changes the demo's results in memory, and reads what is then said or drawn.
+"""
+
+import pytest
+
+from brasshouse.app import findings, headlines, tables
+from brasshouse.app.charts import overview, trends
+from brasshouse.app.charts.svg import to_svg
+from brasshouse.warehouse.browsing.snapshot import take
+
+pytestmark = pytest.mark.slow
+
+
+@pytest.fixture
+def snapshot(demo):
+    return take(demo.path)
+
+
+def said(snapshot, topic, area="national"):
+    return " ".join(findings.of_area(snapshot, area)[topic])
+
+
+def test_the_sentences_quote_the_tables(snapshot, demo):
+    year = findings.subject(snapshot, "national").year
+    own = "area = 'national' AND indicator = 'u5mr' AND sex = 'both'"
+    (level,) = demo.sql(f"FROM estimates WHERE {own} AND year = {year}").itertuples()
+    (pace,) = demo.sql(f"FROM progress WHERE {own} AND latest").itertuples()
+    assert (
+        f"In {year}, under-five mortality in Orlenia was {level.value:.1f} per 1,000 "
+        f"({level.lower:.1f} to {level.upper:.1f})"
+    ) in said(snapshot, "Level")
+    assert f"fell by {pace.reduction:.0f}% ({pace.reduction_lower:.0f} to" in said(
+        snapshot, "Trend"
+    )
+    assert f"a fall of {pace.arr_needed:.1f}% a year" in said(snapshot, "Targets")
+    assert "in the poorest fifth" in said(snapshot, "Inequalities")
+    assert "Farholt is clearly above Centre" in said(snapshot, "Among the areas", "Farholt")
+
+
+def test_nothing_is_claimed_that_the_intervals_do_not_support(snapshot):
+    snapshot.con.execute("""
+        UPDATE estimates SET lower = value / 3, upper = value * 3;
+        UPDATE ranks SET p_above_parent = 0.95;
+        UPDATE progress SET reduction_lower = -2;
+        UPDATE subgroup_estimates SET ratio_lower = 0.4, ratio_upper = 2.5""")
+    assert "No area differs clearly" in said(snapshot, "Highest and lowest")
+    assert "Farholt cannot be told apart" in said(snapshot, "Among the areas", "Farholt")
+    assert "showed no clear change" in said(snapshot, "Trend")
+    assert "fell by" not in said(snapshot, "Trend")
+    assert said(snapshot, "Inequalities").startswith("There is no clear difference by residence")
+
+
+def test_a_rise_is_called_a_rise(snapshot):
+    snapshot.con.execute("""
+        UPDATE progress
+        SET reduction = -20, reduction_lower = -30, reduction_upper = -5, arr = -2""")
+    assert "rose by 20% (5 to 30)" in said(snapshot, "Trend")
+    assert "against no fall" in said(snapshot, "Targets")
+
+
+def test_a_caution_stands_beside_the_figures_that_it_concerns_and_no_others(snapshot):
+    snapshot.con.execute("""
+        DELETE FROM cautions;
+        INSERT INTO cautions VALUES ('Farholt', 'u5mr', 2005, 2012, 'trial', 'Mind <this>.')""")
+    drawn = trends.over_data(snapshot, "Farholt", "u5mr", "both")
+    assert drawn.cautions == ["2005–2012: Mind <this>."]
+    assert "Caution: Mind &lt;this&gt;." in to_svg(drawn, 900, "c")
+    assert not trends.over_data(snapshot, "Farholt", "imr", "both").cautions
+    assert "Mind <this>." in said(snapshot, "Be careful", "Farholt")
+    assert "Farholt" in said(snapshot, "Be careful")
+    for year, expected in {2010: ["Farholt"], 2013: []}.items():
+        view = ("u5mr", "both", year, 2)
+        rows = tables.ranking(snapshot, *view).set_index("Area")
+        assert [area for area, row in rows.iterrows() if "Mind" in "".join(row)] == expected
+        assert to_svg(overview.ranking(snapshot, *view), 900, "c").count("Mind") == len(expected)
+        assert sum("△" in card[2] for card in headlines.of_country(snapshot, *view)) == len(
+            expected
+        )
+    cells = tables.by_year(snapshot, "u5mr", "both").set_index("Area").stack()
+    assert cells.index[cells.str.contains("△")].tolist() == [("Farholt", "2010")]
+
+
+def test_modelled_and_projected_years_are_drawn_apart_from_measured_ones(snapshot):
+    snapshot.con.execute("UPDATE estimates SET footing = 'modelled' WHERE year < 1990")
+    drawn = trends.over_data(snapshot, "Farholt", "u5mr", "both")
+    spans = drawn.scenery["stretches"].groupby("footing")["year"].agg(["min", "max"])
+    assert spans.loc["modelled", "max"] == spans.loc["measured", "min"] == 1990
+    assert spans.loc["measured", "max"] == spans.loc["projected", "min"]
+    dashes = {key.label: key.dash for key in drawn.key}
+    assert len({dashes["Estimated from data"], dashes["Modelled"], dashes["Projected"]}) == 3
+
+
+def test_a_reference_is_drawn_over_the_estimate_when_asked_for(snapshot):
+    snapshot.con.execute("""
+        DELETE FROM reference_estimates;
+        INSERT INTO reference_estimates
+        VALUES ('Atlas', 'national', 'u5mr', 'both', 2010, 99, NULL, NULL, 65, false)""")
+    for shown in (True, False):
+        drawn = trends.over_data(snapshot, "national", "u5mr", "both", references=shown)
+        assert ("Reference: Atlas" in to_svg(drawn, 900, "c")) == shown
+    assert "Atlas gives 99.0 against our 65.0, outside our interval" in said(snapshot, "Be careful")

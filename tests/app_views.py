@@ -1,0 +1,29 @@
+"""Draws the app's views without a browser."""
+
+from streamlit.testing.v1 import AppTest
+
+VIEWS = (
+    "overview", "findings", "trends", "differentials", "registry", "registry deaths",
+    "registry diagnostics", "sources", "sources outliers", "sources add", "sources names",
+    "sources exclude", "sources drop", "settings", "whatif", "validate", "versions", "sql",
+    "sql indicators", "downloads",
+)  # fmt: skip
+
+
+def _script(path, name, shared):
+    from brasshouse.app.browser.shell import draw_page
+
+    draw_page(path, name, shared=shared)
+
+
+def drawn(path, view, *, shared=False, **address):
+    name, _, part = view.partition(" ")
+    app = AppTest.from_function(_script, args=(path, name, shared), default_timeout=120)
+    app.query_params.update(view=part, **address)
+    app.run()
+    assert not app.exception, view
+    return app
+
+
+def text_of(app):
+    return " ".join(element.proto.body for element in app.get("html"))

@@ -1,0 +1,37 @@
+"""The cautions that concern a curve, an area or a figure."""
+
+import pandas as pd
+
+from brasshouse.warehouse.browsing.snapshot import Snapshot
+
+
+def beside(area: str, indicator: str, first_year: str, last_year: str) -> str:
+    """SQL for the text of the cautions on a span of years, or null. The arguments are SQL too."""
+    return f"""(
+        SELECT string_agg(DISTINCT c.text, ' ' ORDER BY c.text) FROM cautions c
+        WHERE c.area = {area} AND c.indicator = {indicator}
+            AND c.first_year <= {last_year} AND c.last_year >= {first_year}) AS caution"""
+
+
+def of_curve(snapshot: Snapshot, area: str, indicator: str, sex: str) -> pd.DataFrame:
+    """Each caution, cut to the years that are published."""
+    return snapshot.frame(
+        """SELECT min(year) AS first_year, max(year) AS last_year, text
+        FROM cautions c JOIN estimates USING (area, indicator)
+        WHERE area = ? AND indicator = ? AND sex = ? AND year BETWEEN c.first_year AND c.last_year
+        GROUP BY c.first_year, text ORDER BY last_year DESC, first_year, text""",
+        area, indicator, sex,
+    )  # fmt: skip
+
+
+def listing(snapshot: Snapshot, area: str | None = None) -> pd.DataFrame:
+    """Each caution once, with the indicators that it concerns: the largest areas and the latest
+    years first."""
+    return snapshot.frame(
+        """SELECT area, name, code, text, list(DISTINCT indicator) AS indicators,
+            min(first_year) AS first_year, max(last_year) AS last_year
+        FROM cautions JOIN areas USING (area) WHERE area = coalesce(?, area)
+        GROUP BY area, name, depth, code, text
+        ORDER BY depth, strip_accents(lower(name)), last_year DESC, first_year, text""",
+        area,
+    )
