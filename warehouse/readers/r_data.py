@@ -180,7 +180,7 @@ def _labelled(values: Any, attributes: Attributes) -> _Column:
     """A variable that the package haven brought from Stata or SPSS, with its value labels."""
     if "levels" in attributes:
         return _factor(values, attributes)
-    codes = attributes.get("labels")
+    codes: Any = attributes.get("labels")
     names = codes.coords[codes.dims[0]].values if hasattr(codes, "coords") else ()
     labels = dict(zip(np.ravel(codes).tolist(), map(str, names), strict=False))
     unknown = np.isin(values, attributes.get("na_values", ()))

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.loading.columns.cells import Cells, labels_of, spellings
+from brasshouse.warehouse.loading.columns.extracts import count_each_person_once
 from brasshouse.warehouse.loading.columns.layout import Layout, columns_like
 from brasshouse.warehouse.loading.columns.mapping import filtered_columns, lay_out
 from brasshouse.warehouse.loading.columns.sections import read_sections
@@ -53,6 +54,7 @@ def open_sheets(
         fills = layout.is_table and not layout.kind.declares_areas
         sheets.append(open_sheet(con, layout, recipe, report, raw, is_table=fills))
         apply_filters(sheets[-1])
+        count_each_person_once(sheets[-1])
         if fills:
             read_sections(sheets[-1])
         if layout.kind.groups_women:

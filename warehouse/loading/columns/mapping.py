@@ -4,6 +4,7 @@ from collections.abc import Sequence, Set
 
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.loading.columns import discovery, wide
+from brasshouse.warehouse.loading.columns.extracts import find_extract_columns
 from brasshouse.warehouse.loading.columns.layout import Layout as Layout
 from brasshouse.warehouse.loading.columns.layout import columns_like
 from brasshouse.warehouse.loading.columns.layout import find_column as find_column
@@ -44,6 +45,7 @@ def lay_out(kind: Kind, table: FileTable, recipe: Recipe) -> Layout:
     _recognise_headings(layout, closed)
     _drop_outranked(layout, recipe)
     _add_own_names(kind, layout, recipe)
+    find_extract_columns(layout, filtered_columns(layout, recipe))
     if "area" not in layout and "area" not in closed:
         find_places(layout, closed)
     if kind.declares_areas and "name" not in layout and "name" not in closed:

@@ -11,6 +11,7 @@ from brasshouse.sql.schema import identifier, literal
 from brasshouse.sql.tables.inputs import IMPLIED_AREAS, SET_ASIDE
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.loading.columns.discovery import OTHER_MEASURE, STILLBIRTH
+from brasshouse.warehouse.loading.columns.extracts import ABSENT
 from brasshouse.warehouse.loading.columns.intake import FILTERED
 from brasshouse.warehouse.loading.columns.rate_dividers import BOUND, SUBGROUP
 from brasshouse.warehouse.loading.columns.sections import HEADING_ROW
@@ -44,6 +45,7 @@ _EXPECTED = (
     *NO_DATA,
     INCLUDED,
     STILLBIRTH,
+    ABSENT,
     OTHER_MEASURE,
     SUBGROUP,
     BOUND,
