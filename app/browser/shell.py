@@ -24,6 +24,7 @@ from brasshouse.app.browser import (
     start,
     trends,
     trials,
+    upload,
     versions,
 )
 from brasshouse.app.browser.visit import Site, Visit
@@ -85,8 +86,8 @@ def draw(target: Path, *, shared: bool) -> None:
             if not (read_only and page.for_owner)
         }
         chosen = st.navigation(list(pages.values()), position="top")
-        if opening := st.session_state.pop("opening page", None):
-            st.switch_page(pages[opening], query_params={"view": "add"})
+        if st.session_state.pop("starting", False) and upload.has_just_loaded():
+            st.switch_page(pages["sources"], query_params={"view": "add"})
         chosen.run()
 
 

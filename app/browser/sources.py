@@ -38,7 +38,7 @@ def draw(visit: Visit) -> None:
 
 
 def _add(visit: Visit) -> None:
-    if st.session_state.get("loaded"):
+    if upload.has_just_loaded():
         unmatched = area_matches.read(visit.warehouse.path, visit.snapshot).unmatched()
         if unmatched:
             names = [visit.snapshot.names[area] for area in unmatched]
@@ -47,8 +47,7 @@ def _add(visit: Visit) -> None:
                 "names, join them under “Match area names” before you refresh.",
                 "warning",
             )
-    if upload.draw(visit.warehouse):
-        visit.show_changes()
+    upload.draw(visit.warehouse, then=visit.watcher.catch_up)
 
 
 def _quality(visit: Visit) -> None:

@@ -14,6 +14,7 @@ _SUFFIX = ".duckdb"
 
 
 def draw(site: Site) -> None:
+    st.session_state["starting"] = True
     show.title("Welcome to brasshouse", "Mortality estimates from censuses, surveys and registries")
     progress.outcome(None)
     progress.follow(site.tasks, lambda: site.watcher is not None)
@@ -31,10 +32,7 @@ def draw(site: Site) -> None:
         "computer."
     )
     path = _new_file(site)
-    if upload.draw(Warehouse(path)):
-        site.open(path)
-        st.session_state["opening page"] = "sources"
-        st.rerun()
+    upload.draw(Warehouse(path), then=lambda: site.open(path))
 
 
 def _demo(site: Site) -> None:
@@ -70,7 +68,7 @@ def _new_file(site: Site) -> Path:
         offered = st.session_state.setdefault("offered name", _unused(path, "mortality").stem)
         name = st.text_input("Name of the new warehouse", offered, width=280).strip() or offered
         path = path / (upload.file_name(name).removesuffix(_SUFFIX) + _SUFFIX)
-        if path.exists() and not upload.is_under_way():
+        if path.exists():
             raise BrasshouseError(f"{path.name} exists already. Open it, or choose another name.")
     show.caption(f"Your work will be kept in {path}.")
     return path

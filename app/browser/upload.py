@@ -1,7 +1,11 @@
 """Adding a file: upload it, see how it would be read, correct that, and load it."""
 
+import os
 import re
 import tempfile
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, cast
 
@@ -17,16 +21,51 @@ from brasshouse.warehouse.loading.source.kinds import KINDS, Timing
 from brasshouse.warehouse.loading.source.request import LoadReport
 
 _LONGEST_CELL = 40
+# A redraw may begin while the last is still loading, and two loads in one process would conflict.
+_ONE_AT_A_TIME = threading.Lock()
 
 
-def draw(warehouse: Warehouse) -> bool:
-    """Draw the steps, and say whether a file has just been loaded."""
-    state = st.session_state
-    if loaded := state.get("loaded"):
+@dataclass
+class Progress:
+    """How far a visitor has come with an upload.
+
+    A click stops the running page at its next use of Streamlit, the session's state included. So
+    this is a plain object, which a load can still update when it ends.
+    """
+
+    turn: int = 0  # a new key is the only way to empty the uploader and the fields below it
+    loaded: LoadReport | None = None  # the last load, until another file is chosen
+    upload_ids: list[str] = field(default_factory=list)
+    folder: "tempfile.TemporaryDirectory[str] | None" = None
+    saved: list[Path] = field(default_factory=list)
+    peeked: object = None  # the file and sheet that `top` shows
+    top: FirstRows | None = None
+    checked: object = None  # the files and options that `check` is about
+    check: LoadReport | str = ""
+
+    def finish(self, report: LoadReport) -> None:
+        """Keep the report of the load, and nothing of the file."""
+        self.loaded, self.turn = report, self.turn + 1
+        self.peeked, self.top, self.checked, self.check = None, None, None, ""
+        if self.folder:
+            self.folder.cleanup()
+
+
+def _progress() -> Progress:
+    return cast(Progress, st.session_state.setdefault("upload", Progress()))
+
+
+def has_just_loaded() -> bool:
+    return _progress().loaded is not None
+
+
+def draw(warehouse: Warehouse, then: Callable[[], None]) -> None:
+    """Draw the steps of an upload. `then` is called when a file has been loaded."""
+    progress = _progress()
+    if loaded := progress.loaded:
         show.notice(f"Loaded {_counts(loaded)} Add another file, or refresh the estimates.", "good")
         _remarks(loaded)
-    # A new key is the only way to empty the uploader and the fields below it.
-    turn = state.setdefault("uploads", 0)
+    turn = progress.turn
     uploads = st.file_uploader(
         "Choose a file: CSV, Excel, Stata, SPSS, Parquet, GeoJSON or zip",
         accept_multiple_files=True,
@@ -34,14 +73,14 @@ def draw(warehouse: Warehouse) -> bool:
         help="Several files become one source. Add a dictionary, or a .toml spec, beside its data.",
     )
     if not uploads:
-        return False
-    state.pop("loaded", None)
+        return
+    progress.loaded = None
     kind = st.selectbox(
         "What does it hold?", KINDS, None, lambda name: f"{KINDS[name].about} ({name})",
         key=f"kind {turn}", placeholder="Choose a kind",
     )  # fmt: skip
     if kind is None:
-        return False
+        return
     saved = _saved(uploads)
     files = [file for file in saved if file.suffix != ".toml"]
     if not files:
@@ -57,26 +96,21 @@ def draw(warehouse: Warehouse) -> bool:
         options = _options(kind, files[0], spec) | _columns(kind, files[0], top.columns)
     with checking:
         show.heading("Check the result")
-        return _check_and_load(warehouse, files, options)
-
-
-def is_under_way() -> bool:
-    """Whether a trial load is running, which holds a new warehouse's name for a moment."""
-    return bool(st.session_state.get("trying"))
+        _check_and_load(warehouse, files, options, then)
 
 
 def _saved(uploads: list[UploadedFile]) -> list[Path]:
     """The files on disk, in a folder that goes when the visit ends or other files come."""
-    state, identity = st.session_state, [upload.file_id for upload in uploads]
-    if state.get("saved ids") != identity:
+    progress, identity = _progress(), [upload.file_id for upload in uploads]
+    if progress.upload_ids != identity:
         folder = tempfile.TemporaryDirectory(prefix="brasshouse-upload-")
         paths = [Path(folder.name) / file_name(upload.name) for upload in uploads]
         if len(set(paths)) < len(paths):
             raise BrasshouseError("Two of the files have the same name. Remove one.")
         for path, upload in zip(paths, uploads, strict=True):
             path.write_bytes(upload.getbuffer())
-        state.update({"saved ids": identity, "saved in": folder, "saved": paths})
-    return list(state["saved"])
+        progress.upload_ids, progress.folder, progress.saved = identity, folder, paths
+    return list(progress.saved)
 
 
 def file_name(given: str) -> str:
@@ -135,32 +169,41 @@ def _settings(file: Path) -> dict[str, str | None]:
 
 def _as_written(file: Path) -> FirstRows:
     """Kept with the visit and not in a shared cache, since the rows may describe people."""
-    settings, state = _settings(file), st.session_state
+    settings, progress = _settings(file), _progress()
     asked = (file, settings.get("sheet"), settings.get("member"))
-    if state.get("peeked") != asked:
+    if progress.top is None or progress.peeked != asked:
         try:
             top = first_rows(*asked)
         except BrasshouseError:
             top = FirstRows([], pd.DataFrame())  # the check says why
-        state.update(peeked=asked, top=top)
-    return cast(FirstRows, state["top"])
+        progress.peeked, progress.top = asked, top
+    return progress.top
 
 
-def _check_and_load(warehouse: Warehouse, files: list[Path], options: dict[str, Any]) -> bool:
-    state = st.session_state
-    if state.get("checked") != (files, options):
+def _check(warehouse: Warehouse, files: list[Path], options: dict[str, Any]) -> LoadReport | str:
+    """What a load would report, or why it would be refused."""
+    folder = files[0].parent
+    try:
+        with _ONE_AT_A_TIME, tempfile.TemporaryDirectory(dir=folder) as scratch:
+            # A trial must not take a new warehouse's name, even for a moment.
+            tried = (
+                warehouse if warehouse.path.exists() else Warehouse(Path(scratch) / "new.duckdb")
+            )
+            return tried.load(files, **options, dry_run=True)
+    except BusyError:
+        raise  # not the file's fault, so worth another try
+    except BrasshouseError as error:
+        return str(error).replace(f"{folder}{os.sep}", "")
+
+
+def _check_and_load(
+    warehouse: Warehouse, files: list[Path], options: dict[str, Any], then: Callable[[], None]
+) -> None:
+    progress = _progress()
+    if progress.checked != (files, options):
         with st.spinner("Reading the file"):
-            state["trying"] = True
-            try:
-                outcome: LoadReport | str = warehouse.load(files, **options, dry_run=True)
-            except BusyError:
-                raise  # not the file's fault, so worth another try
-            except BrasshouseError as error:
-                outcome = str(error).replace(str(files[0].parent), "")
-            finally:
-                state["trying"] = False
-            state.update(checked=(files, options), check=outcome)
-    report = state["check"]
+            progress.check, progress.checked = _check(warehouse, files, options), (files, options)
+    report = progress.check
     if isinstance(report, str):
         show.notice(report, "error")
         if "--" in report:
@@ -168,17 +211,15 @@ def _check_and_load(warehouse: Warehouse, files: list[Path], options: dict[str, 
                 "Here, --date, --replace and --map are the fields beside this message, and --set "
                 "is under “More options”."
             )
-        return False
+        return
     show.notice(f"Ready to load {_counts(report)} Nothing is kept until you press Load.")
     _remarks(report)
     if st.button("Load", type="primary"):
-        with st.spinner("Loading"):
-            state.update(loaded=warehouse.load(files, **options), uploads=state["uploads"] + 1)
-            state.pop("saved in").cleanup()
-            del state["top"]
-        return True
+        with st.spinner("Loading"), _ONE_AT_A_TIME:
+            progress.finish(warehouse.load(files, **options))
+            then()
+        st.rerun()
     _preview(report)
-    return False
 
 
 def _counts(report: LoadReport) -> str:

@@ -34,7 +34,7 @@ def test_tables_and_views_answer_as_they_do_in_the_warehouse(path):
     query = (
         "SELECT kind, sum(ceb) AS born FROM Women_By_Age JOIN sources USING (source) GROUP BY ALL;"
     )
-    answer = ask(path, query)
+    answer = ask(path, query, shared=False)
     assert answer.rows.to_dict("records") == [{"kind": "census", "born": 56}]
     assert not answer.cut_short
 
