@@ -27,6 +27,7 @@ from brasshouse.warehouse.loading.source.upload import Upload, checksums_of
 from brasshouse.warehouse.loading.surveys.load import load_survey
 from brasshouse.warehouse.loading.tables.mapped import load_mapped
 from brasshouse.warehouse.parsing.text import tidy
+from brasshouse.warehouse.storage import side_files
 from brasshouse.warehouse.storage.database import Connection, scalar
 
 # Without a limit, DuckDB would keep all of a census's rows in memory.
@@ -39,13 +40,25 @@ def load(con: Connection, request: LoadRequest) -> LoadReport:
     con.execute(f"SET memory_limit = '{_BASE_MEGABYTES + _MEGABYTES_PER_THREAD * threads}MB'")
     con.execute("SET max_vacuum_tasks = 0")  # or closing the file would rewrite the raw rows
     report = LoadReport()
-    with tempfile.TemporaryDirectory(prefix="brasshouse.") as folder:
+    with _work_folder(con) as folder:
         load_from = _load_database if _is_database(request) else _load_files
-        load_from(con, request, Path(folder), report)
+        load_from(con, request, folder, report)
     report.notes = list(dict.fromkeys(report.notes))
     report.warnings = list(dict.fromkeys(report.warnings))
     report.preview = list(map(_with_number_of_rows, report.preview))
     return report
+
+
+@contextlib.contextmanager
+def _work_folder(con: Connection) -> Iterator[Path]:
+    """Beside the warehouse, if that is a file, so that the next writer clears it after a kill."""
+    query = "SELECT path FROM duckdb_databases() WHERE database_name = current_database()"
+    if path := scalar(con, query):
+        with side_files.work_folder(Path(path)) as folder:
+            yield folder
+    else:
+        with tempfile.TemporaryDirectory(prefix="brasshouse.") as name:
+            yield Path(name)
 
 
 def _is_database(request: LoadRequest) -> bool:

@@ -28,10 +28,6 @@ _TEXTS = ("area", "within", "count", "women")
 Counting = Callable[[Upload, Layout, list[str], list[str]], Raw]
 
 
-def is_table(layout: Layout) -> bool:
-    return layout.is_table
-
-
 def open_sheets(
     con: Connection,
     upload: Upload,

@@ -53,6 +53,10 @@ class Database:
         """What messages and the list of sources call it. It tells nothing of the server."""
         return f"{self.name or 'the table'} in {self.engine}"
 
+    @property
+    def has_arrays(self) -> bool:
+        return self.backend.name in ("postgres", "pyspark", "duckdb")
+
     def fetch(self, result: ibis.Table) -> pa.Table:
         needs_upload = result.op().find(ops.InMemoryTable)
         fetch = _through_ibis if needs_upload else _FETCHES.get(self.backend.name, _through_ibis)
@@ -67,7 +71,7 @@ class Database:
         types: Mapping[str, str],
     ) -> ibis.Table:
         """As `tally.with_values`. An engine without arrays is given a table in its memory."""
-        if self.backend.name in ("postgres", "pyspark", "duckdb"):
+        if self.has_arrays:
             return tally.with_values(rows, names, entries, types)
         lookup = ibis.memtable(
             [(key, *values) for key, values in entries.items()],

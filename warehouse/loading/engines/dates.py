@@ -15,7 +15,6 @@ import pyarrow as pa
 from brasshouse.sql.persons import WEIGHTS
 from brasshouse.sql.tally import FREQUENCY, KEY
 from brasshouse.warehouse.loading.columns import times
-from brasshouse.warehouse.loading.columns.intake import FILTERED
 from brasshouse.warehouse.loading.columns.sheet import Sheet
 from brasshouse.warehouse.loading.columns.typed import type_people
 from brasshouse.warehouse.loading.engines.database import Database
@@ -58,7 +57,9 @@ def without_exact_dates(database: Database, records: Records) -> tuple[Records, 
         return records, None
     counts = records.count(unique([*names, *records.filtered]), keyed=names)
     typed = type_people(records.sheet(counts), is_table=False)
-    dates = in_order(typed.sheet, typed.columns | {"reason": typed.reason})
+    dates = in_order(
+        typed.sheet, typed.columns | {"reason": typed.reason, "kept": typed.sheet.is_data}
+    )
     dates[KEY] = counts[KEY].to_pylist()
     dates["events"] = counts[WEIGHTS if WEIGHTS in counts.column_names else FREQUENCY].to_pylist()
     if has_births:
@@ -99,7 +100,7 @@ def _stand_ins(dates: pd.DataFrame, covered: dict[int, list[periods.Span]]) -> d
             group = next((s for s in covered[span[0].year] if span[0] < s[1]), key)
         alike.setdefault(group, []).append((span[0].day, key, position))
     for key, unused in dates[~dates[KEY].isin(used[KEY])].groupby(KEY):
-        group = frozenset(unused.reason) if unused.reason.str.startswith(FILTERED).all() else key
+        group = key if unused.kept.any() else frozenset(unused.reason)  # filtered out alike
         alike.setdefault(group, []).append((0, key, unused.index[0]))
     return {key: [int(max(group)[2])] for group in alike.values() for _, key, _ in group}
 

@@ -9,8 +9,8 @@ import pyarrow as pa
 
 from brasshouse.sql.schema import identifier
 from brasshouse.sql.tally import FREQUENCY, tally, with_whole_years
-from brasshouse.warehouse.loading.columns.intake import is_table
-from brasshouse.warehouse.loading.columns.mapping import ASSET, Layout
+from brasshouse.warehouse.loading.columns.layout import Layout
+from brasshouse.warehouse.loading.columns.mapping import ASSET
 from brasshouse.warehouse.loading.engines import households
 from brasshouse.warehouse.loading.engines.database import Database
 from brasshouse.warehouse.loading.engines.dates import without_exact_dates
@@ -28,8 +28,8 @@ from brasshouse.warehouse.storage.database import Connection, scalar
 
 log = logging.getLogger("brasshouse")
 
-# Up to this many rows, the loader checks that they are records and not a table, as in a small file.
-_FEW_ROWS = 200_000
+# From this many rows on, the loader treats a table as it does a large file.
+_LARGE_ROWS = 100_000
 
 
 @dataclass(frozen=True)
@@ -45,11 +45,15 @@ class FromDatabase:
         def rows(columns: Sequence[str]) -> list[pa.Table]:
             return [self.database.fetch(self.database.rows.select(list(columns)))]
 
+        first = self.database.rows.limit(_LARGE_ROWS)
+        size = self.database.fetch(first.aggregate(rows=first.count()))["rows"][0].as_py()
+        if not size:
+            raise without_rows(self.database.title)
         return FileTable(
             name=self.database.title,
             columns=self.database.rows.columns,
             batches=self.sample.batches if _may_list_people(kind) else rows,
-            large=True,
+            large=size == _LARGE_ROWS,
             shuffled=_may_list_people(kind),
         )
 
@@ -63,15 +67,15 @@ class FromDatabase:
             records = Records(
                 self.con, layout, upload.recipe, self.database.rows, self.database.fetch
             )
-            count = self._table_of_counts if is_table(layout) else self._records
-            raw = count(records, wanted, upload.source)
-        layout.table = replace(layout.table, large=raw.rows > _FEW_ROWS)
+            if layout.is_table:
+                raw = self._table_of_counts(records, wanted, upload.source)
+            else:
+                raw = self._records(records, upload.source)
         upload.hashing.set_result([_checksum(self.con, raw)])
         make_room(self.con, upload, self.report, replace=False)  # now that its content is known
         return raw
 
-    def _records(self, records: Records, wanted: list[str], source: str) -> Raw:
-        others = [name for name in wanted if name in records.layout.unread]
+    def _records(self, records: Records, source: str) -> Raw:
         before = records.theirs(*records.layout.columns)
         records, merged = without_exact_dates(self.database, records.with_weight_apart())
         for name in records.only_read_as("age"):
@@ -79,7 +83,7 @@ class FromDatabase:
                 rows = with_whole_years(records.rows, name, records.codes(name))
                 records = replace(records, rows=rows)
         blanks = no_mothers(records)
-        records, names = self._without_households(records, before, others, source)
+        records, names = self._without_households(records, before, [], source)
 
         def count(blanks: NoMothers) -> Raw:
             keys = merged.in_place_of_dates(names) if merged else names
@@ -133,10 +137,7 @@ class FromDatabase:
 
     def _tally(self, records: Records, names: list[str]) -> pa.Table:
         rows = records.rows if names else records.rows.mutate(_all=1)
-        counts = self.database.fetch(tally(rows, names or ["_all"]))
-        if not len(counts):
-            raise without_rows(records.layout.table.name)
-        return counts
+        return self.database.fetch(tally(rows, names or ["_all"]))
 
 
 def _may_list_people(kind: Kind) -> bool:

@@ -9,8 +9,7 @@ from ibis.backends.sql.datatypes import DuckDBType
 
 from brasshouse.sql.persons import SQUARES, WEIGHTS
 from brasshouse.sql.tally import FREQUENCY, tally
-from brasshouse.warehouse.loading.columns.intake import is_table
-from brasshouse.warehouse.loading.columns.mapping import Layout
+from brasshouse.warehouse.loading.columns.layout import Layout
 from brasshouse.warehouse.loading.engines import households
 from brasshouse.warehouse.loading.engines.mothers_only import NoMothers, no_mothers
 from brasshouse.warehouse.loading.engines.records import Records, counted, temporary_name
@@ -32,7 +31,7 @@ class FromFile:
         table = layout.table
         announce(table)
         scan = table.scan
-        if scan and not is_table(layout) and not households.is_needed(layout):
+        if scan and not layout.is_table and not households.is_needed(layout):
             if raw := self._counted(upload, layout, wanted, texts):
                 return raw
             scan = None  # the file has proved too irregular for that
@@ -40,7 +39,7 @@ class FromFile:
         if not (scan and scan(self.con, path, wanted, texts)):
             stream(self.con, table.name, table.batches(wanted), path, "TEMP TABLE")
         rows, query = numbered(self.con, table, path)
-        if is_table(layout):
+        if layout.is_table:
             return Raw(None, rows, query)
         ones = ", ".join(f"1 AS {name}" for name in (FREQUENCY, WEIGHTS, SQUARES))
         return Raw(None, rows, f"SELECT *, {ones} FROM ({query})", counted=True)

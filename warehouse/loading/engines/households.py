@@ -10,7 +10,8 @@ import ibis
 import pandas as pd
 
 from brasshouse.sql.tally import KEY, WEIGHT, key_text
-from brasshouse.warehouse.loading.columns.mapping import ASSET, Layout
+from brasshouse.warehouse.loading.columns.layout import Layout
+from brasshouse.warehouse.loading.columns.mapping import ASSET
 from brasshouse.warehouse.loading.engines.database import Database
 from brasshouse.warehouse.loading.engines.records import TIME_COLUMNS, Records, unique
 from brasshouse.warehouse.loading.source.kinds import CHILDREN
@@ -124,7 +125,7 @@ def _with_key(records: Records, rows: ibis.Table) -> tuple[ibis.Table, list[str]
         f"_home{at}": rows[name].cast("string").strip().nullif("")
         if rows[name].type().is_string()
         else rows[name]
-        for at, name in enumerate(records.theirs("household", "cluster", "area"))
+        for at, name in enumerate(records.theirs("household", "cluster", "area", "within"))
     }
     has_home = rows["_census"].notnull()
     if len(records.theirs("household")) == 1:

@@ -18,7 +18,7 @@ from brasshouse.sql.persons import SQUARES, WEIGHTS
 from brasshouse.sql.schema import literal
 from brasshouse.sql.tally import FREQUENCY
 from brasshouse.warehouse.loading.columns.intake import apply_filters
-from brasshouse.warehouse.loading.columns.mapping import Layout, find_column
+from brasshouse.warehouse.loading.columns.layout import Layout, columns_like
 from brasshouse.warehouse.loading.columns.sheet import Sheet, open_sheet
 from brasshouse.warehouse.loading.columns.typed import type_people
 from brasshouse.warehouse.loading.source.landing import Raw, stream
@@ -50,14 +50,9 @@ class Records:
     @property
     def filtered(self) -> list[str]:
         """The file's columns that decide which rows are kept."""
-        found = ((name, find_column(self.layout.table, name)) for name in self._filters)
-        return unique(
-            n for name, theirs in found for n in ([theirs] if theirs else self.theirs(name))
-        )
-
-    @property
-    def _filters(self) -> list[str]:
-        return [*self.recipe.keep, *self.recipe.skip]
+        table, rules = self.layout.table, (*self.recipe.keep, *self.recipe.skip)
+        found = [columns_like(table, name)[:1] or self.theirs(name) for name in rules]
+        return unique([*self.layout.skips, *(name for names in found for name in names)])
 
     def only_read_as(self, *ours: str) -> list[str]:
         """The file's columns that serve these of ours, and nothing else."""

@@ -5,83 +5,96 @@ values of each column by itself, and rows are made up that have those values in 
 """
 
 import random
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 
 import ibis
 import pyarrow as pa
 
+from brasshouse.warehouse.loading.columns.sample import MOST_CATEGORIES
 from brasshouse.warehouse.loading.engines.database import Database
 
-SAMPLE_ROWS = 5000
-# A column with more values than this, or with fewer rows for each, may name people.
-_MOST_LABELS, _ROWS_PER_LABEL = 60, 3
+_SAMPLE_ROWS = 5000
+# A column with fewer rows than this for each of its values may name people, unless it has only a
+# few values and repeats some.
+_ROWS_PER_CATEGORY, _FEW_VALUES = 3, 12
+_DIGITS = 5  # of a column's position
+_NUMBER = r"^-?[0-9]{1,15}(\.[0-9]+)?$"
+_HIDDEN = "text"
 
 
 @dataclass(frozen=True)
 class Sample:
     database: Database
-    _values: dict[str, list[str | None]] = field(default_factory=dict)
-    _distinct: dict[str, int] = field(default_factory=dict)
 
     def batches(self, columns: Sequence[str]) -> list[pa.Table]:
         """Rows as text, in which the values of different columns have nothing to do together."""
-        if missing := [name for name in columns if name not in self._values]:
-            self._count(missing)
         return [pa.table({name: pa.array(self._values[name], pa.string()) for name in columns})]
 
     def tells_rows_apart(self, name: str) -> bool:
         """Whether most rows have a value of their own in this column."""
-        distinct = self._distinct_values()
-        return distinct[name] > max(_MOST_LABELS, distinct[""] / 2)
+        values, rows = self._sizes[name]
+        return values > max(MOST_CATEGORIES, rows / 2)
 
-    def _first_rows(self) -> ibis.Table:
-        return self.database.rows.limit(SAMPLE_ROWS)
+    def _is_category(self, name: str) -> bool:
+        values, rows = self._sizes[name]
+        most = min(MOST_CATEGORIES, rows / _ROWS_PER_CATEGORY)
+        return values <= max(most, min(_FEW_VALUES, rows - 1))
 
-    def _distinct_values(self) -> dict[str, int]:
-        """The number of values in each column, and under a blank name that of the rows."""
-        if not self._distinct:
-            rows = self._first_rows()
-            counts = [rows.count(), *(rows[name].nunique() for name in rows.columns)]
-            query = rows.aggregate(**{f"c{at}": count for at, count in enumerate(counts)})
-            found = self.database.fetch(query).to_pylist()[0].values()
-            self._distinct.update(zip(["", *rows.columns], found, strict=True))
-        return self._distinct
+    def _cells(self, shown: Callable[[str, ibis.Column], ibis.Column]) -> ibis.Table:
+        """The cells of the first rows in one column, each after the position of its own."""
+        rows = self.database.rows.limit(_SAMPLE_ROWS)
+        cells = [
+            f"{position:0{_DIGITS}}" + shown(name, rows[name]).cast("string").fill_null("")
+            for position, name in enumerate(rows.columns)
+        ]
+        if self.database.has_arrays:
+            return rows.select(cell=ibis.array(cells).unnest())
+        return ibis.union(*(rows.select(cell=cell) for cell in cells))
 
-    def _count(self, columns: Sequence[str]) -> None:
-        rows, distinct = self._first_rows(), self._distinct_values()
-        most = max(1, min(_MOST_LABELS, distinct[""] // _ROWS_PER_LABEL))
-        shown = [rows[n] if distinct[n] <= most else _disguised(rows[n]) for n in columns]
-        values = ibis.union(
-            *(
-                rows.select(position=ibis.literal(at, "int32"), value=column.cast("string"))
-                for at, column in enumerate(shown)
-            )
+    @cached_property
+    def _sizes(self) -> dict[str, tuple[int, int]]:
+        """The numbers of values and of rows in each column."""
+        cells = self._cells(lambda _, column: column)
+        by_column = cells.group_by(position=cells.cell.substr(0, _DIGITS))
+        found = self.database.fetch(
+            by_column.aggregate(values=cells.cell.nunique(), rows=cells.count())
         )
-        counts = self.database.fetch(
-            values.group_by("position", "value").aggregate(n=values.count())
+        names = self.database.rows.columns
+        return {
+            names[int(row["position"])]: (row["values"], row["rows"]) for row in found.to_pylist()
+        }
+
+    @cached_property
+    def _values(self) -> dict[str, list[str | None]]:
+        cells = self._cells(
+            lambda name, column: column if self._is_category(name) else _disguised(column)
         )
-        found: list[list[str | None]] = [[] for _ in columns]
-        for row in counts.sort_by("value").to_pylist():
-            found[row["position"]] += [row["value"]] * row["n"]
-        for at, (name, cells) in enumerate(zip(columns, found, strict=True)):
-            if distinct[name] > most:
-                cells = [_made_up(cell, row) for row, cell in enumerate(cells)]
-            random.Random(at).shuffle(cells)
-            self._values[name] = (cells + [None] * distinct[""])[: distinct[""]]
+        counts = self.database.fetch(cells.group_by("cell").aggregate(rows=cells.count()))
+        names = self.database.rows.columns
+        values: dict[str, list[str | None]] = {name: [] for name in names}
+        for row in counts.sort_by("cell").to_pylist():
+            name, text = names[int(row["cell"][:_DIGITS])], row["cell"][_DIGITS:]
+            if not text or self._is_category(name):
+                values[name] += [text or None] * row["rows"]
+            elif text == _HIDDEN:
+                values[name] += [f"{_HIDDEN} {number}" for number in range(row["rows"])]
+            else:
+                values[name] += [f"{float(text):.12g}"] * row["rows"]
+        for position, column in enumerate(values.values()):
+            random.Random(position).shuffle(column)
+        return values
 
 
 def _disguised(column: ibis.Column) -> ibis.Column:
     """A number rounded to its first two digits. Of any other value, only that it is there."""
-    if not column.type().is_numeric():
-        return ibis.cases((column.cast("string") != "", "text"))
-    number = column.cast("float64")
+    if column.type().is_numeric():
+        number = column.cast("float64")
+    else:
+        column = column.cast("string")
+        number = ibis.cases((column.re_search(_NUMBER), column)).cast("float64")
     size = ibis.cases((number.abs().between(1e-9, 1e18), number.abs()), else_=1.0)
     step = ibis.literal(10.0) ** (size.log10().floor() - 1)
-    return ibis.cases((number.abs() < 1e18, (number / step + 0.5).floor() * step))
-
-
-def _made_up(cell: str | None, row: int) -> str | None:
-    if cell is None:
-        return None
-    return f"text {row}" if cell == "text" else f"{float(cell):.12g}"
+    rounded = ((number / step + 0.5).floor() * step).cast("string")
+    return ibis.cases((number.abs() < 1e18, rounded), (column.cast("string") != "", _HIDDEN))

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from brasshouse.warehouse import notebook
 from brasshouse.warehouse.errors import BrasshouseError
 
 if TYPE_CHECKING:
@@ -79,3 +80,6 @@ class LoadReport:
     columns: dict[str, str] = field(default_factory=dict)  # ours: the file's
     preview: list[dict[str, Any]] = field(default_factory=list)  # the first rows, as understood
     quality: list[dict[str, Any]] = field(default_factory=list)  # each check, at its worst
+
+    def _repr_html_(self) -> str:
+        return notebook.of_load(self)

@@ -101,6 +101,22 @@ def test_dates_written_as_text_or_in_parts(saved):
     assert_same(loaded(in_database(births), **arguments), loaded(saved(births), **arguments))
 
 
+def test_columns_that_change_the_meaning_are_found_without_fetching_rows(saved):
+    deaths = pd.DataFrame(
+        {
+            "year": 2010,
+            "sex": "F",
+            "age": [3, 20, 78, 3, 11, 64, 0, 0],
+            "tipo_edad": ["meses", "dias", "años", "años", "meses", "años", "dias", "dias"],
+            "outcome": ["death"] * 6 + ["stillbirth"] * 2,
+            "fexp": [1.25, 2.5, 1, 1, 1, 1, 1, 1],
+        }
+    )
+    counted = loaded(in_database(deaths), kind="deaths")
+    assert_same(counted, loaded(saved(deaths), kind="deaths"))
+    assert counted.tables["events"].groupby("age")["count"].sum()[0] == 4.75
+
+
 def test_a_table_of_counts_has_its_totals_set_aside_as_in_a_file(saved):
     ages = {"0-14": 400, "15-64": 500, "65+": 100, "Total": 1000}
     rows = [
