@@ -28,12 +28,16 @@ PERSONS = """
 
 
 def brasshouse(*arguments, exits=0):
+    """The output goes to files, since Wine's desktop would inherit a pipe and hold it open."""
     start = time.perf_counter()
-    done = subprocess.run([*BRASSHOUSE, *map(str, arguments)], capture_output=True)
-    said = (done.stdout + done.stderr).decode(errors="replace")
+    with tempfile.TemporaryFile() as out, tempfile.TemporaryFile() as err:
+        done = subprocess.run([*BRASSHOUSE, *map(str, arguments)], stdout=out, stderr=err)
+        out.seek(0)
+        err.seek(0)
+        printed, said = (file.read().decode(errors="replace") for file in (out, err))
     assert done.returncode == exits and "Traceback" not in said, said
     print(f"{arguments[0]:8} {time.perf_counter() - start:5.0f} s", flush=True)
-    return done.stdout.decode(errors="replace")
+    return printed
 
 
 def count(database, query):
