@@ -19,6 +19,8 @@ from brasshouse.warehouse.areas import check_digits
 from brasshouse.warehouse.storage.database import Connection, column, records, scalar
 
 _LABELLED_FORMATS = (".dta", ".sav", ".zsav")
+# Every method ends in an open group that starts below this age.
+_HARMLESS_TOP_CODE = 95
 _NOT_INTERVIEWED = "the weight is zero or blank%"
 
 
@@ -140,7 +142,9 @@ def _top_codes(load: OldLoad) -> Iterator[str]:
 
     for source in load.sources:
         for table in (EVENTS, PERSON_AGES, POPULATION):
-            for age in top_codes(load.con, table, source):
+            for age in filter(
+                lambda age: age < _HARMLESS_TOP_CODE, top_codes(load.con, table, source)
+            ):
                 yield f"everybody from {age} up is recorded at {age}, which was read as one year"
 
 

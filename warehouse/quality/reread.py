@@ -62,6 +62,7 @@ def differences(load: OldLoad, kind: Kind) -> Iterator[str]:
     doubtful = _doubtful_columns(load, kind)
     rows = load.ask("SELECT sum(rows_read) FROM sources WHERE source IN $1")
     may_hide_totals = kind.has_counts and not load.microdata and rows <= _FEW_ROWS
+    may_hide_totals &= bool(scalar(load.con, "SELECT count(*) > 3 FROM areas WHERE NOT declared"))
     if rows > _MOST_ROWS or not (doubtful or may_hide_totals):
         return
     with scratch_warehouse() as con, tempfile.TemporaryDirectory() as folder:

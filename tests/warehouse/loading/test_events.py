@@ -170,3 +170,18 @@ def test_files_of_one_source_may_share_late_registrations_alone(loader):
 def test_deaths_are_neonatal_only_where_the_ages_tell(loader, content):
     loader(content, "deaths")
     assert loader.events("neonatal") == [(False, 2), (True, 2), (None, 1)]
+
+
+def test_a_top_code_may_change_between_years(loader):
+    ages = {2010: [*range(60, 80), *[80] * 15], 2011: [*range(60, 90), *[90] * 8]}
+    rows = "".join(f"{year},{age}\n" for year in ages for age in ages[year])
+    loader(f"year,age\n{rows}", "deaths")
+    found = loader.events("age_end IS NULL, year, age")
+    assert [row[1:] for row in found if row[0]] == [(2010, 80, 15), (2011, 90, 8)]
+
+
+def test_coded_ages_that_may_be_years_are_refused_with_advice_that_works(loader):
+    content = "DTOBITO,IDADE,SEXO\n11012019,0,1\n11022019,34,2\n"
+    assert "--set age_unit=years" in loader.refusal(content, "deaths")
+    loader(content, "deaths", set={"age_unit": "years"})
+    assert loader.events("age") == [(0, 1), (34, 1)]

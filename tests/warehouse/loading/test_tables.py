@@ -1,5 +1,7 @@
 """Tables of counts: their layouts, totals, age groups and numbers."""
 
+import datetime as dt
+
 import pytest
 
 PEOPLE = [
@@ -173,3 +175,32 @@ def test_an_unrecognised_area_column_is_pointed_out(loader):
 def test_codes_that_look_like_unknowns_are_areas(loader):
     people(loader, "area,age,count\nNA,0+,5\nZA,0+,7\nunknown,0+,1\nBW,0+,2\n")
     assert loader.people("reported_area") == [("",), ("BW",), ("NA",), ("ZA",)]
+
+
+@pytest.mark.parametrize(
+    "dates", [("4-Jan", "9-May", "14-Oct"), ("2020-04-01", "2020-09-05", "2014-10-01")]
+)
+def test_age_groups_that_became_dates_are_read_by_the_gaps_that_they_fill(loader, dates):
+    report = people(loader, ages(0, *dates, "15+"))
+    assert loader.people("age, age_end") == [(0, 1), (1, 5), (5, 10), (10, 15), (15, None)]
+    assert f"{dates[0]} as 1-4" in report.warnings[0]
+
+
+def test_a_group_within_another_is_a_part_of_it_if_the_total_says_so(loader):
+    people(loader, "age,count\n<1,20\n0-4,100\n5+,900\nTotal,1000\n")
+    assert loader.people("age, count") == [(0, 100), (5, 900)]
+
+
+def test_a_group_across_others_is_no_subtotal_if_it_is_too_large_for_one(loader):
+    assert "overlap" in refusal(loader, "age,count\n0-14,300\n15+,700\n10-19,5000\n")
+
+
+def test_the_mark_of_a_footnote_is_no_digit_and_no_part_of_a_name(loader):
+    people(loader, "area,age,count\nA¹,0-4*,37²\nA,5+ a/,610 (3)\n")
+    assert loader.people("reported_area, age, count") == [("A", 0, 37), ("A", 5, 610)]
+
+
+def test_a_population_in_the_future_is_pointed_out(loader):
+    year = dt.date.today().year + 5
+    assert "not come yet" in loader(LONG, "population", date=f"{year}-07-01").warnings[0]
+    assert "not come yet" in loader.refusal(LONG, "census", date=f"{year}-07-01")

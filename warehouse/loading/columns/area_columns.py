@@ -4,7 +4,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 
-from brasshouse.sql.tables.inputs import Evidence
+from brasshouse.sql.tables.inputs import DECLARED_AREAS, Evidence
 from brasshouse.warehouse.areas.area_tree import MAX_AREAS, NATIONAL, too_many_areas
 from brasshouse.warehouse.loading.columns.cells import Cells, enum, labels_of
 from brasshouse.warehouse.loading.columns.dimensions import Dimension, marked
@@ -14,11 +14,14 @@ from brasshouse.warehouse.parsing import labels
 from brasshouse.warehouse.parsing.labels import Mark, is_total, is_unknown
 from brasshouse.warehouse.parsing.meanings import WHOLE_COUNTRY
 from brasshouse.warehouse.parsing.names import fold
-from brasshouse.warehouse.parsing.text import code, unmarked, words
+from brasshouse.warehouse.parsing.text import code, unmarked, vocabulary, words
+from brasshouse.warehouse.storage.database import column
 
 _LETTER_CODE = re.compile("[A-Z]{2,3}")
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|DIV/0!|[A-Z]+[!?])|#{3,}")
 _IPUMS_LEVEL = re.compile(r"\s*\[[^\[\]]+: [^\[\]]+\]$")  # as in Aldmoor [Province: Veloria]
+_TOTAL_WORD = re.compile(r"^(sub-?)?total\W+((for|of|de|del)\s+)?|\W+(sub-?)?total\W*$", re.I)
+_NO_PLACES = vocabulary("grand, general, geral, sub, areas, regions, provinces, states, pais, pays")
 # One area may be spelt in a few ways, so this many spellings are surely too many areas.
 _MOST_SPELLINGS = 3 * MAX_AREAS
 
@@ -52,12 +55,14 @@ def read_places(sheet: Sheet) -> tuple[Cells, list[str], list[str | Mark | None]
     cells = Cells.of(sheet, list(dict.fromkeys([*own, *within, *named, *within_names])))
     refuse_too_many(sheet, len(cells.rows), _MOST_SPELLINGS)
 
-    def column(ours: str, slot: Slot) -> list[str]:
+    def texts_of(ours: str, slot: Slot) -> list[str]:
         return area_names(cells, ours, cells.slots.index(slot))
 
-    levels = [*(column("within", slot) for slot in within), _joined(sheet, cells, len(own))]
-    names = {at: column("within_names", slot) for at, slot in enumerate(within_names)}
-    names |= {len(within): column("name", slot) for slot in named}
+    levels = [*(texts_of("within", slot) for slot in within), _joined(sheet, cells, len(own))]
+    names = {at: texts_of("within_names", slot) for at, slot in enumerate(within_names)}
+    names |= {len(within): texts_of("name", slot) for slot in named}
+    if not within:
+        levels[-1] = _with_named_totals(sheet, levels[-1])
     for at, texts in names.items():  # a group of countries may have a name and no code
         levels[at] = [text or name for text, name in zip(levels[at], texts, strict=True)]
     rows = list(zip(*(_one_spelling(level, cells.rows) for level in levels), strict=True))
@@ -89,6 +94,25 @@ def _joined(sheet: Sheet, cells: Cells, count: int) -> list[str]:
     if "area" in sheet.layout.either:
         return [next(filter(None, row), "") for row in rows]
     return [next(filter(_is_all, row), "-".join(row) if all(row) else "") for row in rows]
+
+
+def _with_named_totals(sheet: Sheet, areas: list[str]) -> list[str]:
+    """`Coast total` is the area Coast, unless it is the one total and Coast may be the nation.
+
+    In a table of counts that has the parts too, every total is set aside whatever it is called.
+    """
+    totals = {area for area in areas if _is_all(area)}
+    if sheet.layout.kind.has_counts and not totals.issuperset(areas):
+        return areas
+    named = {
+        x: place for x in totals if (place := _TOTAL_WORD.sub("", x)) != x and not _is_all(place)
+    }
+    named = {x: place for x, place in named.items() if words(place) not in _NO_PLACES}
+    if named and len(totals) == 1:
+        query = f"SELECT unnest([reported_area, name]) FROM {DECLARED_AREAS.path}"
+        known = {fold(name) for name in (*areas, *column(sheet.con, query)) if name}
+        named = {text: place for text, place in named.items() if fold(place) in known}
+    return [named.get(area, area) for area in areas]
 
 
 def _area(row: Sequence[str], place: str | None, has_parts: bool) -> tuple[str, str | Mark | None]:

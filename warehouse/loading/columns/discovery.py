@@ -89,7 +89,8 @@ def _sexes(layout: Layout) -> list[str]:
 
 
 def _are_sexes(values: list[str]) -> bool:
-    said = {words(value) for value in values if not labels.is_total(value)} - {"t", "b", "btsx"}
+    said = {words(value).removeprefix("sex ") for value in values if not labels.is_total(value)}
+    said -= {"t", "b", "btsx"}
     return bool(said) and (said <= labels.MALES | labels.FEMALES or said == {"m", "f"})
 
 

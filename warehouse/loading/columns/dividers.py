@@ -7,11 +7,16 @@ from brasshouse.warehouse.loading.columns.cells import Cells, labels_of
 from brasshouse.warehouse.loading.columns.sheet import TEXT, Sheet
 from brasshouse.warehouse.loading.columns.typed import Typed
 from brasshouse.warehouse.loading.source.headings import plain_heading
-from brasshouse.warehouse.parsing.meanings import bound_named, is_everyone, is_remark
+from brasshouse.warehouse.parsing.meanings import bound_named, is_everyone, is_remark, mentions
 from brasshouse.warehouse.parsing.numbers import possible_marks
+from brasshouse.warehouse.parsing.text import vocabulary
 from brasshouse.warehouse.storage.database import Connection, scalar
 
-_MOST_LABELS = 20_000
+_MOST_LABELS, _FEW_CODES = 20_000, 12
+_FIGURE_WORDS = vocabulary(
+    "n, row, size, sample, cases, births, deaths, population, exposure, denominator, numerator,"
+    "percent, rate"
+)
 
 
 @dataclass(frozen=True)
@@ -59,11 +64,11 @@ def describe(con: Connection, rows: str, column: str, heading: str) -> Divider:
     labels = [label for label, _ in found if label is not None]
     are_numbers = all(map(possible_marks, labels[:200]))
     rarely_recur = 2 * len(labels) > sum(count for label, count in found if label is not None)
-    are_codes = all(label.isdecimal() and len(label) < 3 for label in labels) and len(labels) < 4
-    is_figure = are_numbers and (
-        (rarely_recur and not are_codes) or bound_named(plain_heading(heading)) is not None
-    )
-    is_incidental = is_figure or is_remark(plain_heading(heading))
+    wording = plain_heading(heading)
+    may_be_codes = len(labels) <= _FEW_CODES and all(label.isdecimal() for label in labels)
+    is_named = bound_named(wording) is not None or mentions(wording, _FIGURE_WORDS)
+    is_figure = are_numbers and (is_named or (rarely_recur and not may_be_codes))
+    is_incidental = is_figure or is_remark(wording)
     return Divider(column, heading, labels, len(labels) < len(found), is_incidental)
 
 

@@ -56,14 +56,16 @@ def open_sheets(
         if layout.kind.groups_women:
             unstack(sheets[-1])
         report.columns |= layout.described()
-        _report_reading(layout, recipe, report)
+        report.notes += [*layout.table.notes, *layout.notes]
+        report.warnings += [*layout.table.warnings, *layout.warnings]
     return sheets
 
 
-def _report_reading(layout: Layout, recipe: Recipe, report: LoadReport) -> None:
-    report.notes += [*layout.table.notes, *layout.notes]
-    report.warnings += [*layout.table.warnings, *layout.warnings]
-    filtered = filtered_columns(layout, recipe) | {*layout.skips}
+def report_unread(sheet: Sheet) -> None:
+    """Call this last, since a loader may find a use for a column that was not mapped."""
+    layout, report = sheet.layout, sheet.report
+    report.columns |= layout.described()
+    filtered = filtered_columns(layout, sheet.recipe) | {*layout.skips}
     unread = [name for name in layout.unread if name not in filtered]
     if filtered:
         report.notes.append(f"Rows were filtered on {listed(sorted(filtered))}.")

@@ -44,8 +44,20 @@ def keep_central_figures(
     for divider in find_dividers(con, rows, with_bounds, rest):
         if not divider.is_incidental:
             _resolve(sheet, rows, with_bounds, divider)
+        elif "se" in sheet.layout.kind.columns:
+            _warn_of_repeats(sheet, rows, with_bounds, divider)
     for divider in bounds:
         _gather_bounds(sheet, rows, keys, divider)
+
+
+def _warn_of_repeats(sheet: Sheet, rows: str, keys: str, divider: Divider) -> None:
+    query = f"""SELECT min(_file), min(_row), max(_row) FROM {rows} WHERE _aside IS NULL
+        GROUP BY _file, {keys} HAVING min(value) < max(value) ORDER BY 2 LIMIT 1"""
+    for file, one, other in sheet.con.execute(query).fetchall():
+        sheet.report.warnings.append(
+            f"{file}: rows such as {one} and {other} give two figures for the same thing, and "
+            f"differ only in columns such as {divider.heading!r}. Both count as observations."
+        )
 
 
 def _headings(dividers: Sequence[Divider]) -> list[str]:
@@ -92,6 +104,7 @@ def _gather_bounds(sheet: Sheet, rows: str, keys: str, divider: Divider) -> None
             FROM (SELECT hash({keys}) AS figure, {found} FROM {rows} WHERE _aside IS NULL
                 GROUP BY 1)
             WHERE figure = hash({keys})""")
+    sheet.layout.columns["bound"] = (divider.heading,)
     sheet.con.execute(
         f"UPDATE {rows} SET _aside = ? WHERE _aside IS NULL AND {bound} <> 'value'",
         [BOUND + divider.heading],
@@ -114,7 +127,7 @@ def _resolve(sheet: Sheet, rows: str, keys: str, divider: Divider) -> None:
             if all(map(possible_marks, divider.labels)):  # the year of a survey, say
                 before += f"{literal(divider.heading)}, "
             con.execute(f"UPDATE {rows} SET {stored} = concat_ws(' ', {before}{column})")
-            sheet.report.notes.append(f"The column {divider.heading!r} tells the {ours} of a row.")
+            layout.columns[ours] = (*layout.columns.get(ours, ()), divider.heading)
             return
     query = f"""SELECT min(_file), min(_row), max(_row) FROM {rows} WHERE _aside IS NULL
         GROUP BY _file, {keys} HAVING count(DISTINCT coalesce({column}, '')) > 1

@@ -22,6 +22,7 @@ from brasshouse.warehouse.storage.database import Connection
 HEADING = "_heading"  # in a wide table, the column that a cell came from
 TEXT, WHOLE, REAL = "VARCHAR", "BIGINT", "DOUBLE"
 
+_PLACES = ("within", "within_names", "name", "area")
 _serial = count()
 
 
@@ -128,25 +129,38 @@ def _simplified(sql: str, stored: str, *, exact: bool) -> tuple[str, str]:
 
 def _fill_down(sheet: Sheet) -> None:
     """A label that is written once above a block of blanks, as in a merged cell, holds for all."""
-    # A blank area beside coarser places means that the row is about one of those.
-    places = ("within", "within_names") if "within" in sheet.ours else ("area",)
-    for ours in (*places, "date", "year", "sex", "residence", "source", "indicator"):
-        for slot in () if ours in sheet.layout.either else sheet.ours.get(ours, ()):
-            cell = f"nullif(trim({slot.sql}::VARCHAR), '')"
-            is_blocks = sheet.con.execute(f"""
-                SELECT arg_min_null(cell, {ROW}) IS NOT NULL AND 2 * count(cell) <= count(*)
-                    AND count(*) FILTER (cell = above) = 0
-                FROM (SELECT {ROW}, {cell} AS cell, lag({cell}) OVER (ORDER BY {ROW}) AS above
-                    FROM ({sheet.query}) WHERE {ASIDE} IS NULL)""").fetchall()[0][0]
-            if is_blocks:
-                filled = f"CASE WHEN {cell} IS NOT NULL AND {ASIDE} IS NULL THEN {slot.sql} END"
-                sheet.query = (
-                    f"SELECT * REPLACE (last_value({filled} IGNORE NULLS) OVER (ORDER BY {ROW}) "
-                    f"AS {slot.sql}) FROM ({sheet.query})"
-                )
-                sheet.report.warnings.append(
-                    f"{sheet.name}: the blanks in {slot.origin} were read as the value above them."
-                )
+    has_blocks = False
+    for ours in (*_PLACES, "date", "year", "sex", "residence", "source", "indicator"):
+        if ours == "area" and not has_blocks and _blank_area_has_a_meaning(sheet):
+            continue
+        for slot in sheet.ours.get(ours, ()):
+            has_blocks |= _fill_blocks(sheet, slot)
+
+
+def _blank_area_has_a_meaning(sheet: Sheet) -> bool:
+    """Another column may name the area, or a coarser place that the row is about."""
+    is_named = "name" in sheet.ours and "name" not in sheet.layout.kind.columns
+    is_in_other = is_named or ("within" in sheet.ours and "age" not in sheet.layout.columns)
+    return is_in_other or "area" in sheet.layout.either
+
+
+def _fill_blocks(sheet: Sheet, slot: Slot) -> bool:
+    cell = f"nullif(trim({slot.sql}::VARCHAR), '')"
+    is_blocks = sheet.con.execute(f"""
+        SELECT arg_min_null(cell, {ROW}) IS NOT NULL AND 2 * count(cell) <= count(*)
+            AND count(*) FILTER (cell = above) = 0
+        FROM (SELECT {ROW}, {cell} AS cell, lag({cell}) OVER (ORDER BY {ROW}) AS above
+            FROM ({sheet.query}) WHERE {ASIDE} IS NULL)""").fetchall()[0][0]
+    if is_blocks:
+        filled = f"CASE WHEN {cell} IS NOT NULL AND {ASIDE} IS NULL THEN {slot.sql} END"
+        sheet.query = (
+            f"SELECT * REPLACE (last_value({filled} IGNORE NULLS) OVER (ORDER BY {ROW}) "
+            f"AS {slot.sql}) FROM ({sheet.query})"
+        )
+        sheet.report.warnings.append(
+            f"{sheet.name}: the blanks in {slot.origin} were read as the value above them."
+        )
+    return bool(is_blocks)
 
 
 def _unpivot(sheet: Sheet) -> None:

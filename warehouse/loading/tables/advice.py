@@ -5,13 +5,15 @@ from dataclasses import replace
 
 import duckdb
 
+from brasshouse.sql import catalog
+from brasshouse.sql.schema import DATA, RAW, STATE
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.loading.columns.layout import ColumnInDoubt
 from brasshouse.warehouse.loading.columns.sample import shortened
 from brasshouse.warehouse.loading.source.request import LoadReport
 from brasshouse.warehouse.loading.source.upload import Upload
 from brasshouse.warehouse.readers.table import FileTable
-from brasshouse.warehouse.storage.database import Connection, create_schema
+from brasshouse.warehouse.storage.database import Connection
 
 Load = Callable[[Connection, Upload, list[FileTable], LoadReport], None]
 
@@ -19,7 +21,10 @@ Load = Callable[[Connection, Upload, list[FileTable], LoadReport], None]
 def scratch_warehouse() -> Connection:
     """An empty warehouse in memory, in which a load can be tried without a trace."""
     con = duckdb.connect(config={"threads": 1})
-    create_schema(con)
+    for schema in (RAW, DATA, STATE):
+        con.execute(f"CREATE SCHEMA {schema}")
+    for table in catalog.tables():  # no load reads a view, and views are slow to make
+        con.execute(table.statements()[0])
     return con
 
 

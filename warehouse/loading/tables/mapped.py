@@ -49,3 +49,5 @@ def load_tables(
 ) -> None:
     sheets = intake.open_sheets(con, upload, tables, report, counting)
     loader_of(KINDS[upload.kind])(upload, sheets)
+    for sheet in sheets:
+        intake.report_unread(sheet)

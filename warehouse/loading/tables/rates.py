@@ -145,6 +145,7 @@ def _unit(sheet: Sheet) -> str:
         if heading in sheet.theirs and mentions(plain_heading(heading), _UNIT_HEADINGS):
             cells = Cells.of(sheet, [sheet.theirs[heading]])
             if any(found := list(map(denominator, cells.texts(heading)))):
+                sheet.layout.columns["unit"] = (heading,)
                 return cells.expression(found, REAL)
     return f"{denominator(sheet.ours['value'][0].heading or '') or 'NULL'}::DOUBLE"
 
