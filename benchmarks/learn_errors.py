@@ -151,7 +151,7 @@ def child_completeness():
     noise = np.random.default_rng(0).normal(0, ADULT_METHODS_ERROR, len(rows))
     rows = rows.assign(
         adults=np.minimum(np.log(rows.completeness) + noise, 0),
-        level=np.log(1000 * rows["5q0"] * rows.child_completeness / 20),
+        level=np.log(1000 * rows["5q0"] / 20),
         children=np.log(rows.child_completeness),
     )
     learned, scored = halves(rows)
@@ -184,6 +184,9 @@ def main():
     rows = accepted_series()
     for kind in ("census", "direct", "indirect"):
         series_errors(rows, kind)
+    direct = halves(rows[rows.kind == "direct"])[0]
+    medians = direct.error.groupby(direct.source.str.contains("Demographic and Health")).median()
+    print(f"Median error of a direct rate: DHS {medians[True]:.3f}, others {medians[False]:.3f}.")
     pace()
     child_completeness()
 

@@ -20,7 +20,8 @@ INDIRECT_KINDS = (
 CRISIS_SHARES = {"nmr": 1 / 60, "imr": 0.4}
 INFANT_SLOPE = -0.4  # of the logit share of infants on logit 5q0: deaths come earlier as it falls
 
-# Ready-made rates are named by their source type and their kind of series.
+# Ready-made rates are named by their source type and their kind of series. Those of a DHS stand
+# apart, since among IGME's figures they run less low than other surveys'.
 UNDER_FIVE = Prior(
     slope=learned.USUAL_CHANGE,
     slope_sd=learned.STEADY_CHANGE_SD,
@@ -40,13 +41,15 @@ UNDER_FIVE = Prior(
         "mac": 0.06,
         "map": 0.08,
         "brass": 0.15,
-        "survey direct": 0.03,
+        "dhs direct": 0.01,
+        "survey direct": 0.05,
         "survey indirect": 0.06,
         "census indirect": 0.06,
         "survey other": 0.04,
         "census other": 0.04,
         "infant": 0.08,
     },
+    method_mean={"dhs direct": learned.DHS_MEAN},
     counts=True,
 )
 

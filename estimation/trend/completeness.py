@@ -21,22 +21,29 @@ KNOT_YEARS, MOST_KNOTS = 5, 12
 CURVES = 20_000
 LENGTH = 20.0  # of the curve's Matern process, in years
 DENOMINATOR_ERROR = 0.012  # of the births or children at risk, even in a complete registry
-USUALLY_COMPLETE = 0.35  # the centre at which about four registries in five are complete
+USUALLY_COMPLETE = 0.4  # the centre at which about four registries in five are complete
+# A registry that misses deaths hides a higher true rate, at which more are expected to be missed.
+STRETCH = 1 / (1 + learned.COMPLETENESS_BY_LEVEL)
 UNMEASURED_ADULTS = 0.85
 USUAL_RATE = 0.02
+# Countries with lower mortality register more of their children. Within the countries learned from,
+# that did not hold over time, while in Brazil and Mexico it did. So half of the effect is expected.
+LEVEL_OVER_TIME = 0.5
 
 
-def expected(adults: Floats, registered: float, *, alone: bool) -> Floats:
+def expected(adults: Floats, registered: Floats, *, alone: bool) -> Floats:
     """The centre of the uncut curve, from adult completeness (or NaN) and the registered 5q0.
 
     With no other source to check it, a registry is taken to be complete unless it misses adults,
     as in the Global Burden of Disease study.
     """
     measured = np.log(np.minimum(np.nan_to_num(adults, nan=UNMEASURED_ADULTS), 1))
+    level = np.log(np.maximum(registered, 0.002) / USUAL_RATE)
+    level += (LEVEL_OVER_TIME - 1) * (level - level.mean())
     centre = (
         learned.COMPLETENESS_CONSTANT
         + learned.COMPLETENESS_BY_ADULTS * measured
-        + learned.COMPLETENESS_BY_LEVEL * np.log(max(registered, 0.002) / USUAL_RATE)
+        + learned.COMPLETENESS_BY_LEVEL * level
     )
     trust = alone * np.clip((np.nan_to_num(adults, nan=1) - 0.85) / 0.08, 0, 1)
     return np.asarray(centre + trust * np.maximum(2 * USUALLY_COMPLETE - centre, 0))
@@ -49,7 +56,7 @@ def hats(dates: Floats, knots: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class Completeness:
-    """The whole country's curve is `mean + columns @ z` at each point that measures it."""
+    """The whole country's curve is `mean + columns @ z` at each point of the registry."""
 
     knots: Floats
     mean: Floats  # point
@@ -58,7 +65,7 @@ class Completeness:
 
     @classmethod
     def of(cls, points: Points, anchors: np.ndarray, *, can_be_complete: bool) -> Completeness:
-        """`anchors` marks the points that measure it."""
+        """`anchors` marks the points whose expected completeness is the whole country's."""
         dates = points.year[np.isfinite(points.completeness)]
         count = min(int(np.ceil(np.ptp(dates) / KNOT_YEARS)) + 1, MOST_KNOTS)
         knots = np.linspace(dates.min(), dates.max(), count)
@@ -67,7 +74,7 @@ class Completeness:
         curves = _possible_curves(knots, centre, can_be_complete)
         mean = curves.mean(axis=1)
         root = np.linalg.cholesky(np.atleast_2d(np.cov(curves)) + 1e-5 * np.eye(count))
-        basis = hats(points.year, knots) * anchors[:, None]
+        basis = hats(points.year, knots) * np.isfinite(points.completeness)[:, None]
         return cls(knots, basis @ mean, basis @ root, np.linalg.solve(root, curves - mean[:, None]))
 
     def log_weights(self, mean: Floats, covariance: Floats) -> Floats:
@@ -100,8 +107,11 @@ def _possible_curves(knots: Floats, centre: Floats, can_be_complete: bool) -> Fl
     root = np.linalg.cholesky(correlation(knots[:, None] - knots) + 1e-6 * np.eye(len(knots)))
     changes = sd * root @ rng.standard_normal((len(knots), CURVES))
     changes *= np.exp(learned.COMPLETENESS_CHANGE_TAILS * rng.standard_normal(CURVES))
-    level = np.sqrt(learned.COMPLETENESS_SD**2 - sd**2) * rng.standard_normal(CURVES)
-    uncut = centre[:, None] + level + changes
-    curves = np.minimum(uncut, 0) if can_be_complete else -np.abs(uncut)
+    # Below zero the level is stretched, and so is its probability.
+    grid = np.linspace(-4, 4, 801) * learned.COMPLETENESS_SD + centre.mean()
+    density = np.exp(-0.5 * np.linspace(-4, 4, 801) ** 2) * np.where(grid < 0, STRETCH, 1)
+    level = np.interp(rng.random(CURVES), density.cumsum() / density.sum(), grid)
+    uncut = level + (centre - centre.mean())[:, None] + (changes - changes.mean(axis=0)) / STRETCH
+    curves = STRETCH * (np.minimum(uncut, 0) if can_be_complete else -np.abs(uncut))
     curves += DENOMINATOR_ERROR * rng.standard_normal(CURVES)
     return np.asarray(curves[:, np.argsort(curves.mean(axis=0))])

@@ -83,6 +83,7 @@ def design(points: Points, territory: Territory, prior: Prior) -> Design:
     biases = [part for part in sources.biases() if part.values.size]
     effects = list(sources.effects())
     registry = registry_errors(points, territory, prior, hypers)
+    usual = np.array([prior.method_mean.get(method, 0.0) for method in points.method])
     return Design(
         prior=prior,
         points=points,
@@ -96,7 +97,7 @@ def design(points: Points, territory: Territory, prior: Prior) -> Design:
         biases=[*registry.biases, *biases] if registry else biases,
         errors=[*effects, *registry.effects] if registry else effects,
         completeness=registry.completeness if registry else None,
-        offset=registry.offset if registry else np.zeros(len(points.year)),
+        offset=usual + registry.offset if registry else usual,
     )
 
 

@@ -13,6 +13,7 @@ CENSUS = Errors(
 )  # fmt: skip
 DIRECT = Errors(level=0.099, slope=0.039, noise=0.033, unstated=0.096, growth=0.07)
 INDIRECT = Errors(level=0.137, slope=0.118, noise=0.031, unstated=0.043, growth=0.18)
+DHS_MEAN = -0.012  # the median error of a published direct rate from a DHS
 TAILS = 0.37  # standard deviation of the log of the size of a census's error
 
 # The change in a decade has a median of -0.35 and a spread of 0.22, and its correlation with the
@@ -22,9 +23,9 @@ STEADY_CHANGE_SD = 0.1
 PACES = (Pace(sd=0.18, memory=7), Pace(sd=0.07, memory=40))
 
 # The log of a registry's child completeness is a normal quantity, cut off at zero.
-COMPLETENESS_CONSTANT = 0.16
-COMPLETENESS_BY_ADULTS = 1.36  # times the log of the measured adult completeness
-COMPLETENESS_BY_LEVEL = -0.28  # times the log of the registered rate over 20 per 1,000
-COMPLETENESS_SD = 0.45
+COMPLETENESS_CONSTANT = 0.14
+COMPLETENESS_BY_ADULTS = 0.93  # times the log of the measured adult completeness
+COMPLETENESS_BY_LEVEL = -0.38  # times the log of the true rate over 20 per 1,000
+COMPLETENESS_SD = 0.36
 COMPLETENESS_CHANGE_SD = 0.09  # in a decade
 COMPLETENESS_CHANGE_TAILS = 0.87  # sd of the log of that: a few registries change fast

@@ -63,6 +63,7 @@ class Prior:
 
     paces: tuple[Pace, ...] = ()  # followed by all areas
     method_bias: Mapping[str, float] = field(default_factory=dict)  # shared by all its sources
+    method_mean: Mapping[str, float] = field(default_factory=dict)  # that bias's expected value
     errors: Mapping[str, Errors] = field(default_factory=dict)  # by kind, in place of those above
     can_be_complete: bool = True  # whether a registry may have recorded every death
     sampled: bool = True  # or else the hyperparameters get a normal approximation, which is quicker

@@ -10,13 +10,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from brasshouse.estimation.trend.completeness import Completeness, hats
+from brasshouse.estimation.trend.completeness import STRETCH, Completeness, hats
 from brasshouse.estimation.trend.evidence import Points, Territory, codes, group_mean
 from brasshouse.estimation.trend.prior import Flags, Floats, Prior
 from brasshouse.estimation.trend.terms import FIXED, Columns, Effect, Hypers
 
 AREA_LEVEL, AREA_DRIFT = 0.04, 0.03  # where the registry is expected to be complete
-WIDENING = 4.0  # of those, for each unit by which the log of completeness is expected to fall short
+WIDENING = 3.0  # of those, for each unit by which the log of completeness is expected to fall short
 DRIFT_YEARS = 10
 COMMON_LEVEL, COMMON_CHANGE = 0.5, 0.15  # wide enough to say nothing
 
@@ -43,7 +43,7 @@ def registry_errors(
     parts = doubtful & ~national & (territory.units > 1)
     if not parts.any():
         return RegistryErrors(whole, whole.mean, biases, [])
-    shortfall = np.where(parts, np.minimum(points.completeness, 0), 0)
+    shortfall = np.where(parts, STRETCH * np.minimum(points.completeness, 0), 0)
     contrast = shortfall - group_mean(codes(parts, np.floor(points.year)), shortfall)
     common = [0.5 * contrast[:, None]]
     if national.any():
@@ -51,7 +51,7 @@ def registry_errors(
         common += [COMMON_CHANGE * hats(points.year, whole.knots) * parts[:, None]]
     biases.append(Columns("registry", FIXED, np.hstack(common)))
     size = parts * (1 - WIDENING * shortfall[parts].mean())
-    offset = whole.mean + (shortfall if national.any() else contrast)
+    offset = whole.mean + contrast
     return RegistryErrors(whole, offset, biases, list(_own_terms(points, size, hypers)))
 
 

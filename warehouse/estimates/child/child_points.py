@@ -30,8 +30,11 @@ WITH offered AS (
 ), named AS (
     SELECT area, indicator, sex, year, value / 1000 AS value, nullif(se, 0) / 1000 AS se,
         if(method = 'registry' AND registry_files > 1, 'the death registry', source) AS origin,
+        method = 'external' AS is_ready_made,
         if(method = 'external', coalesce(series, ''), method) AS series,
-        if(method = 'external', concat_ws(' ', source_type, form), method) AS label,
+        CASE WHEN method <> 'external' THEN method
+            WHEN form = 'direct' AND regexp_matches(source, '(?i)dhs|demographic and health')
+            THEN 'dhs direct' ELSE concat_ws(' ', source_type, form) END AS label,
         if(source_type = 'census' AND form IN ('indirect', 'other'), 'census', form) AS kind,
         CASE WHEN kind = 'census' THEN kind WHEN method = 'registry' THEN source_type
             WHEN kind <> 'indirect' THEN '' WHEN method <> 'external' THEN source_type
@@ -45,6 +48,7 @@ WITH offered AS (
     FROM offered
 )
 SELECT area, origin AS source, series, label AS method, programme, kind, place, indicator, sex,
+       is_ready_made,
        avg(year) AS year, avg(recall) AS recall, avg(value) AS value, avg(se) AS se,
        min(year) AS first, max(year) AS last
 FROM named GROUP BY ALL ORDER BY ALL
@@ -64,7 +68,7 @@ def _both_sexes(rows: pd.DataFrame, indicator: str) -> pd.DataFrame:
     apart = rows[~has_both]
     scale = apart.sex.map(child.by_sex(np.ones(()), np.array(child.USUAL_SEX_RATIO))).astype(float)
     apart = apart.assign(value=apart.value / scale, se=apart.se / scale)
-    groups = apart.groupby([*LABELS, "place"])
+    groups = apart.groupby([*LABELS, "place", "is_ready_made"])
     means = groups[["year", "recall", "value", "se"]].mean()
     means["se"] /= np.sqrt(groups.size())
     return pd.concat([rows[rows.sex == "both"], means.reset_index()], ignore_index=True)
@@ -80,7 +84,7 @@ def level_points(rows: pd.DataFrame, family: str) -> pd.DataFrame:
     """Under-five rates; and ready-made infant rates, converted, where nothing else reaches."""
     under_five, infant = _both_sexes(rows, "u5mr"), _both_sexes(rows, "imr")
     alone = infant[~_is_beside(infant, under_five) & (infant.value > 0)]
-    alone = alone[~alone.method.isin(["direct", "registry"])]
+    alone = alone[alone.is_ready_made]
     converted = child.under_five_from_infant(alone.value.to_numpy(), family)
     alone = alone.assign(value=converted, se=alone.se * converted / alone.value, method="infant")
     columns = [*LABELS, "year", "recall", "value", "se"]
@@ -103,7 +107,7 @@ def share_points(
         [*SERIES, "place"],
         suffixes=("", "5"),
     )
-    pairs = pairs[pairs.value5.notna() | (pairs.method != "direct")]
+    pairs = pairs[pairs.value5.notna() | pairs.is_ready_made]
     fitted = u5mr.at(pairs.area.tolist(), pairs.year.to_numpy())[:, 0]
     whole = pairs.value5.fillna(pd.Series(fitted, pairs.index))
     deaths = ((whole / pairs.se5) ** 2).fillna(UNSTATED**-2)

@@ -34,7 +34,7 @@ def expected_completeness(job: Job, figures: pd.DataFrame) -> Floats:
         nation = own[own.whole] if own.whole.any() else own
         alone = counted.all() and (own.programme == "registry").all()
         adults = _adult_completeness(job, own)
-        centre[counted] = completeness.expected(adults, nation.value.mean(), alone=alone)
+        centre[counted] = completeness.expected(adults, _line(nation, own.year), alone=alone)
     elif _is_one_registry(figures, ready_made):
         centre[ready_made] = completeness.USUALLY_COMPLETE * (1 + ready_made.all())
     if (first := job.settings["registry.complete"]).isdigit():
@@ -42,6 +42,13 @@ def expected_completeness(job: Job, figures: pd.DataFrame) -> Floats:
     elif first == "no":
         centre = np.minimum(centre, 0)
     return centre
+
+
+def _line(figures: pd.DataFrame, dates: pd.Series) -> Floats:
+    """The registered rate at each date, by a line through the logs of its yearly means."""
+    means = figures.groupby("year").value.mean().clip(lower=1e-4)
+    line = np.polyfit(means.index - dates.mean(), np.log(means), min(len(means) - 1, 1))
+    return np.asarray(np.exp(np.polyval(line, dates - dates.mean())))
 
 
 def _is_one_registry(figures: pd.DataFrame, ready_made: pd.Series) -> bool:
