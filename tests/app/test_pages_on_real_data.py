@@ -9,7 +9,7 @@ from brasshouse.warehouse import Warehouse
 
 pytestmark = [pytest.mark.browser, pytest.mark.slow]
 
-STATES = ["Chiapas", "Guerrero", "Nuevo León", "Sonora"]
+STATES = ["Chiapas", "Guerrero", "Colima", "Sonora"]
 
 
 def upload_census(visitor, file, date):
