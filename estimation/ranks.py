@@ -25,7 +25,7 @@ def rank_interval(draws: Floats, rng: np.random.Generator) -> tuple[Ints, Ints]:
     np.put_along_axis(ranks, np.argsort(untied), np.arange(areas, 0, -1, dtype=np.int32), axis=1)
     ordered = np.sort(np.ascontiguousarray(ranks.T))
     outside = int(TAIL * count)
-    return ordered[:, outside], ordered[:, -1 - outside]
+    return ordered[:, outside].astype(int), ordered[:, -1 - outside].astype(int)
 
 
 def chance_above(draws: Floats, other: Floats) -> Floats:

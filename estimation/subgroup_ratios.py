@@ -214,10 +214,10 @@ class _Model:
         of_common, cross, of_own, for_common, for_own = equations
         precision = self._precision(LEVEL, *[spreads.trend] * self.bells, *self.source_errors)
         own_precision = self._precision(spreads.between_areas, spreads.between_areas)
-        own_covariance = np.linalg.inv(of_own + own_precision)
+        own_covariance = np.asarray(np.linalg.inv(of_own + own_precision), float)
         offset = own_covariance @ cross
         reduced = of_common + precision - np.tensordot(cross, offset, ((0, 1), (0, 1)))
-        covariance = np.linalg.inv(reduced)
+        covariance = np.asarray(np.linalg.inv(reduced), float)
         common = covariance @ (for_common - np.tensordot(for_own, offset))
         own = np.einsum("aij,aj->ai", own_covariance, for_own) - offset @ common
         shrinkage = np.linalg.slogdet(own_covariance @ own_precision)[1].sum()

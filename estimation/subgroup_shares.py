@@ -25,7 +25,7 @@ def birth_shares(births: Floats, sample: Floats, dates: Floats, years: Floats) -
 
     def growth(when: Floats) -> Floats:
         held = np.clip(when, dates.min() - YEARS_BEYOND, dates.max() + YEARS_BEYOND)
-        return np.exp(np.outer(held - dates.mean(), slope))
+        return np.asarray(np.exp(np.outer(held - dates.mean(), slope)))
 
     def shares(mix: Floats, when: Floats) -> Floats:
         sizes = mix[:, None] * growth(when)

@@ -34,7 +34,7 @@ def true_ratios(geography: Geography, rates: Rates, population: Population) -> p
     deaths = (population.births * -np.expm1(-rates.hazard_to(np.array([5]))[..., 0])).sum(1)
     fertility = np.full(births.shape, households.FERTILITY_EFFECT)
     mortality = households.mortality_effect(
-        np.arange(len(births))[:, None], rates.years + 0.5, rates
+        np.arange(len(births))[:, None], np.add(rates.years, 0.5), rates
     )
     cuts = _wealth_cuts(rates, population)
     of_births = _shares(fertility, mothers, cuts, rates)
@@ -79,7 +79,8 @@ def _shares(effect: Floats, by_age: Floats, wealth_cuts: Floats, rates: Rates) -
 
 def _between(cuts: Floats, mean: Floats, spread: float) -> Floats:
     """The shares of a normal distribution below, between and above the cuts, on a new last axis."""
-    return np.diff(ndtr((cuts - mean[..., None]) / spread), prepend=0, append=1)
+    below: Floats = ndtr((cuts - mean[..., None]) / spread)
+    return np.diff(below, prepend=0, append=1)
 
 
 def _residence(rates: Rates) -> Floats:

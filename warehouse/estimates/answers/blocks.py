@@ -44,4 +44,4 @@ def read_block(
     if len(table) < len(areas) * len(years):
         draws.fill(np.nan)
     draws[rows, year - years[0]] = values
-    return Surface(areas.tolist(), years, draws)  # type: ignore[arg-type]
+    return Surface(areas.tolist(), years, draws)

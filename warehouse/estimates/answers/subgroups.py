@@ -78,15 +78,16 @@ def _estimates(rows: pd.DataFrame, levels: list[str], years: Ints, rates: pd.Dat
         periods.is_summary.to_numpy(),
         SUMMARY_ERROR_BY_WEALTH if rows.dimension.iloc[0] == "wealth" else SUMMARY_ERROR,
     )
-    shares = birth_shares(summed("births"), children.sum(-1), dates, years + 0.5)
-    ratio, log_se = subgroup_ratios(counts, shares, years + 0.5)
+    mid_years = np.asarray(years + 0.5, float)
+    shares = birth_shares(summed("births"), children.sum(-1), dates, mid_years)
+    ratio, log_se = subgroup_ratios(counts, shares, mid_years)
 
     of_area = rates.reindex(pd.MultiIndex.from_product([areas, years])).to_numpy()
     value, lower, upper = np.minimum(
         times_ratio(of_area.T.reshape(3, len(areas), -1, 1), ratio, log_se), 1000
     )
     sampled = children.sum(1, keepdims=True)
-    is_near = children.any(-1) @ (np.abs(dates[:, None] - years - 0.5) <= NEAR + 0.5)
+    is_near = children.any(-1) @ (np.abs(dates[:, None] - mid_years) <= NEAR + 0.5)
     is_measured = is_near[..., None] & (sampled >= THIN)
     shown = np.nonzero(np.isfinite(value) & (sampled >= TOO_THIN))
     ratio_lower, ratio_upper = ratio_interval(ratio, log_se)
