@@ -43,7 +43,8 @@ def test_somebody_away_from_home_counts_once(loader, persons, options, total):
     assert totals(loader) == {2009: total}
 
 
-def test_so_it_is_where_the_rows_are_not_kept(loader):
+@pytest.mark.slow
+def test_somebody_away_from_home_counts_once_where_no_rows_are_kept(loader):
     in_database = ibis.duckdb.connect().create_table("persons", PERSONS)
     for files in ([loader.write(PERSONS.to_csv(index=False))], in_database):
         load(loader.con, LoadRequest(files=files, kind="census", no_rows=True))

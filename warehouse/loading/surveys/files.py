@@ -192,8 +192,9 @@ def _variables(
     types = {row[0]: row[1] for row in con.execute(f"DESCRIBE {raw.query}").fetchall()}
     # The births are most of a women's file, and their small whole numbers fit in half the memory.
     selected = [
-        identifier(column)
-        + "::FLOAT" * (types[column] == "DOUBLE" and name != _without_place(name))
+        f"TRY_CAST({identifier(column)} AS FLOAT)"
+        if types[column] == "DOUBLE" and name != _without_place(name)
+        else identifier(column)
         for name, column in spelt.items()
     ]
     rows = con.execute(f"SELECT {ROW}, {ASIDE}, {', '.join(selected)} FROM ({raw.query})").df()

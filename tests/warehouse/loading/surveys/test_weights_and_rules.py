@@ -60,3 +60,9 @@ def test_a_rule_reaches_every_birth_in_a_womans_row(bench, name):
 def test_keeping_a_value_of_a_blank_variable_keeps_nothing(bench):
     with pytest.raises(BrasshouseError, match=r"left out by keep\.v135"):
         bench.load(dhs_women().assign(v135=float("nan")), set={"keep.v135": "1"})
+
+
+def test_a_corrupted_month_of_birth_is_an_unknown_one(bench):
+    women = dhs_women()
+    women.loc[women.b3_01.first_valid_index(), "b3_01"] = 1e306
+    assert any("date of birth is unknown" in said for said in bench.load(women).warnings)
