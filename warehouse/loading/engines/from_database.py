@@ -95,6 +95,8 @@ class FromDatabase:
             )
             return replace(counted(self.con, title, path), days=merged.days if merged else None)
 
+        if merged:
+            self.report.notes.append("One day stands for all the days of its year in the counts.")
         raw = count(blanks)
         return count(NoMothers()) if blanks.took_a_mother(records, raw) else raw
 
