@@ -71,8 +71,15 @@ def ggb_seg(
 
 
 def _death_ratio(deaths: np.ndarray, growth: np.ndarray) -> np.ndarray:
-    """Life-table deaths at 10-39 over those at 40-59. Growth below 10 scales both alike."""
-    growth = np.where(AGES >= 10, growth, 0)
+    """Life-table deaths at 10-39 over those at 40-59. Growth below 10 scales both alike.
+
+    Ages that a table of adults leaves out are given half the deaths of its youngest group.
+    """
+    known = np.isfinite(deaths + growth)
+    youngest = known.argmax(axis=-1, keepdims=True)
+    left_out = AGES[youngest] > AGES
+    deaths = np.where(left_out, np.take_along_axis(deaths, youngest, axis=-1) / 2, deaths)
+    growth = np.where((AGES >= 10) & ~left_out, growth, 0)
     stationary = deaths * np.exp(5 * np.cumsum(growth, axis=-1) - 2.5 * growth)
     young, old = stationary[:, between(10, 39)], stationary[:, between(40, 59)]
     return np.asarray(young.sum(axis=-1, keepdims=True) / old.sum(axis=-1, keepdims=True))

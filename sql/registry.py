@@ -1,141 +1,213 @@
-"""The queries behind the registry's figures: which counts to use, and what the methods say."""
+"""Which counts of people, deaths, births and migrants a refresh uses, and their sums.
+
+Each step is kept as a temporary table, under its name in `STEPS`, for the next to read. In all of
+them `time` is an event's calendar year or a census's decimal date.
+"""
+
+from collections.abc import Callable
+from functools import cache
+
+import ibis
+from ibis import _
 
 from brasshouse.sql.tables.areas import COVERAGE, ROLLUP
 from brasshouse.sql.tables.inputs import EVENTS, POPULATION
-from brasshouse.sql.tables.registry import COMPLETENESS_POINTS, INTERCENSAL_COUNTS
+from brasshouse.sql.tables.sources import SOURCES
 
-# Counts of any kind in one shape. `time` is an event's calendar year or a census's decimal date.
-# Person rows within half a year of a population table are the same census, and take its date.
-COUNTS = f"""
-    CREATE OR REPLACE TEMP VIEW registry_counts AS
-    WITH censuses AS (
-        SELECT source, coalesce((
-            SELECT arg_min(t.date, (abs(t.date - s.date), t.date)) FROM sources t
-            WHERE t.kind = 'population' AND abs(t.date - s.date) <= 183), s.date) AS date
-        FROM sources s
+SAME_CENSUS_DAYS = 183
+# Stand-ins for null, on which tables cannot be joined.
+NO_END = 999  # the end of an open age group
+NO_YEAR = 0  # the year of a census
+
+# A census asks about the deaths of the last year or two, up to about its own date.
+HOUSEHOLD_DAYS = (330, 760)
+DAYS_FROM_CENSUS = 100
+
+# Given by the caller: the sources to leave out, and how each source's age groups divide.
+LEFT_OUT = ibis.table({"source": "string"}, name="sources_left_out")
+AGE_SHARES = ibis.table(
+    {"source": "string", "age": "int", "age_end": "int", "group": "int", "share": "float"},
+    name="age_shares",
+)
+
+
+def _days(start: ibis.Value, end: ibis.Value) -> ibis.Value:
+    return end.delta(start, unit="day")
+
+
+def _days_in(year: ibis.Value) -> ibis.Value:
+    return ibis.date(year, 12, 31).day_of_year()
+
+
+def household_sources() -> ibis.Table:
+    """The sources of deaths that households reported in a census.
+
+    Every period of such a source is a year or two that end at a census, and no calendar year.
+    """
+    spans = EVENTS.unbound().filter(_.kind == "deaths").select("source", "start_date", "end_date")
+    spans = spans.distinct()
+    starts = spans.select("source", day=_.start_date)
+    ends = spans.select("source", day=_.end_date)
+    firsts, lasts = starts.difference(ends), ends.difference(starts).rename(last="day")
+    periods = firsts.join(lasts, ["source", firsts.day < lasts["last"]])
+    periods = periods.group_by("source", "day").aggregate(last=_["last"].min())
+    censuses = POPULATION.unbound().select("date").distinct()
+    is_recent = (
+        _days(_.day, _["last"]).between(*HOUSEHOLD_DAYS)
+        & (_.day.day_of_year() > 1)
+        & (_days(_["last"], _.date).abs() <= DAYS_FROM_CENSUS)
     )
-    SELECT kind, source, reported_area, year, year::DOUBLE AS time, start_date, end_date,
-        sex, age, age_end, cause, count
-    FROM {EVENTS.path}
-    UNION ALL
-    SELECT 'population', source, reported_area, NULL,
-        year(c.date) + (dayofyear(c.date) - 1) / dayofyear(make_date(year(c.date), 12, 31)),
-        c.date, c.date + 1, sex, age, age_end, NULL, count
-    FROM {POPULATION.path} JOIN censuses c USING (source)
-"""
+    periods = periods.cross_join(censuses).group_by("source", "day")
+    sources = periods.aggregate(recent=is_recent.any()).group_by("source")
+    return sources.aggregate(recent=_.recent.all()).filter(_.recent).select("source")
 
-# One row per kind, area, time and source that speaks for it. Sources that cover different days,
-# sexes or ages add up. Of two that cover the same, a population table wins over person rows, and
-# then the one with finer areas.
-TOTALS = f"""
-    CREATE OR REPLACE TEMP TABLE registry_totals AS
-    WITH scopes AS (
-        SELECT source, bool_or(sex IN ('male', 'both')) AS males,
-            bool_or(sex IN ('female', 'both')) AS females, min(age) AS youngest,
-            max(coalesce(age_end, 999)) FILTER (age NOTNULL) AS end_age
-        FROM registry_counts GROUP BY source
-    ), periods AS (
-        SELECT kind, source, year, time, min(start_date) AS start_date, max(end_date) AS end_date,
-            least(sum(end_date - start_date), max(end_date) - min(start_date)) AS days
-        FROM (SELECT DISTINCT kind, source, year, time, start_date, end_date FROM registry_counts)
-        GROUP BY ALL
-    ), offered AS (
-        SELECT p.*, c.area, c.finest, scopes.* EXCLUDE (source),
-            (s.kind = 'census', c.finest, p.source) AS precedence
-        FROM periods p
-        JOIN {COVERAGE.path} c ON c.source = p.source AND c.year IS NOT DISTINCT FROM p.year
-        JOIN scopes ON scopes.source = p.source
-        JOIN sources s ON s.source = p.source
-        WHERE c.complete AND c.excluded IS NULL
+
+def _census_dates() -> ibis.Table:
+    """Person rows within half a year of a population table are that census, and take its date."""
+    sources = SOURCES.unbound().select("source", "date")
+    tables = SOURCES.unbound().filter(_.kind == "population").select(table_date=_.date)
+    gap = _days(sources.date, tables.table_date)
+    near = sources.left_join(tables, gap.abs() <= SAME_CENSUS_DAYS)
+    near = near.mutate(gap=_days(_.date, _.table_date))
+    nearest = _.table_date.argmin(2 * _.gap.abs() + (_.gap > 0).cast("int"))
+    dates = near.group_by("source", "date").aggregate(nearest=nearest)
+    return dates.select("source", census_date=_.nearest.fill_null(_.date))
+
+
+@cache
+def _counts() -> ibis.Table:
+    """Counts of every kind in one shape."""
+    events = EVENTS.unbound().mutate(time=_.year.cast("float"))
+    people = POPULATION.unbound().join(_census_dates(), "source")
+    year = _.census_date.year()
+    people = people.mutate(
+        kind=ibis.literal("population"),
+        year=ibis.literal(NO_YEAR, "int32"),
+        time=year + (_.census_date.day_of_year() - 1) / _days_in(people.census_date.year()),
+        start_date=_.census_date,
+        end_date=(_.census_date + ibis.interval(days=1)).cast("date"),
+        cause=ibis.null("string"),
     )
-    SELECT a.* EXCLUDE (precedence) FROM offered a ANTI JOIN offered b
-        ON (a.kind, a.area, a.time) = (b.kind, b.area, b.time) AND b.precedence < a.precedence
-        AND a.start_date < b.end_date AND b.start_date < a.end_date
-        AND (a.males AND b.males OR a.females AND b.females)
-        AND coalesce(a.youngest < b.end_age AND b.youngest < a.end_age, a.kind = 'births')
-"""
+    shape = [name for name in people.columns if name in events.columns]
+    counts = events.select(shape).union(people.select(shape)).anti_join(LEFT_OUT, "source")
+    return counts.fill_null({"age_end": NO_END})
 
-# One row per table as reported (a source, area and time), and area whose total it enters.
-TABLES = f"""
-    CREATE OR REPLACE TEMP TABLE registry_tables AS
-    SELECT t.*, r.reported_area,
-        dense_rank() OVER (PARTITION BY kind ORDER BY t.source, r.reported_area, time) - 1 AS id
-    FROM registry_totals t JOIN {ROLLUP.path} r
-        ON (r.source, r.area) = (t.source, t.area) AND r.year IS NOT DISTINCT FROM t.year
-"""
 
-USED_COUNTS = """
-    CREATE OR REPLACE TEMP VIEW used_counts AS
-    FROM registry_counts JOIN (SELECT DISTINCT source, reported_area, time, id FROM registry_tables)
-        USING (source, reported_area, time)
-"""
-
-SHARES_OF_YEAR = """
-    SELECT area, time, least(sum(days), max(end_date) - min(start_date))
-        / dayofyear(make_date(time::INTEGER, 12, 31)) AS share
-    FROM (
-        SELECT DISTINCT area, time, start_date, end_date, days FROM registry_totals
-        WHERE kind = $kind
+def _offered() -> ibis.Table:
+    """One row per kind, area, time and source that covers the whole area and is not excluded."""
+    counts = _stored("registry_counts")
+    scopes = counts.group_by("source").aggregate(
+        males=_.sex.isin(["male", "both"]).any(),
+        females=_.sex.isin(["female", "both"]).any(),
+        youngest=_.age.min(),
+        end_age=_.age_end.max(where=_.age.notnull()),
     )
-    GROUP BY area, time
-"""
-
-# Whether the deaths and the censuses both tell the sexes apart.
-BY_SEX = """
-    SELECT coalesce(bool_and(told), false) FROM (
-        SELECT coalesce(bool_or(sex IN ('male', 'female')), false) AS told FROM used_counts
-        WHERE kind IN ('deaths', 'population') GROUP BY kind)
-"""
-
-BIRTHS = """
-    SELECT area, time, sex, round(sum(count), 6) AS count
-    FROM registry_counts JOIN registry_tables USING (kind, source, reported_area, time)
-    WHERE kind = 'births' GROUP BY ALL ORDER BY ALL
-"""
-
-_CASE = "area, sex, first_date, second_date"
-_COUNTS = "age, first_count, second_count, deaths, migrants, years"
-
-# The three methods for every case. Leaving out the young, who migrate most, shifts GGB's line
-# where migration disturbs the balance.
-FITTED_CASES = f"""
-    CREATE OR REPLACE TEMP TABLE fitted_cases AS
-    WITH cases AS (
-        SELECT {_CASE}, years, list(age) AS age, list(first_count) AS first_count,
-            list(second_count) AS second_count, list(deaths) AS deaths, list(migrants) AS migrants
-        FROM {INTERCENSAL_COUNTS.path} GROUP BY ALL
+    period = ["kind", "source", "year", "time"]
+    periods = counts.select(*period, "start_date", "end_date").distinct().group_by(period)
+    periods = periods.aggregate(
+        days=_days(_.start_date, _.end_date).sum(),
+        start_date=_.start_date.min(),
+        end_date=_.end_date.max(),
     )
-    SELECT {_CASE},
-        ggb({_COUNTS}, $ggb_ages) AS ggb,
-        seg({_COUNTS}, sex, $seg_ages) AS seg,
-        ggb_seg({_COUNTS}, sex, $ggb_ages, $seg_ages) AS ggb_seg,
-        ggb({_COUNTS}, '5-74') AS every_age,
-        ggb({_COUNTS}, '35-74') AS older
-    FROM cases
-"""
+    areas = COVERAGE.unbound().filter(_.complete, _.excluded.isnull()).fill_null({"year": NO_YEAR})
+    kinds = SOURCES.unbound().select("source", is_sample=_.kind == "census")
+    offered = periods.join(areas, ["source", "year"])
+    offered = offered.join(scopes, "source").join(kinds, "source")
+    order = ibis.window(order_by=["is_sample", "finest", "source"])
+    return offered.mutate(precedence=ibis.dense_rank().over(order))
 
-CASE_FIGURES = f"""
-    SELECT {_CASE}, ggb.ages AS ggb_ages, seg.ages AS seg_ages, ggb_seg.ages AS ggb_seg_ages,
-        ggb.slope, ggb.intercept, ggb.k1_over_k2,
-        ggb.completeness AS ggb, seg.completeness AS seg, ggb_seg.completeness AS ggb_seg,
-        ln(nullif(every_age.slope, 0) / nullif(older.slope, 0)) AS slope_shift,
-        ln(nullif(every_age.k1_over_k2, 0) / nullif(older.k1_over_k2, 0)) AS coverage_shift
-    FROM fitted_cases
-"""
 
-STORE_POINTS = f"""
-    INSERT INTO {COMPLETENESS_POINTS.path} BY NAME
-    FROM (
-        SELECT {_CASE}, method, unnest(points, recursive := true)
-        FROM (
-            SELECT {_CASE}, ggb.points AS ggb, seg.points AS seg, ggb_seg.points AS ggb_seg
-            FROM fitted_cases
-        ) UNPIVOT (points FOR method IN (ggb, seg, ggb_seg))
+def _chosen() -> ibis.Table:
+    """The offered totals that are used. Sources that cover different days, sexes or ages add up.
+
+    Of two that cover the same, a population table wins over person rows, and then the one with
+    finer areas.
+    """
+    one = _stored("registry_offered")
+    other = one.view()
+    same_ages = (one.youngest < other.end_age) & (other.youngest < one.end_age)
+    return one.anti_join(
+        other,
+        [
+            *("kind", "area", "time"),
+            other.precedence < one.precedence,
+            (one.start_date < other.end_date) & (other.start_date < one.end_date),
+            (one.males & other.males) | (one.females & other.females),
+            ibis.coalesce(same_ages, one.kind == "births"),
+        ],
     )
-    WHERE x NOTNULL AND y NOTNULL ORDER BY {_CASE}, method, age
-"""
 
-CENSUS_COVERAGE = """
-    SELECT area, sex, first_date AS date, first_coverage AS coverage FROM completeness_results
-    UNION SELECT area, sex, second_date, second_coverage FROM completeness_results
-"""
+
+def _tables() -> ibis.Table:
+    """One row per table as reported (a source, area and time), and area whose total it enters."""
+    rollup = ROLLUP.unbound().fill_null({"year": NO_YEAR})
+    tables = _stored("registry_chosen").join(rollup, ["source", "area", "year"])
+    tables = tables.select("kind", "source", "area", "reported_area", "time", "males", "females")
+    order = ibis.window(group_by="kind", order_by=["source", "reported_area", "time"])
+    return tables.mutate(id=ibis.dense_rank().over(order))
+
+
+def _used() -> ibis.Table:
+    """The counts of the tables that are used, each with its table's `id`."""
+    table = ["source", "reported_area", "time"]
+    used = _stored("registry_tables").select(*table, "id").distinct()
+    return _stored("registry_counts").join(used, table).drop("start_date", "end_date", "year")
+
+
+STEPS: dict[str, Callable[[], ibis.Table]] = {
+    "registry_counts": _counts,
+    "registry_offered": _offered,
+    "registry_chosen": _chosen,
+    "registry_tables": _tables,
+    "registry_used": _used,
+}
+
+
+@cache
+def _stored(name: str) -> ibis.Table:
+    return ibis.table(STEPS[name]().schema(), name=name)
+
+
+def _total() -> ibis.Value:
+    """Rounded, because the last digits of a sum depend on the order of its rows."""
+    return _["count"].sum().round(6)
+
+
+def tables() -> ibis.Table:
+    return _stored("registry_tables").order_by("id", "area")
+
+
+def shares_of_year() -> ibis.Table:
+    """The part of the year that each area's events cover."""
+    periods = _stored("registry_chosen").select(
+        "kind", "area", "time", "start_date", "end_date", "days"
+    )
+    spanned = _days(_.start_date.min(), _.end_date.max())
+    days = periods.distinct().group_by("kind", "area", "time")
+    days = days.aggregate(days=_.days.sum(), spanned=spanned)
+    share = ibis.least(days.days, days.spanned) / _days_in(days.time.floor().cast("int32"))
+    return days.select("kind", "area", "time", share=share)
+
+
+def age_groups() -> ibis.Table:
+    """Each source's own age groups with their totals, and whether it tells the sexes apart."""
+    groups = _stored("registry_used").group_by("kind", "source", "age", "age_end")
+    groups = groups.aggregate(count=_total(), by_sex=_.sex.isin(["male", "female"]).any())
+    return groups.order_by("source", "age", "age_end")
+
+
+def by_age_group() -> ibis.Table:
+    """The counts of the sources in `AGE_SHARES`, in the common age groups; null if unknown."""
+    counts = _stored("registry_used").filter(_.source.isin(AGE_SHARES.source))
+    counts = counts.left_join(AGE_SHARES, ["source", "age", "age_end"])
+    counts = counts.mutate(count=_["count"] * _.share.fill_null(1), cause=_.cause.fill_null(""))
+    cell = ["id", "cause", "sex", "group"]
+    return counts.group_by(cell).aggregate(count=_total()).order_by(cell)
+
+
+def births() -> ibis.Table:
+    """Births by area, year and sex as reported."""
+    counts = _stored("registry_counts").filter(_.kind == "births")
+    counts = counts.join(_stored("registry_tables"), ["source", "reported_area", "time"])
+    cell = ["area", "time", "sex"]
+    return counts.group_by(cell).aggregate(count=_total()).order_by(cell)

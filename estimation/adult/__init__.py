@@ -1,1 +1,1 @@
-"""Adult mortality and whole life tables where no registry measures them in full."""
+"""From registries, siblings and model life tables to mortality at every age from five."""

@@ -5,6 +5,8 @@ import numpy as np
 GROUPS = np.array([0, 1, *range(5, 90, 5)])
 OLDEST = int(GROUPS[-1])
 ADULT = (GROUPS >= 15) & (GROUPS < 60)
+OLD = GROUPS >= 60
+NEEDED = GROUPS >= 30  # the ages that a table of adults must have; the model fills in the younger
 LOWEST_OPEN_AGE = 60  # below it, neither 45q15 nor SEG can be had
 
 _ENDS = np.append(GROUPS[1:], np.inf)

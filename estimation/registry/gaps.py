@@ -6,6 +6,9 @@ it, such a year would pass for a fall in mortality.
 
 import numpy as np
 
+from brasshouse.estimation.registry.age_groups import GROUPS, NEEDED
+from brasshouse.estimation.registry.tree import Tree
+
 NEARBY_YEARS = 3
 SHORT = 0.7  # of the lowest nearby year
 COLLAPSED = 0.5  # of the last sound years, however long before
@@ -46,6 +49,22 @@ def short_years(
         before = np.fmin.reduce(np.where(latest, sound, np.nan), axis=-1) * share[..., year]
         short[..., year] |= _falls_short((annual * share)[..., year], before, COLLAPSED)
     return np.asarray(short)
+
+
+def short_cells(tree: Tree, years: np.ndarray, annual: np.ndarray, share: np.ndarray) -> np.ndarray:
+    """Mask the deaths [area, sex, year, age group] of the years that hold too few.
+
+    All ages are masked if adult deaths are low, and the under-fives alone if child deaths are.
+    A masked area masks its parent.
+    """
+    adults, children = (
+        short_years(years, annual[..., ages].sum(axis=-1), share[:, None], fall)
+        for ages, fall in ((NEEDED, 0.01), (GROUPS < 5, 0.08))
+    )
+    short = adults[..., None] | (children[..., None] & (GROUPS < 5))
+    for area, parts in tree.divided:
+        short[area] |= short[parts].any(axis=0)
+    return np.asarray(short & np.isfinite(annual))
 
 
 def _falls_short(count: np.ndarray, expected: np.ndarray, limit: float) -> np.ndarray:

@@ -9,6 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from brasshouse.estimation.registry.tree import Tree
+
 METHODS = ("ggb", "seg", "ggb_seg")
 PLAUSIBLE = (0.1, 1.3)
 PLAUSIBLE_COVERAGE_RATIO = (0.7, 1 / 0.7)
@@ -21,6 +23,8 @@ PER_YEAR_OFFSET = 0.02  # between the registry's years and the interval's: morta
 CHANCE = 3  # variance times annual deaths: the censuses' small old groups add to that of deaths
 
 COVERAGE_SPREAD = 0.05  # of a census's coverage, around the nation's or around 1
+ABOUT_COMPLETE = 0.93  # as measured, from which a registry may well be complete
+USUAL_MIGRATION = 0.004  # net, per person and year
 
 
 @dataclass(frozen=True)
@@ -95,3 +99,28 @@ def census_coverage(
     precision = design.T @ design + identity / COVERAGE_SPREAD**2
     coverage = expected * np.exp(np.linalg.solve(precision, design.T @ surprise))
     return np.asarray(coverage / coverage[np.union1d(first, second)].max())
+
+
+def beyond_migration(ratio: np.ndarray, years: np.ndarray) -> np.ndarray:
+    """What is left of k1 / k2 once as much as usual migration explains is taken out."""
+    usual = USUAL_MIGRATION * years
+    return np.asarray(ratio * np.exp(-np.clip(np.log(ratio), -usual, usual)))
+
+
+def coverage_by_area(
+    tree: Tree, shape: tuple[int, ...], cells: np.ndarray, ratio: np.ndarray, error: np.ndarray
+) -> np.ndarray:
+    """Coverage as [area, sex, census], from the k1 / k2 of each row of `cells`.
+
+    A row is an area, a sex, a first census and a second. Each area starts from its parent's
+    coverage, which migration disturbs less.
+    """
+    coverage = np.ones(shape)
+    area, sex, first, second = cells.T
+    for place in reversed(range(len(coverage))):
+        for each in range(shape[1]):
+            if (own := (area == place) & (sex == each)).any():
+                pairs = first[own], second[own], ratio[own], error[own]
+                coverage[place, each] = census_coverage(coverage[place, each], *pairs)
+        coverage[tree.parts[place]] = coverage[place]
+    return np.minimum(coverage, 1)

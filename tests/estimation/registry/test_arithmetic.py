@@ -1,18 +1,18 @@
-"""Age groups, interpolation, imputation, pooling and life tables, on arrays."""
+"""Age groups, interpolation, censuses, imputation, pooling and correction, on arrays."""
 
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from stable_population import Land, people_and_deaths
+from stable_population import GROWTH, people_and_deaths
 
-from brasshouse.estimation.life_table import adult_hazard, life_table
-from brasshouse.estimation.registry import age_groups, correction, imputation, pooling, sex_gap
+from brasshouse.estimation.registry import age_groups, correction, imputation, pooling, totals
 from brasshouse.estimation.registry.age_groups import GROUPS
+from brasshouse.estimation.registry.censuses import Censuses
 from brasshouse.estimation.registry.gaps import short_years, unsteadiness
 from brasshouse.estimation.registry.imputation import UNKNOWN
 from brasshouse.estimation.registry.interpolation import bracket, overlaps
-from brasshouse.estimation.registry.shocks import real_departures
+from brasshouse.estimation.registry.tree import Tree
 
 
 def test_ten_year_groups_divide_as_the_population_does():
@@ -58,7 +58,7 @@ def test_every_imputation_keeps_the_total_and_they_vary_around_the_expected(tabl
 
 
 @pytest.mark.parametrize(
-    ("totals", "short"),
+    ("deaths", "short"),
     [
         ([1000, 1020, 990, 400], [3]),
         ([3, 8, 1000, 1020], [0, 1]),
@@ -67,17 +67,17 @@ def test_every_imputation_keeps_the_total_and_they_vary_around_the_expected(tabl
         ([9, 12, 4, 10], []),  # chance, in a small area
     ],
 )
-def test_short_years(totals, short):
-    found = short_years(np.arange(2000, 2004), np.array(totals, float), np.ones(4), 0.01)
+def test_short_years(deaths, short):
+    found = short_years(np.arange(2000, 2004), np.array(deaths, float), np.ones(4), 0.01)
     assert np.flatnonzero(found).tolist() == short
 
 
 def test_a_sample_of_a_much_later_year_is_short():
-    years, totals = (
+    years, deaths = (
         np.array([1980, 1991, 2000, 2010, 2019, 2020]),
         np.array([5, 6, 7, 8, 2, 2]) * 1e4,
     )
-    assert short_years(years, totals, np.ones(6), 0.01).tolist() == [False] * 4 + [True] * 2
+    assert short_years(years, deaths, np.ones(6), 0.01).tolist() == [False] * 4 + [True] * 2
 
 
 @pytest.mark.parametrize("size", [0.0, 0.3])
@@ -119,28 +119,6 @@ def test_coverage_is_chained_when_sure_and_doubted_when_it_may_be_migration():
     assert pooling.census_coverage(*pairs, np.full(2, 0.3)) == pytest.approx(1, abs=0.01)
 
 
-def test_the_sex_gap_follows_good_data_and_is_borrowed_without():
-    area, year = np.repeat(np.arange(6), 2), np.tile([0, 10], 6)
-    value = 0.3 + 0.04 * (area - 2.5)
-    gaps = sex_gap.Gaps(area, year, value, np.full(12, 0.005))
-    draws = sex_gap.smooth(gaps, (7, 30, 400), np.random.default_rng(1))
-    assert draws[area, year].mean(axis=-1) == pytest.approx(value, abs=0.005)
-    assert draws[6, 5].mean() == pytest.approx(0.3, abs=0.02)
-    assert draws[0, 0].std() < draws[0, 29].std() < draws[6, 29].std()
-
-
-def test_chance_is_smoothed_away_but_shocks_are_kept():
-    rng, error = np.random.default_rng(3), np.full((10, 20), 0.05)
-    truth = np.zeros(error.shape)
-    truth[:, 5], truth[2, 12] = 0.08, 0.5
-    seen = truth + error * rng.standard_normal(error.shape)
-    drawn = seen[..., None] + 0.05 * rng.standard_normal((*error.shape, 200))
-    found = real_departures(drawn, error, rng).mean(axis=-1)
-    assert np.abs(found - truth).mean() < 0.5 * np.abs(seen - truth).mean()
-    assert found[:, 5].mean() == pytest.approx(seen[:, 5].mean(), abs=0.005)
-    assert found[2, 12] == pytest.approx(seen[2, 12], rel=0.03)
-
-
 def test_completeness_steps_from_child_to_adult_and_never_exceeds_one():
     by_age = correction.completeness_by_age(np.array([0.4, np.nan]), np.array([1.2, 0.7]))
     assert by_age[0, :6] == pytest.approx([0.4, 0.4, 0.6, 0.8, 1, 1])
@@ -148,23 +126,48 @@ def test_completeness_steps_from_child_to_adult_and_never_exceeds_one():
 
 
 def test_missed_deaths_vary_as_a_negative_binomial():
-    shape = (4001, 1)
-    deaths = correction.all_deaths(
-        np.full(shape, 50.0), np.full(shape, 0.5), np.random.default_rng(1)
-    )
-    assert deaths[0] == 100
-    assert deaths.min() >= 50
-    assert (deaths[1:].mean(), deaths[1:].var()) == pytest.approx((100, 100), rel=0.06)
+    one = np.ones(1)
+    lower, upper = correction.bounds(500 * one, 1000 * one, (one, one), 0 * one)
+    drawn = 500 + np.random.default_rng(1).negative_binomial(500, 0.5, 20_000)
+    assert [*lower, *upper] == pytest.approx(np.quantile(drawn, [0.025, 0.975]), abs=3)
 
 
-@pytest.mark.parametrize(("open_age", "within"), [(85, 0.2), (80, 0.3), (65, 0.4)])
-def test_the_life_table_of_a_stable_population(open_age, within):
-    open_age = np.array(open_age)
-    people, deaths = (age_groups.close_at(counts, open_age) for counts in people_and_deaths(GROUPS))
-    rates = deaths / np.where(people > 0, people, np.nan)
-    child = np.array(Land.imr / 1000), np.array(Land.u5mr / 1000)
-    table = life_table(*child, rates, open_age, np.array(0.02))
-    assert table.ex[0] == pytest.approx(Land.life_expectancy, abs=within)
-    assert 1000 * (1 - table.lx[13] / table.lx[4]) == pytest.approx(Land.adult_mortality, rel=0.01)
-    assert table.lx[13] / table.lx[4] == pytest.approx(np.exp(-adult_hazard(rates)))
-    assert table.qx[open_age == GROUPS] == 1
+def test_one_areas_surplus_of_child_deaths_comes_off_what_the_others_miss():
+    tree = Tree(["city", "hills", "plain", "land"], [[], [], [], [0, 1, 2]])
+    registered = np.array([130.0, 60, 80, 270]).reshape(4, 1, 1, 1)
+    fitted = np.array([100.0, 100, 100, 300]).reshape(4, 1, 1, 1)
+    missed = correction.missed_children(tree, registered, fitted)
+    assert missed.ravel() == pytest.approx([0, 20, 10, 30])
+
+
+@pytest.mark.parametrize(
+    ("times", "paired"),
+    [
+        ([1990, 1995, 2010], [1990, 1995, 2010]),
+        (range(1978, 2010), [1978, 1988, 1998, 2009]),
+        ([1981, *range(2000, 2006)], [1981, 2000, 2005]),
+    ],
+)
+def test_every_census_is_paired_but_only_each_tenth_year_of_a_series(times, paired):
+    times = np.array(times, float)
+    counts = np.ones((1, 1, len(times), len(GROUPS)))
+    censuses = Censuses(times, counts, np.full((1, len(times)), 85))
+    assert times[censuses.paired[0, 0]].tolist() == paired
+
+
+def test_a_lone_census_grows_as_its_ages_imply():
+    people = people_and_deaths(GROUPS)[0]
+    census = Censuses(np.array([2000.0]), people[None, None, None], np.array([[85]]))
+    later = census.at(np.array([2008.0, 2011.0])).counts[0, 0]
+    assert later[0] == pytest.approx(people * np.exp(8 * GROWTH), rel=0.04)
+    assert np.isnan(later[1]).all()
+
+
+@pytest.mark.parametrize(
+    ("ages", "width", "last", "is_open"),
+    [((78, 79, 80), 1, 90, True), ((73, 74, 75), 1, 900, True), ((65, 70, 75), 5, 110, False)],
+)
+def test_a_top_code_is_read_as_an_open_group(ages, width, last, is_open):
+    ages = np.array(ages, float)
+    ends = totals.with_top_opened(ages, ages + width, np.array([100, 100, last]))
+    assert np.isnan(ends).tolist() == [False, False, is_open]

@@ -1,1 +1,1 @@
-"""Fits the registry's completeness and adult mortality, and corrects the deaths."""
+"""Fits adults, and publishes completeness, life tables and numbers of deaths."""

@@ -1,133 +1,153 @@
-"""From the registry to completeness, corrected deaths, adult mortality and life tables."""
+"""From child mortality, the registry and siblings to life tables and deaths at all ages."""
 
-from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
-from brasshouse.estimation.registry.age_groups import ADULT
-from brasshouse.estimation.trend.surface import Surface
-from brasshouse.sql.tables.registry import CORRECTED_DEATHS, LIFE_TABLES
-from brasshouse.warehouse.estimates.adult.adult_completeness import fit_completeness
-from brasshouse.warehouse.estimates.adult.adult_mortality import Corrected, publish_adult_mortality
-from brasshouse.warehouse.estimates.adult.corrections import Correction, Year
-from brasshouse.warehouse.estimates.adult.fitted_children import read_children
+from brasshouse.estimation.adult.draws import Drawing, Registration
+from brasshouse.estimation.adult.exaggeration import flattening, truly_old
+from brasshouse.estimation.adult.model_table import at_risk
+from brasshouse.estimation.adult.schedules import Registered, fit_schedules, with_excess
+from brasshouse.estimation.adult.spikes import find_spikes
+from brasshouse.estimation.log_quadratic import UNUSUAL_K
+from brasshouse.estimation.registry.age_groups import ADULT, GROUPS, OLD
+from brasshouse.estimation.registry.correction import completeness_by_age
+from brasshouse.warehouse.estimates.adult import completeness as registration
+from brasshouse.warehouse.estimates.adult.cautions import record_cautions
+from brasshouse.warehouse.estimates.adult.children import SEXES
+from brasshouse.warehouse.estimates.adult.completeness import Completeness
+from brasshouse.warehouse.estimates.adult.corrected_deaths import store_corrected_deaths
+from brasshouse.warehouse.estimates.adult.figures import against_model, read_figures
+from brasshouse.warehouse.estimates.adult.inputs import Inputs, read_inputs
+from brasshouse.warehouse.estimates.adult.results import Basis, publish_results
 from brasshouse.warehouse.estimates.job.job import Job
-from brasshouse.warehouse.estimates.registry import remarks
-from brasshouse.warehouse.estimates.registry.censuses import People
-from brasshouse.warehouse.estimates.registry.children import all_sexes, exposure
-from brasshouse.warehouse.estimates.registry.inputs import (
-    Registry,
-    mid_year_population,
-    read_registry,
-)
-from brasshouse.warehouse.estimates.registry.tree import read_tree
-from brasshouse.warehouse.estimates.trend.publish import publish
-from brasshouse.warehouse.storage.database import insert, scalar
-from brasshouse.warehouse.storage.settings import bounds
 
-_WANTED = """
-    SELECT EXISTS (FROM sources WHERE kind = 'deaths')
-        OR EXISTS (FROM observations WHERE used AND indicator LIKE 'adult%')
-"""
+DECLARED_DOUBT = 0.3  # of a crisis whose deaths are declared, against one whose are not
+NO_CHILDREN = (
+    "There is no estimate of child mortality, so there is no life table, life expectancy or "
+    "number of deaths. Load deaths under five, a census or survey of children born and dead, or "
+    "ready-made u5mr."
+)
 
 
 def run(job: Job) -> None:
-    if not scalar(job.con, _WANTED):
-        return
-    registry = read_registry(job.con)
-    corrected = _correct(job, registry) if registry else None
-    publish_adult_mortality(job, registry.tree if registry else read_tree(job.con), corrected)
-    job.con.execute(
-        """UPDATE observations SET used = false, note = 'no registered adult deaths go with it'
-        WHERE used AND indicator = 'adult_completeness'
-            AND NOT EXISTS (FROM estimates WHERE indicator = 'adult_completeness')"""
+    # The matrices are small, so more threads only cost time and change the last digits.
+    with threadpool_limits(1):
+        if inputs := read_inputs(job):
+            job.say("Adult mortality, life tables and deaths")
+            _fit(job, inputs)
+
+
+def _fit(job: Job, inputs: Inputs) -> None:
+    country, crises, draws = inputs.country, inputs.crises, int(job.settings["draws"])
+    imputing = np.zeros(0)
+    if inputs.registry:
+        imputing = inputs.registry.deaths.imputation_variance(job.rng("imputation"))
+    registered = _registered(inputs, imputing)
+    spikes, flattened = _first_look(inputs, registered)
+    completeness = registration.fit_adults(job, inputs, crises.declared | (spikes > 0), flattened)
+    registered = _corrected(inputs, registered, completeness)
+    fitted, doubt = np.isfinite(registered.deaths[..., -1]), None
+    if completeness:
+        registration.publish_adults(job, inputs, completeness)
+        country = replace(country, people=truly_old(country.people, completeness.overstated))
+        doubt = Registration(fitted, completeness.span, completeness.draws, completeness.overstated)
+
+    # The declared deaths of a crisis are added only where no registry has counted them.
+    counted = np.isfinite(country.tree.inherited(np.where(fitted.any(axis=1), 1, np.nan)))
+    is_added = crises.counted & ~counted & country.people.near.all(axis=1)
+    shocks = np.where(is_added, DECLARED_DOUBT, crises.declared | (spikes != 0))
+    rows = read_figures(job)
+    seeds = job.seed("adult_mortality"), job.seed("old-age mortality")
+    figures = against_model(rows, country)
+    schedules = fit_schedules(country, registered, figures, shocks, draws, seeds)
+    rates = with_excess(country, schedules.rates, np.where(is_added, crises.excess, 0))
+    schedules = replace(schedules, rates=rates)
+    if inputs.registry:
+        deaths = rates * at_risk(country.people, rates)
+        store_corrected_deaths(job, inputs, completeness, deaths, imputing)
+
+    by_registry = _spread(inputs, fitted)
+    basis = Basis(by_registry | _spread(inputs, _told(inputs, rows)), by_registry)
+    if not country.knows_children:
+        if not basis.adults.any():
+            return
+        job.warn(NO_CHILDREN)
+    drawing = Drawing(country, schedules, doubt, inputs.children_at_risk, draws, job.seed("counts"))
+    publish_results(job, inputs, drawing, basis)
+
+    is_known = counted | by_registry.any(axis=1) | is_added | country.tree.in_any_part(is_added)
+    found = {
+        "siblings": _spread(inputs, _told(inputs, rows[rows["method"] == "sibling"])).any(axis=1),
+        "unusual": np.abs(schedules.k).max(axis=1) > UNUSUAL_K,
+        "spike": (spikes != 0) & ~crises.declared & by_registry.any(axis=1),
+        "declared": crises.declared & is_known,
+        "uncounted": crises.declared & ~is_known,
+    }
+    record_cautions(job, inputs, basis, completeness, found)
+
+
+def _registered(inputs: Inputs, imputing: np.ndarray) -> Registered:
+    """The registry's deaths as they stand, in the smallest areas that have a population too."""
+    registry, people = inputs.registry, inputs.country.people
+    if registry is None:
+        nothing = np.broadcast_to(np.nan, (*people.near[:, :1].shape, len(GROUPS)))
+        return Registered(nothing, nothing, nothing, people.open_age[:, :1])
+    share = inputs.on_years(registry.deaths.share[:, None])[..., None]
+    finest = inputs.country.tree.finest(inputs.on_years(registry.has_adults, False) & people.near)
+    known = finest[..., None] & np.isfinite(people.counts)
+    deaths = np.where(known, inputs.on_years(registry.annual) * share, np.nan)
+    open_age = np.fmin(inputs.on_years(registry.deaths.open_age[:, None] * 1.0), people.open_age)
+    return Registered(deaths, share, inputs.on_years(imputing), open_age)
+
+
+def _first_look(inputs: Inputs, registered: Registered) -> tuple[np.ndarray, float]:
+    """The spikes in the uncorrected rates, and how far they flatten among the old.
+
+    Spikes are [area, year]: 1 for a rise and -1 for a dip, in the area or one around it.
+    """
+    usual = inputs.country.usual_rates()
+    people = at_risk(inputs.country.people, usual)
+    by_span = [registered.log_ratios(usual, people, ages) for ages in (ADULT, OLD)]
+    own, common = find_spikes(
+        *(np.concatenate(each, axis=1) for each in zip(*by_span, strict=True))
     )
+    inherited = np.nan_to_num(inputs.country.tree.inherited(np.where(own, own, np.nan)))
+    deaths = np.where(registered.open_age[..., None] >= 75, registered.deaths, np.nan)
+    flattened = flattening(deaths, registered.expected(usual, people))
+    return np.where(inherited, inherited, common), flattened
 
 
-def _correct(job: Job, registry: Registry) -> Corrected:
-    people = mid_year_population(job.con, registry)
-    at_risk = exposure(registry, people)
-    children = read_children(job, registry, at_risk)
-    completeness, swings = _adult_completeness(job, registry, people)
-    job.say("Corrected deaths and life tables")
-    rng = job.rng("corrected deaths")
-    normal = rng.standard_normal(int(job.settings["draws"]))
-    sexes = len(registry.sexes)
-    correction = Correction(registry, people, at_risk, children, completeness[:, :sexes], normal)
-    years = list(correction.years(rng))
-    _store(job, registry, years, children.fitted_sexes)
-
-    adults = people.counts[..., ADULT].sum(axis=-1)
-    applied = np.log(np.minimum(completeness, 1))
-    lasting = np.median(applied, axis=-1, keepdims=True) - applied
-    corrected = Corrected(
-        sexes=all_sexes(registry),
-        years=registry.years,
-        hazard=_stacked([year.hazard for year in years]),
-        lasting=lasting[:, :sexes] + people.error[..., None] * normal,
-        deaths=np.stack([year.adult_deaths for year in years], axis=-1),
-        swings=swings,
-        men=adults[:, 0] / adults.sum(axis=1),
-    )
-    expectancy = _stacked([year.life_expectancy[:1] for year in years])[..., 0]
-    child = _stacked([year.child_completeness[:1] for year in years])[:, -1, :, 0]
-    hazard = corrected.hazard[..., 0]
-    for remark in (
-        *remarks.on_results(registry, children.under_five[..., 0], hazard, expectancy),
-        *remarks.on_poor_years(registry, np.where(np.isfinite(expectancy[:, -1]), child, np.nan)),
-    ):
-        job.warn(remark)
-    return corrected
+def _corrected(
+    inputs: Inputs, registered: Registered, completeness: Completeness | None
+) -> Registered:
+    """With the median completeness of each age."""
+    adults = np.full(registered.deaths.shape[:3], np.nan)
+    if completeness:
+        adults[..., completeness.span] = completeness.draws[..., 0]
+    children = registration.of_children(inputs)[:, None]
+    coverage = registered.coverage * completeness_by_age(children, adults)
+    deaths = np.where(np.isfinite(coverage), registered.deaths, np.nan)
+    return replace(registered, deaths=deaths, coverage=coverage)
 
 
-def _adult_completeness(
-    job: Job, registry: Registry, people: People
-) -> tuple[np.ndarray, np.ndarray]:
-    """Publish it, and give its draws and the size of its swings in the registry's years."""
-    sexes = all_sexes(registry)
-    fit = fit_completeness(job, registry, people)
-    if fit is None:
-        shape = len(registry.tree.areas), len(sexes), len(registry.years)
-        return np.full((*shape, int(job.settings["draws"])), np.nan), np.zeros(shape[::2])
-    for place, sex in enumerate(sexes):
-        surface = _surface(job, registry, fit.years, fit.draws[:, place])
-        publish(job, "adult_completeness", sex, surface, fit.observed)
-    own_years = registry.years - fit.years[0]
-    return fit.draws[:, :, own_years], fit.swings[:, own_years]
+def _told(inputs: Inputs, rows: pd.DataFrame) -> np.ndarray:
+    """[area, men and women, year]: the years that these figures cover."""
+    years, tree = inputs.country.years + 0.5, inputs.country.tree
+    told = np.zeros((len(tree.areas), 2, len(years)), bool)
+    during = (rows[["start"]].to_numpy(float) < years) & (years <= rows[["end"]].to_numpy(float))
+    for place, sex in enumerate(SEXES[:2]):
+        own = rows["sex"].isin([sex, "both"]).to_numpy()
+        np.logical_or.at(told[:, place], tree.places(rows["area"])[own], during[own])
+    return told
 
 
-def _store(job: Job, registry: Registry, years: Sequence[Year], child_sexes: list[str]) -> None:
-    kept = [y for y, wanted in zip(years, _wanted(job, registry.years), strict=True) if wanted]
-    for table in (CORRECTED_DEATHS, LIFE_TABLES) if kept else ():
-        rows = pd.concat(getattr(year, table.name) for year in kept)
-        insert(job.con, table, rows.sort_values(["area", "sex", "year", "age"]))
-    # Both rest on the fitted child mortality, and are extrapolated where that is.
-    observed = job.con.execute(
-        "SELECT area, year FROM estimates WHERE indicator = 'u5mr' AND NOT extrapolated"
-    ).df()
-    sexes = all_sexes(registry)
-    for indicator, published in (("child_completeness", child_sexes), ("life_expectancy", sexes)):
-        draws = _stacked([getattr(year, indicator)[1:] for year in years])
-        for sex in published:
-            surface = _surface(job, registry, registry.years, draws[:, sexes.index(sex)])
-            publish(job, indicator, sex, surface, observed)
-
-
-def _stacked(by_year: Sequence[np.ndarray]) -> np.ndarray:
-    """From [draw, area, sex] for each year to [area, sex, year, draw]."""
-    return np.stack(by_year, axis=-1).transpose(1, 2, 3, 0)
-
-
-def _wanted(job: Job, years: np.ndarray) -> np.ndarray:
-    first, last = bounds(job.settings["years"]) or (years[0], years[-1])
-    return (years >= first) & (years <= last)
-
-
-def _surface(job: Job, registry: Registry, years: np.ndarray, draws: np.ndarray) -> Surface:
-    """With NaN in the years that are not among these, or are not to be published."""
-    every = np.arange(years[0], years[-1] + 1)
-    filled = np.full((len(draws), len(every), draws.shape[-1]), np.nan)
-    wanted = _wanted(job, years)
-    filled[:, years[wanted] - years[0]] = draws[:, wanted]
-    return Surface(registry.tree.areas, every, filled)
+def _spread(inputs: Inputs, told: np.ndarray) -> np.ndarray:
+    """Add both sexes to a mask [area, sex, year], and the areas of whose people most have data."""
+    tree = inputs.country.tree
+    told = np.broadcast_to(told, (len(told), 2, told.shape[-1])).copy()
+    for area, parts in tree.divided:
+        told[area] |= (tree.shares[area][:, None] * told[parts]).sum(axis=0) >= 0.5
+    return np.concatenate([told, told.all(axis=1, keepdims=True)], axis=1)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from brasshouse.estimation.life_table import child_probability, infant_probability, infant_years
-from brasshouse.warehouse.estimates.registry.censuses import People
+from brasshouse.estimation.registry.censuses import People
 from brasshouse.warehouse.estimates.registry.inputs import Registry
 
 # Registered births, as a multiple of those that the population implies. Late registrations inflate

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from brasshouse.estimation.registry import pooling
+from brasshouse.estimation.registry.censuses import SHORTEST_INTERVAL
 from brasshouse.estimation.registry.pooling import (
     METHODS,
     PLAUSIBLE,
@@ -12,18 +13,20 @@ from brasshouse.estimation.registry.pooling import (
 )
 from brasshouse.warehouse.estimates.registry.inputs import Registry
 
-INTERVALS = (2, 20)  # years between censuses
+INTERVALS = (SHORTEST_INTERVAL, 20)  # years between censuses
 LARGEST_OFFSET = 2.0  # mean years of an interval beyond the registry, if the area has a better one
 PARTS_FITTED = "The fit takes its parts instead, and adds them up."
 
 
-def judge(registry: Registry, cases: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+def judge(
+    registry: Registry, cases: pd.DataFrame, complete_from: float
+) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The rows of `completeness_results` and of `observations`."""
     results = _results(cases)
     reasons = _objections(cases, results)
     believed = reasons == ""
     relative, error = pooling.pool(results, believed)
-    coverage = _coverage(registry, cases, results, believed[:, 0])
+    coverage = _coverage(registry, cases.assign(relative=relative)[believed[:, 0]], complete_from)
     first, second = (coverage[_cells(cases, census)] for census in ("first", "second"))
     has_result = np.zeros(coverage.shape, bool)
     has_result[_cells(cases, "first")] = True
@@ -92,20 +95,23 @@ def _objections(cases: pd.DataFrame, results: pooling.Results) -> np.ndarray:
     return np.asarray(np.select(conditions, texts, "").astype(object))
 
 
-def _coverage(
-    registry: Registry, cases: pd.DataFrame, results: pooling.Results, believed: np.ndarray
-) -> np.ndarray:
-    """[area, sex, census]. Each area starts from its parent's, which migration disturbs less."""
-    coverage = np.ones(registry.censuses.known.shape)
-    area, sex, first = _cells(cases, "first")
-    second, error = cases["second_place"].to_numpy(), results.coverage_error
-    for place in reversed(range(len(coverage))):
-        for each in range(len(registry.sexes)):
-            if (own := believed & (area == place) & (sex == each)).any():
-                pairs = first[own], second[own], results.k1_over_k2[own], error[own]
-                coverage[place, each] = pooling.census_coverage(coverage[place, each], *pairs)
-        coverage[registry.tree.parts[place]] = coverage[place]
-    return np.minimum(coverage, 1)
+def _coverage(registry: Registry, cases: pd.DataFrame, complete_from: float) -> np.ndarray:
+    """Each census's coverage as [area, sex, census].
+
+    Where nearly all deaths are registered, censuses are good too, and migration is the likelier
+    cause of a small difference between them.
+    """
+    results = _results(cases)
+    largest = cases[cases["adult_deaths"] >= cases["adult_deaths"].max() / 2]
+    is_good = largest["relative"].mean() >= pooling.ABOUT_COMPLETE and not registry.from_households
+    ratio = np.where(
+        is_good | (cases["end"] > complete_from),
+        pooling.beyond_migration(results.k1_over_k2, (cases["end"] - cases["start"]).to_numpy()),
+        results.k1_over_k2,
+    )
+    cells = cases[["area_place", "sex_place", "first_place", "second_place"]].to_numpy(int)
+    shape = registry.censuses.known.shape
+    return pooling.coverage_by_area(registry.tree, shape, cells, ratio, results.coverage_error)
 
 
 def _observations(cases: pd.DataFrame, method: str, reasons: np.ndarray) -> pd.DataFrame:

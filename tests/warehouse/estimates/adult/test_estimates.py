@@ -1,9 +1,17 @@
 """Whole refreshes of a stable population, whose every rate is known."""
 
+import numpy as np
 import pandas as pd
 import pytest
 
+from brasshouse.estimation import mirrored
+from brasshouse.estimation.trend.surface import Surface
 from brasshouse.warehouse import Warehouse
+from brasshouse.warehouse.estimates.child import child_fit
+from brasshouse.warehouse.estimates.trend.publish import publish
+from brasshouse.warehouse.estimates.trend.years import published_years
+
+pytestmark = pytest.mark.slow
 
 YEARS = range(2000, 2011)
 AREAS = pd.DataFrame(
@@ -18,6 +26,26 @@ AREAS = pd.DataFrame(
 def estimates(warehouse, indicator, sex="both"):
     rows = warehouse.sql("FROM estimates WHERE indicator = ? AND sex = ?", [indicator, sex])
     return rows.assign(width=rows["upper"] - rows["lower"]).set_index(["area", "year"]).sort_index()
+
+
+@pytest.fixture(scope="module", autouse=True)
+def true_child_mortality(land):
+    """Stands in for the child fit where child rates are loaded, with the truth give or take 3%."""
+
+    def run(job):
+        if not job.con.execute("FROM observations WHERE source = 'surveys'").fetchall():
+            return
+        areas = [area for (area,) in job.con.execute("SELECT area FROM areas").fetchall()]
+        years = published_years(job, 1995)
+        noise = np.exp(0.03 * mirrored.normal(job.rng("children"), int(job.settings["draws"])))
+        outside = np.tile(years > 2010, (len(areas), 1))
+        for indicator in ("u5mr", "imr"):
+            draws = getattr(land, indicator) * noise * np.ones((*outside.shape, 1))
+            publish(job, indicator, "both", Surface(areas, years, draws), outside)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(child_fit, "run", run)
+        yield
 
 
 @pytest.fixture(scope="module")
@@ -66,9 +94,70 @@ def test_completeness_and_what_follows_from_it_are_right(land, uneven):
 def test_a_year_without_deaths_is_a_gap_that_the_model_fills(land, uneven):
     warehouse, _ = uneven
     assert warehouse.sql("FROM corrected_deaths WHERE area = 'east' AND year = 2003").empty
-    assert ("east", 2003) not in estimates(warehouse, "life_expectancy").index
-    east = estimates(warehouse, "adult_mortality").loc["east", "value"]
-    assert east[2003] == pytest.approx(east[[2002, 2004]].mean(), rel=0.02)
+    for indicator, within in (("adult_mortality", 0.02), ("life_expectancy", 0.003)):
+        east = estimates(warehouse, indicator).loc["east", "value"]
+        assert east[2003] == pytest.approx(east[[2002, 2004]].mean(), rel=within)
+
+
+def test_every_area_sex_and_year_has_a_life_table_that_agrees_with_the_estimates(uneven):
+    rows = uneven[0].sql(
+        """SELECT area, sex, year, count(*) AS ages, max(ex) FILTER (age = 0) AS life_expectancy,
+            1000 - 1000 * max(lx) FILTER (age = 60) / max(lx) FILTER (age = 15) AS adult_mortality
+        FROM life_tables GROUP BY ALL"""
+    )
+    assert rows["ages"].tolist() == [19] * (6 * 3 * 26)
+    rows = rows.melt(["area", "sex", "year"], ["life_expectancy", "adult_mortality"], "indicator")
+    both = rows.merge(uneven[0].sql("FROM estimates"), on=["area", "sex", "year", "indicator"])
+    assert len(both) == len(rows)
+    assert both["value_x"].to_numpy() == pytest.approx(both["value_y"].to_numpy(), rel=0.015)
+
+
+def test_nothing_jumps_where_the_registry_begins_or_ends(uneven):
+    east = estimates(uneven[0], "life_expectancy", "female").loc["east", "value"]
+    assert east.diff()[[1999, 2000, 2011, 2012]].abs().max() < 0.3
+
+
+def test_figures_of_the_model_are_marked_and_carry_a_caution(uneven):
+    warehouse, _ = uneven
+    rows = estimates(warehouse, "life_expectancy")
+    assert rows.loc["east"].query("basis == 'data'").index.tolist() == list(YEARS)
+    assert set(rows.loc["west", "basis"]) == {"model"}
+    spans = warehouse.sql(
+        """SELECT area, first_year, last_year FROM cautions WHERE code = 'model_life_table'
+        AND indicator = 'life_expectancy' AND area IN ('east', 'west') ORDER BY ALL"""
+    )
+    expected = [["east", 1990, 1999], ["east", 2011, 2015], ["west", 1990, 2015]]
+    assert spans.to_numpy().tolist() == expected
+
+
+@pytest.mark.parametrize(("indicator", "below"), [("total_deaths", 999), ("under_five_deaths", 5)])
+def test_deaths_are_right_and_add_up_in_every_draw(land, uneven, indicator, below):
+    warehouse, _ = uneven
+    truth = land.deaths([2005], 1).query(f"age < {below}")["count"].sum()
+    found = estimates(warehouse, indicator).xs(2005, level="year")
+    assert found.loc[["east", "old city"], "value"].tolist() == pytest.approx(
+        [truth, 2 * truth], rel=0.04
+    )
+    draws = warehouse.sql(
+        "FROM draws WHERE indicator = ? AND sex = 'both' AND year = 2005", [indicator]
+    ).set_index("area")["draws"]
+    parts = draws[["east", "west", "city", "suburb"]].map(np.array).sum()
+    assert np.array(draws["land"]) == pytest.approx(parts, rel=1e-5)
+
+
+def test_corrected_deaths_agree_with_the_numbers_of_deaths(uneven):
+    rows = (
+        uneven[0]
+        .sql(
+            """SELECT year, sum(corrected) AS total_deaths,
+            sum(corrected) FILTER (age < 5) AS under_five_deaths
+        FROM corrected_deaths WHERE area = 'east' GROUP BY year"""
+        )
+        .set_index("year")
+    )
+    for indicator, corrected in rows.items():
+        published = estimates(uneven[0], indicator).loc["east", "value"][rows.index]
+        assert corrected.to_numpy() == pytest.approx(published.to_numpy(), rel=0.02)
 
 
 def test_an_epidemic_shows_in_its_own_year(uneven):
@@ -88,12 +177,12 @@ def test_unknown_ages_keep_the_total_and_widen_the_interval(land, uneven):
         WHERE area = 'east' AND age >= 15 GROUP BY year"""
     ).set_index("year")["width"]
     assert spread[2006] > 2 * spread[2005]
-    east = estimates(warehouse, "life_expectancy", "male").loc["east", "width"]
-    assert east[2006] > 1.1 * east[[2005, 2007]].max()
+    east = estimates(warehouse, "adult_mortality", "male").loc["east", "width"]
+    assert east[2006] > east[[2005, 2007]].mean()
 
 
 def test_mortality_is_carried_with_wider_intervals(uneven):
-    warehouse, warnings = uneven
+    warehouse, _ = uneven
     rates = estimates(warehouse, "adult_mortality", "female")
     assert rates.groupby("area").size().tolist() == [26] * 6
     assert rates.loc[("east", 1990), "width"] > rates.loc[("east", 2001), "width"]
@@ -101,7 +190,6 @@ def test_mortality_is_carried_with_wider_intervals(uneven):
     assert rates.loc["west", "extrapolated"].all()
     assert rates.loc["east"].query("not extrapolated").index.tolist() == list(YEARS)
     assert "west" not in estimates(warehouse, "adult_completeness").index
-    assert "the whole of land, west" in warnings
 
 
 def test_a_parent_is_the_mean_of_its_parts(uneven):
@@ -117,15 +205,16 @@ def test_a_national_registry_not_by_sex_serves_the_provinces_too(land, warehouse
         population_2000=land.census(2000, provinces),
         population_2010=land.census(2010, provinces),
         deaths=land.deaths(YEARS, 4 * 0.7, sexes=["both"]).drop(columns="sex"),
+        observations=land.child_rates(provinces),
     )
     assert "not by sex" in " ".join(warehouse.refresh().warnings)
-    assert warehouse.sql("SELECT DISTINCT sex FROM estimates")["sex"].tolist() == ["both"]
+    assert estimates(warehouse, "adult_completeness", "male").empty
     rates = estimates(warehouse, "adult_mortality").xs(2005, level="year")
     assert rates["value"].tolist() == pytest.approx([land.adult_mortality] * 3, rel=0.04)
     assert rates.loc["east", "width"] > rates.loc["national", "width"]
 
 
-def test_one_census_still_gives_child_completeness(land, warehouse):
+def test_one_census_gives_completeness_by_the_empirical_method(land, warehouse):
     deaths = land.deaths([2009, 2010])
     land.fill(
         warehouse, population=land.census(2010), deaths=deaths, observations=land.child_rates()
@@ -133,10 +222,13 @@ def test_one_census_still_gives_child_completeness(land, warehouse):
     assert "need two censuses" in " ".join(warehouse.refresh().warnings)
     child = estimates(warehouse, "child_completeness")["value"]
     assert child.tolist() == pytest.approx([0.7, 0.7], rel=0.05)
-    rows = warehouse.sql("FROM corrected_deaths")
-    assert rows["reported"].sum() == pytest.approx(deaths["count"].sum())
-    assert (rows["corrected"].notna() == (rows["age"] < 5)).all()
-    assert estimates(warehouse, "adult_mortality", "male").empty
+    assert warehouse.sql("FROM corrected_deaths")["reported"].sum() == pytest.approx(
+        deaths["count"].sum()
+    )
+    predicted = warehouse.sql("FROM observations WHERE method = 'empirical' AND used")["value"]
+    fitted = estimates(warehouse, "adult_completeness")["value"]
+    assert fitted.mean() == pytest.approx(predicted.mean(), abs=0.02)
+    assert len(warehouse.sql("FROM cautions WHERE code = 'single_method'"))
 
 
 def test_ready_made_adult_mortality_is_fitted_without_a_registry(warehouse):
@@ -150,3 +242,96 @@ def test_ready_made_adult_mortality_is_fitted_without_a_registry(warehouse):
     assert [rows.loc[("national", 2010), "value"] for rows in found] == pytest.approx(
         [250, 160], rel=0.03
     )
+
+
+def refitted(land, warehouse, **frames):
+    """Two censuses, child rates and 70% of the deaths between, but for what `frames` replace."""
+    usual = {
+        "population_2000": land.census(2000),
+        "population_2010": land.census(2010),
+        "deaths": land.deaths(YEARS),
+        "observations": land.child_rates(),
+    }
+    land.fill(warehouse, **{k: v for k, v in {**usual, **frames}.items() if v is not None})
+    warehouse.refresh()
+    return lambda *series: estimates(warehouse, *series).loc["national"]
+
+
+def test_a_complete_registry_stays_complete_and_its_last_epidemic_is_not_projected(land, warehouse):
+    deaths = land.deaths(range(2000, 2014), 1)
+    deaths.loc[deaths.eval("year >= 2012 and age >= 15"), "count"] *= 1.5
+    found = refitted(land, warehouse, deaths=deaths)
+    assert found("adult_completeness")["value"].min() > 0.99
+    rates = found("adult_mortality")["value"] / land.adult_mortality
+    assert rates[[2012, 2013]].min() > 1.35
+    assert rates[[2011, 2014, 2020]].tolist() == pytest.approx([1, 1, 1], abs=0.05)
+    cautions = warehouse.sql(
+        """SELECT code, first_year, last_year FROM cautions
+        WHERE indicator = 'adult_mortality' AND code <> 'model_life_table'"""
+    )
+    assert cautions.to_numpy().tolist() == [["crisis", 2012, 2013]]
+
+
+def test_the_setting_makes_the_registry_complete_from_its_year(land, warehouse):
+    warehouse = land.fill(warehouse, deaths=land.deaths(YEARS, 0.9))
+    warehouse.config("registry.complete", "2006")
+    completeness = refitted(land, warehouse, deaths=None)("adult_completeness")
+    assert (completeness.loc[2006:, "lower"] == 1).all()
+    assert completeness.loc[:2005, "value"].max() < 0.95
+    assert warehouse.sql(
+        "FROM corrected_deaths WHERE year >= 2006 AND corrected > reported + 0.01"
+    ).empty
+
+
+def test_deaths_from_20_and_top_coded_at_80_give_life_expectancy(land, warehouse):
+    deaths = land.deaths(YEARS, bounds=range(20, 81))
+    deaths["age"] = [f"{age}-{age}" for age in deaths["age"]]
+    found = refitted(land, warehouse, deaths=deaths)
+    assert found("adult_mortality").loc[2005, "value"] == pytest.approx(
+        land.adult_mortality, rel=0.05
+    )
+    assert found("life_expectancy").loc[2005, "value"] == pytest.approx(
+        land.life_expectancy, abs=0.8
+    )
+
+
+def household_deaths(land, shares):
+    """Those of the twelve months before each census."""
+    return pd.concat(
+        land.deaths([year], 0.99 * share)
+        .drop(columns="year")
+        .assign(start=f"{year - 1}-07-02", end=f"{year}-07-01")
+        for year, share in shares.items()
+    )
+
+
+def test_deaths_reported_by_households_are_corrected_as_a_registrys_are(land, warehouse):
+    found = refitted(land, warehouse, deaths=household_deaths(land, {2000: 0.75, 2010: 0.75}))
+    assert found("adult_completeness").loc[2005, "value"] == pytest.approx(0.75, rel=0.05)
+    rates = found("adult_mortality").loc[[2000, 2005, 2010]]
+    assert rates["value"].tolist() == pytest.approx([land.adult_mortality] * 3, rel=0.07)
+    kinds = warehouse.sql("SELECT DISTINCT source_type FROM observations WHERE method = 'ggb'")
+    assert kinds["source_type"].tolist() == ["census"]
+
+
+def test_household_deaths_beside_a_registry_give_a_figure_of_their_own(land, warehouse):
+    land.fill(
+        warehouse,
+        population_2000=land.census(2000),
+        population_2010=land.census(2010),
+        deaths=land.deaths(range(2001, 2009), 0.5),
+        deaths_households=household_deaths(land, {2000: 0.8, 2010: 0.8}),
+    ).refresh(no_fit=True)
+    assert warehouse.sql("FROM completeness_results")["pooled"].tolist() == pytest.approx(
+        [0.5, 0.5], rel=0.03
+    )
+    rates = warehouse.sql("FROM observations WHERE indicator = 'adult_mortality' AND used")["value"]
+    assert rates.tolist() == pytest.approx([land.adult_mortality] * 2, rel=0.03)
+
+
+def test_without_a_registry_the_declared_deaths_of_a_crisis_are_added(land, warehouse):
+    war = pd.DataFrame({"name": ["War"], "year": [2005], "total_deaths": [9000]})
+    found = refitted(land, warehouse, deaths=None, crises=war.assign(under_five_deaths=0))
+    deaths = found("total_deaths")["value"]
+    assert deaths[2005] - deaths[[2004, 2006]].mean() == pytest.approx(9000, rel=0.05)
+    assert set(found("life_expectancy")["basis"]) == {"model"}

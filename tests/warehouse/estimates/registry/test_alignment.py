@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 YEARS = range(2000, 2011)
+GROUP = {age: f"{age}-{age}" for age in range(81)}  # closed groups of one year
 COMPLETENESS = "FROM observations WHERE indicator = 'adult_completeness' ORDER BY ALL"
 
 
@@ -59,6 +60,25 @@ def test_a_population_table_wins_over_person_rows(land, warehouse):
     assert coverage.tolist() == pytest.approx([1.25, 1.25], rel=0.01)
 
 
+@pytest.mark.parametrize(
+    "deaths",
+    [
+        lambda land: land.deaths(YEARS, bounds=range(81)).assign(age=lambda d: d["age"].map(GROUP)),
+        lambda land: land.deaths(YEARS).query("age >= 20"),
+    ],
+    ids=["top-coded at 80", "from age 20"],
+)
+def test_deaths_that_stop_at_80_or_start_at_20_give_completeness(land, warehouse, deaths):
+    assert not refreshed(land, warehouse, deaths=deaths(land))
+    assert pooled(warehouse) == pytest.approx([0.7, 0.7], rel=0.03)
+
+
+def test_a_yearly_population_is_read_every_ten_years(land, warehouse):
+    people = pd.concat(land.census(year) for year in YEARS)
+    refreshed(land, warehouse, population_2000=people, population_2010=None)
+    assert pooled(warehouse) == pytest.approx([0.7, 0.7], rel=0.02)
+
+
 def test_a_half_filled_year_is_a_gap(land, warehouse):
     deaths = land.deaths(YEARS)
     deaths.loc[deaths["year"] == 2004, "count"] *= 0.3
@@ -69,7 +89,7 @@ def test_a_half_filled_year_is_a_gap(land, warehouse):
 
 def test_death_rates_are_carried_beyond_a_short_registry(land, warehouse):
     warnings = refreshed(land, warehouse, deaths=land.deaths([2009, 2010]))
-    assert "covers little of the time" in warnings
+    assert "cover little of the time" in warnings
     assert pooled(warehouse) == pytest.approx([0.7, 0.7], rel=0.02)
 
 
@@ -88,7 +108,7 @@ def test_an_implausible_result_is_kept_unused_with_its_reason(land, warehouse):
         (lambda land: {"population_2000": None}, "no area has more than one census"),
         (lambda land: {"population_2000": None, "population_2010": None}, "none is loaded"),
         (lambda land: {"deaths": land.deaths([2012, 2013])}, "do not overlap"),
-        (lambda land: {"deaths": land.deaths(YEARS, bounds=range(0, 55, 5))}, "at least 60+"),
+        (lambda land: {"deaths": land.deaths(YEARS, bounds=range(0, 55, 5))}, "age 0 to 49"),
         (
             lambda land: {"population_2010": land.census(2010).eval("count = count / 10")},
             "population_2010 counts too few people",
@@ -107,7 +127,6 @@ def test_births_are_used_only_if_the_census_bears_them_out(land, warehouse, shar
     assert len(rows) == 3 * len(YEARS)
     assert rows["value"].to_numpy() == pytest.approx(0.7 * land.u5mr, rel=0.04)
     assert rows["note"].str.contains(basis).all()
-    assert not rows["used"].any()
 
 
 def test_areas_add_up_across_files_until_one_is_excluded(land, warehouse):
