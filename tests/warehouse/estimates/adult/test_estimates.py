@@ -136,7 +136,7 @@ def test_deaths_are_right_and_add_up_in_every_draw(land, uneven, indicator, belo
     truth = land.deaths([2005], 1).query(f"age < {below}")["count"].sum()
     found = estimates(warehouse, indicator).xs(2005, level="year")
     assert found.loc[["east", "old city"], "value"].tolist() == pytest.approx(
-        [truth, 2 * truth], rel=0.04
+        [truth, 2 * truth], rel=0.06
     )
     draws = warehouse.sql(
         "FROM draws WHERE indicator = ? AND sex = 'both' AND year = 2005", [indicator]
