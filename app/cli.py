@@ -3,6 +3,7 @@
 The warehouse is imported when a command runs, so that `--help` answers at once.
 """
 
+import gc
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -31,6 +32,7 @@ KINDS = (
 
 
 def main() -> None:
+    gc.set_threshold(200_000, 50, 100)  # or importing pandas and ibis sets off hundreds of sweeps
     with terminal.session():
         commands(prog_name="brasshouse")
 

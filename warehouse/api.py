@@ -6,6 +6,7 @@ Methods import what they need when called, so that a quick question starts quick
 from __future__ import annotations
 
 import contextlib
+import dataclasses
 import logging
 import os
 import re
@@ -155,9 +156,11 @@ class Warehouse:
         return chosen if key is None else chosen[key]
 
     def status(self) -> Status:
-        """The sources, the current version, and why it is stale if it is."""
+        """The sources, the current version, its cautions, and why it is stale if it is."""
+        from brasshouse.warehouse.quality.misread import misread_sources
+
         with store.reading(self.path) as con:
-            return status(con)
+            return dataclasses.replace(status(con), misread=misread_sources(con))
 
     def exclude(self, source: str, *, reason: str, area: str | None = None) -> None:
         """Keep a source, or one area of it, out of the versions to come."""
@@ -241,8 +244,7 @@ class Warehouse:
         with store.reading(self.path) as con:
             loaded_files.refuse_to_overwrite(con, self.path, target)
         with side_files.draft_of(target) as draft:
-            given = {"version": version, "area": area}
-            _frontend("report")(self, draft, **{k: v for k, v in given.items() if v is not None})
+            _frontend("report")(self, draft, version=version, area=area)
             draft.replace(target)
 
     def app(
@@ -254,9 +256,10 @@ class Warehouse:
         new: bool = False,
     ) -> None:
         """Serve the pages until interrupted. With `new`, the first page starts the warehouse."""
-        given = {"new": True} if new else {}
-        read_only = (not new and self.status().exported) or read_only
-        _frontend("app")(self.path, port=port, host=host, read_only=read_only, **given)
+        if not new:
+            with store.reading(self.path) as con:
+                read_only = read_only or status(con).exported
+        _frontend("app")(self.path, port=port, host=host, read_only=read_only, new=new)
 
     def table(self, name: str) -> ibis.Table:
         """A table or view of schema `main` as an ibis table, over a copy that holds no lock."""

@@ -126,6 +126,8 @@ def status(db: Path, state: Status) -> None:
     listed = [[source[name] for name in SOURCE_COLUMNS] for source in state.sources]
     print(text_table(SOURCE_COLUMNS, listed))
     print(f"\nSources: {len(state.sources)}. Areas: {state.areas}.")
+    for warning in state.misread:  # on one line, so that its command can be copied
+        print(plain(f"Warning: {warning}"))
     if state.exported:
         print("This file is an export: it holds results, and cannot be changed.")
     for note in state.notes:

@@ -23,10 +23,16 @@ def published_rows(path):
         return {name: con.sql(f'FROM "{name}" ORDER BY ALL').df() for name in names}
 
 
-@pytest.mark.parametrize("released", FORMATS)
-def test_every_released_name_still_works_and_nothing_new_is_required(released, tmp_path):
+@pytest.fixture(scope="module", params=FORMATS)
+def refreshed(request, tmp_path_factory):
+    """A released format, its warehouse after one more refresh, and the surface that it shows."""
+    warehouse = thawed(f"{request.param}.duckdb", tmp_path_factory.mktemp("refreshed"))
+    return request.param, warehouse, surface(warehouse)
+
+
+def test_every_released_name_still_works_and_nothing_new_is_required(refreshed):
+    released, _, current = refreshed
     frozen = set((HERE / f"{released}.surface.txt").read_text("utf-8").splitlines())
-    current = surface(thawed(f"{released}.duckdb", tmp_path))
     requirements = {line for line in frozen | current if line.startswith("required by ")}
     assert sorted(frozen - requirements - current) == []
     released_calls = {" ".join(line.split()[:2]) for line in frozen}
@@ -48,12 +54,13 @@ def test_a_released_file_opens_with_every_row_it_had(released, form, tmp_path):
     assert set(scratch().execute(COLUMNS).fetchall()) <= found, "a migration is missing"
 
 
-@pytest.mark.parametrize("released", FORMATS)
-def test_a_released_warehouse_refreshes_and_keeps_its_version(released, tmp_path):
-    warehouse = thawed(f"{released}.duckdb", tmp_path)
-    before = warehouse.sql("FROM estimate_history ORDER BY ALL")
-    assert warehouse.refresh(force=True).version == 2
-    assert warehouse.sql("FROM estimate_history WHERE version = 1 ORDER BY ALL").equals(before)
+def test_a_released_warehouse_refreshes_and_keeps_its_version(refreshed, tmp_path):
+    released, warehouse, _ = refreshed
+    before = published_rows(thawed(f"{released}.duckdb", tmp_path).path)
+    assert warehouse.status().version == 2
+    for name in ("estimates", "observations", "life_tables", "progress", "corrected_deaths"):
+        kept = warehouse.sql(f"FROM {name} ORDER BY ALL", version=1)
+        pd.testing.assert_frame_equal(kept[before[name].columns], before[name], obj=name)
     assert warehouse.diff().moves.percent.abs().fillna(0).le(25).all()
 
 

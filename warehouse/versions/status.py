@@ -24,6 +24,7 @@ class Status:
     exported: bool  # a copy made by `export`, which cannot be changed
     cautions: list[dict[str, Any]] = field(default_factory=list)  # as `cautions_in_brief` has them
     notes: list[str] = field(default_factory=list)  # what an export leaves out
+    misread: list[str] = field(default_factory=list)  # sources that an earlier release misread
 
     @property
     def stale(self) -> bool:
@@ -43,7 +44,7 @@ class Status:
             + notebook.bullets("Why a refresh would make a new version", self.reasons)
             + notebook.table("Sources", self.sources, SOURCE_COLUMNS)
             + notebook.table("Cautions, with an example of each", self.cautions)
-            + notebook.bullets("Warnings", [*self.warnings, *self.notes])
+            + notebook.bullets("Warnings", [*self.misread, *self.warnings, *self.notes])
         )
 
 
