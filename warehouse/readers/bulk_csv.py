@@ -46,8 +46,7 @@ class _Stream:
 
     def _pull(self) -> Iterator[pa.RecordBatch]:
         try:
-            for batch in self.batches:  # noqa: UP028, since closing a stream must not close them
-                yield batch
+            yield from self.batches
         except (Exception, KeyboardInterrupt) as error:
             self.error = error
 
@@ -97,16 +96,13 @@ class BulkCsv:
         tables = csv_blocks.parsed(self._blocks(), lambda block: self._parse(block, types))
         first = self._parse(next(self._blocks(), b"\n"), types)
         query, batches = self._query(types), csv_blocks.in_row_groups(tables)
-        try:
-            if reduce:
-                con.register(_ROWS, _Stream(first.schema, first.to_batches()))
-                query = reduce(query, types)
-                batches = (batch for table in tables for batch in table.to_batches())
-            rows = _Stream(first.schema, batches)
-            con.register(_ROWS, rows)
-            con.execute(f"CREATE {target} AS {query}")
-        finally:
-            con.unregister(_ROWS)
+        if reduce:
+            con.register(_ROWS, _Stream(first.schema, first.to_batches()))
+            query = reduce(query, types)
+            batches = (batch for table in tables for batch in table.to_batches())
+        con.register(_ROWS, rows := _Stream(first.schema, batches))
+        con.execute(f"CREATE {target} AS {query}")
+        con.unregister(_ROWS)
         if rows.error:
             raise rows.error
 
