@@ -4,11 +4,11 @@ FOLDERS := estimation udfs sql warehouse app
 
 .PHONY: demo test quick check docs
 
-demo: .venv/installed
-	$(BIN)/brasshouse demo
+demo:
+	$(PYTHON) tasks.py demo
 
-test: .venv/developing
-	$(BIN)/pytest -n 2 --dist worksteal
+test:
+	$(PYTHON) tasks.py test
 
 quick: .venv/developing
 	$(BIN)/ruff check .

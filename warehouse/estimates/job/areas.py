@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from functools import lru_cache
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
@@ -17,6 +17,7 @@ from brasshouse.warehouse.storage.database import records
 
 Basis = Literal["births", "population"]
 
+ALL_YEARS = np.arange(1700, 2101)
 FEWEST_PATTERNS, MOST_PATTERNS = 16, 32  # bounded, so that the cost stays linear in areas
 
 _DATED = "year(date) + dayofyear(date) / 365.25"
@@ -43,6 +44,16 @@ _PREFERRED = {
 
 
 def read_hierarchy(job: Job, years: Ints, basis: Basis) -> Hierarchy:
+    whole = job.once(("hierarchy", basis), lambda: _read_hierarchy(job, ALL_YEARS, basis))
+    columns = np.clip(years, ALL_YEARS[0], ALL_YEARS[-1]) - ALL_YEARS[0]
+    splits = {
+        area: replace(split, shares=split.shares[:, columns])
+        for area, split in whole.splits.items()
+    }
+    return Hierarchy(whole.leaves, splits)
+
+
+def _read_hierarchy(job: Job, years: Ints, basis: Basis) -> Hierarchy:
     areas = records(job.con, "FROM areas ORDER BY union_of NOTNULL, depth DESC, area")
     declared = {row["area"] for row in areas if row["declared"]}
     parts: dict[str, list[str]] = defaultdict(list)
@@ -111,8 +122,10 @@ def _path(shares: pd.Series, years: Ints) -> Floats:
 
 def read_leaves(job: Job) -> dict[str, frozenset[str]]:
     """The undivided areas that make up each area."""
-    rows = job.con.execute(f"SELECT area, list(leaf) FROM {AREA_LEAVES.path} GROUP BY area")
-    return {area: frozenset(leaves) for area, leaves in rows.fetchall()}
+    query = f"SELECT area, list(leaf) FROM {AREA_LEAVES.path} GROUP BY area"
+    return job.once(
+        "leaves", lambda: {area: frozenset(each) for area, each in job.con.sql(query).fetchall()}
+    )
 
 
 def read_births(job: Job, area: str, year: float) -> float:
@@ -132,18 +145,17 @@ def read_births(job: Job, area: str, year: float) -> float:
 
 def read_patterns(job: Job, leaves: Sequence[str]) -> Floats:
     """`[leaf, pattern]`: how undivided areas resemble each other, by borders and common parents."""
+    return job.once(("patterns", *leaves), lambda: _read_patterns(job, leaves))
+
+
+def _read_patterns(job: Job, leaves: Sequence[str]) -> Floats:
+    from brasshouse.estimation.trend import space
+
     parents = dict(job.con.execute("SELECT area, parent FROM areas").fetchall())
     lineages = [[leaf] for leaf in leaves]
     for lineage in lineages:
         while parents[lineage[-1]] is not None:
             lineage.append(parents[lineage[-1]])
     borders = job.con.execute("SELECT area, neighbour FROM neighbours ORDER BY ALL").fetchall()
-    return _patterns(tuple(map(tuple, lineages)), tuple(borders))
-
-
-@lru_cache(maxsize=1)
-def _patterns(lineages: tuple[tuple[str, ...]], borders: tuple[tuple[str, str]]) -> Floats:
-    from brasshouse.estimation.trend import space
-
     most = int(np.clip(len(lineages) // 2, FEWEST_PATTERNS, MOST_PATTERNS))
     return space.patterns(space.closeness(lineages, borders), most)

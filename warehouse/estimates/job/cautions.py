@@ -28,4 +28,7 @@ def add_cautions(job: Job, cautions: Iterable[Caution]) -> None:
 
 def area_names(job: Job) -> dict[str, str]:
     """What to call each area in a sentence, by its code."""
-    return dict(job.con.execute("SELECT area, coalesce(name, area) FROM areas").fetchall())
+    names = dict(job.con.execute("SELECT area, coalesce(name, area) FROM areas").fetchall())
+    return {
+        area: "the whole country" if name == "national" else name for area, name in names.items()
+    }

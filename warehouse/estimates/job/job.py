@@ -2,14 +2,17 @@
 
 import logging
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
 from brasshouse.warehouse.estimates.job.fit_cache import Arrays, FitCache
 from brasshouse.warehouse.storage.database import Connection
 from brasshouse.warehouse.storage.settings import Settings
+
+T = TypeVar("T")
 
 log = logging.getLogger("brasshouse")
 
@@ -33,6 +36,13 @@ class Job:
     cache: FitCache = field(default_factory=FitCache)
     diagnostics: dict[str, Diagnostics] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    _read: dict[Hashable, Any] = field(default_factory=dict, init=False)
+
+    def once(self, key: Hashable, read: Callable[[], T]) -> T:
+        """Something that several stages read from the inputs, which no stage changes."""
+        if key not in self._read:
+            self._read[key] = read()
+        return cast(T, self._read[key])
 
     def say(self, progress: str) -> None:
         log.info("%s", progress)

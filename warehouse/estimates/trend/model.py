@@ -160,7 +160,10 @@ def _learn(job: Job, name: str, terms: Design) -> model.Learned:
 
         if count := len(points.year):
             areas = len(np.unique(points.area))
-            job.say(f"Fitting {name}: {count:,} figures in {areas:,} area{'s' * (areas > 1)}")
+            job.say(
+                f"Fitting {name}: {count:,} figure{'s' * (count > 1)} in {areas:,} "
+                f"area{'s' * (areas > 1)}"
+            )
         return model.learn(terms, job.seed(name), progress)
 
     learned = job.remember(name, inputs, compute)
