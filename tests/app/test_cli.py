@@ -17,6 +17,7 @@ from brasshouse.warehouse import Warehouse
 COMMANDS = typer.main.get_command(commands).commands
 
 
+@pytest.mark.slow
 def test_from_a_file_to_a_comparison(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
@@ -40,6 +41,7 @@ def test_from_a_file_to_a_comparison(tmp_path, monkeypatch):
     assert "removed" in brasshouse("diff", "w.duckdb")
 
 
+@pytest.mark.slow
 def test_sql_formats_agree(demo):
     query = "SELECT 'Pará' AS a, 1 / 3 AS b, NULL::INT AS c, DATE '2010-06-12' AS d, [1, 2] AS e"
     printed = {
@@ -85,6 +87,7 @@ def test_commands_mirror_methods_and_show_an_example(name):
     [(["--help"], {"duckdb", "numpy"}), (["sql", "{}", "FROM estimates"], {"ibis", "scipy"}),
      (["refresh", "{}"], {"ibis", "scipy"})],
 )  # fmt: skip
+@pytest.mark.slow
 def test_quick_commands_import_nothing_slow(demo, arguments, slow):
     command = [sys.executable, "-X", "importtime", "-m", "brasshouse.app"]
     done = subprocess.run(

@@ -10,6 +10,8 @@ from released.surface import surface
 
 from brasshouse.warehouse.storage.database import scratch
 
+pytestmark = pytest.mark.slow
+
 HERE = Path(__file__).parent
 FORMATS = sorted(path.name.split(".")[0] for path in HERE.glob("*.surface.txt"))
 COLUMNS = """SELECT schema_name, table_name, column_name, data_type FROM duckdb_columns()

@@ -15,6 +15,8 @@ from brasshouse.warehouse.storage import file_format, loaded_files, side_files, 
 from brasshouse.warehouse.storage.database import Connection, column, copy_table, scalar
 
 FORMATS = (".csv", ".parquet", ".xlsx", ".duckdb")
+CSV_BATCH_ROWS = 250_000
+LONGEST_UNASKED = 2_000_000  # a workbook takes a longer table only if --table names it
 
 # A workbook has these sheets in this order, and between them every other table that a fit writes.
 FIRST_SHEETS = ("estimates", "cautions", "progress", "area_indicators")
@@ -52,7 +54,7 @@ def export(path: Path, out: Path, table: str | None, version: int | None) -> Non
         elif suffix == ".xlsx":
             from brasshouse.warehouse.exports.workbook import write_workbook
 
-            sheets = names if table else [name for name in names if _has_rows(found.con, name)]
+            sheets = names if table else _sheets(found, names)
             write_workbook(found, sheets, draft, subgroups=table is not None)
         else:
             _write_table(found.con, names[0], draft)
@@ -111,18 +113,37 @@ def _remark(found: Results, latest: int | None, *, alone: bool) -> None:
         )
 
 
+def _sheets(found: Results, names: list[str]) -> list[str]:
+    """The tables that have rows, but not too many for a spreadsheet, which it notes."""
+    found.con.execute("DELETE FROM observations WHERE dimension <> 'total'")
+    rows = {name: scalar(found.con, f"SELECT count(*) FROM {identifier(name)}") for name in names}
+    too_long = [name for name in names[1:] if rows[name] > LONGEST_UNASKED]
+    if too_long:
+        found.notes.append(
+            f"These tables have over {LONGEST_UNASKED:,} rows, and are not in the workbook: "
+            f"{', '.join(too_long)}. Export each with --table, as .csv or .parquet."
+        )
+    return [name for name in names if rows[name] and name not in too_long]
+
+
 def _has_rows(con: Connection, name: str) -> bool:
     return bool(scalar(con, f"SELECT EXISTS (FROM {identifier(name)})"))
 
 
 def _write_table(con: Connection, table: str, draft: Path) -> None:
-    rows = con.sql(f"FROM {identifier(table)} ORDER BY ALL")
+    rows = f"FROM {identifier(table)} ORDER BY ALL"
     if draft.suffix.lower() == ".parquet":
-        rows.write_parquet(str(draft), compression="zstd")
+        con.sql(rows).write_parquet(str(draft), compression="zstd")
         return
-    text = to_csv(rows.df(date_as_object=True))
+    con.execute(f"CREATE TEMP TABLE _sorted AS {rows}")
+    count, has_accents = con.execute(
+        "SELECT count(*), bool_or(strlen(t::VARCHAR) > length(t::VARCHAR)) FROM _sorted t"
+    ).fetchall()[0]
     # Excel misreads accents without the byte-order mark, and other programs trip over it.
-    draft.write_text(text, encoding="utf-8" if text.isascii() else "utf-8-sig", newline="")
+    with draft.open("w", encoding="utf-8-sig" if has_accents else "utf-8", newline="") as file:
+        for start in range(0, max(count, 1), CSV_BATCH_ROWS):
+            batch = con.sql(f"FROM _sorted LIMIT {CSV_BATCH_ROWS} OFFSET {start}")
+            file.write(to_csv(batch.df(date_as_object=True), header=not start))
 
 
 def _write_warehouse(found: Results, draft: Path) -> None:

@@ -18,11 +18,11 @@ def _as_text(cell: object) -> object:
     return cell.tolist() if hasattr(cell, "tolist") else cell  # NumPy would shorten a long list
 
 
-def to_csv(frame: pd.DataFrame) -> str:
+def to_csv(frame: pd.DataFrame, *, header: bool = True) -> str:
     """Text that starts like a formula gains an apostrophe; numbers are left alone."""
     safe = frame.copy()
     for position, dtype in enumerate(frame.dtypes):
         if dtype.kind == "O":
             safe.isetitem(position, frame.iloc[:, position].map(_as_text))
-    header = [_as_text(str(name)) for name in frame.columns]
-    return str(safe.to_csv(index=False, header=header, lineterminator="\n"))
+    names = [_as_text(str(name)) for name in frame.columns]
+    return str(safe.to_csv(index=False, header=header and names, lineterminator="\n"))

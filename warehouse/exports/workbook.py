@@ -34,10 +34,7 @@ def write_workbook(found: Results, tables: Sequence[str], path: Path, *, subgrou
     for table in tables:
         columns = _columns(con, table)
         header = [name for name, _, _ in columns.values()]
-        only = "WHERE dimension = 'total'" if table == "observations" and not subgroups else ""
-        result = con.execute(
-            f"SELECT {', '.join(columns)} FROM {identifier(table)} t {only} ORDER BY ALL"
-        )
+        result = con.execute(f"SELECT {', '.join(columns)} FROM {identifier(table)} t ORDER BY ALL")
         add_sheet(book, table, header, result.fetchmany(SHEET_ROWS))
         part = 1
         while rows := result.fetchmany(SHEET_ROWS):

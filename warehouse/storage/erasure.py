@@ -10,6 +10,7 @@ import logging
 import os
 import shutil
 import tempfile
+import time
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -72,12 +73,28 @@ def _replace(con: Connection, path: Path, clean: Path) -> None:
         os.fsync(file.fileno())
     if os.name == "nt":  # an open file cannot be replaced there, by us or behind anybody's back
         con.close()
-        clean.replace(path)
+        _replace_when_free(path, clean)
         return
     # Closing the old file deletes the log of its name, so no writer may have the new one till then.
     with contextlib.closing(duckdb.connect(clean, read_only=True)):
         clean.replace(path)
         con.close()
+
+
+def _replace_when_free(path: Path, clean: Path) -> None:
+    """Wait out a reader or a virus scanner that has opened the file since we closed it."""
+    written, deadline = path.stat().st_mtime_ns, time.monotonic() + store.WAIT_SECONDS
+    while time.monotonic() < deadline:
+        if path.stat().st_mtime_ns != written or side_files.log_of(path).exists():
+            break  # a writer has slipped in, and its work is not in the copy
+        with contextlib.suppress(PermissionError):
+            clean.replace(path)
+            return
+        time.sleep(0.1)
+    raise BusyError(
+        f"Another program is using {path}, so nothing has been erased or changed. Run this again "
+        "when it has finished."
+    )
 
 
 def _erase_from_backup(backup: Path, gone: set[tuple[str, str, object]], folder: Path) -> None:

@@ -36,6 +36,11 @@ def draft_of(path: Path) -> Iterator[Path]:
     try:
         with tempfile.TemporaryDirectory(prefix=f".{path.name}.", dir=path.parent) as folder:
             yield Path(folder) / f"draft{path.suffix}"
+    except PermissionError as error:
+        raise BrasshouseError(
+            f"Could not write {path}: {error.strerror}. If it is open in Excel or another program, "
+            "close it there."
+        ) from error
     except WRITE_FAILURES as error:
         raise BrasshouseError(f"Could not write {path}: {error}") from error
 

@@ -8,22 +8,28 @@ from command_line import call
 from small_country import load_areas, load_census
 
 from brasshouse.warehouse import BrasshouseError, Warehouse
-from brasshouse.warehouse.exports import workbook
+from brasshouse.warehouse.exports import export, workbook
+
+pytestmark = pytest.mark.slow
 
 FORMULA = "=SUM(1,2)"
 
 
 @pytest.mark.parametrize(("suffix", "read"), [("csv", pd.read_csv), ("parquet", pd.read_parquet)])
-def test_a_single_table_holds_the_estimates(demo, tmp_path, suffix, read):
+def test_a_single_table_holds_the_estimates(demo, tmp_path, monkeypatch, suffix, read):
+    monkeypatch.setattr(export, "CSV_BATCH_ROWS", 1000)
     demo.export(tmp_path / f"out.{suffix}")
     expected = demo.sql("FROM estimates ORDER BY ALL")
     pd.testing.assert_frame_equal(read(tmp_path / f"out.{suffix}"), expected, check_dtype=False)
 
 
-def test_the_workbook_describes_every_column(published, tmp_path):
+def test_the_workbook_describes_every_column(published, tmp_path, monkeypatch):
+    monkeypatch.setattr(export, "LONGEST_UNASKED", 500)
     published.export(tmp_path / "out.xlsx")
     sheets = pd.read_excel(tmp_path / "out.xlsx", sheet_name=None, engine="calamine")
-    dictionary, _ = sheets.pop("dictionary"), sheets.pop("about")
+    dictionary, about = sheets.pop("dictionary"), sheets.pop("about")
+    assert "life_tables" not in sheets
+    assert about.description.str.contains("not in the workbook.*life_tables").any()
     assert len(sheets["estimates"]) == len(published.sql("FROM estimates"))
     assert dictionary.meaning.notna().all()
     assert dictionary.groupby("table")["column"].agg(list).to_dict() == {
@@ -43,6 +49,7 @@ def test_text_like_a_formula_stays_text(warehouse, tmp_path):
     for name in ("out.csv", "out.xlsx"):
         warehouse.export(tmp_path / name, table="areas")
     assert list(pd.read_csv(tmp_path / "out.csv").area) == [f"'{FORMULA}", "Pará", "national"]
+    assert (tmp_path / "out.csv").read_bytes().startswith(b"\xef\xbb\xbfarea,")
     cell = openpyxl.load_workbook(tmp_path / "out.xlsx")["areas"]["A2"]
     assert (cell.value, cell.data_type) == (FORMULA, "s")
 

@@ -1,9 +1,11 @@
 """`drop` and `--replace` leave no byte of a respondent in any file."""
 
 import contextlib
+import os
 import re
 import sys
 import tempfile
+from pathlib import Path
 
 import duckdb
 import numpy as np
@@ -14,6 +16,7 @@ from released.frozen import thawed
 from small_country import load_census
 
 from brasshouse.warehouse import BrasshouseError, BusyError, Warehouse
+from brasshouse.warehouse.storage import erasure
 
 pytestmark = pytest.mark.slow
 
@@ -134,3 +137,27 @@ def test_a_connection_that_would_outlive_the_file_stops_the_erasure(named):
     ):
         load_respondents(named, NAMES[:200], replace=True)
     assert named.status().sources[-1]["rows_read"] == len(NAMES)
+
+
+def test_on_windows_a_passing_reader_is_waited_out_but_a_writers_work_is_kept(
+    tmp_path, monkeypatch
+):
+    old, clean, replace = tmp_path / "old", tmp_path / "clean", Path.replace
+
+    def erase_while(*others):
+        def replace_unless_open(*paths):
+            if other := next(waiting, None):
+                other()
+                raise PermissionError
+            replace(*paths)
+
+        waiting = iter(others)
+        old.write_text("old"), clean.write_text("clean")
+        monkeypatch.setattr(Path, "replace", replace_unless_open)
+        erasure._replace_when_free(old, clean)
+
+    erase_while(old.read_text, old.read_text)
+    assert old.read_text() == "clean"
+    with pytest.raises(BusyError):
+        erase_while(lambda: os.utime(old, (0, 0)))
+    assert old.read_text() == "old"

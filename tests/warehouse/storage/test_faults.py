@@ -15,7 +15,10 @@ from brasshouse.warehouse import BusyError, Warehouse
 from brasshouse.warehouse.estimates import stages
 from brasshouse.warehouse.storage import store
 
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs Unix signals and limits")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(sys.platform == "win32", reason="needs Unix signals and limits"),
+]
 
 
 @pytest.fixture(scope="module")

@@ -69,12 +69,14 @@ def test_a_file_that_is_no_warehouse_is_left_alone(warehouse, content):
     assert warehouse.path.read_bytes() == before
 
 
+@pytest.mark.slow
 def test_the_demo_never_replaces_a_users_work(demo_copy):
     demo_copy.sql("CREATE TABLE mine (n INT)", write=True)
     with pytest.raises(BrasshouseError, match="other than the demo"):
         demo_copy.demo()
 
 
+@pytest.mark.slow
 def test_plain_duckdb_reads_everything_in_a_format_for_old_clients(demo):
     subprocess.run([sys.executable, TESTS / "plain_client.py", demo.path], check=True)
     tags = demo.sql("SELECT tags FROM duckdb_databases() WHERE path IS NOT NULL").tags[0]

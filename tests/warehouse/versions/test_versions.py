@@ -8,6 +8,8 @@ from small_country import load_census, pairs
 from brasshouse.warehouse import BrasshouseError
 from brasshouse.warehouse.estimates import stages
 
+pytestmark = pytest.mark.slow
+
 ESTIMATES = "SELECT * EXCLUDE (version) FROM estimates ORDER BY ALL"
 
 
