@@ -85,8 +85,10 @@ class Database:
 def _simple(column: ibis.Column) -> ibis.Column:
     """A time of day is left behind, since nothing reads it and it would single a person out."""
     dtype = column.type()
-    if dtype.is_integer() or dtype.is_boolean() or dtype.is_string() or dtype.is_floating():
+    if dtype.is_integer() or dtype.is_boolean() or dtype.is_floating():
         return column
+    if dtype.is_string():  # ibis takes an enumeration for text, and would leave out the cast
+        return ops.Cast(column, to="string").to_expr()
     if dtype.is_decimal():
         return column.cast("int64" if dtype.scale == 0 else "float64")
     if dtype.is_array() and dtype.value_type.is_string():

@@ -90,9 +90,8 @@ class FromDatabase:
             counts = self._tally(replace(records, rows=blanks.blank(records)), keys)
             title = records.layout.table.name
             path = keep(self.con, title, [merged.with_dates(counts) if merged else counts])
-            self.report.notes.append(
-                f"{self.database.engine} counted the rows itself, and sent {len(counts):,} counts."
-            )
+            sent = f"{len(counts):,} counts" if len(counts) > 1 else "one count"
+            self.report.notes.append(f"{self.database.engine} counted the rows, and sent {sent}.")
             return replace(counted(self.con, title, path), days=merged.days if merged else None)
 
         if merged:

@@ -101,6 +101,15 @@ def test_dates_written_as_text_or_in_parts(saved):
     assert_same(loaded(in_database(births), **arguments), loaded(saved(births), **arguments))
 
 
+def test_ages_from_dates_of_birth_and_with_decimals(saved):
+    people = records.plain_census(600).drop(columns=["cluster", "education", "residence"])
+    years = people.age.astype(float).clip(upper=140) + people.index % 365 / 365
+    born = pd.Timestamp("2016-09-24") - pd.to_timedelta((years * 365.25).round(), "D")
+    for ages in ({"dob": born}, {"Age (years)": years.round(3)}):
+        given = people.drop(columns="age").assign(**ages)
+        assert_same(loaded(ibis.memtable(given), **CENSUS), loaded(saved(given), **CENSUS))
+
+
 def test_columns_that_change_the_meaning_are_found_without_fetching_rows(saved):
     deaths = pd.DataFrame(
         {

@@ -24,7 +24,7 @@ pytestmark = pytest.mark.slow
 CENSUS_COLUMNS = """full_name varchar(40), household bigint, area text, cluster integer,
     residence char(8), sex smallint, age numeric(3), education text, religion text, weight numeric,
     asset_car integer, asset_fridge integer, asset_radio integer, ceb integer, cd integer"""
-DEATHS_COLUMNS = "full_name text, area text, sex text, date_of_death timestamp, date_of_birth date"
+DEATHS_COLUMNS = "full_name text, area text, sex {}, date_of_death timestamp, date_of_birth date"
 
 
 @pytest.fixture(scope="module")
@@ -32,9 +32,10 @@ def schema(postgres, files):
     """A schema of this worker's own, with the census and the deaths."""
     name = f"worker_{os.getpid()}"
     with postgres.connect() as con:
-        con.execute(f"CREATE SCHEMA IF NOT EXISTS {name}")
+        con.execute(f"DROP SCHEMA IF EXISTS {name} CASCADE; CREATE SCHEMA {name}")
+        con.execute(f"CREATE TYPE {name}.sexes AS ENUM ('M', 'F')")
     postgres.copy(f"{name}.census", CENSUS_COLUMNS, files["census"][0])
-    postgres.copy(f"{name}.deaths", DEATHS_COLUMNS, files["deaths"][0])
+    postgres.copy(f"{name}.deaths", DEATHS_COLUMNS.format(f"{name}.sexes"), files["deaths"][0])
     return name
 
 
