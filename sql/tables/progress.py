@@ -75,7 +75,8 @@ PROGRESS = Table(
             "latest",
             "BOOLEAN",
             "True for one period of each area, indicator and sex: the ten years, or as many as are "
-            "published, that end with the last year of data. It starts and ends outside a crisis.",
+            "published, that end with the last year of data. It starts and ends outside a crisis. "
+            "An indicator that no area measures has none.",
         ),
         Column(
             "crisis",

@@ -30,6 +30,9 @@ def test_it_loads_every_row_of_every_kind_of_source(demo):
     [
         ("u5mr", 0.10),
         ("imr", 0.10),
+        ("nmr", 0.15),
+        ("total_deaths", 0.06),
+        ("under_five_deaths", 0.09),
         ("adult_mortality", 0.05),
         ("adult_completeness", 0.05),
         ("child_completeness", 0.10),

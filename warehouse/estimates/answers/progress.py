@@ -27,20 +27,20 @@ _IN_CRISIS = """EXISTS (
             OR (c.indicator = 'u5mr' AND {row}.indicator IN ('imr', 'nmr')))
         AND {year} BETWEEN first_year AND last_year)"""
 # The last ten years with data, lengthened where need be to start and end outside a crisis. An area
-# without data of its own ends where the others do.
+# without data of its own ends where the others do, and if none has data there is no such period.
 _LATEST_PERIODS = f"""
 WITH calm AS (
     SELECT area, year, extrapolated FROM estimates e
     WHERE indicator = ? AND sex = ? AND NOT {_IN_CRISIS.format(row="e", year="e.year")}
 ), marked AS (
     SELECT area, year, coalesce(max(year) FILTER (NOT extrapolated) OVER own,
-        max(year) FILTER (NOT extrapolated) OVER (), max(year) OVER own) AS last_data,
+        max(year) FILTER (NOT extrapolated) OVER ()) AS last_data,
         lead(year) OVER (own ORDER BY year) AS following
     FROM calm WINDOW own AS (PARTITION BY area)
 ), ended AS (
     SELECT area, year, greatest(max(year) FILTER (year <= last_data) OVER own,
         min(following) OVER own) AS to_year
-    FROM marked WINDOW own AS (PARTITION BY area)
+    FROM marked WHERE last_data NOTNULL WINDOW own AS (PARTITION BY area)
 )
 SELECT area, coalesce(max(year) FILTER (year <= to_year - {LATEST_YEARS}), min(year)), to_year
 FROM ended WHERE year < to_year GROUP BY area, to_year

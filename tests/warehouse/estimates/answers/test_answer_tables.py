@@ -66,6 +66,7 @@ def job(loaded):
         projected = np.array([[2020], [2020], [2017], [2020]]) < YEARS
         for indicator, scale in {"u5mr": 1, "nmr": 0.4, "under_five_deaths": BIRTHS / 1000}.items():
             publish(job, indicator, "both", Surface(AREAS, YEARS, scale * draws), projected)
+        publish(job, "adult_mortality", "both", Surface(AREAS, YEARS, draws), projected | True)
         add_cautions(
             job, [Caution("Brenwick", "u5mr", year, year, "crisis", "") for year in CRISES]
         )
@@ -82,11 +83,12 @@ def test_areas_are_ranked_within_their_parent_and_numbers_of_deaths_are_not(job)
     assert ranked.area.tolist() == AREAS[:3]
     assert ranked.lower.tolist() == ranked.upper.tolist() == [1, 2, 3]
     assert ranked.p_above_parent.tolist() == [1, 0, 0]
-    assert set(rows(job, "FROM ranks").indicator) == {"u5mr", "nmr"}
+    assert set(rows(job, "FROM ranks").indicator) == {"u5mr", "nmr", "adult_mortality"}
 
 
 def test_the_latest_period_sets_the_pace_achieved_beside_the_pace_needed(job):
     latest = rows(job, "FROM progress WHERE latest").set_index(["indicator", "area"])
+    assert "adult_mortality" not in latest.index  # nothing measures it
     worst, best = latest.loc["u5mr", "Aldara"], latest.loc["u5mr", "Corvena"]
     assert (worst.from_year, worst.needed_from, best.needed_from) == (2010, 2020, 2017)
     assert (worst.arr, worst.arr_needed) == pytest.approx((2, 10 * np.log(120 / 25)), 1e-4)
