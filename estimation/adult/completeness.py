@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from brasshouse.estimation import empirical
+from brasshouse.estimation import empirical, mirrored
 from brasshouse.estimation.adult.curves import Curves, Readings, Term, by_sex, matern, sex_weights
-from brasshouse.estimation.registry.gaps import unsteadiness
+from brasshouse.estimation.registry.gaps import USUAL_UNSTEADINESS, unsteadiness
 from brasshouse.estimation.registry.interpolation import bracket, overlaps
 from brasshouse.estimation.registry.pooling import PER_YEAR_OFFSET
 from brasshouse.estimation.registry.tree import WeightedTree
@@ -19,7 +19,8 @@ from brasshouse.estimation.registry.tree import WeightedTree
 # Sizes are standard deviations of ln(completeness).
 USUAL, USUAL_DOUBT = -0.2, 0.6
 AREA_LEVEL, NEARBY_LEVEL = 0.1, 0.06
-SHARED_CHANGE, OWN_CHANGE = 0.5, 0.25  # per unit of the share of deaths missed
+# These are per unit of the share of deaths missed.
+SHARED_LEVEL_BY_MISSED, LEVEL_BY_MISSED, SHARED_CHANGE, OWN_CHANGE = 2, 0.3, 0.5, 0.25
 CHANGE_LENGTH = 25  # years
 YEARLY_PERSISTENCE = 0.75  # of a departure from the smooth curve
 HOUSEHOLD_SWING = 0.1  # between the reports in one census and the next
@@ -27,10 +28,19 @@ SEX_CORRELATION = 0.9
 
 # The error of GGB and SEG: what all areas share, and how much of the rest lasts between pairs.
 SHARED_ERROR, SHARED_PART, LASTING_PART = 0.02, 0.4, 0.4
+USUAL_SURPLUS = 0.01  # by which five-year groups raise it even in a perfect population
+HIGHEST = 1.03  # a result above this says no more than that the registry is complete
+
+# A registry that swings unusually from year to year breaks both methods' assumptions, and its
+# faults raise their results. This is the allowance per unit of that swing, then its doubt in all
+# areas together and in each. It was set by Brazil's states. No reading can tell of it, so it is
+# added to the fitted curves.
+SWING_ALLOWANCE, SWING_DOUBT, OWN_SWING_DOUBT = 2.4, 2.2, 1.6
 
 # The error of the empirical method, in units of `empirical.log_error`.
 EMPIRICAL_SHARED, EMPIRICAL_DRIFT = 0.7, 0.4  # in all areas; the drift is per decade
 EMPIRICAL_LASTING, EMPIRICAL_YEARLY = 0.7, 0.55
+EMPIRICAL_LEVELS = np.array([0.2, 0.5, 0.75, 1])  # each with a shared error of its own
 DISAGREEMENT = 2.5  # standard errors
 
 # The prior chance that a registry is complete, unless the empirical method gives it more.
@@ -63,6 +73,7 @@ class Evidence:
     empirical: np.ndarray  # NaN where it is not to be used
     empirical_error: np.ndarray  # of its logarithm
     children: np.ndarray  # [area, year]: the completeness of their deaths
+    in_crisis: np.ndarray  # [area, year]
     known_complete: np.ndarray  # [year]
     may_be_complete: bool
     from_households: bool
@@ -114,22 +125,28 @@ def fit_completeness(
     """
     years, sexes = evidence.years, evidence.deaths.shape[1]
     regressors = np.repeat(NEARBY_LEVEL * patterns[:, None], len(years), axis=1)
-    missed = rough_share_missed(tree, evidence)
-    swings = missed * _unsteadiness(tree, evidence, missed)
+    missed = _rough_share_missed(tree, evidence)
+    unsteady = _unsteadiness(tree, evidence, missed)
+    swings, unusual = missed * unsteady, missed * max(unsteady - USUAL_UNSTEADINESS, 0)
     terms = _terms(years, sexes, missed, swings, evidence.from_households)
-    curves = Curves(tree, terms, regressors, _readings(evidence, swings), draws, seed)
+    curves = Curves(tree, terms, regressors, _readings(evidence), draws, seed)
 
     chance = empirical.chance_of_being_complete(_filled(tree, years, evidence.empirical))
     children = np.nan_to_num(_filled(tree, years, evidence.children[:, None]), nan=0.87)
     least = np.interp(children, COMPLETE_FOR_CHILDREN, [LEAST_CHANCE, CHANCE_IF_CHILDREN_ARE])
     chance = np.fmax(chance, least) * evidence.may_be_complete
+    rng = np.random.default_rng([seed, 0, 1])
+    shared = SWING_ALLOWANCE + np.append(0, SWING_DOUBT * mirrored.normal(rng, draws))
     deaths = weights_by_year(evidence)
     result = np.full((*deaths.shape, 1 + draws), np.nan, np.float32)
     for area, parts in enumerate(tree.parts):
         if parts and np.isfinite(deaths[parts]).all(axis=0).any():
             result[area] = pooled(result[parts], deaths[parts], axis=0)
         if (lacking := np.isfinite(deaths[area]) & np.isnan(result[area, ..., 0])).any():
-            own = at_most_one(USUAL + curves.draws(area), chance[area])
+            allowance = shared + np.append(0, OWN_SWING_DOUBT * mirrored.normal(rng, draws))
+            own = at_most_one(
+                USUAL + curves.draws(area) - unusual[area, :, None] * allowance, chance[area]
+            )
             own[:, evidence.known_complete] = 1
             result[area, lacking] = own[lacking]
     return result
@@ -170,7 +187,7 @@ def _filled(tree: WeightedTree, years: np.ndarray, values: np.ndarray) -> np.nda
     return tree.inherited(around.linear(values[..., None])[..., 0])
 
 
-def rough_share_missed(tree: WeightedTree, evidence: Evidence) -> np.ndarray:
+def _rough_share_missed(tree: WeightedTree, evidence: Evidence) -> np.ndarray:
     """[area, year]. The more a registry misses, the more its completeness can change."""
     predicted = np.fmin.reduce(_filled(tree, evidence.years, evidence.empirical), axis=1)
     measured = tree.inherited(evidence.mean_measured())[:, None]
@@ -181,6 +198,7 @@ def rough_share_missed(tree: WeightedTree, evidence: Evidence) -> np.ndarray:
 
 def _unsteadiness(tree: WeightedTree, evidence: Evidence, missed: np.ndarray) -> float:
     finest = np.isfinite(evidence.rates) & ~tree.in_any_part(np.isfinite(evidence.rates))
+    finest &= ~evidence.in_crisis[:, None]
     rates, deaths = (np.where(finest, x, 0).sum(axis=1) for x in (evidence.rates, evidence.deaths))
     return unsteadiness(evidence.years, rates, deaths, missed)
 
@@ -200,6 +218,10 @@ def _terms(
         Term(SHARED_CHANGE**2 * smooth, shared=True, widths=missed),
         Term(passing / 2, shared=True, widths=swings),
         Term(by_sex(AREA_LEVEL**2 * level, sexes, 0.97), shared=False, size="level"),
+        Term(
+            by_sex(level, sexes, 0.97), shared=False, size="level", widths=LEVEL_BY_MISSED * missed
+        ),
+        Term(by_sex(level, sexes, 0.97), shared=True, widths=SHARED_LEVEL_BY_MISSED * missed),
         Term(OWN_CHANGE**2 * smooth, shared=False, widths=missed),
         Term(passing, shared=False, widths=swings),
     ]
@@ -209,7 +231,7 @@ def _terms(
     return terms
 
 
-def _readings(evidence: Evidence, swings: np.ndarray) -> dict[int, Readings]:
+def _readings(evidence: Evidence) -> dict[int, Readings]:
     measured = evidence.measured
     shared = SHARED_ERROR
     if len(measured.area):
@@ -219,13 +241,14 @@ def _readings(evidence: Evidence, swings: np.ndarray) -> dict[int, Readings]:
     readings = {}
     for area in range(len(evidence.deaths)):
         rows = np.flatnonzero(measured.area == area)
-        both = _measured(evidence, rows, float(shared)), _empirical(evidence, area, doubt[area])
+        biases = [shared, *[0] * (len(EMPIRICAL_LEVELS) + 1)]
+        both = _measured(evidence, rows, np.array(biases)), _empirical(evidence, area, doubt[area])
         if len((joined := Readings.joined(both)).value):
             readings[area] = joined
     return readings
 
 
-def _measured(evidence: Evidence, rows: np.ndarray, shared: float) -> Readings:
+def _measured(evidence: Evidence, rows: np.ndarray, biases: np.ndarray) -> Readings:
     """Years known to be complete add nothing to the logarithm, and so leave the weights."""
     measured, years = evidence.measured, evidence.years
     weights = np.reshape([evidence.period_weights(row) for row in rows], (len(rows), len(years)))
@@ -236,9 +259,11 @@ def _measured(evidence: Evidence, rows: np.ndarray, shared: float) -> Readings:
     np.fill_diagonal(correlation, 1)
     return Readings(
         weights=sex_weights(sex, weights, evidence.deaths.shape[1]),
-        value=np.log(measured.value[rows]) - USUAL * weights.sum(axis=1),
+        value=np.log(np.minimum(measured.value[rows], HIGHEST))
+        - USUAL_SURPLUS
+        - USUAL * weights.sum(axis=1),
         covariance=correlation * error * error[:, None],
-        biases=np.outer(np.ones(len(rows)), [shared, 0, 0]),
+        biases=np.outer(np.ones(len(rows)), biases),
     )
 
 
@@ -251,11 +276,13 @@ def _empirical(evidence: Evidence, area: int, doubt: float) -> Readings:
     correlation *= 0.8 + 0.2 * (sex[:, None] == sex)
     # A chance excess of deaths reads as better registration, at about this rate.
     chance = (3 * (1 - value)) ** 2 / np.maximum(evidence.deaths[area][cells], 1)
+    # Its error in good registries says little of that in poor ones.
+    shared = np.exp(-(((value[:, None] - EMPIRICAL_LEVELS) / 0.2) ** 2) / 2)
+    shared *= EMPIRICAL_SHARED / np.linalg.norm(shared, axis=1, keepdims=True)
     decades = (years[year] - years.mean()) / 10
     return Readings(
         weights=sex_weights(sex, np.eye(len(years))[year], sexes),
         value=np.log(value) - USUAL,
         covariance=correlation * error * error[:, None] + np.diag(chance + 1e-6),
-        biases=error[:, None]
-        * np.c_[0 * year, EMPIRICAL_SHARED + 0 * year, EMPIRICAL_DRIFT * decades],
+        biases=error[:, None] * np.c_[np.zeros(len(year)), shared, EMPIRICAL_DRIFT * decades],
     )

@@ -22,7 +22,7 @@ class Registration:
     fitted: np.ndarray  # [area, sex, year]: whether the curves were fitted to that area's rates
     span: slice  # of the years of `completeness`
     completeness: np.ndarray  # [area, sex, year, its median and then the draws]
-    overstated: np.ndarray  # [area]: the correction for overstated ages
+    overstated: float  # the correction for overstated ages
 
 
 @dataclass(frozen=True)
@@ -57,6 +57,10 @@ class Drawing:
         for whole, parts in tree.divided:
             for part, share in zip(parts, tree.shares[whole], strict=True):
                 self._wholes[part].append((whole, share))
+        # The correction for overstated ages errs in the death rates, but not in the deaths.
+        size = exaggeration.DOUBT * (self.registration.overstated if self.registration else 0)
+        normal = mirrored.normal(np.random.default_rng([self.seed, 0, 1]), self.draws)
+        self._age_error = (size * normal).astype(np.float32)
         has_rates = self.registration.fitted.any(axis=(1, 2)) if self.registration else False
         self._anchors = tree.inherited(np.where(has_rates, np.arange(len(tree.areas)), np.nan))
 
@@ -92,14 +96,6 @@ class Drawing:
         error = np.nan_to_num(self.country.people.error[area, :, :, None])
         return np.asarray(error.astype(np.float32) * normal.astype(np.float32))
 
-    def _overstatement(self, area: int) -> np.ndarray | float:
-        """[draw]: how the correction for overstated ages errs, in rates but not in deaths."""
-        if not self.registration or np.isnan(self._anchors[area]):
-            return 1.0
-        size = exaggeration.DOUBT * self.registration.overstated[int(self._anchors[area])]
-        normal = mirrored.normal(np.random.default_rng([self.seed, 0, 1]), self.draws)
-        return np.asarray(np.exp(size * normal), np.float32)
-
     def _factors(self, area: int, children: np.ndarray) -> np.ndarray:
         years = self.country.years
         adults, old = (
@@ -113,9 +109,9 @@ class Drawing:
             missed = np.log(completeness[..., :1] / completeness[..., 1:])
             registry[:, self.registration.span] = np.nan_to_num(missed)
             registry += self._count_error(anchor)
-            old += np.log(self._overstatement(anchor))
             around = bracket(self.registration.fitted[anchor], years, years)
             held = np.nan_to_num(around.linear(np.eye(len(years))[None]))
+        old += self._age_error
         return draw_factors(children, adults, old, registry, held.astype(np.float32))
 
     def _deaths(self, area: int, mortality: Mortality, children: np.ndarray) -> np.ndarray:
@@ -125,7 +121,7 @@ class Drawing:
         young = child_deaths(children[0, :2], children[1, :2], at_risk).sum(axis=0)
         young *= np.exp(-CHILD_COUNT_ERROR * error)
         counted = np.isfinite(people.counts[area].sum(axis=-1))[..., None]
-        older = mortality.drawn[:-1].sum(axis=0) + mortality.drawn[-1] / self._overstatement(area)
+        older = mortality.drawn[:-1].sum(axis=0) + mortality.drawn[-1] / np.exp(self._age_error)
         older = np.where(counted, older * np.exp(-error), np.float32("nan"))
         return np.stack([young, young + older])
 

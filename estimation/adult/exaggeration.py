@@ -15,9 +15,8 @@ from brasshouse.estimation.registry.age_groups import GROUPS, OLD
 from brasshouse.estimation.registry.censuses import People
 
 GOOD_REGISTRY = 0.92  # by the empirical method
-USUAL_SURPLUS = 0.015  # that GGB and SEG find even with exact ages
+CHANCE_SURPLUS = 0.015  # that GGB and SEG may find even with exact ages
 LARGEST = 0.1
-PER_SHARE_MISSED = 4
 # ln(death rates from 75 / those at 60-69), against the model. Real tables scatter by 0.09.
 FLATTENING = (-0.2, -0.08)  # at which the second mark is plain, and absent
 EFFECT_BY_AGE = OLD * np.interp(GROUPS, [60, 85], [0.8, 1.6])
@@ -39,7 +38,8 @@ def overstatement(evidence: Evidence, flattened: float) -> float:
     """The log of the factor by which overstated ages raise the measured completeness.
 
     It is the median surplus in the areas with a good registry, whose true completeness is taken
-    to lie halfway between the empirical method's and 1.
+    to lie halfway between the empirical method's and 1. A registry that is set as complete is
+    taken at its word.
     """
     measured, sexes = evidence.measured, evidence.deaths.shape[1]
     surpluses, weights = [], []
@@ -51,20 +51,15 @@ def overstatement(evidence: Evidence, flattened: float) -> float:
             if mean >= GOOD_REGISTRY:
                 surpluses.append(np.log(measured.value[row] / ((1 + mean) / 2)))
                 weights.append(measured.error[row] ** -2)
-    if not surpluses:
+    if not surpluses or evidence.known_complete.any():
         return 0.0
     median = np.quantile(surpluses, 0.5, weights=weights, method="inverted_cdf")
     return float(
-        np.clip(median - USUAL_SURPLUS, 0, LARGEST) * np.interp(flattened, FLATTENING, [1, 0])
+        np.clip(median - CHANCE_SURPLUS, 0, LARGEST) * np.interp(flattened, FLATTENING, [1, 0])
     )
 
 
-def by_area(overstated: float, missed: np.ndarray) -> np.ndarray:
-    """Where fewer deaths are registered, so were fewer births, and ages are worse known."""
-    return np.asarray(overstated * (1 + PER_SHARE_MISSED * missed.mean(axis=1)))
-
-
-def truly_old(people: People, overstated: np.ndarray) -> People:
-    """The population less those who only seem to be old, by `overstated[area]`."""
-    factors = np.exp(-overstated[:, None, None, None] * EFFECT_BY_AGE)
+def truly_old(people: People, overstated: float) -> People:
+    """The population less those who only seem to be old."""
+    factors = np.exp(-overstated * EFFECT_BY_AGE)
     return replace(people, carried=people.carried * factors)

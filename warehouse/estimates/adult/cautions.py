@@ -127,7 +127,7 @@ def _of_completeness(inputs: Inputs, completeness: Completeness) -> dict[str, np
         "large": np.fmin.reduce(completeness.draws[..., 0], axis=1) < LARGE_CORRECTION,
         "disagree": estimated & (np.abs(evidence.disagreement()) > DISAGREEMENT)[:, None],
         "one method": estimated & ~checked[:, None],
-        "ages": has_rates & (completeness.overstated > NOTICEABLE)[:, None],
+        "ages": has_rates & (completeness.overstated > NOTICEABLE),
         "surplus": surplus,
     }
     before, after = completeness.span.start, len(inputs.country.years) - completeness.span.stop

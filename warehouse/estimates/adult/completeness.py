@@ -50,7 +50,7 @@ class Completeness:
     evidence: model.Evidence
     span: slice  # of those years among all
     draws: np.ndarray  # [area, sex, year, its median and then the draws]; NaN without a registry
-    overstated: np.ndarray  # [area]: how far overstated ages had raised its logarithm
+    overstated: float  # how far overstated ages had raised its logarithm
 
 
 def of_children(inputs: Inputs) -> np.ndarray:
@@ -92,16 +92,15 @@ def fit_adults(
         empirical=taken[..., span],
         empirical_error=error[:, :sexes, span],
         children=of_children(inputs)[:, span],
+        in_crisis=extra_deaths[:, span],
         known_complete=years >= complete_from(job.settings, registry),
         may_be_complete=job.settings["registry.complete"] != "no" and not registry.from_households,
         from_households=registry.from_households,
     )
     if not (len(evidence.measured.area) or np.isfinite(taken).any() or evidence.known_complete[-1]):
         return None
-    overstated = exaggeration.overstatement(evidence, flattened) * ~evidence.known_complete.any()
-    overstated = exaggeration.by_area(overstated, model.rough_share_missed(country.tree, evidence))
-    measured = evidence.measured
-    lowered = measured.value * np.exp(-overstated[measured.area])
+    measured, overstated = evidence.measured, exaggeration.overstatement(evidence, flattened)
+    lowered = measured.value * np.exp(-overstated)
     evidence = replace(evidence, measured=replace(measured, value=lowered))
     draws, seed = int(job.settings["draws"]), job.seed("adult_completeness")
     drawn = model.fit_completeness(country.tree, evidence, country.patterns, draws, seed)
