@@ -199,7 +199,9 @@ def _pace(row: Any) -> Iterator[str]:
         return
     if row.arr_needed_upper == 0:
         yield f"The rate was already below that in {row.needed_from}."
-    elif row.arr_needed > 0:
+    elif row.arr_needed == 0:
+        yield f"The estimate for {row.needed_from} is already below that."
+    else:
         achieved = f"{row.arr:.1f}%" if row.arr > 0 else "no fall"
         yield (
             f"It takes a fall of {row.arr_needed:.1f}% a year from {row.needed_from} "
@@ -334,8 +336,7 @@ def _registration(about: Subject) -> Iterator[str]:
 
 
 def _cautions(about: Subject) -> Iterator[str]:
-    every = cautions.listing(about.snapshot)
-    own = every[every["area"] == about.area]
+    own = cautions.listing(about.snapshot, about.area)
     # Those on the headline figure come first, and each cause is given once.
     aside = [
         not (about.indicator in row.indicators and row.first_year <= about.year <= row.last_year)
@@ -348,10 +349,12 @@ def _cautions(about: Subject) -> Iterator[str]:
         sentences.append(
             f"{more} more {'caution is' if more == 1 else 'cautions are'} listed below."
         )
-    others = every["name"][every["area"] != about.area].unique().tolist()
+    others = sorted(
+        {name for names in cautions.by_cause(about.snapshot)["names"] for name in names}
+    )
     if others and about.area == about.snapshot.root:
-        sentences.append(f"Some figures for {words.listed(others, 4)} carry cautions of their own.")
-    if every.empty and not estimates.has_basis(about.snapshot):
+        sentences.append(f"Some figures for {words.listed(others, 3)} carry cautions of their own.")
+    if not estimates.has_basis(about.snapshot):
         sentences.append("This version was made before figures were checked for cautions.")
     sentences += _beside_references(about)
     sentences.append(f"Figures after {about.year} are projections, and foresee no shock.")

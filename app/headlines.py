@@ -38,10 +38,10 @@ def of_country(snapshot: Snapshot, indicator: str, sex: str, year: int, depth: i
 
 def of_curve(curve: pd.DataFrame, measure: words.Measure) -> str:
     """The last estimate that is measured, or else the last before the projection, as a sentence."""
-    for footing, what in {"measured": "the last year with data", "modelled": "as modelled"}.items():
+    for footing, what in {"measured": "", "modelled": ", as modelled"}.items():
         for row in curve[curve["footing"] == footing].tail(1).itertuples():
             return (
-                f"{measure.with_unit(row.value)} in {row.year}, {what} "
+                f"{measure.with_unit(row.value)} in {row.year}{what} "
                 f"(95% interval {measure.interval(row.lower, row.upper)})."
             )
     return ""

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from brasshouse.app import words
-from brasshouse.warehouse.browsing.snapshot import Snapshot
+from brasshouse.warehouse.browsing.snapshot import UNNAMED_COUNTRY, Snapshot
 
 _MOST_REASONS = 3
 
@@ -18,6 +18,7 @@ def version(snapshot: Snapshot) -> str:
 def stamp(snapshot: Snapshot) -> str:
     """What a chart says of itself, so that a copy of it can be traced."""
     country = f"{snapshot.country} (invented)" if snapshot.invented else snapshot.country
+    country = country.removeprefix(UNNAMED_COUNTRY)
     doubt = "The fit did not converge" if snapshot.status.converged is False else ""
     return " · ".join(filter(None, [country, version(snapshot), doubt]))
 

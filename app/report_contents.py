@@ -24,8 +24,9 @@ from brasshouse.warehouse.browsing.snapshot import UNNAMED_COUNTRY, Snapshot
 
 MOST_CHARTED_AREAS = 60
 
-_SMALL = 220  # the height of a chart that shares its page with several others
-_MOST_ROWS = 150  # of cautions or doubts; the exports have them all
+_SMALL = 190  # the height of a chart that shares its page with several others
+_TALL = 470  # the most that a ranking may take of a brief
+_MOST_ROWS = 150  # of doubts or outliers; the exports have them all
 _MODEL = (
     "A Bayesian Gaussian-process model merges the used points of all sources into one trend for "
     "each area. The estimate is the posterior median, and each interval holds 95% of the "
@@ -53,7 +54,7 @@ def gather(snapshot: Snapshot) -> dict[str, Any]:
         "National trends": _national(snapshot, shown),
         "Differentials": _differentials(snapshot),
         "Death registration": _registry(snapshot, shown),
-        "Cautions": _cautions(snapshot, None),
+        "Cautions": _cautions(snapshot),
         "Trends by area": _by_area(snapshot, *shown[0]),
         "Tables": _tables(snapshot, shown),
         "Sources": _sources(snapshot),
@@ -74,20 +75,24 @@ def gather_brief(snapshot: Snapshot, about: findings.Subject) -> dict[str, Any]:
     area, view = about.area, (about.indicator, about.sex)
     trend = trends.over_data(snapshot, area, *view)
     subgroups = answers.latest_subgroups(snapshot, area, about.year)
+    ranking = overview.among_siblings(snapshot, area, *view, about.year)
     comparisons = [
-        overview.among_siblings(snapshot, area, *view, about.year),
+        ranking and replace(ranking, height=min(ranking.height, _TALL), caption=""),
         subgroup_charts.ratios(snapshot, area, subgroups)
         or _bare(trends.over_data(snapshot, area, "life_expectancy", "both")),
     ]
+    quoted = " ".join(findings.of_area(snapshot, area)["Be careful"])
+    listed = cautions.listing(snapshot, area)
+    further = tables.cautions(listed.loc[[text not in quoted for text in listed["text"]]])
     blocks: list[Block] = [
-        trend and replace(trend, height=_SMALL + 20, cautions=()),
+        trend and replace(trend, height=_SMALL + 20, caption="", cautions=()),
         comparisons,
         Table(
             "The latest figures",
             tables.beside_parent(snapshot, area, _series(snapshot, area)),
             tables.MARKS,
         ),
-        *_cautions(snapshot, area),
+        Table("Further cautions", further.drop(columns="Areas", errors="ignore")),
         *snapshot.notes,
     ]
     title = f"Mortality in {about.name}"
@@ -188,10 +193,14 @@ def _by_area(snapshot: Snapshot, indicator: str, sex: str) -> Iterator[Block]:
         )
     if areas:
         yield (
-            "Each point is what one source says, and each chart has a scale of its own. Years "
-            "under an amber strip are explained under Cautions."
+            "Each point is what one source says, and each chart has a scale of its own. The "
+            "cautions that an area shares with the whole country are not repeated below it."
         )
-    yield [_bare(trends.over_data(snapshot, area, indicator, sex)) for area in areas]
+    general = set(notices.dated(cautions.of_curve(snapshot, snapshot.root, indicator, sex)))
+    figures = filter(None, (_small(trends.over_data(snapshot, a, indicator, sex)) for a in areas))
+    yield [
+        replace(f, cautions=[text for text in f.cautions if text not in general]) for f in figures
+    ]
 
 
 def _differentials(snapshot: Snapshot) -> Iterator[Block]:
@@ -238,10 +247,14 @@ def _first_rows(title: str, rows: pd.DataFrame, table: str) -> Table:
     return Table(title, rows.head(_MOST_ROWS), rest if len(rows) > _MOST_ROWS else "")
 
 
-def _cautions(snapshot: Snapshot, area: str | None) -> Iterator[Block]:
-    rows = tables.cautions(cautions.listing(snapshot, area))
-    rows = rows.drop(columns="Area", errors="ignore") if area else rows
-    yield _first_rows("Figures to quote with care", rows, "cautions")
+def _cautions(snapshot: Snapshot) -> Iterator[Block]:
+    national = tables.cautions(cautions.listing(snapshot, snapshot.root))
+    yield Table("For the whole country", national.drop(columns="Areas", errors="ignore"))
+    yield Table(
+        "In the areas, by cause",
+        tables.cautions(cautions.by_cause(snapshot)),
+        "An area's brief gives all of its own cautions, and so does the table “cautions”.",
+    )
 
 
 def _tables(snapshot: Snapshot, shown: Series) -> Iterator[Block]:

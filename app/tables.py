@@ -13,9 +13,12 @@ MARKS = (
     "† Projected. △ Quote with care: see the cautions."
 )
 TARGETS_NOTE = (
-    "The fall needed runs from the last of those years to 2030. Deaths to avert are how many fewer "
-    "children would die by 2030 at that pace than on past trends."
+    "Areas whose estimate is already below the target are not listed. The fall needed runs from "
+    "the last of those years to 2030. Deaths to avert are how many fewer children would die by "
+    "2030 at that pace than on past trends."
 )
+
+_MOST_NAMED = 12
 
 
 def _table(columns: dict[str, pd.Series]) -> pd.DataFrame:
@@ -82,14 +85,14 @@ def ranking(snapshot: Snapshot, indicator: str, sex: str, year: int, depth: int)
 
 
 def targets(snapshot: Snapshot, indicator: str, sex: str, depth: int) -> pd.DataFrame:
-    rows = estimates.sdg(snapshot, indicator, sex, depth).dropna(subset="arr_needed")
-    needed = _bracketed(rows, "arr_needed", "{:.1f}%")
+    """The areas whose latest estimate is above the SDG target."""
+    rows = estimates.sdg(snapshot, indicator, sex, depth).query("arr_needed > 0")
     averted = _bracketed(rows, "deaths_averted", "{:,.0f}")
     return _table({
         "Area": rows["name"],
         "Years": _range(rows, "from_year", "to_year", "{}").str.replace(" to ", "–"),
         "Yearly fall achieved": _bracketed(rows, "arr", "{:.1f}%"),
-        "Yearly fall needed": needed.mask(rows["arr_needed_upper"] == 0, "already met"),
+        "Yearly fall needed": _bracketed(rows, "arr_needed", "{:.1f}%"),
         "Deaths to avert": averted.mask(rows["deaths_averted_upper"] == 0),
         "Chance of meeting it": rows["probability"].map(words.chance, na_action="ignore"),
     })  # fmt: skip
@@ -129,8 +132,8 @@ def beside_parent(snapshot: Snapshot, area: str, series: Sequence[tuple[str, str
             lines.append({
                 "Estimate": words.subject(indicator, sex) + unit,
                 "Year": year,
-                f"In {snapshot.names[area]}": cells[area],
-                f"In {snapshot.names[parent]}": cells.get(parent),
+                snapshot.names[area]: cells[area],
+                snapshot.names[parent]: cells.get(parent),
                 "Rank from the highest": _places(rows)[area],
             })  # fmt: skip
     return _table(dict(pd.DataFrame(lines).items()))
@@ -147,19 +150,12 @@ def subgroups(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def cautions(rows: pd.DataFrame) -> pd.DataFrame:
-    """Rows of `cautions.listing`."""
-
-    def concerned(indicators: Sequence[str]) -> str:
-        names = [
-            measure.name.lower() for code, measure in words.MEASURES.items() if code in indicators
-        ]
-        return words.listed(names).capitalize()
-
+    """Rows of `cautions.listing` or `cautions.by_cause`."""
     return _table({
-        "Area": rows["name"],
-        "Figures": rows["indicators"].map(concerned),
+        "Areas": rows["names"].map(lambda names: words.listed(list(names), _MOST_NAMED)),
+        "Figures": rows["indicators"].map(words.indicators),
         "Years": pd.Series(map(words.span, rows["first_year"], rows["last_year"]), rows.index),
-        "Why": rows["text"],
+        "Why": rows["text"].mask(rows["varies"], "For example: " + rows["text"]),
     })  # fmt: skip
 
 

@@ -1,6 +1,6 @@
 """The plain words for what the tables call by a code."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 
@@ -171,6 +171,14 @@ def listed(names: Sequence[str], most: int = 6) -> str:
         [*names[: most - 1], f"{len(names) - most + 1:,} others"] if len(names) > most else names
     )
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def indicators(codes: Collection[str]) -> str:
+    """Such as `Child mortality and life expectancy`."""
+    names = {code: measure.name.lower() for code, measure in MEASURES.items() if code in codes}
+    if {"u5mr", "imr"} <= set(names):
+        names |= dict.fromkeys(names.keys() & {"u5mr", "imr", "nmr"}, "child mortality")
+    return listed(list(dict.fromkeys(names.values()))).capitalize()
 
 
 def file_stem(title: str) -> str:

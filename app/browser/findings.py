@@ -20,6 +20,9 @@ def draw(visit: Visit) -> None:
         downloads.report_button(visit, version, part)
     show.findings(findings.of_area(snapshot, area))
     show.caption(findings.HOW_TO_READ)
-    if len(listed := cautions.listing(snapshot, part)):
-        show.heading("All cautions")
-        show.table(tables.cautions(listed))
+    if len(own := cautions.listing(snapshot, area)):
+        show.heading(f"All cautions: {snapshot.names[area]}")
+        show.table(tables.cautions(own).drop(columns="Areas"))
+    if part is None and len(others := cautions.by_cause(snapshot)):
+        show.heading("Cautions in the areas, by cause")
+        show.table(tables.cautions(others))

@@ -20,6 +20,7 @@ alt.utils.schemapi.disable_debug_mode()
 INK, MUTED, FAINT = "#1c2b39", "#5b6b7a", "#e6eaee"
 WIDE = 900  # pixels: the width of a chart that stands alone
 
+_NARROW = 500
 _LETTER = 6.2  # pixels, on average, in a label
 _LINE = 18
 _CONFIG: dict[str, Any] = {
@@ -33,11 +34,12 @@ _CONFIG: dict[str, Any] = {
     "axis": {
         "labelColor": MUTED, "titleColor": MUTED, "gridColor": FAINT, "domainColor": "#b8c2cc",
         "tickColor": "#b8c2cc", "labelFontSize": 12, "titleFontSize": 12, "titleFontWeight": 400,
-        "titlePadding": 8, "labelLimit": 190,
+        "titlePadding": 8, "labelLimit": 190, "labelSeparation": 8,
     },
+    "axisY": {"minExtent": 30},
     "legend": {
         "labelColor": INK, "titleColor": MUTED, "labelFontSize": 12, "titleFontSize": 12,
-        "titleFontWeight": 400, "labelLimit": 280, "symbolLimit": 60, "rowPadding": 4,
+        "titleFontWeight": 400, "symbolLimit": 60, "rowPadding": 4,
         "columnPadding": 16, "offset": 10,
     },
 }  # fmt: skip
@@ -112,14 +114,13 @@ _KEY_CHANNELS = {"shape": "shape", "fill": "fill", "stroke": "stroke", "strokeDa
 def _legend(keys: Sequence[Key], width: int) -> tuple[dict[str, Any], int]:
     """A layer that draws nothing but the legend, and the number of rows it takes below the plot."""
     entries = {_printable(key.label): key for key in keys}
-    widths = [min(len(label) * _LETTER, 280) + 42 for label in entries]
-    columns = next(
-        count
-        for count in range(len(entries), 0, -1)
-        if count == 1 or sum(max(widths[i::count]) for i in range(count)) <= width - 30
-    )
+    if width < _NARROW:
+        columns, longest, size = 2, width // 2 - 30, 11
+    else:
+        columns, longest, size = _columns(list(entries), width - 100), 280, 12
     legend = {
-        "title": None, "orient": "bottom", "direction": "horizontal", "columns": columns,
+        "title": None, "orient": "bottom", "columns": columns, "direction": "vertical",
+        "labelLimit": longest, "labelFontSize": size,
         "symbolSize": 70, "symbolOpacity": 1, "symbolStrokeWidth": 1.8,
     }  # fmt: skip
     encoding = {
@@ -137,6 +138,15 @@ def _legend(keys: Sequence[Key], width: int) -> tuple[dict[str, Any], int]:
     empty = {"sequence": {"start": 0, "stop": 0, "as": "label"}}
     layer = {"data": empty, "mark": {"type": "point"}, "encoding": encoding}
     return layer, math.ceil(len(entries) / columns)
+
+
+def _columns(labels: list[str], room: int) -> int:
+    """The most columns that fit, when the labels fill one column after another."""
+    widths = [len(label) * _LETTER + 42 for label in labels]
+    for rows in range(1, len(labels)):
+        if sum(max(widths[i : i + rows]) for i in range(0, len(labels), rows)) <= room:
+            return math.ceil(len(labels) / rows)
+    return 1
 
 
 def _plain(value: object) -> object:

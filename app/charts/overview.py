@@ -12,17 +12,18 @@ from brasshouse.warehouse.browsing.snapshot import Snapshot
 
 MOST_RANKED = 60  # of more areas than this, the two ends of the list are drawn
 
+_MOST_SIBLINGS = 36  # in a brief
 _HOVER = {"name": "Area", "_text": "Estimate (95% interval)", "_footing": "Basis"}
 _LABEL = {"fontSize": 11, "limit": 130, "aria": False}
 _FALL = words.Measure("Fall", "Percent fall, 1990 to 2015", ".0f")
 
 
-def _ends(rows: pd.DataFrame, picked: str) -> tuple[pd.DataFrame, str]:
+def _ends(rows: pd.DataFrame, picked: str, most: int = MOST_RANKED) -> tuple[pd.DataFrame, str]:
     """The rows to draw, with one area picked out, and a sentence on any that are left out."""
     rows = rows.assign(is_picked=rows["area"] == picked).reset_index(drop=True)
-    if len(rows) <= MOST_RANKED + 1:
+    if len(rows) <= most + 1:
         return rows, ""
-    end = MOST_RANKED // 3
+    end = most // 3
     kept = rows[(rows.index < end) | (rows.index >= len(rows) - end) | rows["is_picked"]]
     return kept, f"The first and last {end} of {len(rows):,} areas."
 
@@ -31,23 +32,33 @@ def ranking(snapshot: Snapshot, indicator: str, sex: str, year: int, depth: int)
     rows = estimates.ranking(snapshot, indicator, sex, year, depth)
     if indicator in words.COUNTS and len(rows) > 1:  # the total would dwarf its parts
         rows = rows[~rows["is_root"]]
-    return _ranked(snapshot, rows, indicator, sex, year, snapshot.root)
+    return _ranked(snapshot, rows, indicator, sex, year, snapshot.root, MOST_RANKED)
 
 
 def among_siblings(
     snapshot: Snapshot, area: str, indicator: str, sex: str, year: int
 ) -> Figure | None:
     rows = estimates.siblings(snapshot, area, indicator, sex, year)
-    return _ranked(snapshot, rows, indicator, sex, year, area) if len(rows) > 1 else None
+    return (
+        _ranked(snapshot, rows, indicator, sex, year, area, _MOST_SIBLINGS)
+        if len(rows) > 1
+        else None
+    )
 
 
 def _ranked(
-    snapshot: Snapshot, rows: pd.DataFrame, indicator: str, sex: str, year: int, picked: str
+    snapshot: Snapshot,
+    rows: pd.DataFrame,
+    indicator: str,
+    sex: str,
+    year: int,
+    picked: str,
+    most: int,
 ) -> Figure | None:
     if rows.empty:
         return None
     measure = words.MEASURES[indicator]
-    drawn, lead = _ends(rows, picked)
+    drawn, lead = _ends(rows, picked, most)
     drawn = parts.in_order(drawn, measure)
     return Figure(
         f"{words.subject(indicator, sex)} in {year}, ranked",
@@ -141,7 +152,7 @@ def mdg4(snapshot: Snapshot, sex: str, depth: int) -> Figure | None:
     return _goal(
         snapshot,
         "MDG 4: a fall of two thirds, 1990 to 2015",
-        f"The fall in {words.subject('u5mr', sex).lower()}, and the chance that the goal was met.",
+        f"{words.subject('u5mr', sex)}. At right, the chance that it was met.",
         estimates.mdg4(snapshot, sex, depth),
         _FALL,
         estimates.MDG_REDUCTION,
@@ -153,7 +164,7 @@ def sdg(snapshot: Snapshot, indicator: str, sex: str, depth: int) -> Figure | No
     return _goal(
         snapshot,
         f"SDG 3.2: at most {target} per 1,000 by 2030",
-        f"{words.subject(indicator, sex)} in 2030 on past trends, and the chance of meeting it.",
+        f"{words.subject(indicator, sex)} in 2030. At right, the chance of meeting it.",
         estimates.sdg(snapshot, indicator, sex, depth),
         words.MEASURES[indicator],
         target,
@@ -172,11 +183,14 @@ def _goal(
     if rows.empty:
         return None
     rows, which = _ends(rows, snapshot.root)
-    rows = parts.in_order(rows, measure).assign(_outlook=rows["probability"].map(words.outlook))
+    rows = parts.in_order(rows, measure).assign(
+        _outlook=rows["probability"].map(words.outlook),
+        _chance=rows["probability"].map(words.chance),
+    )
     outlook = (
         layer("estimate")
         .mark_text(align="left", dx=20, color=INK, fontSize=12, aria=False)
-        .encode(x=alt.value("width"), y=parts.names_in_order(), text="_outlook:N")
+        .encode(x=alt.value("width"), y=parts.names_in_order(), text="_chance:N")
     )
     return Figure(
         title,

@@ -95,7 +95,7 @@ def described(rows: pd.DataFrame, measure: Measure, value: str = "value") -> pd.
 def stretches(rows: pd.DataFrame) -> pd.DataFrame:
     """Curves cut where their footing changes. A step between two footings takes the weaker.
 
-    Neighbouring stretches share a year, so that the curve has no gap.
+    Neighbouring stretches share a year. Nothing is drawn across years that have no estimate.
     """
     order, found = list(DASHES), []
     for name, curve in rows.groupby("name", sort=False):
@@ -103,10 +103,17 @@ def stretches(rows: pd.DataFrame) -> pd.DataFrame:
         strength, last = [order.index(footing) for footing in curve["footing"]], None
         for i in range(1, len(points)):
             footing = order[max(strength[i - 1], strength[i])]
+            if points[i][0] - points[i - 1][0] > 1:
+                last = None
+                continue
             if footing != last:
                 stretch, last = len(found), footing
                 found.append((name, stretch, footing, *points[i - 1]))
             found.append((name, stretch, footing, *points[i]))
+        published = set(curve["year"])
+        for point, footing in zip(points, curve["footing"], strict=True):
+            if published.isdisjoint({point[0] - 1, point[0] + 1}):  # a short dash for a lone year
+                found += [(name, -point[0], footing, point[0] + d, *point[1:]) for d in (-0.4, 0.4)]
     columns = ["name", "stretch", "footing", "year", "value", "lower", "upper"]
     return pd.DataFrame(found, columns=columns)
 
@@ -148,15 +155,6 @@ def curve_keys(rows: pd.DataFrame) -> list[Key]:
     return [*lines, BAND_KEY] if lines else []
 
 
-def single_years(measure: Measure, **limits: Any) -> list[Any]:
-    """Dots and bars on a `curve`, for one that skips years."""
-    rows = layer("estimate").encode(x=years(), color=alt.ColorValue(INK))
-    return [
-        rows.mark_rule(aria=False).encode(y=rate("lower", measure, **limits), y2="upper:Q"),
-        rows.mark_circle(size=60, opacity=1, aria=False).encode(y=rate("value", measure, **limits)),
-    ]
-
-
 def caution_strip() -> Any:
     """A strip along the top of the plot, over the years of each row of the data `cautions`."""
     return (
@@ -175,7 +173,9 @@ def names_in_order() -> Any:
         "name:N",
         title=None,
         sort=alt.EncodingSortField("_rank", op="min"),
-        axis=alt.Axis(grid=True, ticks=False, domain=False, labelColor=INK, labelPadding=6),
+        axis=alt.Axis(
+            grid=True, ticks=False, domain=False, labelColor=INK, labelPadding=6, labelOverlap=False
+        ),
     )
 
 

@@ -41,9 +41,6 @@ def over_data(
         layers.append(parts.level(1))
     if len(curve):
         layers += parts.curve(measure, **limits)
-    if len(curve) == 1 or curve["year"].diff().gt(1).any():
-        layers += parts.single_years(measure, **limits)
-        captions.append("Only the years with a dot are estimated; the line just joins them.")
     if len(doubts):
         layers.append(parts.caution_strip())
         key.append(parts.CAUTION_STRIP_KEY)
@@ -232,7 +229,7 @@ def reduction(snapshot: Snapshot, area: str, indicator: str, sex: str) -> Figure
     rows = rows.assign(name=snapshot.names[area])
     return Figure(
         f"Annual rate of reduction: {snapshot.names[area]}",
-        "Below zero, it rose.",
+        "Below zero, mortality rose.",
         alt.layer(parts.level(0), *parts.curve(_PERCENT)),
         {"estimate": parts.described(rows, _PERCENT)},
         height=230,

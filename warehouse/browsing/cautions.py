@@ -24,14 +24,28 @@ def of_curve(snapshot: Snapshot, area: str, indicator: str, sex: str) -> pd.Data
     )  # fmt: skip
 
 
-def listing(snapshot: Snapshot, area: str | None = None) -> pd.DataFrame:
-    """Each caution once, with the indicators that it concerns: the largest areas and the latest
-    years first."""
+def listing(snapshot: Snapshot, area: str) -> pd.DataFrame:
+    """Each of an area's cautions once, with the indicators that it concerns; the latest first."""
     return snapshot.frame(
-        """SELECT area, name, code, text, list(DISTINCT indicator) AS indicators,
+        """SELECT [name] AS names, code, text, false AS varies,
+            list(DISTINCT indicator) AS indicators,
             min(first_year) AS first_year, max(last_year) AS last_year
-        FROM cautions JOIN areas USING (area) WHERE area = coalesce(?, area)
-        GROUP BY area, name, depth, code, text
-        ORDER BY depth, strip_accents(lower(name)), last_year DESC, first_year, text""",
+        FROM cautions JOIN areas USING (area) WHERE area = ?
+        GROUP BY name, code, text ORDER BY last_year DESC, first_year, text""",
         area,
+    )
+
+
+def by_cause(snapshot: Snapshot) -> pd.DataFrame:
+    """The cautions of the areas within the country: one row per cause, the commonest first.
+
+    Where the text `varies` between the areas, that of the first stands for all.
+    """
+    return snapshot.frame(
+        """SELECT list(DISTINCT name ORDER BY name) AS names, code,
+            arg_min(text, (name, text)) AS text, count(DISTINCT text) > 1 AS varies,
+            list(DISTINCT indicator) AS indicators,
+            min(first_year) AS first_year, max(last_year) AS last_year
+        FROM cautions JOIN areas USING (area) WHERE depth > 0
+        GROUP BY code ORDER BY len(names) DESC, code"""
     )

@@ -72,6 +72,7 @@ _DERIVED = {
     "direct_rates": """
         FROM observations WHERE method = 'direct' AND indicator = 'u5mr' AND age_group = '0-9'""",
 }
+_READ = (*_WHOLE, "areas", "estimates", "observations", "observation_history")
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,7 +127,7 @@ def take(path: Path, *, version: int | None = None, shared: bool = False) -> Sna
     """The results of a version, by default the latest. If `shared`, small cells are left out."""
     memory = duckdb.connect(config=OFFLINE)
     memory.execute(f"CREATE SCHEMA {STATE}")
-    with results(path, version=version, shared=shared) as found:
+    with results(path, version=version, shared=shared, tables=_READ) as found:
         for name, query in ({name: f"FROM {name}" for name in _WHOLE} | _DERIVED).items():
             memory.register("_copied", found.con.sql(query).to_arrow_reader())
             memory.execute(f"CREATE TABLE {name} AS FROM _copied")
