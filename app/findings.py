@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from brasshouse.app import notices, words
+from brasshouse.app import words
 from brasshouse.warehouse.browsing import answers, cautions, estimates
 from brasshouse.warehouse.browsing.snapshot import UNNAMED_COUNTRY, Snapshot
 
@@ -175,7 +175,7 @@ def _trend(about: Subject) -> Iterator[str]:
             yield (
                 f"From 1990 to 2015 it {_change(row)}; the chance that it met MDG 4, a fall of two "
                 f"thirds, is {words.chance(row.p_mdg4)}."
-                + ("" if row.footing == "measured" else " One of those years has no data.")
+                + ("" if row.footing == "measured" else f" Part of that period is {row.footing}.")
             )
 
 
@@ -240,10 +240,11 @@ def _parts_on_track(about: Subject) -> Iterator[str]:
 
 
 def _side(row: Any, whole: Any) -> int:
-    """1 if an area is clearly above a larger one, -1 if clearly below, and otherwise 0."""
-    if row.parent == whole.area and pd.notna(row.p_above_parent):
-        return int(row.p_above_parent >= _SURE) - int(row.p_above_parent <= 1 - _SURE)
-    return int(row.lower > whole.upper) - int(row.upper < whole.lower)
+    """1 if an area is clearly above its parent or its country, -1 if clearly below, and otherwise 0."""
+    chance = row.p_above_parent if row.parent == whole.area else row.p_above_country
+    if pd.isna(chance):  # an early version has no ranks, and this test is the stricter
+        return int(row.lower > whole.upper) - int(row.upper < whole.lower)
+    return int(chance >= _SURE) - int(chance <= 1 - _SURE)
 
 
 def _extremes(about: Subject) -> Iterator[str]:
@@ -287,7 +288,14 @@ def _standing(about: Subject) -> Iterator[str]:
     if own is None or own.parent not in found:
         return
     whole, parent = found[own.parent], _in_sentence(about.snapshot, own.parent)
-    verdicts = {1: "is clearly above", -1: "is clearly below", 0: "cannot be told apart from"}
+    verdicts = {1: "is clearly above", -1: "is clearly below", 0: "does not differ clearly from"}
+    if not whole.is_root:
+        country = Subject(
+            about.snapshot, about.snapshot.root, about.indicator, about.sex, about.year
+        )
+        if national := country.figure(about.indicator, about.sex):
+            verdict, figure = verdicts[_side(own, national)], _quoted(national)
+            yield f"{own.name} {verdict} {country.name}, which had {figure}."
     yield f"{own.name} {verdicts[_side(own, whole)]} {parent}, which had {_quoted(whole)}."
     if pd.notna(own.rank):
         place = "highest" if own.rank == 1 else f"{words.ordinal(int(own.rank))} highest"
@@ -337,13 +345,16 @@ def _registration(about: Subject) -> Iterator[str]:
 
 def _cautions(about: Subject) -> Iterator[str]:
     own = cautions.listing(about.snapshot, about.area)
-    # Those on the headline figure come first, and each cause is given once.
-    aside = [
-        not (about.indicator in row.indicators and row.first_year <= about.year <= row.last_year)
-        for row in own.itertuples()
-    ]
-    first = own.assign(aside=aside).sort_values("aside", kind="stable").drop_duplicates("code")
-    yield from notices.dated(first.head(_MOST_CAUTIONS))
+
+    def distance(row: Any) -> tuple[bool, bool]:
+        """Cautions on the headline figure come first, and then the others of its year."""
+        is_current = any(first <= about.year <= last for first, last in row.spans)
+        return not (is_current and about.indicator in row.indicators), not is_current
+
+    ordered = sorted(own.itertuples(), key=distance)
+    first = list({row.code: row for row in reversed(ordered)}.values())
+    first.sort(key=distance)
+    yield from (f"{words.spans(row.spans)}: {row.text}" for row in first[:_MOST_CAUTIONS])
     sentences = []
     if more := len(own) - min(len(first), _MOST_CAUTIONS):
         sentences.append(
@@ -357,7 +368,9 @@ def _cautions(about: Subject) -> Iterator[str]:
     if not estimates.has_basis(about.snapshot):
         sentences.append("This version was made before figures were checked for cautions.")
     sentences += _beside_references(about)
-    sentences.append(f"Figures after {about.year} are projections, and foresee no shock.")
+    sentences.append(
+        f"{about.measure.name} after {about.year} is projected, and foresees no shock."
+    )
     yield " ".join(sentences)
 
 

@@ -19,7 +19,7 @@ UNJUDGED = {
 def _card(label: str, row: Any, measure: words.Measure) -> Card:
     remark = f"95% interval {measure.interval(row.lower, row.upper)}"
     footing = "" if row.footing == "measured" else f", {row.footing}"
-    caution = "" if pd.isna(row.caution) else ". △ Quote with care"
+    caution = "" if pd.isna(row.caution) else "\n△ Quote with care"
     return label, measure.with_unit(row.value), remark + footing + caution
 
 

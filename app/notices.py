@@ -24,9 +24,10 @@ def stamp(snapshot: Snapshot) -> str:
 
 
 def dated(cautions: pd.DataFrame) -> list[str]:
-    """Cautions, each after the years that it concerns."""
+    """Rows of `cautions.of_curve`: each text once, after all the years that it concerns."""
     return [
-        f"{words.span(row.first_year, row.last_year)}: {row.text}" for row in cautions.itertuples()
+        f"{words.spans(rows[['first_year', 'last_year']].to_numpy())}: {text}"
+        for text, rows in cautions.groupby("text", sort=False)
     ]
 
 
@@ -42,6 +43,11 @@ def cautions(snapshot: Snapshot) -> list[str]:
         found.append(
             "The statistical fit behind this version did not converge, so its figures and "
             "intervals may be wrong. Do not publish them."
+        )
+    if count := len(status.misread):
+        found.append(
+            f"An earlier release probably misread {count} of the sources, so figures may be wrong. "
+            "The owner's Sources page, or `brasshouse status`, says what to load again."
         )
     if status.version and status.stale:
         reasons = status.reasons[:_MOST_REASONS]

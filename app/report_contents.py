@@ -171,7 +171,8 @@ def _national(snapshot: Snapshot, shown: Series) -> Iterator[Block]:
             trends.influence(snapshot, root, series[0]),
         ]
         yield Table("Reduction by period", tables.reductions(snapshot, root, *series))
-    yield from _in_pairs(snapshot, rates[1:])
+    siblings = [(words.FROM_SIBLINGS, sex) for sex in ("female", "male")]
+    yield from _in_pairs(snapshot, rates[1:] + siblings)
 
 
 def _in_pairs(snapshot: Snapshot, shown: Series) -> Iterator[Block]:
@@ -263,11 +264,8 @@ def _tables(snapshot: Snapshot, shown: Series) -> Iterator[Block]:
     title = f"{words.subject(indicator, sex)} ({words.MEASURES[indicator].unit.lower()})"
     yield Table(title, tables.by_year(snapshot, indicator, sex))
     groups = {
-        "Infants and newborns, per 1,000 live births, and numbers of deaths": (
-            "imr",
-            "nmr",
-            *words.COUNTS,
-        ),
+        "Deaths of infants and newborns per 1,000 live births": ("imr", "nmr"),
+        "Numbers of deaths": words.COUNTS,
         "Life expectancy in years, and deaths before 60 per 1,000 aged 15": (
             "life_expectancy",
             "adult_mortality",

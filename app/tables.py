@@ -10,7 +10,7 @@ from brasshouse.warehouse.browsing.snapshot import Snapshot
 
 MARKS = (
     "Brackets hold 95% intervals. * Modelled, without data of the area's own for that year. "
-    "† Projected. △ Quote with care: see the cautions."
+    "† Projected. △\N{NO-BREAK SPACE}Quote with care: see the cautions."
 )
 TARGETS_NOTE = (
     "Areas whose estimate is already below the target are not listed. The fall needed runs from "
@@ -71,15 +71,16 @@ def ranking(snapshot: Snapshot, indicator: str, sex: str, year: int, depth: int)
         estimates.ranking(snapshot, indicator, sex, year, depth),
         f"{{:{measure.format}}}",
     )
-    above = rows["p_above_parent"].map(words.chance, na_action="ignore")
-    parents = rows["parent"].where(rows["rank"].notna()).map(snapshot.names)
+    above = rows["p_above_country"].map(words.chance, na_action="ignore")
+    within = _formatted(
+        rows["parent"].mask(rows["parent"] == snapshot.root).map(snapshot.names), " in {}"
+    )
     return _table({
         "Area": rows["name"],
         f"{measure.unit}, {year}": _formatted(rows["value"], pattern),
         "95% interval": _range(rows, "lower", "upper", pattern),
-        "Compared within": parents,
-        "Rank from the highest": _places(rows),
-        "Chance of being above that area": above,
+        "Chance of being above the country": above,
+        "Rank from the highest (95% interval)": _places(rows) + within.fillna(""),
         "Note": _notes(rows),
     })  # fmt: skip
 
@@ -154,7 +155,7 @@ def cautions(rows: pd.DataFrame) -> pd.DataFrame:
     return _table({
         "Areas": rows["names"].map(lambda names: words.listed(list(names), _MOST_NAMED)),
         "Figures": rows["indicators"].map(words.indicators),
-        "Years": pd.Series(map(words.span, rows["first_year"], rows["last_year"]), rows.index),
+        "Years": rows["spans"].map(words.spans),
         "Why": rows["text"].mask(rows["varies"], "For example: " + rows["text"]),
     })  # fmt: skip
 

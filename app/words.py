@@ -1,6 +1,6 @@
 """The plain words for what the tables call by a code."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 
 
@@ -33,12 +33,16 @@ class Measure:
 
 _PER_BIRTHS = "Deaths per 1,000 live births"
 _REGISTERED = "Share of deaths registered"
+FROM_SIBLINGS = "35q15"  # observed, and never fitted under this name
 
 MEASURES = {
     "u5mr": Measure("Under-five mortality", _PER_BIRTHS),
     "imr": Measure("Infant mortality", _PER_BIRTHS),
     "nmr": Measure("Neonatal mortality", _PER_BIRTHS),
     "adult_mortality": Measure("Adult mortality", "Deaths before 60 per 1,000 aged 15", ".0f"),
+    FROM_SIBLINGS: Measure(
+        "Mortality of siblings, 15 to 50", "Deaths before 50 per 1,000 aged 15", ".0f"
+    ),
     "life_expectancy": Measure(
         "Life expectancy", "Years at birth", suffix=" years", from_zero=False
     ),
@@ -156,6 +160,17 @@ def group(dimension: str, level: str) -> str:
 
 def span(first: int, last: int) -> str:
     return str(first) if first == last else f"{first}–{last}"
+
+
+def spans(pairs: Iterable[Sequence[int]]) -> str:
+    """Such as `1993–2000, 2016–2030`. Spans that overlap or touch are joined."""
+    joined: list[list[int]] = []
+    for first, last in sorted(map(tuple, pairs)):
+        if joined and first <= joined[-1][1] + 1:
+            joined[-1][1] = max(joined[-1][1], last)
+        else:
+            joined.append([first, last])
+    return ", ".join(span(first, last) for first, last in joined)
 
 
 def ordinal(number: int) -> str:

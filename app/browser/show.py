@@ -20,7 +20,7 @@ from brasshouse.warehouse.exports.spreadsheets import to_csv
 
 Tone = Literal["info", "busy", "good", "warning", "error"]
 
-_MOST_ROWS = 500
+_ROWS_IN_VIEW, _MOST_ROWS = 13, 500
 _PAGE, _HALF_PAGE = 1100, 540  # pixels, on a small laptop
 
 
@@ -83,7 +83,9 @@ def table(rows: pd.DataFrame) -> None:
         return
     cells = rows.head(_MOST_ROWS).to_html(index=False, border=0, escape=True, justify="left")
     st.html(f'<div class="bh-table" tabindex="0">{cells}</div>')
-    if len(rows) > _MOST_ROWS:
+    if _ROWS_IN_VIEW < len(rows) <= _MOST_ROWS:
+        caption(f"Scroll within the table for all {len(rows)} rows.")
+    elif len(rows) > _MOST_ROWS:
         caption(f"The first {_MOST_ROWS} of {len(rows):,} rows.")
 
 

@@ -51,6 +51,8 @@ def _add(visit: Visit) -> None:
 
 
 def _quality(visit: Visit) -> None:
+    for warning in [] if visit.read_only else visit.snapshot.status.misread:
+        show.notice(warning, "warning")
     show.table(tables.loaded(visit.snapshot))
     verdicts = sources.verdicts(visit.snapshot)
     if verdicts.empty:

@@ -36,11 +36,10 @@ def draw(visit: Visit) -> None:
     )
 
     if estimates.curves(snapshot, [area], indicator, sex).empty:
-        show.notice(
-            "These points have no fitted curve."
-            if snapshot.status.version
-            else "There is no curve until the estimates have been refreshed."
-        )
+        if snapshot.status.version is None:
+            show.notice("There is no curve until the estimates have been refreshed.")
+        elif indicator != words.FROM_SIBLINGS:
+            show.notice("These points have no fitted curve.")
         return
     if pace := trends.reduction(snapshot, area, indicator, sex):
         chart, periods = st.columns(2, gap="large")

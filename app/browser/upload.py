@@ -67,7 +67,7 @@ def draw(warehouse: Warehouse, then: Callable[[], None]) -> None:
         _remarks(loaded)
     turn = progress.turn
     uploads = st.file_uploader(
-        "Choose a file: CSV, Excel, Stata, SPSS, Parquet, GeoJSON or zip",
+        "Choose a file: CSV, Excel, Stata, SPSS, SAS, R, dBase, Parquet, GeoJSON, shapefile or zip",
         accept_multiple_files=True,
         key=f"files {turn}",
         help="Several files become one source. Add a dictionary, or a .toml spec, beside its data.",

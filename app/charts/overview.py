@@ -62,7 +62,8 @@ def _ranked(
     drawn = parts.in_order(drawn, measure)
     return Figure(
         f"{words.subject(indicator, sex)} in {year}, ranked",
-        "Where the bars overlap much, the order of the areas is uncertain.",
+        "The bars include doubt about the level of the whole country, which moves all the areas "
+        "together. So their order may be surer than the overlap suggests.",
         alt.layer(*parts.ranked(measure, _HOVER)),
         {"estimate": drawn},
         parts.ranked_height(drawn),

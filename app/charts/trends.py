@@ -37,6 +37,8 @@ def over_data(
     doubts = cautions.of_curve(snapshot, area, indicator, sex)
     limits, layers, key = _limits(curve, points, others), [], parts.curve_keys(curve)
     captions = [_explain_footings(curve)]
+    if indicator == words.FROM_SIBLINGS:
+        captions.append("These rates inform the estimate of adult mortality, from 15 to 60.")
     if indicator in words.COMPLETENESS:
         layers.append(parts.level(1))
     if len(curve):
@@ -210,7 +212,7 @@ def overlaid(
         scenery["cautions"] = doubts
     return Figure(
         title,
-        f"Where the bands overlap much, a difference may be chance. {_explain_footings(rows)}",
+        _explain_footings(rows),
         alt.layer(*layers),
         {"estimate": parts.described(rows, measure)},
         stamp=stamp,

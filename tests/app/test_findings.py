@@ -41,12 +41,11 @@ def test_the_sentences_quote_the_tables(snapshot, demo):
 
 def test_nothing_is_claimed_that_the_intervals_do_not_support(snapshot):
     snapshot.con.execute("""
-        UPDATE estimates SET lower = value / 3, upper = value * 3;
-        UPDATE ranks SET p_above_parent = 0.95;
+        UPDATE ranks SET p_above_parent = 0.95, p_above_country = 0.05;
         UPDATE progress SET reduction_lower = -2;
         UPDATE subgroup_estimates SET ratio_lower = 0.4, ratio_upper = 2.5""")
     assert "No area differs clearly" in said(snapshot, "Highest and lowest")
-    assert "Farholt cannot be told apart" in said(snapshot, "Among the areas", "Farholt")
+    assert "not differ clearly from Centre" in said(snapshot, "Among the areas", "Farholt")
     assert "showed no clear change" in said(snapshot, "Trend")
     assert "fell by" not in said(snapshot, "Trend")
     assert said(snapshot, "Inequalities").startswith("There is no clear difference by residence")
@@ -63,12 +62,13 @@ def test_a_rise_is_called_a_rise(snapshot):
 def test_a_caution_stands_beside_the_figures_that_it_concerns_and_no_others(snapshot):
     snapshot.con.execute("""
         DELETE FROM cautions;
-        INSERT INTO cautions VALUES ('Farholt', 'u5mr', 2005, 2012, 'trial', 'Mind <this>.')""")
+        INSERT INTO cautions VALUES ('Farholt', 'u5mr', 2005, 2012, 'trial', 'Mind <this>.'),
+            ('Farholt', 'u5mr', 1972, 1974, 'trial', 'Mind <this>.')""")
     drawn = trends.over_data(snapshot, "Farholt", "u5mr", "both")
-    assert drawn.cautions == ["2005–2012: Mind <this>."]
+    assert drawn.cautions == ["1972–1974, 2005–2012: Mind <this>."]
     assert "Caution: Mind &lt;this&gt;." in to_svg(drawn, 900, "c")
     assert not trends.over_data(snapshot, "Farholt", "imr", "both").cautions
-    assert "Mind <this>." in said(snapshot, "Be careful", "Farholt")
+    assert drawn.cautions[0] in said(snapshot, "Be careful", "Farholt")
     assert "Farholt" in said(snapshot, "Be careful")
     for year, expected in {2010: ["Farholt"], 2013: []}.items():
         view = ("u5mr", "both", year, 2)

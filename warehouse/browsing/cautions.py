@@ -29,9 +29,9 @@ def listing(snapshot: Snapshot, area: str) -> pd.DataFrame:
     return snapshot.frame(
         """SELECT [name] AS names, code, text, false AS varies,
             list(DISTINCT indicator) AS indicators,
-            min(first_year) AS first_year, max(last_year) AS last_year
+            list(DISTINCT [first_year, last_year]) AS spans
         FROM cautions JOIN areas USING (area) WHERE area = ?
-        GROUP BY name, code, text ORDER BY last_year DESC, first_year, text""",
+        GROUP BY name, code, text ORDER BY max(last_year) DESC, min(first_year), text""",
         area,
     )
 
@@ -45,7 +45,7 @@ def by_cause(snapshot: Snapshot) -> pd.DataFrame:
         """SELECT list(DISTINCT name ORDER BY name) AS names, code,
             arg_min(text, (name, text)) AS text, count(DISTINCT text) > 1 AS varies,
             list(DISTINCT indicator) AS indicators,
-            min(first_year) AS first_year, max(last_year) AS last_year
+            list(DISTINCT [first_year, last_year]) AS spans
         FROM cautions JOIN areas USING (area) WHERE depth > 0
         GROUP BY code ORDER BY len(names) DESC, code"""
     )

@@ -124,7 +124,8 @@ def _ranked(
     """`rank` and `p_above_parent` compare an area with the others that share its parent."""
     return snapshot.frame(
         f"""SELECT {_FIGURE}, depth = 0 AS is_root, a.parent,
-            r.rank, r.lower AS rank_lower, r.upper AS rank_upper, p_above_parent, out_of
+            r.rank, r.lower AS rank_lower, r.upper AS rank_upper, p_above_parent,
+            p_above_country, out_of
         FROM estimates e JOIN areas a USING (area)
             LEFT JOIN ranks r USING (area, indicator, sex, year)
         WHERE indicator = $1 AND sex = $2 AND year = $3 AND union_of ISNULL AND ({which})

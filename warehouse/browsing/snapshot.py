@@ -1,6 +1,6 @@
 """The published results at one moment, copied to memory so that the file is free again."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,8 +13,10 @@ from brasshouse.sql.tables.sharing import WITHHELD
 from brasshouse.warehouse.areas.area_tree import AreaTree
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.parsing.names import suggestion
+from brasshouse.warehouse.quality.misread import misread_sources
 from brasshouse.warehouse.querying import sandbox
 from brasshouse.warehouse.sharing.results import results
+from brasshouse.warehouse.storage import store
 from brasshouse.warehouse.storage.database import OFFLINE, Connection, column
 from brasshouse.warehouse.versions.status import Status
 
@@ -133,10 +135,12 @@ def take(path: Path, *, version: int | None = None, shared: bool = False) -> Sna
             memory.execute(f"CREATE TABLE {name} AS FROM _copied")
             memory.unregister("_copied")
         relations = sandbox.relations(found.con)
+    with store.reading(path) as con:
+        status = replace(found.status, misread=misread_sources(con) if version is None else [])
     names = memory.execute(
         "SELECT area, name FROM areas ORDER BY depth, strip_accents(lower(name))"
     ).fetchall()
     return Snapshot(
-        memory, found.status, dict(found.settings), dict(names), relations, list(found.notes),
+        memory, status, dict(found.settings), dict(names), relations, list(found.notes),
         invented=found.invented, read_only=shared or found.status.exported,
     )  # fmt: skip
