@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 from itertools import pairwise
 
 import pyarrow as pa
@@ -102,13 +103,14 @@ def close_bounds(con: Connection, rows: str, kind: Kind, period: str, measure: s
     for when, _, bounds, *_ in found:
         pooled[when].update(bounds)
     ends = []
+    ends_of = cache(group_ends)  # thousands of areas have the same few grids
     for when, area, bounds, size, has_bare, file in found:
         if has_bare:
             is_dense = kind.lists_everybody or (size or 0) >= _ENOUGH_EVENTS
             grid = bounds if is_dense and len(bounds) >= _ENOUGH_BOUNDS else sorted(pooled[when])
             _refuse_codes(file, grid)
             open_from = 15 if kind.lists_everybody and grid[0] == 0 else _LOWEST_OPEN
-            closed = group_ends(grid, open_from=open_from)
+            closed = ends_of(tuple(grid), open_from=open_from)
             ends += [(when, area, bound, closed[bound]) for bound in bounds]
     if ends:
         types = (pa.uint64(), pa.string(), pa.int32(), pa.int32())
