@@ -97,4 +97,5 @@ def whole_country(
         beside = {other for areas in files if code in areas for other in areas} - {code, tree.root}
         return code if all(code in tree.ancestors(other) for other in beside) else None
     is_alone = len(tops) == 1 and not any(tree.root in areas for areas in files)
-    return tops[0].code if is_alone and tops[0].is_placed and not tops[0].declared else None
+    totals = {codes.get(row["parent"]) for row in rows if row["evidence"] == Evidence.SUMS}
+    return tops[0].code if is_alone and tops[0].code in totals and not tops[0].declared else None

@@ -90,8 +90,12 @@ def parse_age(text: str) -> Age | Mark | None:
     bare = re.sub(r"\b(?:one|un|um|یک)\b", "1", bare)
     if age := _age(bare):
         if age.start > MAX_AGE or (age.end is not None and age.end <= age.start):
+            is_a_code = re.fullmatch(r"[789]+", bare)
             raise Impossible(
-                f"is not a possible age. If it means unknown, use --set unknown.age={code(text)}"
+                f"is not a possible age. If it means unknown, use --set unknown.age={bare}"
+                if is_a_code
+                else "is not a possible age. Correct it; or, if ages are in another unit or in "
+                "codes, give their key in a --spec file"
             )
         return age
     if _MADE_A_DATE.fullmatch(bare):

@@ -12,7 +12,7 @@ _EVERYONE = re.compile(
     r"(grand )?total( general| geral)?|all|both|overall|todos|todas|tous|toutes|ensemble"
     r"|(all|both|total|tod[oa]s( l?[oa]s)?|tou(te)?s( les)?) (causes?|causas|deaths|areas"
     r"|residences?|(wealth )?quintiles|groups|levels|types|categories|persons|population|races"
-    r"|milieux)( of death)?|all cause( mortality)?|urban (and )?rural|rural (and )?urban|combined"
+    r"|milieux)|(all causes?|todas las causas|toutes causes)( .*)?|urban (and )?rural|rural (and )?urban|combined"
 )
 _PART_OF_A_WHOLE = re.compile(r"(of which|thereof|dont|de l[oa]s cuales|d[oa]s quais|darunter)\b.*")
 _STILLBIRTHS = vocabulary(
@@ -33,9 +33,12 @@ _BOUNDS = {
 _PERCENTILES = {"lower": r"2 5|5|10", "value": "50", "upper": r"97 5|95|90"}
 _SUBGROUP_WORDS = vocabulary(
     "wealth, quintile, quintil, quintiles, residence, urban, rural, milieu, education, educ,"
-    "schooling, educacion, escolaridade, ethnicity, ethnic, race, raca, religion, caste, subgroup"
+    "schooling, educacion, escolaridade, ethnicity, ethnic, race, raca, religion, caste, subgroup,"
+    "breakdown, disaggregation, characteristic, stratifier"
 )
-_WEALTH = re.compile(r"poorest|richest|wealthiest|q[1-5]|(wealth )?quintile? ?[1-5]|.* quintile")
+_WEALTH = re.compile(
+    r"poorest|richest|wealthiest|q[1-5]|(wealth )?quintile? ?[1-5]|.* quintile|no education"
+)
 _OTHER_RESIDENCES = re.compile(r".*(urban|rural|nomad|camp|town|cit[yi]|capital|estate|kuchi).*")
 _REMARKS = vocabulary(
     "remark, remarks, note, notes, comment, comments, footnote, footnotes, flag, flags, entered,"

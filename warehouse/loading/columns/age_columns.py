@@ -24,15 +24,22 @@ from brasshouse.warehouse.parsing.mangled_ages import restored_groups
 from brasshouse.warehouse.parsing.names import listed
 from brasshouse.warehouse.parsing.text import code, words
 
+# An upper bound from here on stands for "and over".
+_OLDEST_END = 110
+
 
 def read_age(sheet: Sheet, *, is_table: bool) -> Dimension:
     """`age` and `age_end`; in a table also `_bare`, `_from` and `_to`, as in `Age`."""
-    names = [name for name in (*AGES, "age_unit") if name in sheet.ours]
+    names = [name for name in (*AGES, "age_to", "age_unit") if name in sheet.ours]
     cells = Cells.of(sheet, [sheet.ours[name][0] for name in names])
     parts = {
         name: cells.texts(name, at, bool if name == "age_unit" else ages.is_age)
         for at, name in enumerate(names)
     }
+    if "age_to" in parts:
+        names.remove("age_to")
+        last_ages = parts.pop("age_to")
+        parts |= {"age": _as_ranges(parts["age"], last_ages)} if "age" in parts else {}
     units = sheet.recipe.age_units
     if "age" in parts:
         if units and "age_unit" not in parts and _is_decoded(sheet, cells):
@@ -78,6 +85,25 @@ def read_age(sheet: Sheet, *, is_table: bool) -> Dimension:
             columns[name] = cells.expression(bounds, REAL)
     marks = marked(cells, parts[names[0]], parsed)
     return Dimension(columns, *marks, [(impossible, "an impossible age")])
+
+
+def _as_ranges(firsts: list[str], lasts: list[str]) -> list[str]:
+    """Join two columns of bounds. The upper is left out if it is where the next group starts."""
+    pairs = [(code(first), code(last)) for first, last in zip(firsts, lasts, strict=True)]
+    starts = {first for first, _ in pairs}
+    closed = [
+        (a, b) for a, b in pairs if (a + b).isdecimal() and 0 < len(b) < 4 and int(b) < _OLDEST_END
+    ]
+    is_left_out = all(a != b for a, b in closed) and 2 * sum(b in starts for _, b in closed) > len(
+        closed
+    )
+    ranges = {(a, b): f"{a}-{int(b) - is_left_out}" for a, b in closed if a}
+
+    def joined(first: str, last: str) -> str:
+        is_open = closed and first.isdecimal() and first not in ages.UNKNOWN_CODES
+        return ranges.get((first, last), f"{first}+" if is_open else first)
+
+    return [joined(*pair) for pair in pairs]
 
 
 def _is_decoded(sheet: Sheet, cells: Cells) -> bool:

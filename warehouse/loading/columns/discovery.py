@@ -20,7 +20,10 @@ from brasshouse.warehouse.parsing.text import vocabulary, words
 
 STILLBIRTH = "a stillbirth"
 OTHER_MEASURE = "another measure than the count, by the column "
+REJECTED = "a rate that the file itself rejects, by the column "
 
+_INCLUDED = vocabulary("include, included, inclusion, use, used")
+_EXCLUDED = vocabulary("exclude, excluded, exclusion, rejected, outlier")
 _AGE_WORDS = vocabulary("age, ages, edad, idade, alter, سن")
 _SEX_WORDS = vocabulary("sex, sexo, sexe, gender, genero, جنس, جنسیت")
 _UNIT_WORDS = vocabulary("unit, units, unidad, unidade, unite, uni, unid, medida, measured, واحد")
@@ -38,8 +41,8 @@ _COUNTED = headings.PEOPLE | headings.DEATHS | headings.BIRTHS | headings.MIGRAN
 _MOST_OF_A_SMALL_UNIT = 31
 
 
-def find_columns(layout: Layout, closed: Collection[str]) -> None:
-    """Add those of our columns that are still missing, unless the user has `closed` them."""
+def find_columns(layout: Layout, closed: Collection[str], mapped: Collection[str]) -> None:
+    """Add those of our columns that are still missing, unless they are `closed` to the search."""
     finders: dict[str, Callable[[Layout], list[str]]] = {
         "age": _age_groups,
         "sex": _sexes,
@@ -49,6 +52,8 @@ def find_columns(layout: Layout, closed: Collection[str]) -> None:
         "lower": lambda layout: _bounds(layout, "lower"),
         "upper": lambda layout: _bounds(layout, "upper"),
     }
+    if "age" not in mapped:
+        _prefer_labelled_ages(layout)
     for ours, find in finders.items():
         if ours in layout.kind.columns and ours not in layout and ours not in closed:
             found = find(layout)
@@ -75,6 +80,18 @@ def _age_groups(layout: Layout) -> list[str]:
         and could_be("age", column, layout.sample)
         and not all(map(possible_marks, layout.sample.distinct(column)))
     ]
+
+
+def _prefer_labelled_ages(layout: Layout) -> None:
+    """Numbers that match another column's age groups one for one may be the groups' codes."""
+    if "age" not in layout.columns or "age_to" in layout or not layout.is_table:
+        return
+    for column in _age_groups(layout):
+        numbers = layout.sample.distinct(layout.columns["age"][0])
+        groups = layout.sample.distinct(column)
+        if all(map(possible_marks, numbers)) and 0 <= len(numbers) - len(groups) <= 1 < len(groups):
+            layout.columns["age"] = (column,)
+            return
 
 
 def _sexes(layout: Layout) -> list[str]:
@@ -179,6 +196,9 @@ def _bounds(layout: Layout, bound: str) -> list[str]:
 
 def find_other_rows(layout: Layout, recipe: Recipe, filtered: Collection[str]) -> None:
     """Leave out the rows that count something else: stillbirths, percentages or other events."""
+    if layout.kind.has_rates:
+        for column in [name for name in layout.unread if name not in filtered]:
+            _skip_rejected_rates(layout, column)
     if not layout.kind.has_counts:
         return
     for column in layout.unread:
@@ -193,6 +213,16 @@ def find_other_rows(layout: Layout, recipe: Recipe, filtered: Collection[str]) -
             _skip_other_measures(layout, column, values)
             if recipe.scale is None:
                 _refuse_thousands(layout, column, values)
+
+
+def _skip_rejected_rates(layout: Layout, column: str) -> None:
+    """A yes or no under a heading such as `included` or `exclude` says which rates to use."""
+    heading = layout.wordings(column)[0]
+    if heading in _INCLUDED | _EXCLUDED and (values := layout.sample.categories(column)):
+        answers = {value: labels.is_yes(value) for value in values}
+        rejected = [v for v in values if answers[v] == (heading in _EXCLUDED)]
+        if len(values) == 2 and len(rejected) == 1:
+            layout.skips[column] = frozenset(map(key, rejected)), REJECTED + column
 
 
 def _flags_stillbirths(layout: Layout, column: str) -> bool:

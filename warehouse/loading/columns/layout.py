@@ -13,6 +13,7 @@ from brasshouse.warehouse.loading.columns.sample import Sample
 from brasshouse.warehouse.loading.columns.suitability import could_be
 from brasshouse.warehouse.loading.source.headings import plain_heading
 from brasshouse.warehouse.loading.source.kinds import Kind
+from brasshouse.warehouse.parsing.labels import is_total
 from brasshouse.warehouse.parsing.names import listed
 from brasshouse.warehouse.parsing.text import tidy, words
 from brasshouse.warehouse.readers.table import FileTable
@@ -89,11 +90,14 @@ class Layout:
     def missing(self, ours: str, otherwise: str = "", among: Sequence[str] = ()) -> ColumnInDoubt:
         """The refusal of a file without one of our columns, which may be `among` these."""
         alike = among or _most_alike({ours, *self.kind.synonyms(ours)}, self.unread)
+        guesses = [name for name in alike if could_be(ours, name, self.sample)]
+        if among and len(guesses) > 1:  # they may be parts, of which none is the whole
+            guesses = [name for name in guesses if is_total(plain_heading(name))]
         return ColumnInDoubt(
             f"{self.table.name} has no column for {ours}. Its columns are: "
             f"{listed(self.table.columns, 60)}.",
             ours,
-            [name for name in alike if could_be(ours, name, self.sample)],
+            guesses,
             otherwise,
         )
 

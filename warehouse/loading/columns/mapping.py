@@ -15,6 +15,8 @@ from brasshouse.warehouse.loading.source.headings import plain_heading
 from brasshouse.warehouse.loading.source.kinds import CHILDREN, PLACE_COLUMNS, Kind, Timing
 from brasshouse.warehouse.loading.source.recipe import OPTIONS, Recipe
 from brasshouse.warehouse.parsing.ages import is_unit
+from brasshouse.warehouse.parsing.labels import residence
+from brasshouse.warehouse.parsing.meanings import is_residence
 from brasshouse.warehouse.parsing.names import flag, listed, nearest, suggestion
 from brasshouse.warehouse.parsing.numbers import possible_marks
 from brasshouse.warehouse.readers.grid import is_in_thousands
@@ -50,7 +52,7 @@ def lay_out(kind: Kind, table: FileTable, recipe: Recipe) -> Layout:
         find_places(layout, closed)
     if kind.declares_areas and "name" not in layout and "name" not in closed:
         _recognise(layout, "name", {"name"} | kind.synonyms("name"))
-    discovery.find_columns(layout, closed)
+    discovery.find_columns(layout, closed, recipe.map)
     if kind.groups_women and "age" not in layout and "women" not in layout:
         layout.across = wide.find(kind, table.name, layout.unread, {"age"}, "women")
     elif kind.measure and not kind.has_children:
@@ -197,6 +199,11 @@ def _spread(kind: Kind, layout: Layout, recipe: Recipe) -> None:
             layout.columns.pop(ours, None)  # one column cannot be the error of several
     elif value == "count" and value not in layout and totals:
         layout.columns[value] = (totals[0],)
+    elif value == "count" and value not in layout:
+        parts = [name for name in layout.unread if len(name) > 1 and is_residence(name)]
+        is_pair = sorted(map(residence, parts)) == ["rural", "urban"]
+        if is_pair and all(max(layout.sample.numbers(name), default=0) > 1 for name in parts):
+            layout.columns[value] = tuple(parts)
 
 
 def _require(kind: Kind, layout: Layout, recipe: Recipe) -> None:

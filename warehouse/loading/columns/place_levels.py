@@ -14,8 +14,15 @@ from brasshouse.warehouse.loading.source.headings import (
     plain_heading,
     usual_names,
 )
+from brasshouse.warehouse.loading.source.kinds import Timing
 from brasshouse.warehouse.parsing.labels import is_total, is_unknown
-from brasshouse.warehouse.parsing.meanings import is_everyone, is_residence, is_urban_or_rural
+from brasshouse.warehouse.parsing.meanings import (
+    WHOLE_COUNTRY,
+    is_everyone,
+    is_residence,
+    is_urban_or_rural,
+)
+from brasshouse.warehouse.parsing.text import words
 
 _CODE = re.compile(r"[^a-z]*\d[^a-z]*|[A-Z]{2,3}")
 
@@ -88,12 +95,35 @@ def _place_columns(layout: Layout) -> dict[str, tuple[str, float | None, str]]:
     for column in layout.unread:
         wordings = layout.wordings(column)
         places = [place_heading(w, bare=layout.kind.declares_areas) for w in wordings]
+        if wordings[0] in ("name", "place") and _needs_a_place(layout, wordings[0]):
+            places.append(("area", None, "name"))
         if place := next(filter(None, places), None):
             found[column] = place
     if len(found) < 2:
         return found
     real = {column: place for column, place in found.items() if _holds_places(layout, column)}
     return real or dict(list(found.items())[:1])
+
+
+def _needs_a_place(layout: Layout, heading: str) -> bool:
+    """`place` may be where a death happened, and `name` anybody's, unless more is known."""
+    is_of_rates = heading == "place" and layout.kind.timing is Timing.YEAR
+    return is_of_rates or level_column(layout) is not None
+
+
+def rank_of_level(label: str) -> float | None:
+    """The rank of a label such as `Province` or `National`, in a column that says what a row is."""
+    place = place_heading(plain_heading(label))
+    return COUNTRY if words(label) in WHOLE_COUNTRY else place[1] if place else None
+
+
+def level_column(layout: Layout) -> str | None:
+    """The unread column that says at which of several levels each row's place is."""
+    for column in layout.unread:
+        ranks = set(map(rank_of_level, layout.sample.categories(column)))
+        if len(ranks) > 1 and None not in ranks:
+            return column
+    return None
 
 
 def _holds_places(layout: Layout, column: str) -> bool:

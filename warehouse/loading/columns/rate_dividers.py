@@ -3,6 +3,7 @@
 Rates do not add up, so a row for a subgroup or a bound can never stand in for that figure.
 """
 
+import re
 from collections.abc import Collection, Sequence
 
 from brasshouse.sql.schema import literal
@@ -46,8 +47,21 @@ def keep_central_figures(
             _resolve(sheet, rows, with_bounds, divider)
         elif "se" in sheet.layout.kind.columns:
             _warn_of_repeats(sheet, rows, with_bounds, divider)
+    if sheet.layout.kind.has_rates and "area" not in sheet.layout:
+        _warn_of_possible_areas(sheet, rows, [d for d in open_ones if d not in bounds])
     for divider in bounds:
         _gather_bounds(sheet, rows, keys, divider)
+
+
+def _warn_of_possible_areas(sheet: Sheet, rows: str, unread: Sequence[Divider]) -> None:
+    for divider in unread:
+        labels = describe(sheet.con, rows, divider.column, divider.heading).labels
+        are_words = len(labels) > 1 and not any(re.search(r"\d", label) for label in labels)
+        if are_words and divider.heading in sheet.layout.unread:
+            sheet.report.warnings.append(
+                f"{sheet.name}: every rate was read as the nation's. If the column "
+                f"{divider.heading!r} ({listed(labels, 3)}) has areas, name it with --map area=COLUMN."
+            )
 
 
 def _warn_of_repeats(sheet: Sheet, rows: str, keys: str, divider: Divider) -> None:

@@ -17,11 +17,13 @@ from brasshouse.warehouse.parsing import meanings
 from brasshouse.warehouse.parsing.labels import is_total
 from brasshouse.warehouse.parsing.names import flag, listed
 from brasshouse.warehouse.parsing.text import vocabulary, words
-from brasshouse.warehouse.storage.database import records, scalar
+from brasshouse.warehouse.storage.database import records
 
 INCLUDED = "included in another row"
 # Parts that miss their total by more than this share are incomplete or overlap.
 _FAR_OFF = 0.05
+# Counts up to this agree by chance too often to show anything.
+_SMALL_COUNT = 20
 _MOST_CELLS = 200
 _MOST_LABELS = 12_000
 
@@ -176,7 +178,7 @@ def _set_aside_sums(counts: Counts, name: str, divider: Divider, totals: Sequenc
     labels, figures = [labels[at] for at in others], figures[others]
     found = [labels[each.total] for each in sums.certain_sums(figures)]
     if not found and not totals and (largest := sums.sum_of_the_rest(figures)) is not None:
-        found = _unproven_total(counts, divider, labels, labels[largest], figures.shape[1])
+        found = _unproven_total(divider, labels, largest, figures)
     if found:
         _set_aside(counts, f"{divider.column}::VARCHAR", found, TOTAL)
         counts.report.warnings.append(
@@ -187,14 +189,15 @@ def _set_aside_sums(counts: Counts, name: str, divider: Divider, totals: Sequenc
 
 
 def _unproven_total(
-    counts: Counts, divider: Divider, labels: Sequence[str], largest: str, cells: int
+    divider: Divider, labels: Sequence[str], at: int, figures: sums.Figures
 ) -> list[str]:
     """A label that equals the rest in figures too simple to prove that it is their total."""
+    largest, parts = labels[at], np.delete(figures, at, axis=0)
     if meanings.is_residence(largest):
         return []
     if all(meanings.is_residence(label) for label in labels if label != largest):
         return [largest]
-    if cells > 1 and scalar(counts.con, f"SELECT max({counts.measure}) > 10 FROM {counts.rows}"):
+    if figures.max() > _SMALL_COUNT and (parts != parts[0]).any():
         raise BrasshouseError(
             f"In the column {divider.heading!r}, the rows for {largest!r} equal the others added "
             "up, and may be their total. If they are, leave them out with "
@@ -221,7 +224,7 @@ def _refuse_versions(counts: Counts, name: str, divider: Divider) -> None:
         is_shown = np.median(spread) < _ROUGHLY_ALIKE
     else:  # parts that are exactly equal were split evenly
         is_shown = len(spread) > 1 and np.quantile(spread, 0.9) < _ALIKE and spread.max() > 1
-    if is_said or (is_shown and shared.max() > 20):
+    if is_said or (is_shown and shared.max() > _SMALL_COUNT):
         raise BrasshouseError(
             f"Rows about the same people differ only in the column {divider.heading!r} "
             f"({listed(labels, 4)}), which seems to give versions of one count and not its parts. "

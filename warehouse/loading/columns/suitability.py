@@ -1,5 +1,6 @@
 """Whether a column could be one of ours, judged by its heading and a sample of its values."""
 
+import re
 from collections.abc import Callable, Sequence
 
 from brasshouse.warehouse.loading.columns.sample import Sample
@@ -23,7 +24,7 @@ _OTHER_TIMES = vocabulary(
     "registration, registered, registro, reg, entered, entry, update, updated, published,"
     "publication, source, survey, series, birth, born, nacimiento, nascimento, marriage, age"
 )
-_ONE_SEX = labels.MALES | labels.FEMALES | vocabulary("sons, daughters, last")
+_ONE_SEX = labels.MALES | labels.FEMALES | vocabulary("sons, daughters, last, urban, rural")
 
 
 def could_be(ours: str, column: str, sample: Sample) -> bool:
@@ -44,7 +45,7 @@ def could_be(ours: str, column: str, sample: Sample) -> bool:
         style = style_of(values, DateStyle())
         is_date = _reads(lambda text: parse_period(text, DateStyle(form=style.form or "dmy")))
         return not mentions(heading, _OTHER_TIMES) and _mostly(is_date, values)
-    return True
+    return ours != "area" or not any(re.fullmatch(r"\d+[.,]\d*[1-9]\d*", text) for text in values)
 
 
 def _could_be_figures(ours: str, heading: str, values: Sequence[str]) -> bool:

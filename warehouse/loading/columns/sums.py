@@ -5,7 +5,7 @@ sum is weighed by its evidence: the number of digits that would have to agree by
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import combinations
@@ -27,19 +27,25 @@ class Sum:
     total: int
     parts: tuple[int, ...]
     evidence: float
+    patterns: int  # the number of different shares in which its cells are divided
 
 
-def certain_sums(figures: Figures) -> list[Sum]:
-    """The totals and subtotals, the smallest first. A subtotal may be a part of a later sum."""
+def certain_sums(figures: Figures, expected: Collection[int] = ()) -> list[Sum]:
+    """The totals and subtotals, the smallest first. A subtotal may be a part of a later sum.
+
+    The labels that something else in the table shows to be totals are `expected`, without proof.
+    """
     if len(figures) < 3:
         return []
-    every = _search(figures, least=None)
+    if expected:
+        return _search(figures, lambda found, _: found.total in expected)
+    every = _search(figures, lambda *_: True)
     used = {label for found in every for label in (found.total, *found.parts)}
     subtotals = [found for found in every if not {s.total for s in every} & set(found.parts)]
     # Several subtotals that between them take up every label confirm each other.
     if len(used) == len(figures) and len(subtotals) > 1 and sum(s.evidence for s in every) >= 1:
         return every
-    return _search(figures, least=_CERTAIN) if every else []
+    return _search(figures, _is_certain) if every else []
 
 
 def sum_of_the_rest(figures: Figures) -> int | None:
@@ -49,17 +55,25 @@ def sum_of_the_rest(figures: Figures) -> int | None:
     return largest if len(rest) > 1 and _adds_up(figures, largest, rest) else None
 
 
-def _search(figures: Figures, least: float | None) -> list[Sum]:
+def _is_certain(found: Sum, tries: float) -> bool:
+    """Agreement in cells that are divided differently is no accident of an invented pattern."""
+    least = _CERTAIN / 2 if tries == 1 and found.patterns > 1 else _CERTAIN
+    return found.evidence >= least + math.log10(tries)
+
+
+def _search(figures: Figures, accepts: Callable[[Sum, float], bool]) -> list[Sum]:
     sizes = figures.sum(axis=1)
     free = [label for label in range(len(figures)) if sizes[label] > 0]
     found = []
     for label in sorted(free, key=lambda label: sizes[label])[2:]:
         for parts, tries in _candidates(figures, sizes, label, free) if label in free else ():
             if len(parts) > 1 and _adds_up(figures, label, parts):
-                evidence = _evidence(figures[label], figures[list(parts)])
-                if least is None or evidence >= least + math.log10(tries):
-                    found.append(Sum(label, tuple(parts), evidence))
-                    free = [other for other in free if other not in set(parts)]
+                digits = _evidence(figures[label], figures[list(parts)])
+                candidate = Sum(label, tuple(parts), sum(digits), len(digits))
+                if accepts(candidate, tries):
+                    found.append(candidate)
+                    taken = set(parts)
+                    free = [other for other in free if other not in taken]
                     break
     return found
 
@@ -98,8 +112,8 @@ def _adds_up(figures: Figures, label: int, parts: Sequence[int]) -> bool:
     return bool((np.abs(figures[list(parts)].sum(axis=0) - total) <= slack).all())
 
 
-def _evidence(total: Figures, parts: Figures) -> float:
-    """Cells that are divided in the same shares count once, and simple shares count for little."""
+def _evidence(total: Figures, parts: Figures) -> list[float]:
+    """The digits for each pattern of shares among the cells. Simple shares count for little."""
     digits: dict[tuple[float, ...], float] = {}
     for whole, cell in zip(total, parts.T, strict=True):
         if np.count_nonzero(cell) < 2:
@@ -113,4 +127,4 @@ def _evidence(total: Figures, parts: Figures) -> float:
         if common <= _SIMPLE_DENOMINATOR and max(misses) <= 1:
             choices = min(choices, common)
         digits[tuple(np.round(shares, 2))] = math.log10(max(1, choices))
-    return sum(digits.values())
+    return list(digits.values())

@@ -16,13 +16,14 @@ from brasshouse.warehouse.parsing.text import vocabulary, words
 _SAMPLING = re.compile(
     r"(per|pers|person|p|ind|samp|smp|svy|sample|survey|final|fin|pop|mort|hh|h)(wt|wgt|wght|weight)\d*"
     r"|wtfinl|fexp\w*|fex|fexc|facexp|facpob|factorexp\w*|factor\d+|pond(e|er\w*)?|pesop(es)?"
-    r"|expansion|expansao|expan|raising|extrapolation|hochrechnung\w*|bobot|penimbang"
+    r"|expansion|expansao|expan|raising|grossing|extrapolation|hochrechnung\w*|bobot|penimbang"
 )
+_OF_DHS = re.compile(r"[hm]?v005")
 _ANY_WEIGHT = re.compile(r"(weights?|wts?|wgts?|wght|pesos?|poids|gewicht|وزن|вес|pw|w)\d*")
-_FACTOR = vocabulary("factor, fator, facteur, fac, multiplier, mult")
+_FACTOR = vocabulary("factor, fator, facteur, fac, multiplier, mult, coef, coeff, coefficient")
 _OF_A_SAMPLE = vocabulary(
     "sample, sampling, survey, svy, design, final, fin, person, persons, per, pers, individual,"
-    "ind, household, hh, census, exp, inflation, adjusted, calibrated, amostral, muestral, persona,"
+    "ind, household, hh, census, exp, ext, inflation, adjusted, calibrated, amostral, muestral, persona,"
     "personas, pessoa, hogar, hog, pob, sondage, menage, نمونه"
 )
 _OF_A_HOUSEHOLD = re.compile(r"\b(hh|h)(wt|wgt|weight)|\b(household|hh|hogar|hog|menage|viv)\b")
@@ -74,6 +75,8 @@ def _is_surely_sampling(layout: Layout, column: str) -> bool | None:
             return True
         if weights and rest <= _OF_A_SAMPLE and (rest or weights & _FACTOR):
             return True
+        if _OF_DHS.fullmatch(wording):
+            return False
         verdict = False if weights and len(rest) < 2 else verdict
     return verdict
 
@@ -116,6 +119,8 @@ def _refuse_doubtful(layout: Layout, column: str, *, is_sure: bool) -> None:
     heading, doubt = plain_heading(column), None
     if layout.is_table and heading != "weight" and not layout.kind.lists_persons:
         doubt = "the counts beside it may or may not be weighted already"
+    elif _OF_DHS.fullmatch(heading):
+        doubt = "a DHS file gives it times a million, and belongs under --kind dhs"
     elif not is_sure and len(heading.split()) > 1:
         doubt = "its heading does not say of what"
     elif not is_sure and layout.kind.timing is Timing.PERIOD and _is_bodily(layout, column):

@@ -19,6 +19,7 @@ from brasshouse.warehouse.parsing.labels import (
 from brasshouse.warehouse.parsing.text import plain, unmarked, words
 
 _SEXES = dict.fromkeys((*MALES, "m"), "male") | dict.fromkeys((*FEMALES, "f"), "female")
+_CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z][a-z])")
 _FEWEST = {"sex": 2, "age": 2, "year": 1, "indicator": 1}
 
 
@@ -75,7 +76,7 @@ def _said(kind: Kind, heading: str, free: set[str]) -> dict[str, str]:
         re.sub(
             r"\((column \d+|number|years|[^)]*000s?|thousands)\)|\[yr\d+\]",
             "",
-            plain(unmarked(heading)),
+            plain(_CAMEL.sub(" ", unmarked(heading))),
         ),
         {},
     )

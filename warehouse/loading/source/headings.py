@@ -25,12 +25,15 @@ _SYNONYMS = {
     "grupos de edad, grupo edad, idade, faixa etaria, grupo etario, grupo de idade, groupe d age,"
     "groupe d ages, groupes d age, groupes d ages, grupos quinquenales de edad, grupos de idade,"
     "age groups, five year age group, age start, start age, age from, age lower, lower age,"
+    "age min, min age, from age, age low, edad desde, edad inicial, idade inicial,"
     "tranche d age, alter, سن, گروه سنی, العمر, возраст",
+    "age_to": "age end, end age, age upper, upper age, age max, max age, to age, age high,"
+    "edad hasta, edad final, idade final",
     "age_months": "age in months, months, age at death months, edad meses, meses",
     "age_days": "age in days, days, age at death days, edad dias, dias",
     "age_unit": "age units, ageunit, unit of age, age type, unidad de edad, unidad edad, واحد سن",
     "count": "n, number, num, counts, freq, frequency, value, obs value, numero, nombre, effectif,"
-    "cantidad, val, valor, تعداد, العدد",
+    "cases, casos, quantidade, cantidad, val, valor, تعداد, العدد",
     "women": "number of women, total women, all women, n women, no of women, females, mujeres,"
     "total de mujeres, mulheres, femmes, nombre de femmes, زنان, تعداد زنان",
     "ceb": "children ever born, ever born, children born, children born alive, born, births,"
@@ -62,7 +65,7 @@ _SYNONYMS = {
     "upper": "high, hi, upper bound, upper limit, upper ci, ci upper, ci high, uci, ucl,"
     "value high, value upper, upper 95, upper 90, limite superior",
     "se": "standard error, std error, std err, stderr, sampling error, error estandar",
-    "name": "area name, label, nombre, nome, nom, name en, shapename, نام",
+    "name": "area name, label, nombre, nome, nom, name en, shapename, shape name, نام",
     "parent": "parent area, parent code, parent id, belongs to, within",
     "aliases": "alias, other names, alternative names",
     "union_of": "union, members, made of",
@@ -85,7 +88,11 @@ _PLACES = {
     None: "area, location, geography, geographic area, ref area, geo, entity",
 }
 _RANKS = {name: rank for rank, names in _PLACES.items() for name in vocabulary(names)}
-_CODE_WORDS = "code|cod|codigo|cd|id|gid|pcode|cve"
+# These are too short to be known alone, and need a word such as `code` or `name` beside them.
+_ABBREVIATIONS = {"reg": 1.0, "mun": 2.5, "munic": 2.5, "dist": 2.2} | dict.fromkeys(
+    ("ent", "prov", "dep", "dept", "depto", "dpto"), 1.5
+)
+_CODE_WORDS = "sigla|code|cod|codigo|cd|id|gid|pcode|cve"
 _NAME_WORDS = "name|nm|nom|nome|nombre|label|en|fr|es|pt|ar"
 _NUMBERED = re.compile(r"(?:adm|admin|admin level|nuts) ?(\d) ?([a-z ]*)|(name|gid|id) (\d)")
 # What the count of each kind may be headed.
@@ -136,8 +143,9 @@ def place_heading(heading: str, *, bare: bool = False) -> tuple[str, float | Non
     first, _, rest = heading.partition(" ")
     start, _, last = heading.rpartition(" ")
     for stem, word in ((start, last), (re.sub(r"^(de|do|da|of) ", "", rest), first)):
-        if stem in _RANKS and (role := _role(word)):
-            return stem, _RANKS[stem], role
+        ranks = _RANKS if stem in _RANKS else _ABBREVIATIONS
+        if stem in ranks and (role := _role(word)):
+            return stem, ranks[stem], role
     return None
 
 

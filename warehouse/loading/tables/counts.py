@@ -4,18 +4,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from brasshouse.sql.schema import identifier
-from brasshouse.sql.tables.inputs import Evidence
-from brasshouse.warehouse.areas.area_tree import NATIONAL
 from brasshouse.warehouse.loading.columns import (
     age_bounds,
     age_overlaps,
     dividers,
     subtotals,
-    sums,
     totals,
 )
 from brasshouse.warehouse.loading.columns.dividers import Divider
-from brasshouse.warehouse.loading.columns.sheet import Place, Sheet
+from brasshouse.warehouse.loading.columns.place_rows import find_parents
+from brasshouse.warehouse.loading.columns.sheet import Sheet
 from brasshouse.warehouse.loading.columns.totals import Counts
 from brasshouse.warehouse.loading.columns.typed import Typed, subgroups
 from brasshouse.warehouse.loading.source.recipe import key
@@ -72,7 +70,7 @@ def read_counts(files: Sequence[Typed]) -> Rows:
         totals.check_repeats(counts)
         _say_added_up(sheet, others)
     if "area" in sheet.ours and not (is_listing or counts.is_signed):
-        _find_parents(sheet, counts)
+        find_parents(sheet, counts, unread)
     return replace(found, microdata=largest == 1 and used > cells)
 
 
@@ -109,23 +107,6 @@ def _count_subgroups_once(
         subtotals.count_once(counts, name, divider, is_confirmed=is_confirmed, is_own=is_own)
         if is_own:
             sheet.con.execute(f"UPDATE {TABLE} SET {divider.column} = NULL WHERE {mark} = 'total'")
-
-
-def _find_parents(sheet: Sheet, counts: Counts) -> None:
-    """An area that is the sum of others is their parent, and so is not added to them."""
-    areas, figures = subtotals.figures_by_label(counts, "area", "reported_area")
-    named = [at for at, area in enumerate(areas) if area not in ("", NATIONAL)]
-    areas = [areas[at] for at in named]
-    found = sums.certain_sums(figures[named])
-    for each in found:
-        sheet.places += [
-            Place(areas[p], None, areas[each.total], Evidence.SUMS) for p in each.parts
-        ]
-    if found:
-        sheet.report.notes.append(
-            f"The rows for {listed([areas[each.total] for each in found])} are the sums of other "
-            "areas' rows. Unless an areas file says otherwise, they are those areas' parents."
-        )
 
 
 def _say_added_up(sheet: Sheet, others: Sequence[Divider]) -> None:

@@ -10,7 +10,7 @@ from brasshouse.sql.persons import WEIGHTS
 from brasshouse.sql.schema import identifier, literal
 from brasshouse.sql.tables.inputs import IMPLIED_AREAS, SET_ASIDE
 from brasshouse.warehouse.errors import BrasshouseError
-from brasshouse.warehouse.loading.columns.discovery import OTHER_MEASURE, STILLBIRTH
+from brasshouse.warehouse.loading.columns.discovery import OTHER_MEASURE, REJECTED, STILLBIRTH
 from brasshouse.warehouse.loading.columns.extracts import ABSENT
 from brasshouse.warehouse.loading.columns.intake import FILTERED
 from brasshouse.warehouse.loading.columns.rate_dividers import BOUND, SUBGROUP
@@ -47,6 +47,7 @@ _EXPECTED = (
     STILLBIRTH,
     ABSENT,
     OTHER_MEASURE,
+    REJECTED,
     SUBGROUP,
     BOUND,
 )
