@@ -1,10 +1,12 @@
 """Refuse a load after which two sources would count the same people, events or rates."""
 
+from brasshouse.sql.registry import household_sources
+from brasshouse.sql.schema import to_sql
 from brasshouse.sql.tables.areas import AREA_LEAVES, AREA_NAMES
-from brasshouse.sql.tables.inputs import EVENTS, POPULATION, RATES
+from brasshouse.sql.tables.inputs import CRISES, EVENTS, POPULATION, RATES, REFERENCE_VALUES
 from brasshouse.sql.tables.women import TOTAL, WOMEN_COUNTS
 from brasshouse.warehouse.errors import BrasshouseError
-from brasshouse.warehouse.storage.database import Connection, records
+from brasshouse.warehouse.storage.database import Connection, column, records
 
 _NAMED = f"JOIN {AREA_NAMES.path} USING (reported_area)"
 _AGES = "min(age) AS young, max(coalesce(age_end, 999)) FILTER (age IS NOT NULL) AS old"
@@ -25,7 +27,8 @@ _OVERLAPS = {
     """: "{one} and {other} overlap: both have the {kind} of {leaf} from {first} to {last}, which "
     "would be counted twice. Cut those from one file, or leave them out with --set "
     "skip.COLUMN=VALUE. If the files hold different events, such as late registrations, load them "
-    "together under one --source.",
+    "together under one --source. Deaths that households reported in a census may overlap a "
+    "registry: load the census first, and give the deaths' start and end.",
     f"""WITH tables AS (
         SELECT source, p.date, area, sex, {_AGES}
         FROM {POPULATION.path} p {_NAMED} JOIN sources USING (source)
@@ -49,11 +52,30 @@ _OVERLAPS = {
     WHERE a.source < b.source AND (a.origin = b.origin
         OR (a.value = b.value AND a.origin = a.source AND b.origin = b.source))
     """: "{one} and {other} overlap: both give {origin}'s {indicator} for {area} in {year:g}.",
+    f"""WITH figures AS (FROM {REFERENCE_VALUES.path} {_NAMED})
+    SELECT {_PAIR}, publisher, area, indicator, year
+    FROM figures a JOIN figures b USING (publisher, area, indicator, sex, year)
+    WHERE a.source < b.source
+    """: "{one} and {other} overlap: both give {publisher}'s {indicator} for {area} in {year}.",
+    f"""WITH crises AS (FROM {CRISES.path} {_NAMED})
+    SELECT {_PAIR}, name, area FROM crises a JOIN crises b USING (area, name)
+    WHERE a.source < b.source AND a.first_year <= b.last_year AND b.first_year <= a.last_year
+    """: "{one} and {other} overlap: both give {name} in {area}, which would be counted twice.",
 }
 
 
 def refuse_overlap(con: Connection) -> None:
     """Call this once the areas are settled, since two spellings may be one area."""
     for query, problem in _OVERLAPS.items():
-        for row in records(con, f"{query} ORDER BY ALL LIMIT 1"):
-            raise BrasshouseError(f"{problem.format(**row)} {_REPLACE}")
+        pairs = f"SELECT DISTINCT one, other FROM ({query}) ORDER BY ALL"
+        for one, other in con.execute(pairs).fetchall():
+            if not _is_census_beside_registry(con, one, other):
+                first = f"FROM ({query}) WHERE one = ? AND other = ? ORDER BY ALL LIMIT 1"
+                row = records(con, first, one, other)[0]
+                raise BrasshouseError(f"{problem.format(**row)} {_REPLACE}")
+
+
+def _is_census_beside_registry(con: Connection, one: str, other: str) -> bool:
+    """Deaths that households reported in a census are fitted apart from registered ones."""
+    from_households = column(con, to_sql(household_sources()))
+    return (one in from_households) != (other in from_households)

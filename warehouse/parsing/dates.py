@@ -116,8 +116,8 @@ def _cleaned(text: str) -> str:
 def _period(text: str, style: DateStyle) -> Period:
     if style.form and style.form not in ORDERS:
         return _by_pattern(text, style.form, style)
-    if re.fullmatch(r"\d{4}", text):
-        return _span(style, int(text))
+    if re.fullmatch(r"\d[,. ']?\d{3}", text):  # a spreadsheet may write a year as 2,016
+        return _span(style, int(text[0] + text[-3:]))
     if re.fullmatch(r"\d{4}[.,]\d+", text):
         return _decimal(float(text.replace(",", ".")), style)
     if re.fullmatch(r"\d{5}(\.\d+)?", text) and int(text[:5]) in _SERIALS:

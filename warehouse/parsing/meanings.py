@@ -9,10 +9,11 @@ Span = tuple[str, str]  # the first and last code of a range of causes
 
 WHOLE_COUNTRY = vocabulary("national, nacional, nationwide, country, nation, whole country")
 _EVERYONE = re.compile(
-    r"(grand )?total( general| geral)?|all|both|overall|todos|todas|tous|toutes|ensemble"
-    r"|(all|both|total|tod[oa]s( l?[oa]s)?|tou(te)?s( les)?) (causes?|causas|deaths|areas"
-    r"|residences?|(wealth )?quintiles|groups|levels|types|categories|persons|population|races"
-    r"|milieux)|(all causes?|todas las causas|toutes causes)( .*)?|urban (and )?rural|rural (and )?urban|combined"
+    r"(grand )?total( general| geral)?|all|both|overall|combined|todos|todas|tous|toutes|ensemble"
+    r"|(all|both|total|tod[oa]s( l?[oa]s)?|tou(te)?s( les)?) "
+    r"(causes?|causas|deaths|areas|residences?|(wealth )?quintiles|groups|levels|types|categories"
+    r"|persons|population|races|milieux)"
+    r"|(all causes?|todas las causas|toutes causes) .*|urban (and )?rural|rural (and )?urban"
 )
 _PART_OF_A_WHOLE = re.compile(r"(of which|thereof|dont|de l[oa]s cuales|d[oa]s quais|darunter)\b.*")
 _STILLBIRTHS = vocabulary(

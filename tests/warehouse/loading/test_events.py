@@ -185,3 +185,18 @@ def test_coded_ages_that_may_be_years_are_refused_with_advice_that_works(loader)
     assert "--set age_unit=years" in loader.refusal(content, "deaths")
     loader(content, "deaths", set={"age_unit": "years"})
     assert loader.events("age") == [(0, 1), (34, 1)]
+
+
+def test_a_total_below_records_is_set_aside_whatever_it_sums(loader):
+    loader("year,age,age_unit\n2018,11,months\n2018,78,years\nTotal,89,\n", "deaths")
+    assert loader.aside() == [(4, "a total of other rows")]
+
+
+def test_deaths_that_households_reported_may_overlap_a_registry(loader):
+    loader("age,count\n0+,9000\n", "population", "census.csv", date="2010-08-01")
+    loader("year,age,count\n2010,0+,60\n", "deaths", "registry.csv")
+    reported = "start,end,age,count\n2009-08-01,2010-08-01,0+,{}\n"
+    assert loader(reported.format(70), "deaths", "households.csv").rows_used == 1
+    assert "again and households overlap" in loader.refusal(
+        reported.format(71), "deaths", "again.csv"
+    )

@@ -143,3 +143,8 @@ def test_the_years_and_deaths_of_a_crisis(loader, content, expected):
 )
 def test_an_impossible_crisis_is_refused(loader, content, cause):
     assert cause in loader.refusal(content, "crises")
+
+
+def test_the_same_crisis_is_not_loaded_twice(loader):
+    loader("name,year\nwar,1994-1996\n", "crises")
+    assert "overlap" in loader.refusal("name,year\nwar,1996\n", "crises", "more.csv")

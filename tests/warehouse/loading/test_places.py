@@ -147,3 +147,15 @@ def test_places_written_once_above_their_rows_hold_for_them_all(loader):
         ("Port", 11),
         ("Port", 23),
     ]
+
+
+def test_one_spelling_that_differs_does_not_hide_how_places_nest(loader):
+    rows = "2010,XV,Veloria,Coast,335\n2010,XV,VELORIA,Hills,457\n2011,xv,Veloria,Coast,5\n"
+    found = births(loader, f"year,ISO3,ADM0_EN,ADM1_EN,births\n{rows}")
+    assert sorted(found.values()) == [340, 457, 797]
+
+
+def test_a_column_of_levels_shows_which_rows_are_totals(loader):
+    content = "year,level,name,births\n2010,Country,V,{}\n2010,Province,A,30\n2010,Province,B,30\n"
+    assert "'level'" in loader.refusal(content.format(65), "births")
+    assert births(loader, content.format(60)) == {"V": 60, "A": 30, "B": 30}

@@ -204,3 +204,17 @@ def test_a_population_in_the_future_is_pointed_out(loader):
     year = dt.date.today().year + 5
     assert "not come yet" in loader(LONG, "population", date=f"{year}-07-01").warnings[0]
     assert "not come yet" in loader.refusal(LONG, "census", date=f"{year}-07-01")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "age from,age to,count\n0,4,10\n5,14,20\n0,14,30\n15,,70\n",
+        "age start,age end,count\n0,5,10\n5,15,20\n15,125,70\n",
+        "age,age group,count\n1,0-4,10\n2,5-14,20\n3,15+,70\n",
+        "age,Urban,Rural\n0-4,4,6\n5-14,5,15\n15+,30,40\n",
+    ],
+)
+def test_a_second_column_may_complete_the_ages_or_the_counts(loader, content):
+    people(loader, content)
+    assert loader.people("age, age_end, count") == [(0, 5, 10), (5, 15, 20), (15, None, 70)]

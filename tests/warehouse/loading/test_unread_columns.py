@@ -193,6 +193,7 @@ def test_a_remark_beside_a_total_does_not_hide_it(loader):
         ("mother,value", ["All,62", "Teenage,88"]),
         ("Uncertainty,value", ["Lower,50", "Median,62", "Upper,75"]),
         ("unit,value", ["per 100 live births,6.2"]),
+        ("value,included", ["62,1", "170,0"]),
         ("low,mean,high", ["50,62,75"]),
         ("value,n,comment", ["62,1200,checked"]),
     ],
@@ -227,6 +228,11 @@ def test_direct_rates_by_survey_period_and_error_of_the_logit(loader):
 def test_the_sex_in_an_indicators_name_is_read(loader):
     loader("year,u5mr,U5MR (female),u5mr_male\n2010,62,58,66\n", "observations")
     assert [row[2::2] for row in loader.rows(RATES)] == [("both", 62), ("female", 58), ("male", 66)]
+
+
+def test_two_rates_for_one_thing_are_pointed_out(loader):
+    report = loader("area,year,u5mr\nA,2010,62\nA,2010,75\n", "observations")
+    assert "rows such as 2 and 3 give two figures" in report.warnings[0]
 
 
 def test_a_load_says_which_columns_it_left_unread(loader):

@@ -131,7 +131,7 @@ def columns_like(table: FileTable, pattern: str) -> list[str]:
 
 def find_column(table: FileTable, name: str) -> str | None:
     """The file's column of this name, in any case or punctuation."""
-    for spell in (tidy, str.casefold, words):
+    for spell in (tidy, str.casefold, words, lambda text: words(text).replace(" ", "")):
         found = [column for column in table.columns if spell(column) == spell(name)]
         if len(found) == 1 and spell(name):
             return found[0]

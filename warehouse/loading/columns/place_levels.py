@@ -22,6 +22,7 @@ from brasshouse.warehouse.parsing.meanings import (
     is_residence,
     is_urban_or_rural,
 )
+from brasshouse.warehouse.parsing.names import fold
 from brasshouse.warehouse.parsing.text import words
 
 _CODE = re.compile(r"[^a-z]*\d[^a-z]*|[A-Z]{2,3}")
@@ -169,7 +170,9 @@ def _pairs(layout: Layout, one: _Level, other: _Level) -> set[tuple[str, str]]:
     if layout.table.shuffled:
         return set()
     rows = set(zip(layout.sample.texts(one.code), layout.sample.texts(other.code), strict=False))
-    return {pair for pair in rows if not any(is_unknown(x) or is_total(x) for x in pair)}
+    named = sorted(pair for pair in rows if not any(is_unknown(x) or is_total(x) for x in pair))
+    spelling = {fold(name): name for pair in named for name in pair}
+    return {(spelling[fold(a)], spelling[fold(b)]) for a, b in named}
 
 
 def _order(layout: Layout, one: _Level, other: _Level) -> int | None:

@@ -45,12 +45,12 @@ def keep_central_figures(
     for divider in find_dividers(con, rows, with_bounds, rest):
         if not divider.is_incidental:
             _resolve(sheet, rows, with_bounds, divider)
-        elif "se" in sheet.layout.kind.columns:
-            _warn_of_repeats(sheet, rows, with_bounds, divider)
     if sheet.layout.kind.has_rates and "area" not in sheet.layout:
         _warn_of_possible_areas(sheet, rows, [d for d in open_ones if d not in bounds])
     for divider in bounds:
         _gather_bounds(sheet, rows, keys, divider)
+    if "se" in sheet.layout.kind.columns:  # the other kinds refuse two figures for one thing
+        _warn_of_repeats(sheet, rows, keys)
 
 
 def _warn_of_possible_areas(sheet: Sheet, rows: str, unread: Sequence[Divider]) -> None:
@@ -60,17 +60,18 @@ def _warn_of_possible_areas(sheet: Sheet, rows: str, unread: Sequence[Divider]) 
         if are_words and divider.heading in sheet.layout.unread:
             sheet.report.warnings.append(
                 f"{sheet.name}: every rate was read as the nation's. If the column "
-                f"{divider.heading!r} ({listed(labels, 3)}) has areas, name it with --map area=COLUMN."
+                f"{divider.heading!r} ({listed(labels, 3)}) has areas, name it with "
+                "--map area=COLUMN."
             )
 
 
-def _warn_of_repeats(sheet: Sheet, rows: str, keys: str, divider: Divider) -> None:
+def _warn_of_repeats(sheet: Sheet, rows: str, keys: str) -> None:
     query = f"""SELECT min(_file), min(_row), max(_row) FROM {rows} WHERE _aside IS NULL
         GROUP BY _file, {keys} HAVING min(value) < max(value) ORDER BY 2 LIMIT 1"""
     for file, one, other in sheet.con.execute(query).fetchall():
         sheet.report.warnings.append(
             f"{file}: rows such as {one} and {other} give two figures for the same thing, and "
-            f"differ only in columns such as {divider.heading!r}. Both count as observations."
+            "no column says how they differ. Each counts as an observation."
         )
 
 

@@ -78,9 +78,12 @@ def read_dates(sheet: Sheet, ours: str, *, lenient: bool) -> Dates:
             f"{sheet.name}: dates were read as Solar Hijri, so that {texts[solar[0]]} begins on "
             f"{period.start}. --set calendar=solar_hijri confirms that."
         )
+    is_a_total = cells.where([period is Mark.TOTAL for period in parsed])
+    if lenient and ours != "birth_date" and is_a_total != "false":
+        sheet.filters.append((is_a_total, TOTAL))  # its other cells are sums, and no values
     asides = [
         (impossible, "an impossible date"),
-        (cells.where([period is Mark.TOTAL for period in parsed]), TOTAL),
+        (is_a_total, TOTAL),
         (cells.where([period is None for period in parsed]), "no date"),
     ]
     return Dates(cells, periods, asides)

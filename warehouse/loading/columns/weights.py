@@ -14,7 +14,8 @@ from brasshouse.warehouse.parsing.text import vocabulary, words
 
 # Words that only ever head a sampling weight, and words that may also head a body's.
 _SAMPLING = re.compile(
-    r"(per|pers|person|p|ind|samp|smp|svy|sample|survey|final|fin|pop|mort|hh|h)(wt|wgt|wght|weight)\d*"
+    r"(per|pers|person|p|ind|samp|smp|svy|sample|survey|final|fin|pop|mort|hh|h)"
+    r"(wt|wgt|wght|weight)\d*"
     r"|wtfinl|fexp\w*|fex|fexc|facexp|facpob|factorexp\w*|factor\d+|pond(e|er\w*)?|pesop(es)?"
     r"|expansion|expansao|expan|raising|grossing|extrapolation|hochrechnung\w*|bobot|penimbang"
 )

@@ -142,7 +142,8 @@ def place_heading(heading: str, *, bare: bool = False) -> tuple[str, float | Non
         return "area", None, "name"
     first, _, rest = heading.partition(" ")
     start, _, last = heading.rpartition(" ")
-    for stem, word in ((start, last), (re.sub(r"^(de|do|da|of) ", "", rest), first)):
+    joined = re.sub(r"(?<=\w)(name|code)$", r"|\1", heading).partition("|")[::2]
+    for stem, word in ((start, last), joined, (re.sub(r"^(de|do|da|of) ", "", rest), first)):
         ranks = _RANKS if stem in _RANKS else _ABBREVIATIONS
         if stem in ranks and (role := _role(word)):
             return stem, ranks[stem], role
