@@ -1,7 +1,7 @@
 """The time of a full refresh, from the command line, with no earlier fit to reuse.
 
 python benchmarks/trend_speed.py             31 provinces, five sources and a registry
-python benchmarks/trend_speed.py 100 400     so many districts, each with three censuses
+python benchmarks/trend_speed.py 400 6000    so many districts, with three censuses and a registry
 """
 
 import json
@@ -18,10 +18,13 @@ def build(folder, districts):
 
     censuses = tuple(Census(year, women=2000) for year in (2000.5, 2010.5, 2020.5))
     scenario = (
-        Scenario(districts, districts // 13, censuses=censuses, surveys=(), registry=None)
+        Scenario(
+            districts, districts // 13, censuses=censuses, surveys=(), registry=(2010, 2021),
+            population=max(20_000_000, 30_000 * districts),
+        )
         if districts
         else Scenario(provinces=31, regions=5)
-    )
+    )  # fmt: skip
     simulate(scenario, 1).load_into(Warehouse(Path(folder) / "timed.duckdb"), Path(folder))
 
 
@@ -37,14 +40,13 @@ def timed(districts):
         )
     fits = json.loads(answer.output)[0]["diagnostics"]
     fits = (json.loads(fits) if isinstance(fits, str) else fits).values()
-    verdict = measure.against(cost.seconds, 300 if districts else 60, " s")
-    print(
-        f"{districts or 31:4} areas {cost}   {verdict}"
-        f"   R-hat {max(fit['r_hat'] for fit in fits):.4f} (at most 1.01)"
-        f"   ESS {min(fit['ess'] for fit in fits):.0f} (at least 400)"
-        f"   divergences {sum(fit['divergences'] for fit in fits)}",
-        flush=True,
-    )
+    target = {0: 15, 400: 300}.get(districts)
+    verdict = measure.against(cost.seconds, target, " s") if target else ""
+    print(f"{districts or 31:4} areas {cost}   {verdict}", flush=True)
+    for fit in fits:
+        print(
+            f"     R-hat {fit['r_hat']:.4f}, ESS {fit['ess']:.0f}, {fit['divergences']} divergences"
+        )
 
 
 if __name__ == "__main__":

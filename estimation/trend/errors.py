@@ -14,6 +14,7 @@ PIVOT = 8.0  # years before the interview at which a series' level and slope are
 RECALL = 25.0  # years that an indirect series reaches back
 ERA = 1990
 WIDE_SOURCE = 0.25  # a name met in fewer of the areas, like "Census 1990", may be a coincidence
+LEAST_UNEVEN = 0.01
 LOWEST_RATE = 0.01  # below which errors grow no further
 # A source's error has two parts, each of uncertain size, which together have the learned tails.
 LEARNED_DOUBT = TAILS * np.sqrt(2)
@@ -88,7 +89,7 @@ class SourceErrors:
         self.growth, self.level_growth = self._growth(points.area)
 
     def _growth(self, groups: Ints) -> tuple[Floats, Floats]:
-        """Errors grow as deaths get rarer: the factor for each figure, and for its source's level."""
+        """Errors grow as deaths get rarer: the factor for a figure, and for its source's level."""
         points, powers = self.points, np.zeros((2, len(groups)))
         for kind, errors in self.prior.errors.items():
             powers[:, points.kind == kind] = [
@@ -158,6 +159,12 @@ class SourceErrors:
         for effect in (*self._series(), *self._programmes(), *self._figures()):
             if (weight := effect.weight * (effect.hyper != FIXED)).any():
                 yield Effect(effect.name, effect.hyper, effect.group, weight)
+        points = self.points
+        least = LEAST_UNEVEN * (self.wide & np.isin(points.kind, INDIRECT_KINDS))
+        for name, shape in (("uneven_level", 1), ("uneven_slope", _decades_back(points))):
+            if least.any():  # `tails.widths` sizes these by the source's bias in the whole country
+                fixed = np.full(len(least), FIXED)
+                yield Effect(name, fixed, codes(points.area, points.source), least * shape)
 
     def _series(self) -> Iterator[Effect]:
         """A source counts once: its series share its bias.

@@ -9,7 +9,8 @@ from brasshouse.estimation.trend.prior import Errors, Pace
 # The level of a census is learned from all censuses, since nobody has screened a user's. The other
 # figures come from the series that IGME accepted.
 CENSUS = Errors(
-    level=0.166, slope=0.151, noise=0.028, unstated=0.016, growth=0.2, level_growth=0.45, shared=0.61
+    level=0.166, slope=0.151, noise=0.028, unstated=0.016,
+    growth=0.2, level_growth=0.45, shared=0.61,
 )  # fmt: skip
 DIRECT = Errors(level=0.099, slope=0.039, noise=0.033, unstated=0.096, growth=0.07)
 INDIRECT = Errors(level=0.137, slope=0.118, noise=0.031, unstated=0.043, growth=0.18)

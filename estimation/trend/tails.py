@@ -7,6 +7,7 @@ the term's squared size in its present units and d the share of it that the data
 
 import numpy as np
 
+from brasshouse.estimation.trend.errors import LEAST_UNEVEN
 from brasshouse.estimation.trend.evidence import Points, codes, distinct_count
 from brasshouse.estimation.trend.likelihood import Likelihood, Solution
 from brasshouse.estimation.trend.prior import Flags, Floats, Ints
@@ -19,6 +20,7 @@ FREEDOM = {
 }  # fmt: skip
 FEWEST_SOURCES = 3  # of two that disagree, nobody can say which is wrong
 FEWEST_AREAS = 8
+UNEVEN = 0.5  # how much a source's bias varies between areas, against that bias
 
 
 def sources_in_area(points: Points) -> Ints:
@@ -69,7 +71,27 @@ def widths(likelihood: Likelihood, solution: Solution, scales: Floats) -> dict[s
         found["area_wiggle"] = of_pairs("area_wiggle", wiggle, points.area, units)
     if len(np.unique(points.source[~points.hidden])) >= FEWEST_SOURCES:
         found["biases"] = _source_widths(working, solution)
-    return found
+    return found | _uneven_widths(working, solution, scales)
+
+
+def _uneven_widths(working: Working, solution: Solution, scales: Floats) -> dict[str, Floats]:
+    """A census that is far off for the whole country is not off by the same in every area.
+
+    Nothing need contradict the pattern that results, so its size cannot be learned.
+    """
+    bias = np.zeros(len(working.value))
+    for part, span in working.bias_spans:
+        if part.name in ("source", "source bends", "programme"):
+            bias += working.columns[:, span] @ solution.coefficients[span] * scales[part.hyper]
+    return {
+        effect.name: np.maximum(UNEVEN / LEAST_UNEVEN * _root_mean_square(effect.group, bias), 1)
+        for effect in working.errors
+        if effect.name.startswith("uneven")
+    }
+
+
+def _root_mean_square(group: Ints, values: Floats) -> Floats:
+    return np.asarray(np.sqrt(np.bincount(group, values**2) / np.bincount(group)))
 
 
 def _source_widths(working: Working, solution: Solution) -> Floats:

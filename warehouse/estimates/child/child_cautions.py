@@ -22,7 +22,12 @@ from brasshouse.warehouse.parsing.names import listed
 INDICATORS = ("u5mr", "imr", "nmr")
 MISS, MISS_DEVIATIONS = 1.3, 3.5  # of all the figures of a period from the trend
 LARGE_CORRECTION = 1.25
-SURE_CENTRE = 0.5  # of a registry's expected completeness, from which it needs no second source
+COMPLETE = 0.95  # of adult deaths, above which a registry needs no second source
+
+_ADULT_COMPLETENESS = """
+SELECT median(value) FROM observations
+WHERE indicator = 'adult_completeness' AND (used OR method = 'ggb_seg')
+"""
 
 # The highest national rates since 1950 are about 450 per 1,000, and the lowest about 2.
 _IMPLAUSIBLE = """
@@ -89,11 +94,14 @@ class _Judge:
         named = set()
         for gap in disagreement.find(self.job, self.fit.points).itertuples():
             pair = self.heard[self.heard.source.isin([gap.source, gap.source_low])]
-            text = f"The sources disagree: {gap.sentence}. The estimate is a compromise."
+            text = (
+                f"The sources disagree: {gap.sentence}. The estimate is a compromise, and the "
+                "differences between areas are as doubtful as its level."
+            )
             for area in self._mostly_within(pair.area.unique().tolist()):
                 if area not in named:
                     named.add(area)
-                    yield area, pair.year.min(), pair.year.max(), "sources_disagree", text
+                    yield area, pair.year.min(), np.inf, "sources_disagree", text
         for series in flagged.series.itertuples():
             fate = "It was set aside" if series.set_aside else "The estimate gives it little weight"
             text = (
@@ -106,12 +114,8 @@ class _Judge:
     def lone_sources(self) -> Iterator[Note]:
         """A registry whose adults are measured as complete, or that is declared so, is enough."""
         heard = self.heard
-        is_measured = self.job.con.execute(
-            "SELECT count(*) FROM observations WHERE indicator = 'adult_completeness' AND used"
-        ).fetchall()[0][0]
-        is_sure = np.isinf(heard.completeness) | (
-            bool(is_measured) & (heard.completeness > SURE_CENTRE)
-        )
+        adults = self.job.con.execute(_ADULT_COMPLETENESS).fetchall()[0][0] or 0
+        is_sure = np.isinf(heard.completeness) | (heard.method == "registry") & (adults > COMPLETE)
         by_leaf: dict[str, set[str]] = {}
         for area, source in heard[["area", "source"]].drop_duplicates().itertuples(index=False):
             for leaf in self.leaves[area]:
@@ -148,6 +152,7 @@ class _Judge:
             ratio=("ratio", "mean"),
             variance=("variance", "mean"),
             figures=("ratio", "size"),
+            sources=("source", frozenset),
         )
         error = np.sqrt(cells.variance / cells.figures)
         is_far = (cells.lowest > MISS) | (cells.highest < 1 / MISS)
@@ -156,9 +161,9 @@ class _Judge:
             first, last = own.period.min(), own.period.max() + disagreement.PERIOD - 1
             worst = own.loc[(own.ratio - 1).abs().idxmax()]
             text = (
-                f"The figures for {self.names[area]} around {worst.period + 2:.0f} are "
-                f"{worst.ratio:.2f} times the estimate. A source may be wrong, or a "
-                "crisis may have struck."
+                f"In {self.names[area]} around {worst.period + 2:.0f}, the figures of "
+                f"{listed(sorted(worst.sources))} are {worst.ratio:.2f} times the estimate. They "
+                "may be wrong, or a crisis may have struck."
             )
             yield area, first, last, "poor_fit", text
 
@@ -204,9 +209,8 @@ class _Judge:
                 )
             elif crisis in unmeasured:
                 text = (
-                    f"Nothing measures the toll of {crisis.name} in {where}, so the estimate "
-                    "leaves it out and only the interval allows for it. Load its under-five deaths, "
-                    "with a population or births."
+                    f"Nothing measures the toll of {crisis.name} in {where}, so only the interval "
+                    "allows for it. Load its under-five deaths, with a population or births."
                 )
                 self.job.warn(text)
             else:

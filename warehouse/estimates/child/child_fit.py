@@ -92,7 +92,7 @@ def _write(
 ) -> None:
     surface = fit.everywhere(1000 * draws)
     surface = surface.select(surface.areas, years)
-    behind = rows if sex == "both" else rows[rows.sex != "both"]
+    behind = rows if sex == "both" else rows[rows.sex == sex]
     outside = extrapolated(job, surface, _dates(behind))
     measured = near_data(job, surface, _dates(behind[behind.indicator == indicator]))
     publish(job, indicator, sex, surface, outside, measured & ~outside)

@@ -36,7 +36,9 @@ def expected_completeness(job: Job, figures: pd.DataFrame) -> Floats:
         adults = _adult_completeness(job, own)
         centre[counted] = completeness.expected(adults, _line(nation, own.year), alone=alone)
     elif _is_one_registry(figures, ready_made):
-        centre[ready_made] = completeness.USUALLY_COMPLETE * (1 + ready_made.all())
+        centre[ready_made] = (
+            completeness.UNCHECKED if ready_made.all() else completeness.USUALLY_COMPLETE
+        )
     if (first := job.settings["registry.complete"]).isdigit():
         centre[(counted if counted.any() else ready_made) & (figures.year >= int(first))] = np.inf
     elif first == "no":

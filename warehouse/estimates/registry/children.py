@@ -14,6 +14,7 @@ from brasshouse.warehouse.estimates.registry.inputs import Registry
 # them by more than a census misses of its children.
 CREDIBLE_BIRTHS = (0.92, 1.1)  # over all years
 CREDIBLE_YEAR = 1.2  # one year's ratio, against the usual one
+REPEATED = "One count covers several years, and the fit takes it once, in the middle year."
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,7 @@ def observations(registry: Registry, people: People) -> pd.DataFrame:
     one_death = np.zeros_like(deaths)
     one_death[..., 0] = 1
     error_of_none = at_risk.probabilities(one_death)[0] / np.sqrt(2)  # that of half a death
-    frames = []
+    frames, repeated = [], _repeats_a_period(registry.annual)
     for indicator, q, ages in (("imr", infant, 1), ("u5mr", under_five, 2)):
         area, sex, year = cells = np.nonzero(np.isfinite(q))
         number = counted[cells][:, :ages].sum(axis=1)
@@ -91,8 +92,22 @@ def observations(registry: Registry, people: People) -> pd.DataFrame:
             "se": 1000 * np.where(number > 0, error, error_of_none[cells]),
             "note": list(map(_basis, at_risk.births[cells], at_risk.births_ratio[cells])),
         }
-        frames.append(pd.DataFrame(columns).assign(indicator=indicator))
-    return pd.concat(frames).assign(method="registry", used=True)
+        rows = pd.DataFrame(columns).assign(indicator=indicator, used=~repeated[area, year])
+        frames.append(rows.assign(note=rows.note.where(rows.used, REPEATED)))
+    return pd.concat(frames).assign(method="registry")
+
+
+def _repeats_a_period(deaths: np.ndarray) -> np.ndarray:
+    """[area, year]: the years over which one count was spread, other than the middle one."""
+    with np.errstate(all="ignore"):
+        change = np.abs(np.log(deaths[:, :, 1:] / deaths[:, :, :-1]))
+    # Leap years make the only difference, in every age group that has deaths.
+    same = ~(change > 0.004).any(axis=(1, 3)) & (np.isfinite(change).sum(axis=(1, 3)) > 3)
+    repeated = np.zeros((len(deaths), deaths.shape[2]), bool)
+    for area in np.flatnonzero(same.any(axis=1)):
+        for period in np.split(np.arange(deaths.shape[2]), np.flatnonzero(~same[area]) + 1):
+            repeated[area, np.delete(period, len(period) // 2)] = True
+    return repeated
 
 
 def _basis(births: float, ratio: float) -> str:
