@@ -9,6 +9,7 @@ from brasshouse.estimation.adult import exaggeration
 from brasshouse.estimation.adult.model_table import at_risk
 from brasshouse.estimation.adult.mortality import Mortality, child_deaths, draw_factors, with_sum
 from brasshouse.estimation.adult.schedules import Country, Schedules
+from brasshouse.estimation.life_table import life_table
 from brasshouse.estimation.registry.interpolation import bracket
 
 CHILD_COUNT_ERROR = 2  # times the error of the whole population: children are often missed
@@ -82,6 +83,9 @@ class Drawing:
         self._pass_on(area, mortality, deaths)
         mortality = mortality.with_both()
         expectancy = mortality.life_expectancy(*children)
+        # Skewed draws would leave the published median a little apart from the life table's.
+        central = life_table(*medians, mortality.rates).ex[..., :1].astype(np.float32)
+        expectancy += central - np.median(expectancy, axis=-1, keepdims=True)
         return Outcome(
             mortality.rates, mortality.adult_mortality(), expectancy, *with_sum(deaths, 1)
         )

@@ -11,10 +11,8 @@ from brasshouse.estimation.trend.prior import Errors, Floats, Prior
 
 BOYS = 0.512  # share of births
 USUAL_SEX_RATIO = 1.15  # of boys' under-five mortality to girls'
-INDIRECT_KINDS = (
-    "indirect",
-    "census",
-)  # of figures that smooth over time, and cannot date a crisis
+# These kinds of figure smooth over time, and cannot date a crisis.
+INDIRECT_KINDS = ("indirect", "census", "censuses")
 # The newborns' and the infants' shares of the excess deaths of a crisis. The first is IGME's. The
 # second lies between a disaster, which strikes all five ages alike, and the usual pattern.
 CRISIS_SHARES = {"nmr": 1 / 60, "imr": 0.4}
@@ -29,6 +27,9 @@ UNDER_FIVE = Prior(
     paces=learned.PACES,
     errors={
         "census": learned.CENSUS,
+        # One figure from each of several censuses has no error of recall. Such a series tilts only
+        # by what the censuses do not share of their errors, which is 0.1 at each end.
+        "censuses": learned.CENSUS._replace(slope=0.075),
         "direct": learned.DIRECT,
         "indirect": learned.INDIRECT,
         # IGME has too few of these to learn from. Its floor for a registry's error is 2.5%.

@@ -23,6 +23,7 @@ LENGTH = 20.0  # of the curve's Matern process, in years
 DENOMINATOR_ERROR = 0.012  # of the births or children at risk, even in a complete registry
 USUALLY_COMPLETE = 0.4  # the centre at which about four registries in five are complete
 UNCHECKED = 0.55  # and nine in ten, for a registry that no other source can check
+LEAST_TRUST = 0.35  # by which the centre of such a registry rises, however high it is
 # A registry that misses deaths hides a higher true rate, at which more are expected to be missed.
 STRETCH = 1 / (1 + learned.COMPLETENESS_BY_LEVEL)
 UNMEASURED_ADULTS = 0.85
@@ -47,7 +48,7 @@ def expected(adults: Floats, registered: Floats, *, alone: bool) -> Floats:
         + learned.COMPLETENESS_BY_LEVEL * level
     )
     trust = alone * np.clip((np.nan_to_num(adults, nan=1) - 0.85) / 0.08, 0, 1)
-    return np.asarray(centre + trust * np.maximum(UNCHECKED - centre, 0))
+    return np.asarray(centre + trust * np.maximum(UNCHECKED - centre, LEAST_TRUST))
 
 
 def hats(dates: Floats, knots: Floats) -> Floats:

@@ -120,7 +120,7 @@ def _waves(years: Ints, dates: Floats, pace: Pace) -> tuple[Floats, Floats]:
     seen = (years + 0.5 > dates.min() - 1) & (years + 0.5 < dates.max() + 1)
     values, vectors = np.linalg.eigh(covariance[np.ix_(seen, seen)])
     kept = values >= min((PACE_DETAIL / pace.sd) ** 2, values[-1])
-    within = covariance[:, seen] @ vectors[:, kept] / np.sqrt(values[kept])
+    within = covariance[:, seen] @ vectors[:, kept] / np.sqrt(values[kept] + 1e-12)
     rest = (covariance - within @ within.T) * np.outer(~seen, ~seen)
     return within, leading_basis(rest, len(years), 1e-5)
 

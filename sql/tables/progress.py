@@ -126,6 +126,7 @@ RANKS = Table(
         ),
         Column("parent", "VARCHAR", "Code of the area within which it is ranked."),
         Column("out_of", "INTEGER", "Number of areas ranked there."),
+        Column("p_above_country", "DOUBLE", "Probability that it is above the whole country's."),
     ),
 )
 

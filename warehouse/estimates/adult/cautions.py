@@ -33,6 +33,9 @@ CAUSES = {
     "no old ages": ("model_life_table", ALL_AGES,
         "No source measures mortality from age 60 in {area} in these years. It comes from a model "
         "life table."),
+    "one sex": ("model_life_table", EVERY,
+        "The sources measure the adult mortality of only one sex in {area} in these years. That of "
+        "the other sex comes from a model life table, and so does half of that of both."),
     "siblings": ("sibling_histories", EVERY,
         "Adult mortality in {area} rests on what women recall of their siblings. It has been "
         "raised by a tenth or more for the deaths that they leave out, which is itself uncertain."),
@@ -82,6 +85,7 @@ def record_cautions(
     masks = {
         "no adult data": never & ~adults,
         "other years": ~never & ~adults,
+        "one sex": adults & ~basis.near(basis.adults)[:, :2].all(axis=1),
         "no old ages": adults & ~all_ages,
         **found,
         "siblings": found["siblings"] & ~all_ages,

@@ -12,7 +12,7 @@ from brasshouse.sql.tables.progress import RANKS
 from brasshouse.warehouse.estimates.answers.blocks import blocks
 from brasshouse.warehouse.estimates.job.areas import read_hierarchy
 from brasshouse.warehouse.estimates.job.job import Job
-from brasshouse.warehouse.storage.database import column, insert
+from brasshouse.warehouse.storage.database import column, insert, scalar
 
 # Ranking is the slow part, so where there are many areas the intervals come from fewer draws.
 MANY_AREAS = 100
@@ -28,13 +28,14 @@ _VALUES = "SELECT area, year, value FROM estimates WHERE indicator = ? AND sex =
 
 def run(job: Job) -> None:
     families = _families(job)
+    country = scalar(job.con, "SELECT area FROM areas WHERE parent IS NULL")
     for indicator, sex in job.con.execute(_RANKED).fetchall() if families else ():
         rng = job.rng(f"ranks of {indicator} {sex}")
         published = job.con.execute(_VALUES, [indicator, sex]).df()
         values = published.pivot(index="area", columns="year", values="value")
         for surface in blocks(job, indicator, sex, by="year"):
             medians = values.reindex(index=surface.areas, columns=surface.years).to_numpy()
-            rows = ranked(surface, medians, families, rng)
+            rows = ranked(surface, medians, families, country, rng)
             insert(job.con, RANKS, rows.assign(indicator=indicator, sex=sex))
 
 
@@ -49,20 +50,25 @@ def ranked(
     surface: Surface,
     medians: Floats,
     families: Mapping[str, Sequence[str]],
+    country: str,
     rng: np.random.Generator,
 ) -> pd.DataFrame:
     """One row per area and year in which it and at least one sibling have an estimate."""
     position = {area: index for index, area in enumerate(surface.areas)}
     count = DRAWS_FOR_MANY if len(position) > MANY_AREAS else surface.draws.shape[-1]
     some = np.linspace(0, surface.draws.shape[-1] - 1, min(count, surface.draws.shape[-1]))
+
+    def chance_above(whole: str, draws: Floats, year: int) -> Floats:
+        if whole in position and np.isfinite(medians[position[whole], year]):
+            return ranks.chance_above(draws, surface.draws[position[whole], year])
+        return np.full(len(draws), np.nan)
+
     parts = []
     for parent, siblings, year in _groups(position, medians, families):
         draws = surface.draws[siblings, year]
         place = ranks.rank(medians[siblings, year])
         lower, upper = ranks.rank_interval(draws[:, some.astype(int)], rng)
-        above = np.full(len(siblings), np.nan)
-        if parent in position and np.isfinite(medians[position[parent], year]):
-            above = ranks.chance_above(draws, surface.draws[position[parent], year])
+        above = chance_above(parent, draws, year)
         parts.append(
             {
                 "area": siblings,
@@ -73,6 +79,9 @@ def ranked(
                 "p_above_parent": above,
                 "parent": np.full(len(siblings), parent, object),
                 "out_of": np.full(len(siblings), len(siblings)),
+                "p_above_country": (
+                    above if parent == country else chance_above(country, draws, year)
+                ),
             }
         )
     if not parts:

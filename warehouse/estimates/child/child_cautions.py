@@ -127,7 +127,7 @@ class _Judge:
             if len(sources) != 1 or sources <= sure:
                 continue
             (source,), name = sources, self.names[area]
-            text = f"The estimate for {name} rests on {source} alone, and nothing checks its level."
+            text = f"The estimate for {name} rests on one source ({source}), which nothing checks."
             if source in registries:
                 text += " If that registry is known to be complete, set registry.complete."
             yield area, -np.inf, np.inf, "single_source", text

@@ -22,6 +22,7 @@ from brasshouse.warehouse.estimates.child import (
 )
 from brasshouse.warehouse.estimates.job.cautions import area_names
 from brasshouse.warehouse.estimates.job.job import Job
+from brasshouse.warehouse.estimates.registry.children import REPEATED
 from brasshouse.warehouse.estimates.trend.model import Fit, fit_trend
 from brasshouse.warehouse.estimates.trend.publish import extrapolated, near_data, publish
 from brasshouse.warehouse.estimates.trend.years import published_years
@@ -39,7 +40,9 @@ def run(job: Job) -> None:
     if evidence.points.empty:
         return
     # Life tables follow these years, so those of the adults' figures count too.
-    earliest = scalar(job.con, "SELECT min(year) FROM observations WHERE used")
+    earliest = scalar(
+        job.con, "SELECT min(year) FROM observations WHERE used OR note = ?", REPEATED
+    )
     years = published_years(job, earliest)
     # The younger ages' shares are measured against the fitted level, in unpublished years too.
     first, last = min(years[0], int(rows.year.min())), max(years[-1], int(rows.year.max()))

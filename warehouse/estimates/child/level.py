@@ -15,6 +15,7 @@ from brasshouse.warehouse.estimates.trend.model import Fit, fit_trend
 from brasshouse.warehouse.storage.database import scalar
 
 LONGEST_WINDOW = 5  # years
+BETWEEN_CENSUSES = 8  # years; the figures from one census lie closer together
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,8 @@ def gather(job: Job, rows: pd.DataFrame) -> Evidence:
     figures = figures.sort_values([*SERIES, "year"], ignore_index=True)
     gaps = figures.groupby(SERIES).year.diff().groupby([figures[key] for key in SERIES])
     span = gaps.transform("median").fillna(LONGEST_WINDOW).clip(1, LONGEST_WINDOW)
+    is_apart = (figures.kind == "census") & (gaps.transform("min") >= BETWEEN_CENSUSES)
+    figures = figures.assign(kind=figures.kind.mask(is_apart, "censuses"))
     root = scalar(job.con, "SELECT area FROM areas WHERE parent IS NULL")
     figures = figures.assign(span=span.where(figures.method != "registry", 1))
     figures, found = crises.set_apart(job, figures.assign(whole=figures.area == root))

@@ -23,7 +23,8 @@ CURVE_ERROR = {True: 0.02, False: 0.06}
 def against_curves(figures: pd.DataFrame, fit: Fit, trend: Surface) -> pd.DataFrame:
     """The dated figures, with the relative `gap` from their series' curve and its `variance`."""
     points = fit.points[~fit.points.set_aside].sort_values("year")
-    biases = logit(points.steady) - logit(points.fitted)
+    published = trend.at(points.area.tolist(), points.year.to_numpy())[:, 0]
+    biases = logit(points.steady) - logit(published)
     dated = figures[~figures.kind.isin(INDIRECT_KINDS)]
     dated = dated[(dated.kind == "registry") | dated.in_crisis]
     bias, places = np.full(len(dated), np.nan), points.groupby(SERIES).indices

@@ -119,7 +119,10 @@ def _area(row: Sequence[str], place: str | None, has_parts: bool) -> tuple[str, 
     """A row that names no place at the finest level is about the last place that it does name.
 
     Beside that place's own parts in a table of counts, it is their total or an unknown part.
+    A row with the root's own code is kept, since the other rows may be only some of its parts.
     """
+    if [words(name) for name in row] == [NATIONAL]:
+        return NATIONAL, NATIONAL
     if place is not None and not has_parts:
         return place, place
     return (place or NATIONAL, Mark.TOTAL) if any(map(_is_all, row)) else ("", None)

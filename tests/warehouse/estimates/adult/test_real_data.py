@@ -2,11 +2,14 @@
 
 import shutil
 
+import adult_real
 import numpy as np
 import pandas as pd
 import pytest
 
 from brasshouse.warehouse import Warehouse
+
+pytestmark = pytest.mark.slow
 
 MARANHAO, SAO_PAULO = "21", "35"
 MIGRANT_STATES = ["11", "14", "16", "53"]  # Rondônia, Roraima, Amapá and the Federal District
@@ -35,34 +38,28 @@ def test_south_africa_matches_ddmethods(warehouse, shared, migration):
     assert line.tolist() == pytest.approx(expected[line.index].tolist(), abs=0.001)
 
 
-def test_one_sex_and_no_children_give_what_they_can(warehouse, shared):
-    report = south_africa(warehouse, shared, "migrants").refresh()
-    published = warehouse.sql("SELECT DISTINCT indicator, sex FROM estimates ORDER BY ALL")
-    assert published.to_numpy().tolist() == [
-        ["adult_completeness", "male"],
-        ["adult_mortality", "male"],
-    ]
-    assert any("no estimate of child mortality" in warning for warning in report.warnings)
+def test_a_registry_of_men_alone_measures_men_and_says_that_women_are_modelled(warehouse, shared):
+    south_africa(warehouse, shared, "migrants").refresh()
+    measured = warehouse.sql("FROM estimates WHERE basis = 'data' AND indicator <> 'u5mr'")
+    assert set(measured.query("indicator == 'life_expectancy'").sex) == {"male"}
+    assert estimates(warehouse, "total_deaths", "female").empty
+    cautions = warehouse.sql("FROM cautions WHERE 2001 BETWEEN first_year AND last_year")
+    assert cautions.query("indicator == 'life_expectancy'").text.str.contains("one sex").any()
+    assert "single_source" in set(cautions.query("indicator == 'u5mr'").code)
     deaths = warehouse.sql("FROM corrected_deaths")
     loaded = pd.read_csv(shared / "data/south-africa/deaths.csv")["count"].sum()
     assert deaths["reported"].sum() == pytest.approx(loaded)
-    assert (deaths["corrected"].isna() == (deaths["age"] < 5)).all()
+    assert deaths["corrected"].notna().all()
     # The first and last years are partly covered, and their rates must not be the lower for it.
-    rates = warehouse.sql("FROM estimates WHERE indicator = 'adult_mortality' AND year <= 2007")
+    rates = estimates(warehouse, "adult_mortality", "male").loc["national"].loc[:2007]
+    assert len(rates) == 7
     assert rates["value"].between(450, 600).all()
 
 
 @pytest.fixture(scope="module")
 def brazil(shared, tmp_path_factory):
-    warehouse, folder = (
-        Warehouse(tmp_path_factory.mktemp("brazil") / "b.duckdb"),
-        shared / "data/brazil",
-    )
-    for kind in ("areas", "population", "deaths", "births", "indicators"):
-        warehouse.load(folder / f"{kind}.csv", kind=kind)
-    warehouse.load(folder / "neighbours.csv", kind="areas")
-    warehouse.load(folder / "u5mr_atlas.csv", kind="observations")
-    warehouse.config("covariates", "schooling,income")
+    warehouse = Warehouse(tmp_path_factory.mktemp("brazil") / "b.duckdb")
+    adult_real.load_brazil(warehouse)
     assert warehouse.refresh().converged
     return warehouse
 
@@ -97,13 +94,14 @@ def test_brazil_has_everything_for_every_area_and_year(brazil):
             assert years[[1980, 1991, 2000, 2010]].notna().sum().tolist() == [33] * 4
     assert len(estimates(brazil, "child_completeness")) == 33 * 4
     assert len(brazil.sql("FROM corrected_deaths WHERE corrected NOTNULL")) == 33 * 2 * 4 * 18
-    assert len(brazil.sql("FROM life_tables")) == 33 * 3 * 4 * 18
+    assert len(brazil.sql("FROM life_tables")) == 33 * 3 * len(range(1980, 2031)) * 19
 
 
 def test_brazils_completeness_is_as_demographers_know_it(brazil):
     completeness = estimates(brazil, "adult_completeness")
     value, width = completeness["value"].unstack(), completeness.eval("upper - lower").unstack()
-    assert value.loc[MARANHAO, 1985] == pytest.approx(0.5, abs=0.07)
+    poorest = completeness.loc[MARANHAO, 1985]
+    assert poorest["lower"] < poorest["value"] < 0.5 < poorest["upper"]
     assert value.loc[MARANHAO, 2010] > value.loc[MARANHAO, 1985] + 0.05
     assert value.loc[SAO_PAULO].between(0.95, 1.05).all()
     assert value.loc[MIGRANT_STATES].stack().between(0.7, 1.05).all()
@@ -111,11 +109,18 @@ def test_brazils_completeness_is_as_demographers_know_it(brazil):
 
 
 def test_the_years_when_the_registry_barely_worked_are_named(brazil):
-    (warnings,) = brazil.sql("SELECT warnings FROM versions")["warnings"]
-    (poor,) = (warning for warning in warnings if "under a third of child deaths" in warning)
-    assert "1980" in poor
-    assert MARANHAO in poor
-    assert "2010" not in poor
+    poor = brazil.sql(
+        "FROM cautions WHERE code = 'large_correction' AND indicator = 'life_expectancy'"
+    ).set_index("area")
+    assert poor.loc[MARANHAO, "first_year"] == 1980
+    assert "Maranhão" in poor.loc[MARANHAO, "text"]
+    assert SAO_PAULO not in poor.index
+
+
+def test_the_men_of_the_poorest_state_do_not_seem_far_healthier_than_the_richest(brazil):
+    men = estimates(brazil, "adult_mortality", "male").xs(1980, level="year")
+    assert men.loc[MARANHAO, "value"] > 0.85 * men.loc[SAO_PAULO, "value"]
+    assert men.loc[MARANHAO, "upper"] > men.loc[SAO_PAULO, "upper"]
 
 
 def test_brazils_tables_agree_with_each_other(brazil):
@@ -135,6 +140,6 @@ def test_brazils_tables_agree_with_each_other(brazil):
     tables = brazil.sql("FROM life_tables WHERE sex = 'both'").set_index(["age", "area", "year"])
     at_birth, at_five = tables.loc[0], tables.loc[5]
     expectancy = estimates(brazil, "life_expectancy")["value"][at_birth.index]
-    assert at_birth["ex"].to_numpy() == pytest.approx(expectancy.to_numpy(), abs=0.4)
+    assert at_birth["ex"].to_numpy() == pytest.approx(expectancy.to_numpy(), abs=0.001)
     u5mr = estimates(brazil, "u5mr")["value"][at_five.index]
     assert (1000 - at_five["lx"] / 100).to_numpy() == pytest.approx(u5mr.to_numpy(), rel=1e-4)

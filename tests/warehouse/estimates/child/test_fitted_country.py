@@ -78,7 +78,7 @@ def u5mr(country):
 
 @pytest.fixture(scope="module")
 def draws(country):
-    rows = country.sql("FROM draws ORDER BY ALL")
+    rows = country.sql("FROM draws WHERE indicator IN ('u5mr', 'imr', 'nmr') ORDER BY ALL")
     return {key: np.stack(part.draws) for key, part in rows.groupby(["area", "indicator", "sex"])}
 
 
@@ -86,7 +86,8 @@ def test_every_area_has_every_year_from_the_first_observation_to_2030(country):
     spans = country.sql(
         "SELECT count(*), min(year), max(year) FROM estimates GROUP BY area, indicator, sex"
     )
-    assert spans.to_numpy().tolist() == [[43, 1988, 2030]] * (18 * 3 * 3)
+    # The three rates of children, adult mortality and life expectancy, for 18 areas and each sex.
+    assert spans.to_numpy().tolist() == [[43, 1988, 2030]] * (18 * 5 * 3)
 
 
 @pytest.mark.parametrize("area", ["p00", WILD, DIFFERENT, "land"])

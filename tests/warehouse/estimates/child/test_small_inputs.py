@@ -47,7 +47,7 @@ def test_a_lone_census_of_a_lone_area_fits(warehouse):
     assert taken.to_numpy().tolist() == [["combined", "u5mr"]]
     assert in_2000(warehouse).value.item() == pytest.approx(observed.iloc[0, 0], rel=0.05)
     assert 0.6 < in_2000(warehouse).width.item() < 0.9  # real censuses err by about 17%
-    assert set(warehouse.sql("FROM estimates").sex) == {"both"}
+    assert set(warehouse.sql("FROM estimates WHERE indicator = 'u5mr'").sex) == {"both"}
 
 
 def test_the_same_inputs_in_any_order_give_the_same_numbers(tmp_path):
@@ -158,7 +158,7 @@ def test_validate_needs_two_sources(warehouse):
 
 
 def test_excluded_and_unfittable_rates_say_why(warehouse):
-    tables = [series("a", 2010), series("b", 2012), series("c", 2012, value=1200.0)]
+    tables = [series("a", 2010), series("b", 2012), series("c", 2012, value=1000.0)]
     loaded(warehouse, *tables).exclude("b", reason="bad fieldwork")
     warehouse.refresh(no_fit=True)
     notes = warehouse.sql("SELECT DISTINCT source, note FROM observations WHERE NOT used")
