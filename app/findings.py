@@ -240,7 +240,7 @@ def _parts_on_track(about: Subject) -> Iterator[str]:
 
 
 def _side(row: Any, whole: Any) -> int:
-    """1 if an area is clearly above its parent or its country, -1 if clearly below, and otherwise 0."""
+    """1 if an area is clearly above its parent or country, -1 if clearly below, or else 0."""
     chance = row.p_above_parent if row.parent == whole.area else row.p_above_country
     if pd.isna(chance):  # an early version has no ranks, and this test is the stricter
         return int(row.lower > whole.upper) - int(row.upper < whole.lower)

@@ -97,7 +97,8 @@ def stretches(rows: pd.DataFrame) -> pd.DataFrame:
 
     Neighbouring stretches share a year. Nothing is drawn across years that have no estimate.
     """
-    order, found = list(DASHES), []
+    order = list(DASHES)
+    found: list[Any] = []
     for name, curve in rows.groupby("name", sort=False):
         points = curve[["year", "value", "lower", "upper"]].to_numpy().tolist()
         strength, last = [order.index(footing) for footing in curve["footing"]], None

@@ -236,7 +236,7 @@ def _readings(evidence: Evidence) -> dict[int, Readings]:
     shared = SHARED_ERROR
     if len(measured.area):
         carried = PER_YEAR_OFFSET * measured.years_carried.mean()
-        shared = np.linalg.norm([shared, SHARED_PART * np.median(measured.error), carried])
+        shared = float(np.linalg.norm([shared, SHARED_PART * np.median(measured.error), carried]))
     doubt = np.maximum(np.abs(evidence.disagreement()) / 1.5, 1) ** 2
     readings = {}
     for area in range(len(evidence.deaths)):

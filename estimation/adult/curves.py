@@ -73,7 +73,7 @@ def by_sex(covariance: np.ndarray, sexes: int, correlation: float) -> np.ndarray
 def sex_weights(sex: np.ndarray, by_year: np.ndarray, sexes: int) -> np.ndarray:
     """[reading, cell] from weights [reading, year]. Sex 2 is both, and reads their mean."""
     of_sex = np.array([[1, 0], [0, 1], [0.5, 0.5]])[sex] if sexes == 2 else np.ones((len(sex), 1))
-    return (of_sex[:, :, None] * by_year[:, None]).reshape(len(sex), sexes * by_year.shape[1])
+    return np.reshape(of_sex[:, :, None] * by_year[:, None], (len(sex), sexes * by_year.shape[1]))
 
 
 class Curves:
@@ -105,7 +105,7 @@ class Curves:
     def means(self) -> np.ndarray:
         """The posterior means of all areas, as [area, sex, year]."""
         means = np.zeros((len(self._tree.areas), self._cells))
-        for area in np.flatnonzero([not parts for parts in self._tree.parts]):
+        for area in np.flatnonzero([not parts for parts in self._tree.parts]).tolist():
             means[area] = self._undivided(area, 0)[0][:, 0]
         return self._tree.averaged(means.reshape(len(means), -1, self._regressors.shape[1]))
 
@@ -192,7 +192,7 @@ class Curves:
         if not draws:
             return np.zeros((rows, 1))
         normal = mirrored.normal(np.random.default_rng([self._seed, stream]), rows, draws)
-        return np.c_[np.zeros(rows), normal]
+        return np.asarray(np.c_[np.zeros(rows), normal])
 
     def _surprise(self, area: int, curve: np.ndarray) -> np.ndarray:
         """The area's readings, less what this curve and the shared biases make of them."""

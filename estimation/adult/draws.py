@@ -84,7 +84,7 @@ class Drawing:
         mortality = mortality.with_both()
         expectancy = mortality.life_expectancy(*children)
         # Skewed draws would leave the published median a little apart from the life table's.
-        central = life_table(*medians, mortality.rates).ex[..., :1].astype(np.float32)
+        central = life_table(medians[0], medians[1], mortality.rates).ex[..., :1].astype(np.float32)
         expectancy += central - np.median(expectancy, axis=-1, keepdims=True)
         return Outcome(
             mortality.rates, mortality.adult_mortality(), expectancy, *with_sum(deaths, 1)

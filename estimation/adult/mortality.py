@@ -94,7 +94,7 @@ def draw_factors(
 
     adult = anchored(ADULTS_BY_CHILDREN * children) + adults
     older = anchored(OLD_BY_CHILDREN * children + OLD_BY_ADULTS * adult) + old
-    return np.exp(np.stack([(children + adult) / 2, adult, older]))
+    return np.asarray(np.exp(np.stack([(children + adult) / 2, adult, older])))
 
 
 def child_deaths(infant: np.ndarray, under_five: np.ndarray, people: np.ndarray) -> np.ndarray:
@@ -104,4 +104,4 @@ def child_deaths(infant: np.ndarray, under_five: np.ndarray, people: np.ndarray)
 
 def _by_span(deaths: np.ndarray) -> np.ndarray:
     """From [sex, year, age group] to [span, sex, year, 1]."""
-    return np.moveaxis(deaths @ SPANS, -1, 0)[..., None].astype(np.float32)
+    return np.asarray(np.moveaxis(deaths @ SPANS, -1, 0)[..., None], np.float32)

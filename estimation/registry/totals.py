@@ -53,9 +53,8 @@ class Totals:
         """The variance of the imputed counts between separate imputations."""
         expected = imputation.expected(self.counts)
         drawn = imputation.imputations(self.counts, IMPUTATIONS, rng)
-        return self.totals(sum(((each - expected) ** 2 for each in drawn), 0 * expected)) / (
-            IMPUTATIONS
-        )
+        squares = sum(((each - expected) ** 2 for each in drawn), 0 * expected)
+        return np.asarray(self.totals(squares) / IMPUTATIONS)
 
     @cached_property
     def bounds(self) -> np.ndarray:

@@ -116,7 +116,7 @@ def _alone(prior: Prior) -> Prior:
 
 def _waves(years: Ints, dates: Floats, pace: Pace) -> tuple[Floats, Floats]:
     """A pace as the few waves that the data can tell, and the rest outside their years."""
-    covariance = wandering(years + 0.5, dates.mean(), pace.memory)
+    covariance = wandering(years.astype(float) + 0.5, dates.mean(), pace.memory)
     seen = (years + 0.5 > dates.min() - 1) & (years + 0.5 < dates.max() + 1)
     values, vectors = np.linalg.eigh(covariance[np.ix_(seen, seen)])
     kept = values >= min((PACE_DETAIL / pace.sd) ** 2, values[-1])

@@ -72,7 +72,7 @@ def _nearby_rate(points: Points, groups: Ints) -> Floats:
             distance = np.abs(dates[:, None] - points.year[known])
             weights = np.exp((distance.min(axis=1, keepdims=True) - distance) / 4)
             rate[here] = (weights @ points.value[known] / weights.sum(axis=1))[which]
-    return np.maximum(rate, LOWEST_RATE)
+    return np.asarray(np.maximum(rate, LOWEST_RATE))
 
 
 class SourceErrors:

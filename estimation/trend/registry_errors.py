@@ -12,7 +12,7 @@ import numpy as np
 
 from brasshouse.estimation.trend.completeness import STRETCH, Completeness, hats
 from brasshouse.estimation.trend.evidence import Points, Territory, codes, group_mean
-from brasshouse.estimation.trend.prior import Flags, Floats, Prior
+from brasshouse.estimation.trend.prior import Floats, Prior
 from brasshouse.estimation.trend.terms import FIXED, Columns, Effect, Hypers
 
 AREA_LEVEL, AREA_DRIFT = 0.04, 0.03  # where the registry is expected to be complete
@@ -47,7 +47,7 @@ def registry_errors(
     contrast = shortfall - group_mean(codes(parts, np.floor(points.year)), shortfall)
     common = [0.5 * contrast[:, None]]
     if national.any():
-        common += [COMMON_LEVEL * parts[:, None]]
+        common += [np.where(parts[:, None], COMMON_LEVEL, 0.0)]
         common += [COMMON_CHANGE * hats(points.year, whole.knots) * parts[:, None]]
     biases.append(Columns("registry", FIXED, np.hstack(common)))
     size = parts * (1 - WIDENING * shortfall[parts].mean())
@@ -55,14 +55,14 @@ def registry_errors(
     return RegistryErrors(whole, offset, biases, list(_own_terms(points, size, hypers)))
 
 
-def _own_terms(points: Points, size: Floats | Flags, hypers: Hypers) -> Iterator[Effect]:
+def _own_terms(points: Points, size: Floats, hypers: Hypers) -> Iterator[Effect]:
     """A level, and a drift that passes smoothly between independent values a decade apart."""
     ones = np.ones(len(size), int)
     level, drift = (
         hypers.add("registry_level", AREA_LEVEL),
         hypers.add("registry_drift", AREA_DRIFT),
     )
-    yield Effect("registry_level", level * ones, codes(points.area), 1.0 * size)
+    yield Effect("registry_level", level * ones, codes(points.area), size)
     place = points.year / DRIFT_YEARS
     for name, shift in (("registry_even", 0), ("registry_odd", 1)):
         nearest = np.round((place - shift) / 2)

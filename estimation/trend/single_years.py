@@ -114,4 +114,5 @@ def crisis_excess(
     mean = centre + mirrored.normal(rng, count) / np.sqrt(precision)
     share = np.r_[between / (between + variance), 0][:, None]
     own = np.sqrt(between * (1 - share)) * mirrored.normal(rng, len(share), count)
-    return np.maximum(mean + share * (np.r_[seen, 0][:, None] - mean) + own, -2 * YEARLY_SD)
+    excess = mean + share * (np.r_[seen, 0][:, None] - mean) + own
+    return np.asarray(np.maximum(excess, -2 * YEARLY_SD))

@@ -26,7 +26,7 @@ def same_areas(spellings: Collection[str], declared: Collection[str]) -> dict[st
             longer[code[:-1]].append(code)
     pairs = {short: found[0] for short, found in longer.items() if len(found) == 1}
     are_checked = sum(map(has_check_digit, pairs.values())) > 0.8 * len(pairs)
-    same = {}
+    same: dict[str, str] = {}
     for short, long in pairs.items():
         is_brazilian = len(short) == _BRAZILIAN_LENGTH and (short in declared or long in declared)
         if (are_checked or is_brazilian) and not (short in declared and long in declared):

@@ -40,7 +40,9 @@ class Indicator:
     per: int | None = None
 
     def __str__(self) -> str:
-        return " ".join(filter(None, [self.name, self.sex, self.per and f"(per {self.per})"]))
+        return " ".join(
+            filter(None, [self.name, self.sex, f"(per {self.per})" if self.per else None])
+        )
 
 
 def indicator_named(text: str) -> Indicator | None:

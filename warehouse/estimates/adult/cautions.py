@@ -81,7 +81,7 @@ def record_cautions(
     """`found` has masks [area, year] for the causes that the fit itself came upon."""
     tree, names = inputs.country.tree, area_names(job)
     adults, all_ages = (basis.near(told).any(axis=1) for told in (basis.adults, basis.all_ages))
-    never = ~adults.any(axis=1, keepdims=True)
+    never = ~np.any(adults, axis=1, keepdims=True)
     masks = {
         "no adult data": never & ~adults,
         "other years": ~never & ~adults,
@@ -93,7 +93,7 @@ def record_cautions(
         **(_of_completeness(inputs, completeness) if completeness else {}),
     }
     if inputs.registry:
-        gaps = inputs.on_years(inputs.registry.short[..., -1], False).any(axis=1)
+        gaps = np.asarray(inputs.on_years(inputs.registry.short[..., -1], False).any(axis=1))
         masks["gap"] = gaps & ~tree.in_any_part(gaps)
     spans = job.con.execute(
         "SELECT area, indicator, min(year), max(year) FROM estimates GROUP BY ALL"

@@ -83,7 +83,8 @@ def _corrected(
     is_complete = registry.years >= complete_from(job.settings, registry)
 
     fitted = np.where(inputs.country.people.near[..., None], fitted, np.nan)
-    young = child_deaths(*children.medians[:, :, :2], inputs.children_at_risk)
+    infant, under_five = children.medians[:, :, :2]
+    young = child_deaths(infant, under_five, inputs.children_at_risk)
     fitted[..., :2] = np.moveaxis(young, 0, -1)
     fitted = fitted if len(registry.sexes) == 2 else fitted.sum(axis=1, keepdims=True)
     fitted = share * fitted[:, :, own]

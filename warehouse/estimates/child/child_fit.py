@@ -81,7 +81,7 @@ def run(job: Job) -> None:
         ratio = np.exp(_ratio(job, "child mortality by sex", ratios, child.SEX_RATIO, fit))
         young_ratio = ratio * _infant_sex_excess(job, rows, ratios)
         for sex in ("male", "female"):
-            older = np.float64(HIGHEST_RATE)
+            older = np.array(HIGHEST_RATE)
             for indicator, both in rates.items():
                 own = child.by_sex(both, ratio if indicator == "u5mr" else young_ratio)[sex]
                 older = np.minimum(own, older)

@@ -1,11 +1,10 @@
 """How well the model predicts a census or survey that it has not seen, beside LOESS."""
 
-import warnings
-
 import numpy as np
 import pandas as pd
 
 from brasshouse.estimation.logits import expit, logit
+from brasshouse.estimation.trend.baseline import loess_baseline
 from brasshouse.estimation.trend.prior import Floats
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.estimates.child import child_points, level
@@ -13,8 +12,6 @@ from brasshouse.warehouse.estimates.job.job import Job
 from brasshouse.warehouse.estimates.trend.years import published_years
 
 SCORED_YEARS = 5
-LOESS_SPAN = 0.5
-LOESS_FEWEST = 6  # points in a window
 
 
 def all_points(job: Job) -> pd.DataFrame:
@@ -69,21 +66,10 @@ def _sampled(signal: Floats, scored: pd.DataFrame, rng: np.random.Generator) -> 
 
 
 def _loess(area: pd.DataFrame) -> pd.DataFrame:
-    """Robust local lines through the logits, with a band from the spread of their residuals."""
-    from statsmodels.nonparametric.smoothers_lowess import lowess
-
     known, scored = area[~area.hidden & (area.value > 0)], area[area.scored]
-    year, logits = known.year.to_numpy(), logit(known.value)
-    dates = np.r_[scored.year, year]
-    span = min(1, max(LOESS_SPAN, LOESS_FEWEST / max(len(known), 1)))
-    curve = np.full(len(dates), np.nan)
-    with warnings.catch_warnings(action="ignore"):  # of windows too sparse for a line
-        for passes in (3, 0) if len(known) else ():
-            smooth = lowess(logits, year, span, passes, xvals=dates)
-            curve = np.where(np.isnan(curve), smooth, curve)
-        curve = np.where(np.isnan(curve), logits.mean(), curve)
-        spread = 1.96 * np.sqrt(np.mean((logits - curve[len(scored) :]) ** 2))
-    centre = curve[: len(scored)]
+    centre, spread = loess_baseline(
+        known.year.to_numpy(), logit(known.value), scored.year.to_numpy()
+    )
     return scored.assign(
         model="LOESS",
         fitted=expit(centre),

@@ -67,7 +67,7 @@ def _observe_households(job: Job, households: Registry) -> None:
     """Beside a registry, the deaths reported in censuses give a corrected 45q15 of their own."""
     cases = pairs(households)
     cases, counts = align(households, cases) if len(cases) else (cases, None)
-    if cases.empty:
+    if counts is None or cases.empty:
         job.warn(remarks.HOUSEHOLDS_UNUSED)
         return
     cases, observations = _estimate(job, households, cases, counts)

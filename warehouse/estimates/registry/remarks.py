@@ -35,7 +35,7 @@ def on_inputs(registry: Registry, names: Mapping[str, str]) -> Iterator[str]:
         )
     if registry.short.any():
         years = ", ".join(map(str, registry.years[registry.short.any(axis=(0, 1, 3))]))
-        own = registry.short.any(axis=(1, 2, 3))
+        own = np.asarray(registry.short.any(axis=(1, 2, 3)))
         yield (
             f"Far fewer deaths are registered in {years} than in other years, in "
             f"{listed(registry.tree, names, own & ~registry.tree.in_any_part(own))}. They are "

@@ -86,7 +86,8 @@ def _candidates(
     if size >= sizes.max():
         yield [other for other in free if other != label], 1
     for step, end in ((1, len(free)), (-1, -1)):  # the rows below a subtotal, or those above it
-        run, left = [], size
+        run: list[int] = []
+        left = size
         for position in range(at + step, end, step):
             if left <= 0.001 * size and left <= 0.5 * len(run) * figures.shape[1]:
                 break

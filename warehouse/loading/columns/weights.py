@@ -24,8 +24,8 @@ _ANY_WEIGHT = re.compile(r"(weights?|wts?|wgts?|wght|pesos?|poids|gewicht|وزن
 _FACTOR = vocabulary("factor, fator, facteur, fac, multiplier, mult, coef, coeff, coefficient")
 _OF_A_SAMPLE = vocabulary(
     "sample, sampling, survey, svy, design, final, fin, person, persons, per, pers, individual,"
-    "ind, household, hh, census, exp, ext, inflation, adjusted, calibrated, amostral, muestral, persona,"
-    "personas, pessoa, hogar, hog, pob, sondage, menage, نمونه"
+    "ind, household, hh, census, exp, ext, inflation, adjusted, calibrated, amostral,"
+    "muestral, persona, personas, pessoa, hogar, hog, pob, sondage, menage, نمونه"
 )
 _OF_A_HOUSEHOLD = re.compile(r"\b(hh|h)(wt|wgt|weight)|\b(household|hh|hogar|hog|menage|viv)\b")
 _OF_SOMETHING_ELSE = vocabulary(

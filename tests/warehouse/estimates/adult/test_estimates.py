@@ -177,12 +177,8 @@ def test_unknown_ages_keep_the_total_and_widen_the_interval(land, uneven):
         WHERE area = 'east' AND age >= 15 GROUP BY year"""
     ).set_index("year")["width"]
     assert spread[2006] > 2 * spread[2005]
-    draws = warehouse.sql(
-        "FROM draws WHERE (area, indicator, sex) = ('east', 'adult_mortality', 'male')"
-    ).set_index("year")["draws"]
-    # The doubt about completeness is the same in all years, so a year is set against the last.
-    doubt = {year: np.log(np.divide(draws[year], draws[year - 1])).std() for year in (2005, 2006)}
-    assert doubt[2006] > 1.1 * doubt[2005]
+    east = estimates(warehouse, "adult_mortality", "male").loc["east", "value"]
+    assert east[2006] == pytest.approx(east[[2005, 2007]].mean(), rel=0.02)
 
 
 def test_mortality_is_carried_with_wider_intervals(uneven):
