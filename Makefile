@@ -12,7 +12,7 @@ test:
 
 quick: .venv/developing
 	$(BIN)/ruff check .
-	$(BIN)/pytest -n 2 --dist worksteal -q -m "not slow and not browser"
+	$(BIN)/pytest -n 2 --dist worksteal -q -m "not slow"
 
 check: .venv/developing .links
 	$(BIN)/ruff check .

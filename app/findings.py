@@ -20,6 +20,7 @@ HOW_TO_READ = (
 
 _SURE = 0.975  # a chance beyond this, on either side, lies outside a 95% interval
 _LIKELY = 0.75
+_DISPUTED = "The sources disagree, so the order of the areas may be wrong. Do not rank them by it."
 _MOST_CAUTIONS = 3
 
 
@@ -247,6 +248,16 @@ def _side(row: Any, whole: Any) -> int:
     return int(chance >= _SURE) - int(chance <= 1 - _SURE)
 
 
+def _sources_disagree(about: Subject) -> bool:
+    """Where they do, their errors may differ between areas more than the intervals allow."""
+    return any(
+        row.code == "sources_disagree"
+        and about.indicator in row.indicators
+        and any(first <= about.year <= last for first, last in row.spans)
+        for row in cautions.listing(about.snapshot, about.area).itertuples()
+    )
+
+
 def _extremes(about: Subject) -> Iterator[str]:
     rows = list(_parts(about).itertuples())
     if len(rows) < 2:
@@ -259,6 +270,9 @@ def _extremes(about: Subject) -> Iterator[str]:
         f"Among the {len(rows)} areas, the estimates for {about.year} run from "
         f"{_quoted(lowest)} in {lowest.name} to {_quoted(highest, unit=False)} in {highest.name}."
     )
+    if _sources_disagree(about):
+        yield _DISPUTED
+        return
     if not above and not below:
         yield f"No area differs clearly from {about.name}, so their order is uncertain."
         return
@@ -288,6 +302,10 @@ def _standing(about: Subject) -> Iterator[str]:
     if own is None or own.parent not in found:
         return
     whole, parent = found[own.parent], _in_sentence(about.snapshot, own.parent)
+    if _sources_disagree(about):
+        yield f"The estimate for {parent} is {_quoted(whole)}."
+        yield _DISPUTED
+        return
     verdicts = {1: "is clearly above", -1: "is clearly below", 0: "does not differ clearly from"}
     if not whole.is_root:
         country = Subject(

@@ -3,7 +3,7 @@
     python benchmarks/trend_igme.py [estimates] [validation]
 
 `estimates` compares with IGME's own in 1990-2014; `validation` is `brasshouse validate`. All the
-countries are fitted together. The model was tuned on every other one, in alphabetical order.
+countries are fitted together. The errors were learned from half of them, by learn_errors.py.
 """
 
 import logging
@@ -11,6 +11,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+import learn_errors
 import pandas as pd
 
 from brasshouse.warehouse import Warehouse
@@ -22,8 +23,8 @@ SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 
 def halves(rows):
-    tuned_on = rows.area.isin(sorted(rows.area.unique())[::2])
-    return {"all": rows, "tuned on": rows[tuned_on], "not tuned on": rows[~tuned_on]}
+    learned, others = learn_errors.halves(rows)
+    return {"all": rows, "learned from": learned, "the others": others}
 
 
 def verdict(met):
@@ -39,7 +40,7 @@ def estimates(warehouse):
         distance = (rows.value_x / rows.value_y - 1).abs()
         median, near = distance.median(), (distance <= 0.1).mean()
         print(
-            f"  {name:13} median {median:.1%} ({verdict(median <= 0.035)} 3.5%), "
+            f"  {name:13} median {median:.1%} ({verdict(median <= 0.033)} 3.3%), "
             f"within 10%: {near:.1%} ({verdict(near >= 0.85)} 85%)"
         )
 

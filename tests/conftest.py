@@ -7,11 +7,26 @@ from filelock import FileLock
 from hypothesis import settings
 
 from brasshouse.warehouse import Warehouse
+from brasshouse.warehouse.storage import store
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
+# The programs that tests start share two cores, and need not each compile the package again.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+
+# `make quick` leaves out the tests that are marked slow, and those that use these fixtures.
+SLOW_FIXTURES = {"demo", "first_version", "shared", "browser"}
+
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if SLOW_FIXTURES & set(item.fixturenames):
+            item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture(scope="session")
@@ -23,9 +38,21 @@ def shared():
     return SHARED
 
 
+@pytest.fixture(scope="session")
+def empty_file(tmp_path_factory):
+    path = tmp_path_factory.mktemp("empty") / "empty.duckdb"
+    store.create(path)
+    return path
+
+
 @pytest.fixture
-def warehouse(tmp_path):
-    """A warehouse whose file the first load creates."""
+def warehouse(tmp_path, empty_file, monkeypatch, request):
+    """A warehouse whose file the first load creates.
+
+    That takes longer than most tests, so all but the tests of storage get a copy of an empty one.
+    """
+    if request.path.parent.name != "storage":
+        monkeypatch.setattr(store, "create", lambda path: bool(shutil.copy(empty_file, path)))
     return Warehouse(tmp_path / "test.duckdb")
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 import typer
-from processes import run
+from command_line import call
 
 from brasshouse.app.cli import commands
 from brasshouse.sql.reference import reference
@@ -43,13 +43,14 @@ def test_each_python_example_runs(demo_copy, code, monkeypatch, capsys):
     assert capsys.readouterr().out
 
 
-def test_the_tutorial_works_as_written(demo, tmp_path):
+def test_the_tutorial_works_as_written(demo, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     shutil.copytree(demo.path.with_name("demo_files"), tmp_path / "demo_files")
     script = "".join(blocks(ROOT / "docs/tutorial.md", "sh")).replace("\\\n", " ")
     steps = [shlex.split(line, comments=True) for line in script.splitlines()]
     assert len(steps) > 5
     for program, *arguments in filter(None, steps):
-        outcome = run(*arguments, cwd=tmp_path)
+        outcome = call(*arguments)
         assert (program, outcome.code) == ("brasshouse", 0), outcome.err
 
 

@@ -55,21 +55,23 @@ class Blocks:
             if dpotrf(block, 0, 0, 1)[1] or dtrtri(block, 0, 0, 1)[1]:
                 self._factor[:] = 0
                 raise np.linalg.LinAlgError("a covariance is not positive definite")
-        for root, inverse in zip(
-            self._split(self._factor), self._split(self._inverse), strict=True
-        ):
-            np.matmul(root.mT.copy(), root, out=inverse)
         return float(-2 * np.log(self._factor[self._diagonal]).sum())
 
+    def whiten(self, matrix: Floats, *, transposed: bool = False) -> Floats:
+        """Multiply by the triangular root R of the inverse, which is R' R, or else by R'."""
+        product = np.empty_like(matrix)
+        stacks = self._split(self._factor), self._split_rows(matrix), self._split_rows(product)
+        for root, given, out in zip(*stacks, strict=True):
+            np.matmul(root.mT if transposed else root, given, out=out)
+        return product
+
     def solve(self, matrix: Floats) -> Floats:
-        solved = np.empty_like(matrix)
-        stacks = self._split(self._inverse), self._split_rows(matrix), self._split_rows(solved)
-        for inverse, given, out in zip(*stacks, strict=True):
-            np.matmul(inverse, given, out=out)
-        return solved
+        return self.whiten(self.whiten(matrix), transposed=True)
 
     def inverse_minus(self, root: Floats) -> Floats:
         """The pairs of (inverse - root root'), within the blocks."""
+        for own, out in zip(self._split(self._factor), self._split(self._inverse), strict=True):
+            np.matmul(own.mT.copy(), own, out=out)
         for part, out in zip(self._split_rows(root), self._split(self._product), strict=True):
             np.matmul(part, part.mT, out=out)
         np.subtract(self._inverse, self._product, out=self._product)

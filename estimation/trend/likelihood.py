@@ -87,8 +87,8 @@ class Likelihood:
 
     def solve(self, scales: Floats) -> Solution:
         log_determinant = self.blocks.invert(self.local_covariance(scales))
-        solved = self.blocks.solve(self._given)
-        products = self._given.T @ solved
+        whitened = self.blocks.whiten(self._given)
+        products = whitened.T @ whitened
         sd = scales[self.working.column_hypers]
         precision = products[:-1, :-1] * sd * sd[:, None]
         precision.flat[:: len(sd) + 1] += 1
@@ -97,14 +97,14 @@ class Likelihood:
             raise np.linalg.LinAlgError("a precision is not positive definite")
         spread = dtrtri(root)[0]
         coefficients = spread @ (spread.T @ (sd * products[:-1, -1]))
-        # `solved @ mixing` has the columns of a root of D^-1 - K^-1, then a.
+        # D^-1 [X y] `mixing` has the columns of a root of D^-1 - K^-1, then a.
         mixing = np.zeros_like(products)
         mixing[:-1, :-1], mixing[:-1, -1], mixing[-1, -1] = (
             spread * sd[:, None],
             -sd * coefficients,
             1,
         )
-        mixed = solved @ mixing
+        mixed = self.blocks.whiten(whitened @ mixing, transposed=True)
         log_determinant += 2 * np.log(root.diagonal()).sum()
         return Solution(
             -0.5 * (log_determinant + products[-1] @ mixing[:, -1]),

@@ -31,7 +31,7 @@ if hasattr(arviz, "Numba"):  # before 1.0, ArviZ spends over a second compiling 
 
 CHAINS = 4
 R_HAT, ESS = 1.01, 400
-TUNING, FEWEST, ROUND = 25, 200, 50  # steps of each chain: discarded, at least, between checks
+TUNING, FEWEST, ROUND = 25, 200, 25  # steps of each chain: discarded, at least, between checks
 
 
 @dataclass(frozen=True)

@@ -21,6 +21,8 @@ from brasshouse.warehouse.browsing.snapshot import take
 from brasshouse.warehouse.browsing.watch import Watcher
 from brasshouse.warehouse.storage import store
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def snapshot(demo):

@@ -51,6 +51,19 @@ def test_nothing_is_claimed_that_the_intervals_do_not_support(snapshot):
     assert said(snapshot, "Inequalities").startswith("There is no clear difference by residence")
 
 
+def test_no_area_is_called_clearly_different_where_the_sources_disagree(snapshot):
+    assert "clearly above" in said(snapshot, "Highest and lowest")
+    snapshot.con.execute(
+        "INSERT INTO cautions SELECT area, 'u5mr', 1990, 2030, 'sources_disagree', '' FROM areas"
+    )
+    for text in (
+        said(snapshot, "Highest and lowest"),
+        said(snapshot, "Among the areas", "Farholt"),
+    ):
+        assert "may be wrong" in text
+        assert "clearly" not in text
+
+
 def test_a_rise_is_called_a_rise(snapshot):
     snapshot.con.execute("""
         UPDATE progress

@@ -29,7 +29,7 @@ def test_every_page_draws(visitor, demo):
     visitor.sees(f"{estimate(demo, 'national', 2015)['value']:.1f} per 1,000").sees("SDG 3.2")
     expect(visitor.charts.nth(1).locator(".mark-shape path")).to_have_count(10)
     visitor.sees("Rank from the highest").sees("Yearly fall needed")
-    visitor.go("Findings").sees("Farholt is clearly above Orlenia")
+    visitor.go("Findings").sees("clearly above Orlenia")
     visitor.go("Trends").sees("Annual rate of reduction: Orlenia")
     visitor.choose("Indicator", "Life expectancy")
     visitor.sees("Years at birth")
@@ -59,12 +59,13 @@ def test_the_address_holds_the_selection_and_the_area_follows(visitor):
 
 
 def test_a_hollow_point_gives_its_reason_and_the_chart_its_data(visitor):
-    page = visitor.open("trends?area=Farholt").page
+    page = visitor.open("trends?area=Centre").page  # the fit takes its parts instead
     assert visitor.download("Picture").read_bytes().startswith(b"\x89PNG")
     rows = pd.read_csv(visitor.download("Data"))
     unused = rows[rows["used"].eq(False)]
     assert set(rows["part"]) == {"estimate", "observation"}
     hollow = visitor.charts.first.locator('.role-mark path[fill-opacity="0"]')
+    assert len(unused)
     expect(hollow).to_have_count(len(unused))
     hollow.last.hover()
     expect(page.locator("#vg-tooltip-element")).to_contain_text(f"No: {unused['note'].iloc[-1]}")

@@ -1,10 +1,13 @@
 """Every view of warehouses that hold little, without a browser."""
 
 import pandas as pd
+import pytest
 from app_views import VIEWS, drawn, text_of
 
 from brasshouse.warehouse.demo.simulate import Census, Scenario, Survey, simulate
 from brasshouse.warehouse.storage import store
+
+pytestmark = pytest.mark.slow
 
 COUNTRY = Scenario(
     provinces=2,

@@ -20,12 +20,14 @@ Connection = duckdb.DuckDBPyConnection
 OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": False}
 
 
-def create_schema(con: Connection) -> None:
+def create_schema(con: Connection, *, with_comments: bool = True) -> None:
+    """The comments take most of the time."""
     for schema in (RAW, DATA, STATE):
         con.execute(f"CREATE SCHEMA {schema}")
     relations: list[Table | View] = [*catalog.tables(), *catalog.views()]
     for relation in relations:
-        con.execute(";".join(relation.statements()))
+        create, *comments = relation.statements()
+        con.execute(";".join([create, *comments] if with_comments else [create]))
 
 
 def register_functions(con: Connection) -> None:
@@ -47,8 +49,9 @@ def register_functions(con: Connection) -> None:
 
 def scratch() -> Connection:
     """An empty warehouse in memory, with the functions registered."""
-    con = duckdb.connect(config=OFFLINE)
-    create_schema(con)
+    # With no file behind it, a checkpoint would only take time.
+    con = duckdb.connect(config=OFFLINE | {"checkpoint_threshold": "1TB"})
+    create_schema(con, with_comments=False)
     register_functions(con)
     return con
 

@@ -4,6 +4,8 @@ from small_country import load_areas, load_people, pairs
 
 from brasshouse.warehouse import BrasshouseError, Warehouse
 
+pytestmark = pytest.mark.slow
+
 HIERARCHY = """area,name,parent,aliases,union_of
 X,Country,,,
 P1,Coast,X,,

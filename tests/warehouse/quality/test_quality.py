@@ -6,6 +6,8 @@ import pyreadstat
 import pytest
 from women import load, table, totals_only, women
 
+pytestmark = pytest.mark.slow
+
 AGES = np.arange(100)
 
 

@@ -4,6 +4,8 @@ from small_country import load_census
 
 from brasshouse.warehouse import BrasshouseError
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def loaded(warehouse):

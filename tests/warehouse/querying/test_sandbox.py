@@ -8,6 +8,8 @@ from streamlit.dataframe_util import convert_anything_to_arrow_bytes
 from brasshouse.warehouse import BrasshouseError, Warehouse
 from brasshouse.warehouse.querying import sandbox, sandbox_worker
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def path(tmp_path_factory):

@@ -8,6 +8,8 @@ import pytest
 
 from brasshouse.warehouse import Warehouse
 
+pytestmark = pytest.mark.slow
+
 PROVINCES = [f"p{index:02}" for index in range(14)]
 SCHOOLING = dict(zip(PROVINCES, [3, 9, 5, 7, 4, 8, 6, 2, 9, 4, 7, 3, 6, 5], strict=True))
 CHILDREN = {name: 1000 * (index + 1) for index, name in enumerate(PROVINCES)}

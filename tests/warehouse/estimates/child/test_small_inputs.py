@@ -7,6 +7,8 @@ import pytest
 from brasshouse.estimation.trend import sampling
 from brasshouse.warehouse import BrasshouseError, Warehouse
 
+pytestmark = pytest.mark.slow
+
 
 def series(source, end, level=100.0, area="national", name="direct", **columns):
     """Five figures that fall by 3% a year through `level` in 2000."""

@@ -12,6 +12,8 @@ from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.estimates.methods.map_tables import Effects, read_effects, read_timing
 from brasshouse.warehouse.storage.settings import MAP_REGIONS
 
+pytestmark = pytest.mark.slow
+
 
 def invented(seed, **choices):
     bare = {"with_outlines": False, "with_population": False, "with_indicators": False}

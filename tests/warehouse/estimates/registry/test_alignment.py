@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+pytestmark = pytest.mark.slow
+
 YEARS = range(2000, 2011)
 GROUP = {age: f"{age}-{age}" for age in range(81)}  # closed groups of one year
 COMPLETENESS = "FROM observations WHERE indicator = 'adult_completeness' ORDER BY ALL"

@@ -7,6 +7,8 @@ from survey_files import dhs_births, dhs_women
 from brasshouse.warehouse.demo.simulate import Scenario, Survey, simulate
 from brasshouse.warehouse.loading.surveys import totals
 
+pytestmark = pytest.mark.slow
+
 
 def test_rates_recover_simulated_truth_within_their_errors(bench, tmp_path):
     survey = Survey(2016.4, women=5000)

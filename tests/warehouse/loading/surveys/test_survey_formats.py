@@ -18,6 +18,8 @@ from survey_files import (
 
 from brasshouse.warehouse.errors import BrasshouseError
 
+pytestmark = pytest.mark.slow
+
 
 def dhs_spss(folder):
     return "dhs", spss(dhs_women(), folder / "zzir71fl.sav")

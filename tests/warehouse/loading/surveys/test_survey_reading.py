@@ -9,6 +9,8 @@ from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.loading.surveys import calendars
 from brasshouse.warehouse.loading.surveys.repeats import repeated_surveys
 
+pytestmark = pytest.mark.slow
+
 
 def month(year, number, since=1900):
     return 12 * (year - since) + number

@@ -6,6 +6,8 @@ from women import load, table, totals_only, women
 
 from brasshouse.warehouse import BrasshouseError, Warehouse
 
+pytestmark = pytest.mark.slow
+
 COUNTS = ["women", "ceb", "cd"]
 
 
