@@ -7,6 +7,7 @@ python benchmarks/trend_speed.py 400 6000    so many districts, with three censu
 import json
 import sys
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 import measure
@@ -14,18 +15,39 @@ import measure
 
 def build(folder, districts):
     from brasshouse.warehouse import Warehouse
+    from brasshouse.warehouse.demo.scenario import MOST_PROVINCES
     from brasshouse.warehouse.demo.simulate import Census, Scenario, simulate
 
-    censuses = tuple(Census(year, women=2000) for year in (2000.5, 2010.5, 2020.5))
-    scenario = (
-        Scenario(
-            districts, districts // 13, censuses=censuses, surveys=(), registry=(2010, 2021),
-            population=max(20_000_000, 30_000 * districts),
+    scenario, drawn = Scenario(provinces=31, regions=5), min(districts, MOST_PROVINCES)
+    if districts:
+        censuses = tuple(Census(year, women=2000) for year in (2000.5, 2010.5, 2020.5))
+        scenario = Scenario(
+            drawn, drawn // 13, censuses=censuses, surveys=(), registry=(2010, 2021),
+            population=20_000_000, with_outlines=drawn == districts,
+        )  # fmt: skip
+    country = simulate(scenario, 1)
+    if districts > drawn:
+        country = joined([simulate(scenario, seed) for seed in range(districts // drawn)])
+    country.load_into(Warehouse(Path(folder) / "timed.duckdb"), Path(folder))
+
+
+def joined(countries):
+    """One country made of several, since the simulator has only so many names for places."""
+    import pandas as pd
+
+    def renamed(rows, number):
+        places = rows[rows.columns.intersection(["area", "name", "parent", "neighbour"])]
+        numbered = (places + f" {number}").mask(places.isin(["national", "Orlenia"]), places)
+        return rows.assign(**numbered)
+
+    datasets = {}
+    for name, dataset in countries[0].datasets.items():
+        parts = [renamed(each.datasets[name].content, at) for at, each in enumerate(countries)]
+        rows = pd.concat(parts)
+        datasets[name] = replace(
+            dataset, content=rows.drop_duplicates() if name == "areas" else rows
         )
-        if districts
-        else Scenario(provinces=31, regions=5)
-    )  # fmt: skip
-    simulate(scenario, 1).load_into(Warehouse(Path(folder) / "timed.duckdb"), Path(folder))
+    return replace(countries[0], datasets=datasets)
 
 
 def timed(districts):

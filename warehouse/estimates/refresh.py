@@ -6,6 +6,7 @@ import contextlib
 import json
 import logging
 import shutil
+import tempfile
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
 from datetime import UTC, datetime
@@ -13,6 +14,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from brasshouse.sql import catalog
+from brasshouse.sql.schema import literal
 from brasshouse.sql.tables.sources import FIT_CACHE
 from brasshouse.warehouse import notebook
 from brasshouse.warehouse.errors import BrasshouseError, BusyError
@@ -26,6 +28,8 @@ if TYPE_CHECKING:
     from brasshouse.warehouse.estimates.job.job import Job
 
 ATTEMPTS = 3
+# Beyond these, DuckDB keeps the private copy and the rows being published on disk.
+WORKING_MEMORY, PUBLISHING_MEMORY = "2GB", "1GB"
 
 log = logging.getLogger("brasshouse")
 
@@ -80,7 +84,9 @@ def prepared(path: Path, *, reuse: bool, save: bool = True) -> Iterator[tuple[Jo
     from brasshouse.warehouse.estimates.job import fit_cache
     from brasshouse.warehouse.estimates.job.job import Job
 
-    with contextlib.closing(scratch()) as workspace:
+    with tempfile.TemporaryDirectory() as spill, contextlib.closing(scratch()) as workspace:
+        workspace.execute(f"SET memory_limit = '{WORKING_MEMORY}'")
+        workspace.execute(f"SET temp_directory = {literal(spill)}")
         with store.reading(path) as con:
             inputs = provenance.current(con)
             stages.copy_inputs(con, workspace)
@@ -127,6 +133,7 @@ def _publish(
     con: Connection, job: Job, inputs: Provenance, fit: bool, note: str | None, force: bool
 ) -> RefreshReport:
     log.info("Writing the results.")
+    con.execute(f"SET memory_limit = '{PUBLISHING_MEMORY}'")
     for table in catalog.tables("methods"):
         copy_table(job.con, con, table)
     file_format.record(con, "refreshed", f"{inputs.digest} {'fit' if fit else 'methods'}")
