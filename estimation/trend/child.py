@@ -16,6 +16,7 @@ INDIRECT_KINDS = ("indirect", "census", "censuses")
 # The newborns' and the infants' shares of the excess deaths of a crisis. The first is IGME's. The
 # second lies between a disaster, which strikes all five ages alike, and the usual pattern.
 CRISIS_SHARES = {"nmr": 1 / 60, "imr": 0.4}
+INFANT_SEX_DOUBT = 0.04  # sd of the log of the infants' sex ratio over the under-fives'
 INFANT_SLOPE = -0.4  # of the logit share of infants on logit 5q0: deaths come earlier as it falls
 
 # Ready-made rates are named by their source type and their kind of series. Those of a DHS stand
@@ -103,6 +104,13 @@ def share_departure(share: Floats, deaths: Floats, usual: Floats) -> tuple[Float
     near = np.clip((share * deaths + 10 * expit(usual)) / (deaths + 10), 0.02, 0.98)
     slope = near * (1 - near)
     return logit(near) + (share - near) / slope - usual, 1 / np.sqrt(deaths * slope)
+
+
+def infant_sex_excess(gaps: Floats, se: Floats, noise: Floats) -> Floats:
+    """Draws of the infants' sex ratio over the under-fives', from each source's gap in the logs."""
+    weights = 3 / se**2  # the same infants are in both ratios, which leaves a third of the variance
+    precision = weights.sum() + INFANT_SEX_DOUBT**-2
+    return np.asarray(np.exp(round(weights @ gaps / precision, 6) + noise / precision**0.5))
 
 
 def by_sex(both: Floats, ratio: Floats) -> dict[str, Floats]:

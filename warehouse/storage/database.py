@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import duckdb
@@ -87,9 +86,3 @@ def copy_table(origin: Connection, target: Connection, table: Table) -> None:
     target.register("_copied", origin.sql(f"FROM {table.lookup}").to_arrow_reader(100_000))
     target.execute(f"INSERT INTO {table.lookup} BY NAME FROM _copied")
     target.unregister("_copied")
-
-
-def file_of(con: Connection) -> Path:
-    """The file that a connection has open."""
-    query = "SELECT path FROM duckdb_databases() WHERE database_name = current_database()"
-    return Path(scalar(con, query))

@@ -12,12 +12,13 @@ from brasshouse.estimation.adult.children import steadied_completeness
 from brasshouse.estimation.adult.model_table import solve_k
 from brasshouse.estimation.adult.mortality import child_deaths
 from brasshouse.estimation.registry.age_groups import ADULT, GROUPS
+from brasshouse.estimation.registry.child_rates import with_both
 from brasshouse.estimation.trend.surface import Surface
 from brasshouse.sql.tables.estimates import OBSERVATIONS
 from brasshouse.warehouse.estimates.adult.children import SEXES
 from brasshouse.warehouse.estimates.adult.inputs import Inputs
 from brasshouse.warehouse.estimates.job.job import Job
-from brasshouse.warehouse.estimates.registry.children import all_sexes, with_both
+from brasshouse.warehouse.estimates.registry.children import all_sexes
 from brasshouse.warehouse.estimates.registry.inputs import Registry, complete_from
 from brasshouse.warehouse.estimates.trend.publish import publish
 from brasshouse.warehouse.storage.database import insert

@@ -8,12 +8,12 @@ import numpy as np
 from brasshouse.estimation.adult import children as child_arithmetic
 from brasshouse.estimation.adult.schedules import Country
 from brasshouse.estimation.registry.censuses import People
+from brasshouse.estimation.registry.child_rates import exposure, with_both
 from brasshouse.estimation.registry.tree import Tree, WeightedTree
 from brasshouse.warehouse.estimates.adult.children import Children, read_children
 from brasshouse.warehouse.estimates.adult.crises import Crises, read_crises
 from brasshouse.warehouse.estimates.job.areas import read_hierarchy, read_patterns
 from brasshouse.warehouse.estimates.job.job import Job
-from brasshouse.warehouse.estimates.registry.children import exposure, with_both
 from brasshouse.warehouse.estimates.registry.inputs import (
     Registry,
     mid_year_population,
@@ -71,7 +71,9 @@ def read_inputs(job: Job) -> Inputs | None:
     people, births = _people_and_births(job, registry, years)
     registered, by_sex = np.full((len(tree.areas), 1, len(years)), np.nan), None
     if registry:
-        at_risk = exposure(registry, people.at_times(registry.years - years[0]))
+        at_risk = exposure(
+            registry.births, registry.annual, people.at_times(registry.years - years[0])
+        )
         deaths = with_both(registry.annual)
         under_five = at_risk.probabilities(deaths)[1]
         by_sex = (under_five, deaths[:, -1, :, :2].sum(-1)) if len(registry.sexes) == 2 else None

@@ -29,7 +29,6 @@ from brasshouse.warehouse.estimates.trend.years import published_years
 from brasshouse.warehouse.parsing.names import listed
 from brasshouse.warehouse.storage.database import scalar
 
-INFANT_SEX_DOUBT = 0.04  # sd of the log of the infants' sex ratio over the under-fives'
 HIGHEST_RATE = 0.99
 MOST_NEWBORNS = 0.95  # share of infant deaths
 
@@ -114,11 +113,8 @@ def _infant_sex_excess(job: Job, rows: pd.DataFrame, under_five: pd.DataFrame) -
     """Draws of the infants' sex ratio over the under-fives': one figure for all areas and years."""
     infant = child_points.sex_points(rows, "imr").groupby(["area", "source"]).mean()
     gaps = (infant.value - under_five.groupby(["area", "source"]).value.mean()).dropna()
-    # The same infants are in both ratios, which leaves about a third of the variance.
-    weights = 3 / infant.se[gaps.index] ** 2
-    precision = weights.sum() + INFANT_SEX_DOUBT**-2
     noise = job.rng("imr by sex").standard_normal(int(job.settings["draws"]))
-    return np.asarray(np.exp(round((weights * gaps).sum() / precision, 6) + noise / precision**0.5))
+    return child.infant_sex_excess(gaps.to_numpy(), infant.se[gaps.index].to_numpy(), noise)
 
 
 def _warn_of_unknown_sizes(job: Job, fit: Fit) -> None:

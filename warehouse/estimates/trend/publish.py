@@ -6,7 +6,6 @@ import pyarrow as pa
 
 from brasshouse.estimation.trend.prior import Flags
 from brasshouse.estimation.trend.surface import Surface, summarise
-from brasshouse.sql.schema import literal
 from brasshouse.sql.tables.areas import AREA_LEAVES
 from brasshouse.sql.tables.estimates import DRAWS, ESTIMATES
 from brasshouse.warehouse.estimates.job.areas import read_hierarchy
@@ -88,20 +87,3 @@ def near_data(job: Job, surface: Surface, observed: pd.DataFrame) -> Flags:
         parts = near[[place[part] for part in split.parts]]
         near[place[area]] |= (split.shares * parts).sum(axis=0) >= 0.5
     return near
-
-
-def read_draws(job: Job, indicator: str, sex: str) -> Surface | None:
-    """The draws published so far in this refresh, NaN where a cell has none."""
-    table = job.con.sql(
-        f"SELECT area, year, draws FROM draws WHERE indicator = {literal(indicator)} "
-        f"AND sex = {literal(sex)}"
-    ).to_arrow_table()
-    if not len(table):
-        return None
-    areas, rows = np.unique(table["area"].to_pylist(), return_inverse=True)
-    year = table["year"].to_numpy()
-    years = np.arange(year.min(), year.max() + 1)
-    values = table["draws"].combine_chunks().flatten().to_numpy().reshape(len(table), -1)
-    draws = np.full((len(areas), len(years), values.shape[1]), np.nan)
-    draws[rows, year - years[0]] = values
-    return Surface(areas.tolist(), years, draws)

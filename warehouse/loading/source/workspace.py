@@ -18,11 +18,7 @@ def enum_of(labels: Iterable[str]) -> str:
 
 def compiled(rows: ibis.Table) -> str:
     """Left to itself, ibis spends most of its time on merging SELECTs, as DuckDB will anyway."""
-    fuse, ibis.options.sql.fuse_selects = ibis.options.sql.fuse_selects, False
-    try:
-        return to_sql(rows)
-    finally:
-        ibis.options.sql.fuse_selects = fuse
+    return to_sql(rows, merged=False)
 
 
 @dataclass(frozen=True)
