@@ -30,7 +30,7 @@ class Registration:
 class Outcome:
     """One area's results, for men, women and both. Draws are [sex, year, draw]."""
 
-    rates: np.ndarray  # [sex, year, age group], central
+    rates: np.ndarray  # [sex, year, age group], at the median of the draws
     adult_mortality: np.ndarray
     life_expectancy: np.ndarray
     under_five_deaths: np.ndarray  # NaN where the people at risk are unknown
@@ -82,13 +82,11 @@ class Drawing:
             deaths = self._deaths(area, mortality, children)
         self._pass_on(area, mortality, deaths)
         mortality = mortality.with_both()
-        expectancy = mortality.life_expectancy(*children)
-        # Skewed draws would leave the published median a little apart from the life table's.
-        central = life_table(medians[0], medians[1], mortality.rates).ex[..., :1].astype(np.float32)
+        rates, expectancy = mortality.median_rates(), mortality.life_expectancy(*children)
+        # The published median is to equal the life table's, which it otherwise only nears.
+        central = life_table(medians[0], medians[1], rates).ex[..., :1].astype(np.float32)
         expectancy += central - np.median(expectancy, axis=-1, keepdims=True)
-        return Outcome(
-            mortality.rates, mortality.adult_mortality(), expectancy, *with_sum(deaths, 1)
-        )
+        return Outcome(rates, mortality.adult_mortality(), expectancy, *with_sum(deaths, 1))
 
     def _count_error(self, area: int) -> np.ndarray:
         """[sex, year, draw]: the log of the people counted over the true number."""

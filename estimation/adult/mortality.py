@@ -55,6 +55,11 @@ class Mortality:
     def factors(self) -> np.ndarray:
         return np.asarray(self.drawn / _by_span(self.deaths))
 
+    def median_rates(self) -> np.ndarray:
+        """Draws are skewed where a registry is nearly complete, so these differ from `rates`."""
+        medians = np.moveaxis(np.median(self.factors, axis=-1), 0, -1)
+        return np.asarray(self.rates * (1 + (medians - 1) @ SPANS.T))
+
     def adult_mortality(self) -> np.ndarray:
         """Draws of 45q15."""
         hazard = life_table.adult_hazard(self.rates).astype(np.float32)

@@ -63,11 +63,15 @@ def draw(working: Working, scales: Floats, count: int, seed: int) -> Draws:
 
 
 def mean(likelihood: Likelihood, scales: Floats) -> Floats:
-    """`[unit, year]`: the mean of the trend, at one value of the hyperparameters."""
+    """`[unit, year]`: the mean of the trend, at one value of the hyperparameters.
+
+    A registry's completeness is taken near its median, as in the published estimates.
+    """
     working, curve = likelihood.working, np.zeros((0, 1))
     if completeness := working.design.completeness:
         curves = completeness.choose([_completeness(likelihood, scales)], 200)[1]
-        curve = curves.mean(axis=1, keepdims=True)
+        middling = np.argsort(completeness.columns.sum(axis=0) @ curves)[70:130]
+        curve = curves[:, middling].mean(axis=1, keepdims=True)
     rng = np.random.default_rng(0)
     return _conditional(working, likelihood, scales, curve, 0, rng).trend[..., 0]
 
