@@ -29,7 +29,8 @@ if TYPE_CHECKING:
 
 ATTEMPTS = 3
 # Beyond these, DuckDB keeps the private copy and the rows being published on disk.
-WORKING_MEMORY, PUBLISHING_MEMORY = "2GB", "1GB"
+WORKING_MEGABYTES = 2000
+PUBLISHING_MEGABYTES, MEGABYTES_PER_AREA = 800, 0.5  # a commit needs room for part of its rows
 
 log = logging.getLogger("brasshouse")
 
@@ -85,7 +86,7 @@ def prepared(path: Path, *, reuse: bool, save: bool = True) -> Iterator[tuple[Jo
     from brasshouse.warehouse.estimates.job.job import Job
 
     with tempfile.TemporaryDirectory() as spill, contextlib.closing(scratch()) as workspace:
-        workspace.execute(f"SET memory_limit = '{WORKING_MEMORY}'")
+        workspace.execute(f"SET memory_limit = '{WORKING_MEGABYTES}MB'")
         workspace.execute(f"SET temp_directory = {literal(spill)}")
         with store.reading(path) as con:
             inputs = provenance.current(con)
@@ -133,7 +134,8 @@ def _publish(
     con: Connection, job: Job, inputs: Provenance, fit: bool, note: str | None, force: bool
 ) -> RefreshReport:
     log.info("Writing the results.")
-    con.execute(f"SET memory_limit = '{PUBLISHING_MEMORY}'")
+    room = PUBLISHING_MEGABYTES + MEGABYTES_PER_AREA * scalar(con, "SELECT count(*) FROM areas")
+    con.execute(f"SET memory_limit = '{room:.0f}MB'")
     for table in catalog.tables("methods"):
         copy_table(job.con, con, table)
     file_format.record(con, "refreshed", f"{inputs.digest} {'fit' if fit else 'methods'}")
