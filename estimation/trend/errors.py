@@ -49,10 +49,11 @@ def _decades_back(points: Points) -> Floats:
 
 def _bends(points: Points) -> Floats:
     """How a shared bias varies along a series: a slope, and more for the indirect methods, which
-    smooth over real swings and are least sure of the latest years."""
+    smooth over real swings and are least sure of the latest and the earliest years."""
     recall = np.nan_to_num(points.recall)
     turn = 2 * np.pi * recall / RECALL
-    waves = np.c_[0.6 * np.cos(turn), 0.4 * np.sin(turn), 1.3 * np.exp((2.5 - recall) / 3)]
+    ends = np.exp(np.c_[2.5 - recall, np.minimum(recall - RECALL + 2.5, 0)] / 3)
+    waves = np.c_[0.6 * np.cos(turn), 0.4 * np.sin(turn), 1.3 * ends]
     indirect = np.isin(points.kind, INDIRECT_KINDS) & np.isfinite(points.recall)
     return np.asarray(np.c_[0.7 * _decades_back(points), waves * indirect[:, None]])
 
