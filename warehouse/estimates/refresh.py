@@ -112,8 +112,8 @@ def _compute_and_publish(
     if fit and not scalar(job.con, "SELECT count(*) FROM estimates"):
         job.warn(
             "No observation can be fitted, so no version was made. `note` in `observations` says "
-            "why each is unused. Child mortality needs a census or survey of children born and "
-            "dead; adult mortality needs two censuses and the deaths between them."
+            "why each is unused. Mortality needs a census or survey of children born and dead, "
+            "or registered deaths with a population or births."
         )
     try:
         with store.writing(path) as con:
