@@ -31,7 +31,12 @@ def erasing(path: Path) -> Iterator[Connection]:
     with store.holding(path) as con, store.failures_to_write(path):
         real = path.resolve()
         before = _loaded(con)
-        with side_files.work_folder(real) as folder:
+        # After a failure `con` may still hold a copy open, which Windows would not let us delete.
+        with (
+            side_files.work_folder(real) as folder,
+            contextlib.closing(con),
+            damage.reported(con, path),
+        ):
             clean = folder / "clean.duckdb"
             with _changed_in_a_copy(con, clean) as copy:
                 yield copy
@@ -45,7 +50,7 @@ def erasing(path: Path) -> Iterator[Connection]:
 @contextlib.contextmanager
 def _changed_in_a_copy(con: Connection, clean: Path) -> Iterator[Connection]:
     """A transaction on a copy of `con`. What is live at its end is written to `clean`."""
-    with tempfile.TemporaryDirectory(dir=clean.parent) as folder:
+    with tempfile.TemporaryDirectory(dir=clean.parent, ignore_cleanup_errors=True) as folder:
         copy_live_rows(con, changed := Path(folder) / "changed.duckdb")
         with contextlib.closing(store.open_file(changed, read_only=False)) as copy:
             store.prefer_our_tables(copy)
