@@ -68,6 +68,10 @@ def prepare(folder, rows):
     write_persons(folder / "second.csv", rows + 1, "'nobody'")
     warehouse = Warehouse(folder / "start.duckdb")
     warehouse.load(folder / "named.csv", kind="census", date=2010.5)
+    with duckdb.connect(warehouse.path) as con:  # compression would hide the names from a search
+        (raw,) = con.execute("SELECT raw_table FROM sources").fetchone()
+        con.execute(f"CREATE TABLE bh_raw.{raw}_1 (name VARCHAR USING COMPRESSION uncompressed)")
+        con.execute(f"INSERT INTO bh_raw.{raw}_1 VALUES (?)", [MARK])
     warehouse.sql("CREATE TABLE mine AS SELECT 7 AS n; CREATE VIEW seen AS FROM mine", write=True)
     warehouse.refresh()
     warehouse.config("ddm.ggb_ages", "20-64")  # a new version, without the wait for a new fit

@@ -27,7 +27,7 @@ HOUSEHOLD_SWING = 0.1  # between the reports in one census and the next
 SEX_CORRELATION = 0.9
 
 # The error of GGB and SEG: what all areas share, and how much of the rest lasts between pairs.
-SHARED_ERROR, SHARED_PART, LASTING_PART = 0.02, 0.4, 0.4
+SHARED_ERROR, SHARED_PART, LASTING_PART = 0.02, 0.25, 0.4
 USUAL_SURPLUS = 0.01  # by which five-year groups raise it even in a perfect population
 HIGHEST = 1.03  # a result above this says no more than that the registry is complete
 
@@ -38,8 +38,11 @@ HIGHEST = 1.03  # a result above this says no more than that the registry is com
 SWING_ALLOWANCE, SWING_DOUBT, OWN_SWING_DOUBT = 2.4, 2.2, 1.6
 
 # The error of the empirical method, in units of `empirical.log_error`.
-EMPIRICAL_SHARED, EMPIRICAL_DRIFT = 0.7, 0.4  # in all areas; the drift is per decade
-EMPIRICAL_LASTING, EMPIRICAL_YEARLY = 0.7, 0.55
+EMPIRICAL_SHARED, EMPIRICAL_DRIFT = 0.7, 0.8  # in all areas; the drift is per decade
+EMPIRICAL_LASTING, EMPIRICAL_YEARLY = 0.7, 1.0
+# Its errors run on from year to year, so a long series tells about as much as this many years.
+# Counted in full, its small swings would overrule the level that GGB and SEG measure.
+EMPIRICAL_YEARS = 5
 EMPIRICAL_LEVELS = np.array([0.2, 0.5, 0.75, 1])  # each with a shared error of its own
 DISAGREEMENT = 2.5  # standard errors
 
@@ -276,6 +279,7 @@ def _empirical(evidence: Evidence, area: int, doubt: float) -> Readings:
     correlation *= 0.8 + 0.2 * (sex[:, None] == sex)
     # A chance excess of deaths reads as better registration, at about this rate.
     chance = (3 * (1 - value)) ** 2 / np.maximum(evidence.deaths[area][cells], 1)
+    repeats = max(len(np.unique(year)) / EMPIRICAL_YEARS - 1, 0) * (error / 2) ** 2
     # Its error in good registries says little of that in poor ones.
     shared = np.exp(-(((value[:, None] - EMPIRICAL_LEVELS) / 0.2) ** 2) / 2)
     shared *= EMPIRICAL_SHARED / np.linalg.norm(shared, axis=1, keepdims=True)
@@ -283,6 +287,6 @@ def _empirical(evidence: Evidence, area: int, doubt: float) -> Readings:
     return Readings(
         weights=sex_weights(sex, np.eye(len(years))[year], sexes),
         value=np.log(value) - USUAL,
-        covariance=correlation * error * error[:, None] + np.diag(chance + 1e-6),
+        covariance=correlation * error * error[:, None] + np.diag(chance + repeats + 1e-6),
         biases=error[:, None] * np.c_[np.zeros(len(year)), shared, EMPIRICAL_DRIFT * decades],
     )
