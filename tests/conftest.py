@@ -14,6 +14,9 @@ SHARED = Path(__file__).resolve().parents[2] / "shared"
 # The programs that tests start share two cores, and need not each compile the package again.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+# On Linux they keep the memory that they free, since asking for it again costs a tenth of the time.
+os.environ.setdefault("MALLOC_TRIM_THRESHOLD_", str(2**29))
+os.environ.setdefault("MALLOC_MMAP_THRESHOLD_", str(2**25))
 
 # `make quick` leaves out the tests that are marked slow, and those that use these fixtures.
 SLOW_FIXTURES = {"demo", "first_version", "shared", "browser"}

@@ -7,6 +7,8 @@ import pytest
 
 from brasshouse.warehouse.errors import BrasshouseError
 
+pytestmark = pytest.mark.slow
+
 HEADINGS = ["panel", "milieu", "Dim2", "grupo", "category", "type", "q7"]
 PARTS = [["Urban", "Rural"], ["K2", "K7", "K9"], ["1", "2", "3", "4"], ["Home", "Away"]]
 TOTALS = ["Total", "All", "Ensemble", "_T", "", "K0", "Everybody", "99"]

@@ -4,6 +4,8 @@ import pytest
 
 from brasshouse.warehouse import Warehouse
 
+pytestmark = pytest.mark.slow
+
 EXPRESSIONS = {
     "brass": "brass(m, NULL, NULL, NULL, {0})",
     "mac": "mac(m, NULL, NULL, {0})",

@@ -5,6 +5,8 @@ import pytest
 from brasshouse.estimation.child.summary import AGE_GROUPS
 from brasshouse.warehouse import Warehouse
 
+pytestmark = pytest.mark.slow
+
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
 FULL = pd.DataFrame(

@@ -11,6 +11,8 @@ from survey_files import zipped
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.readers.fixed_width import open_fixed_width
 
+pytestmark = pytest.mark.slow
+
 WIDTHS = {
     "YEAR": 4, "SERIAL": 12, "GEOLEV1": 6, "URBAN": 1, "PERWT": 8, "AGE": 3, "SEX": 1, "MARST": 1,
     "CHBORN": 2, "CHDEAD": 2, "EDATTAIN": 1,

@@ -3,6 +3,8 @@ import pandas as pd
 import pytest
 from women import load, totals_only, women
 
+pytestmark = pytest.mark.slow
+
 EDUCATION = np.array(["none", "primary", "secondary", "higher"])
 
 
