@@ -111,10 +111,14 @@ class View(Relation):
     """A stored view. It may call no Python UDF, since those do not live in the file."""
 
     build: Callable[[], ibis.Table]
+    displaced: frozenset[str] = frozenset()  # the published tables that it must read in DISPLACED
 
     @cached_property
     def _query(self) -> str:
-        return to_sql(self.build().select(self.names))
+        query = to_sql(self.build().select(self.names))
+        for name in self.displaced:
+            query = query.replace(f'"{MAIN}"."{name}"', f'"{DISPLACED}"."{name}"')
+        return query
 
     def statements(self) -> list[str]:
         return [f"CREATE OR REPLACE VIEW {self.path} AS {self._query}", *self._comments("VIEW")]

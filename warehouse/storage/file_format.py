@@ -1,8 +1,7 @@
-"""The file's format version, and the steps from each older format to this one."""
+"""The file's format version, and the upgrade of an older file."""
 
 import json
 import logging
-from collections.abc import Callable, Mapping
 from pathlib import Path
 
 import duckdb
@@ -10,18 +9,13 @@ import duckdb
 from brasshouse.sql.schema import identifier, literal
 from brasshouse.sql.tables.sources import META
 from brasshouse.warehouse.errors import BrasshouseError
-from brasshouse.warehouse.storage import side_files
+from brasshouse.warehouse.storage import migration, side_files
 from brasshouse.warehouse.storage.database import OFFLINE, Connection, scalar
-from brasshouse.warehouse.storage.migration import to_format_2
 
-FORMAT = 2
+FORMAT = 3
 
 # DuckDB's own format. Its default could not be read by the 1.4 clients that we promise.
 STORAGE = "v1.4.0"
-
-# MIGRATIONS[n] turns format n into n + 1, touching only brasshouse's own tables and views. It
-# returns what the user should be told.
-MIGRATIONS: Mapping[int, Callable[[Connection], list[str]]] = {1: to_format_2}
 
 log = logging.getLogger("brasshouse")
 
@@ -91,7 +85,7 @@ def upgraded_in_memory(path: Path, found: int) -> Connection:
 
 
 def _migrate(con: Connection, found: int) -> list[str]:
-    remarks = [remark for step in range(found, FORMAT) for remark in MIGRATIONS[step](con)]
+    remarks = migration.migrate(con, found)
     record(con, "format", str(FORMAT))
     return remarks
 

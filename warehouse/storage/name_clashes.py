@@ -6,7 +6,8 @@ Ours then stands in another schema, which brasshouse's own connections search fi
 from dataclasses import replace
 
 from brasshouse.sql import catalog
-from brasshouse.sql.schema import DISPLACED, Table, View
+from brasshouse.sql.schema import DISPLACED, MAIN, Table, View
+from brasshouse.sql.tables.inputs import INDICATOR_VALUES
 from brasshouse.warehouse.storage.database import Connection, column
 
 
@@ -17,25 +18,42 @@ def names_in(con: Connection, schema: str) -> set[str]:
     return set(column(con, query, schema))
 
 
-def create_elsewhere(con: Connection, relation: Table | View) -> str:
-    """Returns what the user should be told."""
-    con.execute(f"CREATE SCHEMA IF NOT EXISTS {DISPLACED}")
-    con.execute(";".join(replace(relation, schema=DISPLACED).statements()))
+def placed(relation: Table | View, displaced: set[str]) -> Table | View:
+    """The relation as it stands in a file where ours of these names are displaced."""
+    if relation.is_published and relation.name in displaced:
+        relation = replace(relation, schema=DISPLACED)
+    if isinstance(relation, View) and displaced:
+        relation = replace(relation, displaced=frozenset(displaced))
+    return relation
+
+
+def remark(name: str) -> str:
     return (
-        f"This release adds `{relation.name}`, and you have a table or view of that name. Yours is "
-        f"unchanged, and brasshouse's is `{DISPLACED}.{relation.name}`. If you rename or drop "
+        f"This release adds `{name}`, and you have a table or view of that name. Yours is "
+        f"unchanged, and brasshouse's is `{DISPLACED}.{name}`. If you rename or drop "
         "yours with `sql --write`, brasshouse's will take the name."
     )
 
 
 def take_free_names(con: Connection) -> None:
     """Move to `main` each of our tables whose name the user has given up."""
-    if free := names_in(con, DISPLACED) - names_in(con, "main"):
-        for relation in catalog.results():
-            if relation.name in free:
-                con.execute(";".join(relation.statements()))
-                old = f"{DISPLACED}.{relation.name}"
-                if isinstance(relation, Table):
-                    con.execute(f"INSERT INTO {relation.path} FROM {old}; DROP TABLE {old}")
-                else:
-                    con.execute(f"DROP VIEW {old}")
+    displaced = names_in(con, DISPLACED)
+    if not (free := displaced - names_in(con, MAIN)):
+        return
+    for table in catalog.tables():
+        if table.is_published and table.name in free:
+            old = f"{DISPLACED}.{table.name}"
+            con.execute(";".join(table.statements()))
+            con.execute(f"INSERT INTO {table.path} FROM {old}; DROP TABLE {old}")
+    for view in views_of(con):  # any of them may read a table that has moved
+        con.execute(";".join(placed(view, displaced - free).statements()))
+        if view.is_published and view.name in free:
+            con.execute(f"DROP VIEW {DISPLACED}.{view.name}")
+
+
+def views_of(con: Connection) -> list[View]:
+    """Our views, with a column in `area_indicators` for each indicator that this file has."""
+    from brasshouse.sql.views.indicators import AREA_INDICATORS, area_indicators
+
+    loaded = column(con, f"SELECT DISTINCT indicator FROM {INDICATOR_VALUES.path} ORDER BY 1")
+    return [area_indicators(loaded) if v is AREA_INDICATORS else v for v in catalog.views()]

@@ -7,7 +7,7 @@ import pytest
 from small_country import load_census
 
 from brasshouse.warehouse import BrasshouseError, Warehouse
-from brasshouse.warehouse.storage import file_format
+from brasshouse.warehouse.storage import file_format, migration
 
 TESTS = Path(__file__).parents[2]
 
@@ -30,9 +30,7 @@ def next_format(warehouse, monkeypatch):
     warehouse.sql("CREATE TABLE mine AS SELECT 7 AS n", write=True)
 
     def release(step):
-        monkeypatch.setattr(
-            file_format, "MIGRATIONS", {file_format.FORMAT: lambda con: con.execute(step) and []}
-        )
+        monkeypatch.setattr(migration, "migrate", lambda con, _: con.execute(step) and [])
         monkeypatch.setattr(file_format, "FORMAT", file_format.FORMAT + 1)
 
     return release

@@ -1,6 +1,7 @@
-"""The upgrade of the frozen files of format 1."""
+"""The upgrade of the frozen files of the released formats."""
 
 import sys
+from dataclasses import replace
 
 import duckdb
 import pandas as pd
@@ -8,8 +9,12 @@ import pytest
 from processes import disk_full_at, killed_at, run
 from released.frozen import thawed
 
+from brasshouse.sql import catalog
+from brasshouse.sql.columns import AREA, COUNT
+from brasshouse.sql.schema import Table, View
+from brasshouse.sql.tables.areas import NEIGHBOURS
 from brasshouse.warehouse import BrasshouseError, Warehouse
-from brasshouse.warehouse.storage import migration, store
+from brasshouse.warehouse.storage import file_format, migration, store
 
 pytestmark = pytest.mark.slow
 on_unix = pytest.mark.skipif(sys.platform == "win32", reason="needs Unix signals and limits")
@@ -20,14 +25,38 @@ def old(tmp_path):
     return thawed("format1.duckdb", tmp_path)
 
 
-def as_format_1(warehouse, statements):
+def as_released(warehouse, statements):
     """Read or change the file without upgrading it."""
     with duckdb.connect(warehouse.path) as con:
         return con.execute(statements).df()
 
 
-def test_the_list_of_released_names_is_what_format_1_wrote(old):
-    assert set(as_format_1(old, "SHOW TABLES").name) == {*migration.FORMAT_1_NAMES, "mine"}
+@pytest.mark.parametrize("number", range(1, file_format.FORMAT))
+def test_the_list_of_released_names_is_what_the_format_wrote(number, tmp_path):
+    names = as_released(thawed(f"format{number}.duckdb", tmp_path), "SHOW TABLES").name
+    assert set(names) == {*migration.RELEASED_NAMES[number], "mine"}
+
+
+def test_the_catalog_alone_decides_what_an_upgrade_adds(tmp_path, monkeypatch, caplog):
+    clinics = Table(name="clinics", about="Ours.", writer="fit", columns=(AREA, COUNT))
+    listed = View(name="listed", about="Ours too.", columns=(AREA,), build=clinics.unbound)
+    longer = replace(NEIGHBOURS, columns=(*NEIGHBOURS.columns, COUNT))
+    tables = (*(longer if t is NEIGHBOURS else t for t in catalog.tables()), clinics)
+    monkeypatch.setattr(catalog, "tables", lambda *_: tables)
+    monkeypatch.setattr(catalog, "views", lambda views=catalog.views: (*views(), listed))
+    old = thawed("format2.duckdb", tmp_path)
+    as_released(
+        old,
+        """CREATE TABLE Clinics AS SELECT 'mine' AS area;
+        CREATE SCHEMA bh_main; CREATE TABLE bh_main.ranks AS SELECT area, rank FROM ranks;
+        DROP TABLE ranks; CREATE TABLE ranks AS SELECT 'mine' AS whose""",
+    )
+    assert list(old.sql("FROM neighbours"))[-1] == "count"
+    assert "`bh_main.clinics`" in caplog.text and "`ranks`" not in caplog.text
+    assert list(old.sql("FROM clinics, ranks").iloc[0]) == ["mine", "mine"]
+    assert old.sql("FROM listed").empty and "out_of" in old.sql("FROM bh_main.ranks")
+    old.sql("ALTER TABLE clinics RENAME TO my_clinics", write=True)
+    assert old.sql("FROM listed").empty and list(old.sql("FROM clinics")) == ["area", "count"]
 
 
 def test_a_version_of_the_earlier_model_is_stale_for_that_reason_alone(old, tmp_path):
@@ -37,7 +66,7 @@ def test_a_version_of_the_earlier_model_is_stale_for_that_reason_alone(old, tmp_
 
 
 def test_users_tables_views_and_indicators_keep_names_that_format_2_adds(old, tmp_path, caplog):
-    as_format_1(
+    as_released(
         old,
         """CREATE TABLE Cautions AS SELECT 'mine' AS whose;
         CREATE INDEX by_whose ON cautions (whose);
@@ -69,7 +98,7 @@ def test_the_last_version_says_what_format_1_did_not_compute(old, tmp_path):
 
 
 def test_an_earlier_version_has_its_estimates_and_observations_alone(old, tmp_path, caplog):
-    as_format_1(
+    as_released(
         old,
         "; ".join(
             f"INSERT INTO {table} SELECT * REPLACE (2 AS version) FROM {table}"
@@ -85,7 +114,7 @@ def test_an_earlier_version_has_its_estimates_and_observations_alone(old, tmp_pa
 
 
 def test_tables_that_are_ahead_of_the_version_are_not_taken_for_its_own(old):
-    as_format_1(old, "UPDATE observations SET value = value + 1")  # as `refresh --no-fit` may
+    as_released(old, "UPDATE observations SET value = value + 1")  # as `refresh --no-fit` may
     assert not old.sql("FROM progress", version=1).empty
     with pytest.raises(BrasshouseError, match="not kept"):
         old.sql("FROM brass_results", version=1)
