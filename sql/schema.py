@@ -10,6 +10,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
+from brasshouse.sql.disclosure import PRIVATE, RestsOn
+
 if TYPE_CHECKING:
     import ibis
 
@@ -50,6 +52,7 @@ class Column:
     name: str
     type: str
     meaning: str
+    decimals: int | None = None  # in a shared copy, unless modelled; by default, about three digits
 
     def means(self, meaning: str) -> Column:
         """The same column, described more exactly for one table."""
@@ -63,6 +66,7 @@ class Relation:
     about: str
     columns: tuple[Column, ...]
     sharing: Sharing = "guarded"
+    rests_on: RestsOn = PRIVATE  # what may be shared of it; see disclosure.py
     kept: bool = True  # whether each version keeps a copy, and a .duckdb export takes it
 
     @property
