@@ -11,7 +11,16 @@ import typer
 from typer import Argument, Option
 
 from brasshouse.app.console import comparisons, summaries, terminal
-from brasshouse.app.console.arguments import Area, Database, Format, Printed, Source, Version, pairs
+from brasshouse.app.console.arguments import (
+    Area,
+    Database,
+    Format,
+    Printed,
+    Source,
+    Version,
+    Years,
+    pairs,
+)
 
 if TYPE_CHECKING:
     from brasshouse.warehouse import Warehouse
@@ -170,15 +179,20 @@ def config(
     db: Database,
     key: Annotated[str | None, Argument(metavar="[KEY]", help="A setting.")] = None,
     value: Annotated[str | None, Argument(metavar="[VALUE]", help="Its new value.")] = None,
+    area: Annotated[
+        str | None, Option(help="For this area and all below it; the value inherit undoes that.")
+    ] = None,
 ) -> None:
     """Show the settings, or change one.
 
     Example: brasshouse config my.duckdb child.family south
     """
-    if key is None:
+    if key is None and area is None:
         summaries.settings(_open(db).config())
+    elif key is None:
+        raise typer.BadParameter("it goes with one setting.", param_hint="--area")
     else:
-        print(_open(db).config(key, value))
+        print(_open(db).config(key, value, area=area))
 
 
 @commands.command()
@@ -196,23 +210,24 @@ def exclude(
     source: Source,
     reason: Annotated[str, Option(help="Why; it is kept with each version.")],
     area: Area = None,
+    years: Years = None,
 ) -> None:
     """Keep a source out of the versions to come.
 
     Example: brasshouse exclude my.duckdb census_1986 --reason "Deaths were not asked"
     """
-    _open(db).exclude(source, reason=reason, area=area)
-    summaries.changed(db, "Excluded", source, area)
+    _open(db).exclude(source, reason=reason, area=area, years=years)
+    summaries.changed(db, "Excluded", source, area, years)
 
 
 @commands.command()
-def include(db: Database, source: Source, area: Area = None) -> None:
+def include(db: Database, source: Source, area: Area = None, years: Years = None) -> None:
     """Undo an exclusion.
 
     Example: brasshouse include my.duckdb census_1986
     """
-    _open(db).include(source, area=area)
-    summaries.changed(db, "Included", source, area)
+    _open(db).include(source, area=area, years=years)
+    summaries.changed(db, "Included", source, area, years)
 
 
 @commands.command()
@@ -222,7 +237,7 @@ def drop(db: Database, source: Source) -> None:
     Example: brasshouse drop my.duckdb census_1986
     """
     _open(db).drop(source)
-    summaries.changed(db, "Dropped", source, None)
+    summaries.changed(db, "Dropped", source)
 
 
 @commands.command()

@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from brasshouse.warehouse.versions.diff import Diff
 
 File = str | os.PathLike[str]
+Years = int | str | tuple[int, int]  # 2015, "2015-2019" or (2015, 2019)
 
 log = logging.getLogger("brasshouse")
 
@@ -144,14 +145,25 @@ class Warehouse:
     @overload
     def config(self, key: None = None, value: None = None) -> dict[str, str]: ...
     @overload
-    def config(self, key: str, value: object = None) -> str: ...
-    def config(self, key: str | None = None, value: object = None) -> dict[str, str] | str:
-        """Give every setting, or one; with a value, change it first."""
+    def config(self, key: str, value: object = None, *, area: str | None = None) -> str: ...
+    def config(
+        self, key: str | None = None, value: object = None, *, area: str | None = None
+    ) -> dict[str, str] | str:
+        """Give every setting, or one; with a value, change it first.
+
+        With `area`, it is the setting in that area. The value `inherit` removes the area's own.
+        """
         if key is not None:
             settings.require(key)
             if value is not None:
-                self._set(key, value)
+                self._set(key, value, area)
+        elif area is not None:
+            raise BrasshouseError("--area goes with one setting, such as registry.complete.")
         with store.reading(self.path) as con:
+            if key is not None and area is not None:
+                from brasshouse.warehouse.areas import area_settings
+
+                return area_settings.value_in(con, key, area)
             chosen = settings.read(con)
         return chosen if key is None else chosen[key]
 
@@ -162,25 +174,28 @@ class Warehouse:
         with store.reading(self.path) as con:
             return dataclasses.replace(status(con), misread=misread_sources(con))
 
-    def exclude(self, source: str, *, reason: str, area: str | None = None) -> None:
-        """Keep a source, or one area of it, out of the versions to come."""
+    def exclude(
+        self, source: str, *, reason: str, area: str | None = None, years: Years | None = None
+    ) -> None:
+        """Keep a source, or one area or some years of it, out of the versions to come."""
         from brasshouse.warehouse.loading.source.remove import sources_called
-        from brasshouse.warehouse.quality.exclusions import exclude
+        from brasshouse.warehouse.quality import choices
         from brasshouse.warehouse.quality.settle import settle
 
+        span = None if years is None else choices.Years.parse(years)
         with self._changing(store.writing(self.path)) as con:
-            for name in sources_called(con, source):
-                exclude(con, name, reason, area)
+            choices.exclude(con, sources_called(con, source), reason, area, span)
             settle(con)
 
-    def include(self, source: str, *, area: str | None = None) -> None:
-        """Undo `exclude`."""
+    def include(self, source: str, *, area: str | None = None, years: Years | None = None) -> None:
+        """Undo `exclude`. Exclusions of single areas or years outlast that of the whole source."""
         from brasshouse.warehouse.loading.source.remove import sources_called
-        from brasshouse.warehouse.quality.exclusions import include
+        from brasshouse.warehouse.quality import choices
         from brasshouse.warehouse.quality.settle import settle
 
+        span = None if years is None else choices.Years.parse(years)
         with self._changing(store.writing(self.path)) as con:
-            include(con, sources_called(con, source), area)
+            choices.include(con, sources_called(con, source), area, span)
             settle(con)
 
     def drop(self, source: str) -> None:
@@ -275,11 +290,15 @@ class Warehouse:
         register_functions(con)
         return con
 
-    def _set(self, key: str, value: object) -> None:
+    def _set(self, key: str, value: object, area: str | None) -> None:
+        from brasshouse.warehouse.areas import area_settings
         from brasshouse.warehouse.quality.settle import settle
 
         with self._changing(store.writing(self.path)) as con:
-            settings.write(con, key, value)
+            if area is None:
+                settings.write(con, key, value)
+            else:
+                area_settings.write(con, key, value, area)
             settle(con)
 
     @contextlib.contextmanager

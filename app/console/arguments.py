@@ -16,6 +16,9 @@ class Format(StrEnum):
 Database = Annotated[Path, Argument(metavar="DB", help="The warehouse file.")]
 Source = Annotated[str, Argument(metavar="SOURCE", help="A source, as `status` lists it.")]
 Area = Annotated[str | None, Option(help="Only this area, with all below it.")]
+Years = Annotated[
+    str | None, Option(metavar="YEAR[-YEAR]", help="Only these years: 2015, or 2015-2019.")
+]
 Printed = Annotated[Format, Option(help="How to print the result.")]
 Version = Annotated[
     int | None, Option(metavar="N", help="A version, as it was published; by default the latest.")

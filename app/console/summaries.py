@@ -115,9 +115,8 @@ def _cautions(db: Path, cautions: list[dict[str, Any]]) -> None:
 def settings(chosen: Mapping[str, str]) -> None:
     from brasshouse.warehouse.storage.settings import KNOWN
 
-    print(
-        text_table(["key", "value", "meaning"], [[k, v, KNOWN[k].about] for k, v in chosen.items()])
-    )
+    listed = [[k, v, KNOWN[k].about if k in KNOWN else ""] for k, v in chosen.items()]
+    print(text_table(["key", "value", "meaning"], listed))
 
 
 def status(db: Path, state: Status) -> None:
@@ -151,8 +150,8 @@ def status(db: Path, state: Status) -> None:
         print(f"Run: {_command(db, 'refresh')}")
 
 
-def changed(db: Path, verb: str, source: str, area: str | None) -> None:
-    where = f" in {area}" if area else ""
+def changed(db: Path, verb: str, source: str, *parts: str | None) -> None:
+    where = "".join(f" in {part}" for part in parts if part)
     print(plain(f"{verb} {source}{where}. To update the estimates, run: {_command(db, 'refresh')}"))
 
 

@@ -79,4 +79,21 @@ EXCLUDED_AREAS = Table(
     columns=(SOURCE, AREA, Column("reason", "VARCHAR", "Why it must not be used.")),
 )
 
-TABLES = (AREAS, NEIGHBOURS, AREA_NAMES, AREA_LEAVES, ROLLUP, COVERAGE, EXCLUDED_AREAS)
+EXCLUDED_YEARS = Table(
+    name="excluded_years",
+    schema=STATE,
+    about="As `excluded_areas`, for exclusions of some years: one row per source, area and year.",
+    writer="state",
+    columns=(SOURCE, AREA, YEAR, Column("reason", "VARCHAR", "Why it must not be used.")),
+)
+
+TABLES = (
+    AREAS,
+    NEIGHBOURS,
+    AREA_NAMES,
+    AREA_LEAVES,
+    ROLLUP,
+    COVERAGE,
+    EXCLUDED_AREAS,
+    EXCLUDED_YEARS,
+)

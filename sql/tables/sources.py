@@ -1,6 +1,6 @@
 """What has been loaded, and the choices made about it."""
 
-from brasshouse.sql.columns import AREA, DATE, DECIMAL_YEAR, SOURCE
+from brasshouse.sql.columns import AREA, DATE, DECIMAL_YEAR, REPORTED_AREA, SOURCE
 from brasshouse.sql.schema import STATE, Column, Table
 
 REASON = Column("reason", "VARCHAR", "Why the source, or a part of it, is excluded.")
@@ -47,6 +47,22 @@ EXCLUSIONS = Table(
             "BOOLEAN",
             "Whether it failed strict screening or repeats another survey; false if a user chose.",
         ),
+        Column("years", "VARCHAR", "The excluded years, such as 2015, 2018-2019; null for all."),
+    ),
+)
+
+CHOSEN_EXCLUSIONS = Table(
+    name="chosen_exclusions",
+    schema=STATE,
+    about="One row per source, area and period that a user has excluded.",
+    writer="state",
+    kept=False,
+    columns=(
+        SOURCE,
+        REPORTED_AREA.means("The area as the source spells it, or else its code; null for all."),
+        Column("first_year", "INTEGER", "First excluded year; null for all years."),
+        Column("last_year", "INTEGER", "Last excluded year; null for all years."),
+        REASON,
     ),
 )
 
@@ -56,7 +72,7 @@ SETTINGS = Table(
     about="One row per setting that a user has set.",
     writer="state",
     columns=(
-        Column("key", "VARCHAR", "Name of the setting."),
+        Column("key", "VARCHAR", "Name of the setting, with ` in AREA` if it is one area's."),
         Column("value", "VARCHAR", "Its value."),
     ),
 )
@@ -91,4 +107,4 @@ LOADED_FILES = Table(
     columns=(Column("path", "VARCHAR", "Where the file was when it was loaded."),),
 )
 
-TABLES = (SOURCES, EXCLUSIONS, SETTINGS, META, FIT_CACHE, LOADED_FILES)
+TABLES = (SOURCES, EXCLUSIONS, CHOSEN_EXCLUSIONS, SETTINGS, META, FIT_CACHE, LOADED_FILES)

@@ -9,7 +9,7 @@ from ibis import _
 
 from brasshouse.sql.columns import AREA, INDICATOR, SOURCE, VALUE, YEAR
 from brasshouse.sql.schema import Column, View
-from brasshouse.sql.tables.areas import AREA_NAMES, EXCLUDED_AREAS
+from brasshouse.sql.tables.areas import AREA_NAMES, EXCLUDED_AREAS, EXCLUDED_YEARS
 from brasshouse.sql.tables.estimates import ESTIMATES
 from brasshouse.sql.tables.inputs import INDICATOR_VALUES
 
@@ -54,6 +54,7 @@ def _indicators() -> ibis.Table:
     named = INDICATOR_VALUES.unbound().join(AREA_NAMES.unbound(), "reported_area")
     return (
         named.anti_join(EXCLUDED_AREAS.unbound(), ["source", "area"])
+        .anti_join(EXCLUDED_YEARS.unbound(), ["source", "area", "year"])
         .filter(_.value.notnull())
         .group_by("area", "year", "indicator")
         .aggregate(value=_.value.min(), source=_.source.min())  # loads refuse two values

@@ -11,12 +11,13 @@ import pyarrow as pa
 from brasshouse.sql import catalog
 from brasshouse.sql.schema import Table
 from brasshouse.sql.tables.areas import AREA_LEAVES, AREA_NAMES, AREAS, COVERAGE, NEIGHBOURS, ROLLUP
-from brasshouse.sql.tables.inputs import BORDERS, DECLARED_AREAS, EVENTS, IMPLIED_AREAS
+from brasshouse.sql.tables.inputs import BORDERS, DECLARED_AREAS, EVENTS, IMPLIED_AREAS, RATES
 from brasshouse.warehouse.areas import check_digits, implied
 from brasshouse.warehouse.areas.area_tree import AreaTree, declare
 from brasshouse.warehouse.areas.regions_apart import leave_out_of_totals
 from brasshouse.warehouse.areas.rollup import Extents, is_complete, totals
-from brasshouse.warehouse.parsing.names import listed, nearest
+from brasshouse.warehouse.errors import BrasshouseError
+from brasshouse.warehouse.parsing.names import listed, nearest, suggestion
 from brasshouse.warehouse.storage.database import Connection, column, insert, records
 
 UNKNOWN = ""
@@ -40,6 +41,33 @@ class Geography:
 def read_tree(con: Connection) -> AreaTree:
     """The areas as they now stand, under every name that they answer to."""
     return _match(con, set(column(con, f"SELECT area FROM {AREAS.path}"))).tree
+
+
+def code_below_root(con: Connection, name: str | None) -> str | None:
+    """The code of the area that a user names. None stands for the whole country."""
+    if name is None:
+        return None
+    tree = read_tree(con)
+    if (code := tree.find(name)) is None:
+        names = [known.name or known.code for known in tree.areas.values()]
+        raise BrasshouseError(f"There is no area {name!r}. {suggestion(name, names, 'areas')}")
+    return None if code == tree.root else code
+
+
+def spellings_of(con: Connection, source: str, area: str) -> list[str]:
+    """How a source spells an area. The source may be one that a file of rates names."""
+    own = " UNION ".join(
+        f"SELECT reported_area FROM {table.path} "
+        f"WHERE $1 IN (source{', origin' if table is RATES else ''})"
+        for table in _tables_with_areas()
+    )
+    query = f"SELECT reported_area FROM ({own}) JOIN {AREA_NAMES.path} USING (reported_area)"
+    return column(con, f"{query} WHERE area = $2 ORDER BY 1", source, area)
+
+
+def _tables_with_areas() -> list[Table]:
+    loaded = catalog.tables("load")
+    return [t for t in loaded if "reported_area" in t.names and t is not IMPLIED_AREAS]
 
 
 def _match(con: Connection, published: set[str]) -> Geography:
@@ -104,8 +132,7 @@ def _reported(con: Connection) -> Reported:
     parts = [
         f"SELECT DISTINCT source, {'year' if table is EVENTS else 'NULL::INTEGER'} AS year, "
         f"reported_area FROM {table.path}"
-        for table in catalog.tables("load")
-        if "reported_area" in table.names and table is not IMPLIED_AREAS
+        for table in _tables_with_areas()
     ]
     query = f"SELECT source, year, list(reported_area) FROM ({' UNION '.join(parts)}) GROUP BY ALL"
     return {(source, year): names for source, year, names in con.execute(query).fetchall()}

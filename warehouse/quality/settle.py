@@ -5,12 +5,13 @@ from typing import Any
 
 from brasshouse.sql.tables.areas import ROLLUP
 from brasshouse.warehouse.areas import area_indicators, geography
-from brasshouse.warehouse.quality import exclusions, verdicts
+from brasshouse.warehouse.quality import choices, exclusions, verdicts
 from brasshouse.warehouse.storage.database import Connection, records
 
 
 def settle(con: Connection, changed: Iterable[str] = ()) -> list[str]:
     """Rebuild areas, quality and exclusions. `changed` names the sources to check again."""
+    choices.adopt_earlier(con)
     before = _rollups(con)
     remarks = geography.rebuild(con)
     moved = {source for source, _ in _rollups(con) ^ before}

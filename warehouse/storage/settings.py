@@ -25,6 +25,7 @@ class Setting:
     about: str
     clean: Callable[[str], str]  # gives the stored spelling, or raises ValueError("must be ...")
     affects_estimates: bool = True
+    by_area: bool = False  # whether an area may have a value of its own
 
     @property
     def choices(self) -> tuple[str, ...]:
@@ -130,7 +131,7 @@ KNOWN = {
     "ddm.seg_ages": Setting("45-74", "Ages over which SEG is averaged, or auto.", _ages),
     "registry.complete": Setting(
         "auto", "The first year in which the registry is known to be complete; or auto, or no.",
-        _complete_from,
+        _complete_from, by_area=True,
     ),
     "covariates": Setting(
         "", "Loaded indicators that inform the prior mean, separated by commas.", _names
@@ -156,18 +157,30 @@ def require(key: str) -> Setting:
     return KNOWN[key]
 
 
+def key_in(key: str, area: str) -> str:
+    """The key under which an area's own value is kept."""
+    return f"{key} in {area}"
+
+
 def read(con: Connection) -> dict[str, str]:
-    """Every setting, with its default where the user has set nothing."""
+    """Every setting, with its default where the user has set nothing; then the areas' own."""
     chosen = dict(con.execute(f"SELECT key, value FROM {SETTINGS.path}").fetchall())
-    return {key: chosen.get(key, setting.default) for key, setting in KNOWN.items()}
+    prefixes = tuple(key_in(key, "") for key, setting in KNOWN.items() if setting.by_area)
+    by_area = {key: chosen[key] for key in sorted(chosen) if key.startswith(prefixes)}
+    return {key: chosen.get(key, setting.default) for key, setting in KNOWN.items()} | by_area
 
 
-def write(con: Connection, key: str, value: object) -> None:
+def write(con: Connection, key: str, value: object, area: str | None = None) -> None:
     """A list of names may stand for the names separated by commas."""
     text = ",".join(value) if isinstance(value, list | tuple) else str(value)
     try:
         cleaned = require(key).clean(text.strip())
     except ValueError as error:
         raise BrasshouseError(f"{key} cannot be {text!r}: it {error}.") from None
+    stored = key_in(key, area) if area else key
+    remove(con, stored)
+    con.execute(f"INSERT INTO {SETTINGS.path} VALUES (?, ?)", [stored, cleaned])
+
+
+def remove(con: Connection, key: str) -> None:
     con.execute(f"DELETE FROM {SETTINGS.path} WHERE key = ?", [key])
-    con.execute(f"INSERT INTO {SETTINGS.path} VALUES (?, ?)", [key, cleaned])

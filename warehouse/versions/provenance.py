@@ -58,7 +58,10 @@ def current(con: Connection) -> Provenance:
         "SELECT source, kind, date::VARCHAR AS date, file_name, checksum, options, rows_read, "
         "rows_used FROM sources ORDER BY source",
     )
-    exclusions = records(con, "SELECT source, area, reason FROM exclusions ORDER BY ALL")
+    exclusions = records(con, "SELECT source, area, reason, years FROM exclusions ORDER BY ALL")
+    for exclusion in exclusions:
+        if exclusion["years"] is None:  # as earlier releases recorded it
+            del exclusion["years"]
     return Provenance(sources, exclusions, settings, version("brasshouse"), MODEL)
 
 
@@ -118,8 +121,7 @@ def _source_changes(old: Provenance, new: Provenance) -> Iterator[str]:
 
 def _exclusion_changes(old: Provenance, new: Provenance) -> Iterator[str]:
     before, after = (
-        {(e["source"], f" in {e['area']}" if e["area"] else "", e["reason"]) for e in p.exclusions}
-        for p in (old, new)
+        {(e["source"], _extent(e), e["reason"]) for e in p.exclusions} for p in (old, new)
     )
     for source, where, reason in sorted(before - after):
         yield f"the exclusion of {source}{where} ({reason}) was lifted"
@@ -127,13 +129,21 @@ def _exclusion_changes(old: Provenance, new: Provenance) -> Iterator[str]:
         yield f"source {source} was excluded{where}: {reason}"
 
 
+def _extent(exclusion: Mapping[str, Any]) -> str:
+    return "".join(f" in {exclusion[key]}" for key in ("area", "years") if exclusion.get(key))
+
+
 def _setting_changes(old: Provenance, new: Provenance) -> Iterator[str]:
     earlier, later = old.deciding_settings, new.deciding_settings
     for key in sorted(earlier.keys() | later.keys()):
         before, after = earlier.get(key), later.get(key)
-        if before != after:
-            yield (
-                "the files in child.map_tables changed"
-                if key == MAP_TABLES_CHECKSUM
-                else f"setting {key} changed from {before!r} to {after!r}"
-            )
+        if before == after:
+            continue
+        if key == MAP_TABLES_CHECKSUM:
+            yield "the files in child.map_tables changed"
+        elif before is None:
+            yield f"setting {key} was set to {after!r}"
+        elif after is None:
+            yield f"setting {key} was removed"
+        else:
+            yield f"setting {key} changed from {before!r} to {after!r}"

@@ -10,10 +10,12 @@ import pandas as pd
 
 from brasshouse.estimation.trend.hierarchy import Hierarchy, Split
 from brasshouse.estimation.trend.prior import Floats, Ints
-from brasshouse.sql.tables.areas import AREA_LEAVES, AREA_NAMES, COVERAGE
+from brasshouse.sql.tables.areas import AREA_LEAVES, AREA_NAMES, COVERAGE, EXCLUDED_YEARS
 from brasshouse.sql.tables.histories import REGIONS_APART
+from brasshouse.warehouse.areas import area_settings
 from brasshouse.warehouse.estimates.job.job import Job
-from brasshouse.warehouse.storage.database import records
+from brasshouse.warehouse.storage.database import Connection, records
+from brasshouse.warehouse.storage.settings import Settings
 
 Basis = Literal["births", "population"]
 
@@ -26,8 +28,9 @@ _COUNTS = {
         FROM population_by_age WHERE age_end <= 5 GROUP BY ALL""",
     "people": f"""SELECT source, area, {_DATED} AS year, sum(count) AS size
         FROM population_by_age GROUP BY ALL""",
-    "births": """SELECT source, area, year + 0.5 AS year, sum(count) AS size
-        FROM births_by_year GROUP BY ALL""",
+    "births": f"""SELECT source, area, year + 0.5 AS year, sum(count) AS size
+        FROM births_by_year ANTI JOIN {EXCLUDED_YEARS.path} USING (source, area, year)
+        GROUP BY ALL""",
     # The children of women under 30 were born some five years before, on average.
     "borne": """SELECT source, area, year - 5 AS year, sum(ceb) AS size
         FROM women_by_age JOIN sources USING (source)
@@ -141,6 +144,14 @@ def read_births(job: Job, area: str, year: float) -> float:
         if counts:
             return float(np.interp(year, *np.array(counts, float).T)) / cohorts
     return np.nan
+
+
+def complete_from_by_area(con: Connection, settings: Settings) -> dict[str, str]:
+    """`registry.complete` for each area that has a value of its own: a year, `no` or `auto`.
+
+    The value holds for the areas within that one too, unless they have their own.
+    """
+    return area_settings.own_values(con, settings, "registry.complete")
 
 
 def read_patterns(job: Job, leaves: Sequence[str]) -> Floats:

@@ -2,7 +2,13 @@
 
 import numpy as np
 
-from brasshouse.sql.tables.areas import AREA_LEAVES, COVERAGE, EXCLUDED_AREAS, ROLLUP
+from brasshouse.sql.tables.areas import (
+    AREA_LEAVES,
+    COVERAGE,
+    EXCLUDED_AREAS,
+    EXCLUDED_YEARS,
+    ROLLUP,
+)
 from brasshouse.sql.tables.inputs import EVENTS
 from brasshouse.warehouse.estimates.job.job import Job
 from brasshouse.warehouse.storage.database import scalar
@@ -20,6 +26,13 @@ WHERE o.method = 'external' AND (e.source, e.area) = (o.source, o.area);
 
 UPDATE observations o SET used = false, note = e.reason FROM {EXCLUDED_AREAS.path} e
 WHERE o.method = 'external' AND (e.source, e.area) = (o.loaded_as, o.area);
+"""
+
+# A registry's observations are made without the deaths of its excluded years, so they all stand.
+_EXCLUDED_YEARS = f"""
+UPDATE observations o SET used = false, note = e.reason FROM {EXCLUDED_YEARS.path} e
+WHERE e.source IN (o.source, o.loaded_as) AND e.area = o.area AND e.year = floor(o.year)
+    AND o.method NOT IN ('registry', 'ggb', 'seg', 'ggb_seg', 'empirical')
 """
 
 _UNFITTED = """
@@ -128,6 +141,7 @@ def run(job: Job) -> None:
         _PARTS,
         weighted=_weighted_parents(job),
     )
+    job.con.execute(_EXCLUDED_YEARS)
     job.con.execute(_NEONATAL)
     job.con.execute(_REGISTRY)
 

@@ -17,7 +17,7 @@ def repeated_surveys(con: Connection) -> dict[str, str]:
     ranked = column(
         con,
         f"""SELECT source FROM {SURVEYS.path}
-        WHERE source NOT IN (SELECT source FROM exclusions WHERE area IS NULL)
+        WHERE source NOT IN (SELECT source FROM exclusions WHERE area IS NULL AND years IS NULL)
         ORDER BY births IS NULL, clusters DESC, women IS NULL,
             source NOT IN (SELECT source FROM {SIBLING_RESPONDENTS.path}), source""",
     )
