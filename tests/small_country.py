@@ -29,7 +29,7 @@ def load_census(warehouse, year, areas=("North", "South"), **options):
     return warehouse.load(table, kind="sbh", source=f"c{year}", date=f"{year}-07-01", **options)
 
 
-def load_people(warehouse, source, counts, date="2000-07-01"):
+def load_people(warehouse, source, counts, date="2000-07-01", **options):
     """A population table with `counts[area]` people in each of four cells."""
     rows = [
         (area, sex, age, count)
@@ -38,7 +38,7 @@ def load_people(warehouse, source, counts, date="2000-07-01"):
         for age in ("0-14", "15+")
     ]
     table = pd.DataFrame(rows, columns=["area", "sex", "age", "count"])
-    return warehouse.load(table, kind="population", source=source, date=date)
+    return warehouse.load(table, kind="population", source=source, date=date, **options)
 
 
 def load_areas(warehouse, text, source="areas", **options):
