@@ -120,11 +120,17 @@ def settings(chosen: Mapping[str, str]) -> None:
 
 
 def status(db: Path, state: Status) -> None:
+    from brasshouse.warehouse.loading.source.loads import with_several_dates
     from brasshouse.warehouse.versions.status import SOURCE_COLUMNS
 
     listed = [[source[name] for name in SOURCE_COLUMNS] for source in state.sources]
     print(text_table(SOURCE_COLUMNS, listed))
     print(f"\nSources: {len(state.sources)}. Areas: {state.areas}.")
+    for name, made in with_several_dates(state.sources).items():
+        print(paragraph(
+            f"{len(made)} of them are the dates of one file. The name {name} stands for them all, "
+            "in drop, exclude and load --replace."
+        ))  # fmt: skip
     for warning in state.misread:  # on one line, so that its command can be copied
         print(plain(f"Warning: {warning}"))
     if state.exported:

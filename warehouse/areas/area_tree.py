@@ -53,11 +53,12 @@ class AreaTree:
     areas: dict[str, Area] = field(default_factory=dict)
     _index: dict[tuple[int, bool, str], set[str]] = field(default_factory=lambda: defaultdict(set))
 
-    def matches(self, spelling: str) -> set[str]:
+    def matches(self, spelling: str, *, other_than: str | None = None) -> set[str]:
         """The areas that may be meant. The closest spelling wins, and a code wins over a name."""
         for closeness, normalise in enumerate(_SPELLINGS):
             for is_code in (True, False):
-                if found := self._index.get((closeness, is_code, normalise(spelling))):
+                found = self._index.get((closeness, is_code, normalise(spelling)), set())
+                if found := found - {other_than}:
                     return found
         return set()
 
@@ -122,6 +123,16 @@ class AreaTree:
             if code in codes:
                 codes.remove(code)
                 codes.add(self.root)
+
+    def take_from_root(self, spelling: str) -> None:
+        """The root stops answering to this spelling, and gives it up as its code if it is that."""
+        for closeness, normalise in enumerate(_SPELLINGS):
+            for is_code in (True, False):
+                self._index[closeness, is_code, normalise(spelling)].discard(self.root)
+        if " ".join(spelling.split()) == self.root:
+            old, self.root = self.root, self.add(NATIONAL, declared=False)
+            self.merge_into_root(old)
+            self.areas[self.root].declared = True
 
     def leaves(self) -> dict[str, frozenset[str]]:
         """The undivided areas within each area."""

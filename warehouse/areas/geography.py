@@ -12,8 +12,9 @@ from brasshouse.sql import catalog
 from brasshouse.sql.schema import Table
 from brasshouse.sql.tables.areas import AREA_LEAVES, AREA_NAMES, AREAS, COVERAGE, NEIGHBOURS, ROLLUP
 from brasshouse.sql.tables.inputs import BORDERS, DECLARED_AREAS, EVENTS, IMPLIED_AREAS, RATES
-from brasshouse.warehouse.areas import check_digits, implied
+from brasshouse.warehouse.areas import check_digits, implied, namesakes
 from brasshouse.warehouse.areas.area_tree import AreaTree, declare
+from brasshouse.warehouse.areas.namesakes import Reported
 from brasshouse.warehouse.areas.regions_apart import leave_out_of_totals
 from brasshouse.warehouse.areas.rollup import Extents, is_complete, totals
 from brasshouse.warehouse.errors import BrasshouseError
@@ -23,9 +24,6 @@ from brasshouse.warehouse.storage.database import Connection, column, insert, re
 UNKNOWN = ""
 # More unknown names than this are no misspellings. Comparing more pairs than this is slow.
 _MOST_MATCHED, _MOST_COMPARISONS = 200, 100_000
-
-# The spellings in each source, by calendar year where it has years.
-Reported = Mapping[tuple[str, int | None], Sequence[str]]
 
 
 @dataclass(frozen=True)
@@ -73,16 +71,17 @@ def _tables_with_areas() -> list[Table]:
 def _match(con: Connection, published: set[str]) -> Geography:
     """Build the tree from the areas files, then from what the data files imply, then the rest."""
     reported = _reported(con)
+    declared = records(con, f"FROM {DECLARED_AREAS.path} ORDER BY ALL")
+    declaring = {row["source"] for row in declared}
+    tree = declare(declared)
+    namesakes.set_apart(con, tree, {k: v for k, v in reported.items() if k[0] not in declaring})
     borders = con.execute(f"SELECT reported_area, neighbour FROM {BORDERS.path}").fetchall()
     spellings = {name for names in (*reported.values(), *borders) for name in names} - {UNKNOWN}
-    declared = records(con, f"FROM {DECLARED_AREAS.path} ORDER BY ALL")
-    tree = declare(declared)
     same = check_digits.same_areas(spellings, set(tree.areas))
     for spelling, other in same.items():
         tree.call(spelling, tree.meet(other), is_code=True)
 
     places = records(con, f"FROM {IMPLIED_AREAS.path} ORDER BY ALL")
-    declaring = {row["source"] for row in declared}
     codes: dict[str, str] = {}
     remarks: list[str] = []
     for of_areas_files in (True, False):
@@ -109,9 +108,10 @@ def _match(con: Connection, published: set[str]) -> Geography:
     return Geography(tree, reported, borders, {s: codes[s] for s in order}, sources, remarks)
 
 
-def rebuild(con: Connection) -> list[str]:
+def rebuild(con: Connection, loaded: Iterable[str] = ()) -> list[str]:
     """Rewrite the area tables, and return what the user should know about new names."""
     before = set(column(con, f"SELECT area FROM {AREAS.path}"))
+    parts = column(con, f"SELECT area FROM {AREAS.path} WHERE parent NOTNULL ORDER BY area")
     found = _match(con, before)
     tree, reported, borders, codes = found.tree, found.reported, found.borders, found.codes
     extents = Extents.of(tree)
@@ -125,7 +125,18 @@ def rebuild(con: Connection) -> list[str]:
     _replace(con, NEIGHBOURS, pairs | {(b, a) for a, b in pairs})
     _write_totals(con, extents, reported, codes)
     leave_out_of_totals(con)
-    return [*found.remarks, *_remarks(tree, before, found.sources)]
+    absorbed = [
+        f"{part!r} was an area of its own, and is now read as the whole country. If that is "
+        "wrong, give the country another name, or drop the areas file that names it."
+        for part in parts
+        if codes.get(part) == tree.root and _stands_beside_others(part, reported)
+    ]
+    doubts = namesakes.check(con, reported, loaded)
+    return [*found.remarks, *absorbed, *doubts, *_remarks(tree, before, found.sources)]
+
+
+def _stands_beside_others(name: str, reported: Reported) -> bool:
+    return any(name in names and len(names) > 1 for names in reported.values())
 
 
 def _reported(con: Connection) -> Reported:

@@ -1,26 +1,26 @@
 """Brings the tables that follow from the loads and settings up to date, after any change."""
 
-from collections.abc import Iterable
+from collections.abc import Collection
 from typing import Any
 
 from brasshouse.sql.tables.areas import ROLLUP
-from brasshouse.warehouse.areas import area_indicators, geography
+from brasshouse.warehouse.areas import area_indicators, geography, proposals
 from brasshouse.warehouse.quality import choices, exclusions, verdicts
 from brasshouse.warehouse.storage.database import Connection, records
 
 
-def settle(con: Connection, changed: Iterable[str] = ()) -> list[str]:
+def settle(con: Connection, changed: Collection[str] = ()) -> list[str]:
     """Rebuild areas, quality and exclusions. `changed` names the sources to check again."""
     choices.adopt_earlier(con)
     before = _rollups(con)
-    remarks = geography.rebuild(con)
+    remarks = geography.rebuild(con, changed)
     moved = {source for source, _ in _rollups(con) ^ before}
     if stale := sorted(moved.union(changed)):
         verdicts.rebuild(con, stale)
     exclusions.apply(con)
     area_indicators.refuse_conflicts(con)
     area_indicators.define_area_indicators(con)
-    return remarks
+    return [*remarks, *(proposals.remarks(con) if changed else [])]
 
 
 def _rollups(con: Connection) -> set[tuple[str, int]]:

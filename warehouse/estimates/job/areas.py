@@ -13,6 +13,7 @@ from brasshouse.estimation.trend.prior import Floats, Ints
 from brasshouse.sql.tables.areas import AREA_LEAVES, AREA_NAMES, COVERAGE, EXCLUDED_YEARS
 from brasshouse.sql.tables.histories import REGIONS_APART
 from brasshouse.warehouse.areas import area_settings
+from brasshouse.warehouse.areas.regions_apart import outside_the_nation
 from brasshouse.warehouse.estimates.job.job import Job
 from brasshouse.warehouse.storage.database import Connection, records
 from brasshouse.warehouse.storage.settings import Settings
@@ -59,11 +60,12 @@ def read_hierarchy(job: Job, years: Ints, basis: Basis) -> Hierarchy:
 def _read_hierarchy(job: Job, years: Ints, basis: Basis) -> Hierarchy:
     areas = records(job.con, "FROM areas ORDER BY union_of NOTNULL, depth DESC, area")
     declared = {row["area"] for row in areas if row["declared"]}
+    outside = outside_the_nation(job.con)
     parts: dict[str, list[str]] = defaultdict(list)
     for row in areas:
         if row["union_of"]:
             parts[row["area"]] = sorted(row["union_of"])
-        elif row["parent"] is not None:
+        elif row["parent"] is not None and (row["area"] not in outside or row["parent"] in outside):
             parts[row["parent"]].append(row["area"])
     sizes = _sizes(job, basis) if parts else pd.DataFrame()
     return Hierarchy(

@@ -10,6 +10,7 @@ from brasshouse.sql.tables.areas import (
     ROLLUP,
 )
 from brasshouse.sql.tables.inputs import EVENTS
+from brasshouse.warehouse.areas import proposals
 from brasshouse.warehouse.estimates.job.job import Job
 from brasshouse.warehouse.storage.database import scalar
 
@@ -116,6 +117,8 @@ WHERE method = 'registry' AND source_type = 'census' AND EXISTS (
 
 
 def run(job: Job) -> None:
+    for remark in proposals.remarks(job.con):
+        job.warn(remark)
     job.con.execute(_EXCLUSIONS)
     _leave_out(job, _UNFITTED, f"{_UNFITTED} NOTNULL")
     _leave_out(

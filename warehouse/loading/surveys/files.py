@@ -75,6 +75,7 @@ def read_files(con: Connection, upload: Upload, report: LoadReport) -> SurveyFil
         report.warnings.extend(table.warnings)
     for role, link, variables in loans:
         files[first] = _borrowing(files[first], files[role], link, variables)
+    files = {role: _with_joined(file) for role, file in files.items()}
     return SurveyFiles(files.get(WOMEN), files.get(BIRTHS), raws[0])
 
 
@@ -96,7 +97,23 @@ def _names(programme: Programme, upload: Upload) -> dict[str, Names]:
 def _wanted(programme: Programme, names: dict[str, Names], upload: Upload) -> set[str]:
     asked = [(each.total, *each.sons, *each.daughters) for each in programme.children]
     filtered = map(standard, (*upload.recipe.keep, *upload.recipe.skip))
-    return set(filtered).union(*names.values(), *programme.keys, *asked)
+    return set(filtered).union(*map(_parts, names.values()), *programme.keys, *asked)
+
+
+def _parts(names: Names) -> list[str]:
+    """The variables in these names, of which one such as v024+v025 has several."""
+    return [standard(part) for name in names for part in name.split("+") if part.strip()]
+
+
+def _with_joined(file: Variables) -> Variables:
+    """Add each variable that a mapping joins from several. It is unknown if any of them is."""
+    for name in (name for ours in ("area", *file.recipe.by) for name in file.names[ours]):
+        if "+" in name and {*_parts((name,))} <= {*file.rows}:
+            first, *others = (file.texts(part) for part in _parts((name,)))
+            spelt = "+".join(file.spelt[part] for part in _parts((name,)))
+            rows = file.rows.assign(**{name: first.str.cat(others, sep="-") if others else first})
+            file = replace(file, rows=rows, spelt={**file.spelt, name: spelt})
+    return file
 
 
 def _is_wanted(column: str, wanted: set[str]) -> bool:
@@ -120,7 +137,8 @@ def _loans(
     for role, link, offered in _LOANS:
         theirs = set(map(standard, tables[role].columns)) if role in tables else set()
         sought = [*offered, *(upload.recipe.by if role == HOUSEHOLDS else ())]
-        lacking = {name for ours in sought if own.isdisjoint(names[ours]) for name in names[ours]}
+        lacking = {n for ours in sought if own.isdisjoint(names[ours]) for n in _parts(names[ours])}
+        lacking -= own
         if lacking & theirs and own & theirs >= set(link):
             loans.append((role, link, sorted(lacking & theirs)))
             own |= lacking & theirs
@@ -159,6 +177,8 @@ def _require_named_columns(
     present |= set(map(_without_place, present))
     for ours in (*recipe.map, *recipe.by, *recipe.keep, *recipe.skip):
         theirs = names.get(ours, (standard(ours),))
+        if ours in ("area", *recipe.by) and len(theirs) == 1 and ours not in recipe.set:
+            theirs = tuple(part for part in _parts(theirs) if part not in present)
         if not theirs or not present.isdisjoint(theirs):
             continue
         absence = f"{tables[0].name} has no column {theirs[0]!r}. {_hint(theirs[0], columns)}"

@@ -1,11 +1,17 @@
 """Regions with weights of their own, and a spec's rules for a survey's variables."""
 
+import numpy as np
 import pandas as pd
 import pyreadstat
 import pytest
 from survey_files import dhs_women
 
+from brasshouse.warehouse.areas import geography
 from brasshouse.warehouse.errors import BrasshouseError
+from brasshouse.warehouse.estimates.job.areas import read_hierarchy
+from brasshouse.warehouse.estimates.job.job import Job
+
+ROOT = "national"
 
 
 def with_own_weights(name):
@@ -66,3 +72,40 @@ def test_a_corrupted_month_of_birth_is_an_unknown_one(bench):
     women = dhs_women()
     women.loc[women.b3_01.first_valid_index(), "b3_01"] = 1e306
     assert any("date of birth is unknown" in said for said in bench.load(women).warnings)
+
+
+@pytest.mark.parametrize("parent", ["national", "Beyond"])
+def test_a_declared_region_with_its_own_weights_has_no_share_in_the_nation(bench, parent):
+    def nation():
+        geography.rebuild(bench.con)
+        return set(
+            read_hierarchy(Job(bench.con, {}), np.array([2010]), "births").splits[ROOT].parts
+        )
+
+    def census(areas, **options):
+        people = pd.DataFrame({"area": areas, "sex": "female", "age": "0+"})
+        people["count"] = [5000, 7000, 3100][: len(areas)]
+        bench.load(people, "population", "census", date="2010-07-01", **options)
+
+    bench.load(with_own_weights("sv005"))
+    bench.load(pd.DataFrame({"area": [*"123"], "parent": [ROOT, ROOT, parent]}), "areas", "areas")
+    assert nation() == {"1", "2"}
+    census(["1", "2"])
+    assert nation() == {"1", "2"}
+    assert bench.sql("FROM bh_state.coverage WHERE area = ?", ROOT).complete.all()
+    census(["1", "2", "3"], replace=True)
+    assert nation() == {"1", "2", "3" if parent == ROOT else parent}
+
+
+def test_an_area_may_be_joined_from_several_variables(bench, tmp_path):
+    women = dhs_women()
+    bench.load(women.assign(v024=10 * women.v024 + women.v025))
+    expected = rates_of(bench, "21")
+    labels = {"v024": {1: "North", 2: "South", 3: "East"}, "v025": {1: "urban", 2: "rural"}}
+    pyreadstat.write_dta(women, path := tmp_path / "a.dta", variable_value_labels=labels)
+    report = bench.load(path, replace=True, map={"area": "V024+v025"})
+    assert report.columns["area"] == "v024+v025"
+    assert len(expected)
+    pd.testing.assert_frame_equal(rates_of(bench, "South-urban"), expected)
+    with pytest.raises(BrasshouseError, match="no column 'v052'"):
+        bench.load(path, replace=True, map={"area": "v024+v052"})
