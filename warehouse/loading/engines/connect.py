@@ -139,6 +139,7 @@ def _postgres(address: Address, stack: contextlib.ExitStack) -> Any:
         "schema": schema,
     }
     options = _PATIENCE | {name: value or None for name, value in given.items()} | address.options
+    options["database"] = options.pop("dbname", options["database"])  # libpq's name for it
     backend = ibis.postgres.connect(**options)
     stack.callback(backend.disconnect)
     backend.con.execute("SET default_transaction_read_only = on")

@@ -16,6 +16,8 @@ from brasshouse.warehouse.loading.engines.connect import attempt
 from brasshouse.warehouse.readers.table import column_names
 
 _ENGINES = {"postgres": "PostgreSQL", "pyspark": "Spark", "duckdb": "DuckDB", "sqlite": "SQLite"}
+_WHOLE_DIGITS = 18  # which always fit in 64 bits
+_MONEY = (19, 4)  # the precision and scale that ibis gives to that type
 _POSTGRES_SETTINGS = """
     SET TRANSACTION READ ONLY;
     SET LOCAL client_encoding = UTF8; SET LOCAL datestyle = ISO; SET LOCAL extra_float_digits = 3;
@@ -90,10 +92,25 @@ def _simple(column: ibis.Column) -> ibis.Column:
     if dtype.is_string():  # ibis takes an enumeration for text, and would leave out the cast
         return ops.Cast(column, to="string").to_expr()
     if dtype.is_decimal():
-        return column.cast("int64" if dtype.scale == 0 else "float64")
+        return _from_decimal(column)
     if dtype.is_array() and dtype.value_type.is_string():
         return column.join(";")
     return (column.date() if dtype.is_timestamp() else column).cast("string")
+
+
+def _from_decimal(column: ibis.Column) -> ibis.Column:
+    """No value may fail to convert, for every column is looked at, even if it is never read."""
+    precision, scale = column.type().precision, column.type().scale
+    if scale == 0 and precision > _WHOLE_DIGITS:  # an identifier, which needs all its digits
+        return column.cast("string")
+    if (precision, scale) == _MONEY:  # PostgreSQL turns money into no other kind of number
+        column = column.cast("decimal(38, 4)")
+    if scale == 0:
+        return ibis.cases((column.abs() < 10**_WHOLE_DIGITS, column.cast("int64")))  # but NaN
+    if precision is None:
+        size = column.abs()
+        return ibis.cases((size < 1e-300, 0.0), (size < 1e300, column.cast("float64")))
+    return column.cast("float64")
 
 
 def _through_ibis(backend: Any, result: ibis.Table) -> pa.Table:

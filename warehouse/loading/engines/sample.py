@@ -20,7 +20,7 @@ _SAMPLE_ROWS = 5000
 # few values and repeats some.
 _ROWS_PER_CATEGORY, _FEW_VALUES = 3, 12
 _DIGITS = 5  # of a column's position
-_NUMBER = r"^-?[0-9]{1,15}(\.[0-9]+)?$"
+_NUMBER = r"^-?[0-9]{1,15}(\.[0-9]{1,30})?$"
 _HIDDEN = "text"
 
 

@@ -103,6 +103,29 @@ def test_an_ibis_expression_is_counted_and_its_connection_left_as_it_was(
         assert con.execute("SHOW transaction_read_only").fetchone() == ("off",)
 
 
+UNREAD = [
+    "12::money", "98765432109876543210::numeric(20)", "1e400::numeric", "1e-400::numeric",
+    "'NaN'::numeric(5)", "'NaN'::numeric(5, 1)", "'-Infinity'::float8", "-1e-320::float8",
+    "'-9223372036854775808'::bigint", "'infinity'::timestamp", "'0500-01-01 BC'::date",
+    "'{}'::json", "'\\xff00'::bytea", "'1 day'::interval", "point(1, 2)", "'127.0.0.1'::inet",
+    "gen_random_uuid()", "ARRAY[1, 2]", "ARRAY['a']", "ARRAY[['a'], ['b']]", "B'101'",
+    "int4range(1, 5)", "'a b'::tsvector", "'12:00+01'::timetz", "1::oid",
+]  # fmt: skip
+
+
+def test_a_column_that_is_not_read_cannot_stop_a_load(postgres, schema, files):
+    unread = ", ".join(f"{sql} AS x{position}" for position, sql in enumerate(UNREAD))
+    with postgres.connect() as con:
+        con.execute(f"""
+            CREATE TABLE {schema}.wide AS SELECT *, {unread},
+                (random() * 1e6)::integer::money AS y1, row_number() OVER () * -1e-320::float8 y5,
+                (1e19 + random() * 1e19)::numeric(20) AS y2, 1e400 * row_number() OVER () AS y3,
+                '0.' || repeat('0', 400) || row_number() OVER () AS y4
+            FROM {schema}.deaths""")
+    url = f"{postgres.url().removesuffix('postgres')}?dbname=postgres"
+    assert_same(loaded(url, table=f"{schema}.wide", kind="deaths"), files["deaths"][1])
+
+
 def test_the_connection_only_reads(postgres, schema):
     with postgres.connect() as con:
         con.execute(f"""
