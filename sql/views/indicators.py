@@ -8,6 +8,7 @@ import ibis
 from ibis import _
 
 from brasshouse.sql.columns import AREA, INDICATOR, SOURCE, VALUE, YEAR
+from brasshouse.sql.disclosure import MODEL, PUBLIC
 from brasshouse.sql.schema import Column, View
 from brasshouse.sql.tables.areas import AREA_NAMES, EXCLUDED_AREAS, EXCLUDED_YEARS
 from brasshouse.sql.tables.estimates import ESTIMATES
@@ -29,6 +30,7 @@ LATER_MEANINGS = {
 }
 WITH_BOUNDS = ("u5mr", "imr", *LATER_MEANINGS)
 SEXES = {"both": "", "male": "_male", "female": "_female"}
+_LIST = "loaded_values"
 
 
 Shown = dict[Column, tuple[str, str, str]]
@@ -66,6 +68,7 @@ INDICATORS = View(
     about="One row per area, year and loaded covariate or health indicator that is not excluded.",
     columns=(AREA, YEAR, INDICATOR.means("Name of the loaded indicator."), VALUE, SOURCE),
     build=_indicators,
+    rests_on=PUBLIC,
 )
 
 
@@ -82,27 +85,28 @@ def _side_by_side(estimated: Shown, loaded: dict[str, str]) -> ibis.Table:
     )
     if not loaded:
         return estimates
-    # Users' names go on last, so that none can collide with a name that the join makes up.
-    stand_ins = {f"loaded_{position}": name for position, name in enumerate(loaded)}
-    others = (
-        _indicators()
-        .group_by("area", "year")
-        .aggregate(
-            **{
-                key: _.value.max(where=_.indicator == loaded[name])
-                for key, name in stand_ins.items()
-            }
-        )
-    )
-    both = estimates.outer_join(others, ["area", "year"])
+    both = estimates.outer_join(_in_lists(list(loaded.values())), ["area", "year"])
     return both.select(
         {
             "area": both.area.coalesce(both.area_right),
             "year": both.year.coalesce(both.year_right),
             **{column.name: both[column.name] for column in estimated},
-            **{name: both[key] for key, name in stand_ins.items()},
+            **{name: both[_LIST][position] for position, name in enumerate(loaded)},
         }
     )
+
+
+def _in_lists(names: list[str]) -> ibis.Table:
+    """For each area and year, the values of these indicators as one list, in this order.
+
+    An aggregate for each indicator would read the rows of all the others, in quadratic time.
+    """
+    values = _indicators().select("area", "year", "indicator", "value")
+    listed = ibis.literal(names).name("indicator").as_table().unnest("indicator", offset="position")
+    cells = values.select("area", "year").distinct().cross_join(listed)
+    cells = cells.left_join(values, ["area", "year", "indicator"])
+    in_order = _.value.collect(order_by=_.position, include_null=True)
+    return cells.group_by("area", "year").aggregate(**{_LIST: in_order})
 
 
 def area_indicators(indicators: Sequence[str] = ()) -> View:
@@ -111,11 +115,13 @@ def area_indicators(indicators: Sequence[str] = ()) -> View:
     Of two columns with one name, the later gains `_loaded` or `_estimated`.
     """
     columns = [AREA, YEAR, *ESTIMATED]
+    taken = {column.name for column in columns}
 
     def add(column: Column, suffix: str) -> Column:
-        while column.name.lower() in {other.name.lower() for other in columns}:
+        while column.name.lower() in taken:
             column = replace(column, name=column.name + suffix)
         columns.append(column)
+        taken.add(column.name.lower())
         return column
 
     loaded = {
@@ -128,6 +134,7 @@ def area_indicators(indicators: Sequence[str] = ()) -> View:
         about="One row per area and year: the current estimates beside each loaded indicator.",
         columns=tuple(columns),
         build=partial(_side_by_side, ESTIMATED | later, loaded),
+        rests_on=MODEL,
     )
 
 
