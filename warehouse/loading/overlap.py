@@ -1,5 +1,7 @@
 """Refuse a load after which two sources would count the same people, events or rates."""
 
+import shlex
+
 from brasshouse.sql.registry import household_sources
 from brasshouse.sql.schema import to_sql
 from brasshouse.sql.tables.areas import AREA_LEAVES, AREA_NAMES
@@ -13,7 +15,8 @@ _AGES = "min(age) AS young, max(coalesce(age_end, 999)) FILTER (age IS NOT NULL)
 _SAME_PEOPLE = """a.source < b.source AND (a.sex = b.sex OR 'both' IN (a.sex, b.sex))
     AND coalesce(a.young < b.old AND b.young < a.old, true)"""
 _PAIR = "a.source AS one, b.source AS other"
-_REPLACE = "To load a file in place of a source, give that source's name: --source NAME --replace."
+_REPLACE = "To load a file in place of {0}, with all its dates, use --source {0} --replace."
+_EARLIER = "SELECT options ->> 'loaded_as' FROM sources WHERE source IN ? ORDER BY loaded_at"
 
 _OVERLAPS = {
     f"""WITH spans AS (
@@ -72,7 +75,8 @@ def refuse_overlap(con: Connection) -> None:
             if not _is_census_beside_registry(con, one, other):
                 first = f"FROM ({query}) WHERE one = ? AND other = ? ORDER BY ALL LIMIT 1"
                 row = records(con, first, one, other)[0]
-                raise BrasshouseError(f"{problem.format(**row)} {_REPLACE}")
+                advice = _REPLACE.format(shlex.quote(column(con, _EARLIER, [one, other])[0]))
+                raise BrasshouseError(f"{problem.format(**row)} {advice}")
 
 
 def _is_census_beside_registry(con: Connection, one: str, other: str) -> bool:

@@ -20,7 +20,8 @@ def sources_called(con: Connection, name: str, *, within_files: bool = True) -> 
     origins = column(con, f"SELECT DISTINCT origin FROM {RATES.path}") if within_files else []
     if found := sources_named(con, name) or [origin for origin in origins if origin == name]:
         return found
-    known = [*column(con, "SELECT source FROM sources"), *filter(None, origins)]
+    named = "SELECT source FROM sources UNION SELECT options ->> 'loaded_as' FROM sources"
+    known = filter(None, {*column(con, named), *origins})
     raise BrasshouseError(f"There is no source {name!r}. {suggestion(name, known, 'sources')}")
 
 
