@@ -16,7 +16,7 @@ AGE = Column("age", "INTEGER", "Lower bound of the age group, in years; null if 
 AGE_END = Column("age_end", "INTEGER", "First age above the group; null if open or unknown.")
 DATE = Column("date", "DATE", "Reference date of the census or survey.")
 YEAR = Column("year", "INTEGER", "Calendar year.")
-DECIMAL_YEAR = Column("year", "DOUBLE", "The time referred to, in decimal years.")
+DECIMAL_YEAR = Column("year", "DOUBLE", "The time referred to, in decimal years.", decimals=2)
 YEARS_BEFORE = Column("years_before", "DOUBLE", "Years before the census or survey.")
 COUNT = Column("count", "DOUBLE", "Weighted number of people or events.")
 INDICATOR = Column(

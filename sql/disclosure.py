@@ -6,9 +6,10 @@ Every table and view says so in `rests_on`. One that does not is private, and is
     rests_on=PUBLIC                                no respondent's data: names, choices, citations
     rests_on=cells("deaths", by="sex year age")    shared only if these cells are, and rounded
     rests_on=MODEL + cells("people", by="sex age", columns="population")
+    rests_on=MODEL + quoting("text")               sentences that may quote unmodelled figures
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 # The cells of an area on which a figure can rest:
@@ -31,6 +32,7 @@ class Cells:
     where: str = "true"
     under: int | None = None
     count: str | None = None
+    quoted: bool = False  # whether `columns` are texts, as `quoting` explains
 
 
 RestsOn = tuple[Cells, ...]
@@ -52,11 +54,10 @@ def cells(
 
     `by` names the columns that narrow a row to some of those cells; without one, it rests on all.
     They are `source` and `sex`; for women also `level`, `age_group` and `parity`; and for counts
-    also `year` (or `first_date`, for the years up to `second_date`) and `age`. `under` narrows
-    every row to the ages below it.
+    also `year`, `date` and `age`. `under` narrows every row to the ages below it.
 
     A row is left out if one of its cells is withheld. With `columns`, the row stays and those
-    columns are blanked; a text loses its figures and keeps its words.
+    columns are blanked.
 
     `where` is an SQL condition that limits the statement to some rows. A row to which no
     statement applies is private.
@@ -68,6 +69,12 @@ def cells(
         Cells(kind, tuple(by.split()), tuple(columns.split()), where, under, count)
         for kind in kinds
     )
+
+
+def quoting(columns: str, *, where: str = "true") -> RestsOn:
+    """These texts lose their figures if they are about, or name, an area with a withheld cell."""
+    every = cells("women", "deaths", "births", "people", columns=columns, where=where)
+    return tuple(replace(statement, quoted=True) for statement in every)
 
 
 def public(*, where: str) -> RestsOn:

@@ -30,12 +30,6 @@ DISPLACED = "bh_main"  # for a published table whose name a user had taken befor
 #   archive  kept in the file alone, and never read by a stage of a refresh
 Writer = Literal["load", "state", "methods", "fit", "archive"]
 
-# How the rows of a published table or view go into exports, reports and read-only pages:
-#   guarded  rows that rest on too few respondents are left out, going by the table's columns
-#   whole    every row, since each is a modelled figure or somebody else's published one
-#   never    none, since each row is about one person
-Sharing = Literal["guarded", "whole", "never"]
-
 
 def identifier(name: str) -> str:
     """Quote any text as an SQL name."""
@@ -65,7 +59,6 @@ class Relation:
     schema: str = MAIN
     about: str
     columns: tuple[Column, ...]
-    sharing: Sharing = "guarded"
     rests_on: RestsOn = PRIVATE  # what may be shared of it; see disclosure.py
     kept: bool = True  # whether each version keeps a copy, and a .duckdb export takes it
 

@@ -5,6 +5,7 @@ which files arrive does not matter.
 """
 
 from brasshouse.sql.columns import AREA, REPORTED_AREA, SOURCE, YEAR
+from brasshouse.sql.disclosure import PUBLIC, quoting
 from brasshouse.sql.schema import STATE, Column, Table
 
 EVENT_YEAR = YEAR.means("Calendar year, for deaths, births and migrants; otherwise null.")
@@ -13,6 +14,7 @@ AREAS = Table(
     name="areas",
     about="One row per area, declared in an areas file or met in the data.",
     writer="state",
+    rests_on=PUBLIC,
     columns=(
         AREA.means("Code of the area."),
         Column("name", "VARCHAR", "Name to display."),
@@ -28,6 +30,7 @@ NEIGHBOURS = Table(
     name="neighbours",
     about="One row per area and bordering area; each border stands in both directions.",
     writer="state",
+    rests_on=PUBLIC,
     columns=(AREA, Column("neighbour", "VARCHAR", "Code of an area that borders it.")),
 )
 
@@ -36,6 +39,7 @@ AREA_NAMES = Table(
     schema=STATE,
     about="One row per spelling met in any source, with the area that it stands for.",
     writer="state",
+    rests_on=PUBLIC,
     columns=(REPORTED_AREA, AREA),
 )
 
@@ -44,6 +48,7 @@ AREA_LEAVES = Table(
     schema=STATE,
     about="One row per area and undivided area within it. An undivided area is its own leaf.",
     writer="state",
+    rests_on=PUBLIC,
     columns=(AREA, Column("leaf", "VARCHAR", "Code of an area that has no children.")),
 )
 
@@ -52,6 +57,7 @@ ROLLUP = Table(
     schema=STATE,
     about="One row per reported area and area whose total it enters, with nothing counted twice.",
     writer="state",
+    rests_on=PUBLIC,
     columns=(SOURCE, EVENT_YEAR, REPORTED_AREA, AREA),
 )
 
@@ -60,6 +66,7 @@ COVERAGE = Table(
     schema=STATE,
     about="One row per source, area and (for events) year that has a total.",
     writer="state",
+    rests_on=PUBLIC + quoting("excluded"),
     columns=(
         SOURCE,
         EVENT_YEAR,
@@ -76,6 +83,7 @@ EXCLUDED_AREAS = Table(
     about="One row per source and area that an exclusion touches. The source may also be one "
     "named within a file of ready-made rates.",
     writer="state",
+    rests_on=PUBLIC + quoting("reason"),
     columns=(SOURCE, AREA, Column("reason", "VARCHAR", "Why it must not be used.")),
 )
 
@@ -84,6 +92,7 @@ EXCLUDED_YEARS = Table(
     schema=STATE,
     about="As `excluded_areas`, for exclusions of some years: one row per source, area and year.",
     writer="state",
+    rests_on=PUBLIC + quoting("reason"),
     columns=(SOURCE, AREA, YEAR, Column("reason", "VARCHAR", "Why it must not be used.")),
 )
 

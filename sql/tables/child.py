@@ -13,6 +13,7 @@ from brasshouse.sql.columns import (
     UPPER,
     YEARS_BEFORE,
 )
+from brasshouse.sql.disclosure import PUBLIC, cells
 from brasshouse.sql.schema import Column, Table
 
 CELL = (SOURCE, AREA, CHILD_SEX, DIMENSION, LEVEL)
@@ -24,6 +25,7 @@ BRASS_RESULTS = Table(
     about="One row per source, area, sex of child, subgroup and age group of mothers: each step "
     "of the Brass method.",
     writer="methods",
+    rests_on=cells("women", by="source sex level"),
     columns=(
         *CELL,
         AGE_GROUP,
@@ -48,6 +50,7 @@ TRENDS = Table(
     about="One row per source, area, sex of child, subgroup and age group of mothers: the "
     "least-squares line through the Brass figures of mothers aged 25-44.",
     writer="methods",
+    rests_on=cells("women", by="source sex level"),
     columns=(
         *CELL,
         AGE_GROUP,
@@ -64,6 +67,7 @@ PARITY_RISK = Table(
     about="One row per source, area, age group of mothers and number of children ever born: the "
     "risk to their children, against that of the whole age group.",
     writer="methods",
+    rests_on=cells("women", by="source age_group parity"),
     columns=(
         SOURCE,
         AREA,
@@ -81,6 +85,7 @@ MAP_TIMING = Table(
     name="map_timing",
     about="One row per source: the timing by which MAP spread its births and deaths.",
     writer="methods",
+    rests_on=PUBLIC,
     columns=(
         SOURCE,
         Column(

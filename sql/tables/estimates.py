@@ -18,16 +18,35 @@ from brasshouse.sql.columns import (
     YEAR,
     YEARS_BEFORE,
 )
+from brasshouse.sql.disclosure import MODEL, PUBLIC, cells, public, quoting
 from brasshouse.sql.schema import Column, Table
 from brasshouse.sql.tables.inputs import SERIES, SOURCE_TYPE
 
 MID_YEAR = YEAR.means("Calendar year; the figure refers to its middle.")
+
+_OF_WOMEN = "method IN ('brass', 'mac', 'map', 'combined', 'direct')"
+_OF_CHILD_DEATHS = "method = 'registry' AND indicator IN ('imr', 'u5mr')"
+_OF_RESPONDENTS = "method IN ('sibling', 'orphanhood')"
+_OF_ALL_DEATHS = (
+    f"NOT ({_OF_WOMEN} OR {_OF_CHILD_DEATHS} OR {_OF_RESPONDENTS} OR method = 'external')"
+)
+BEHIND_OBSERVATIONS = (
+    public(where="method = 'external'")
+    + cells("women", by="source sex level", where=_OF_WOMEN)
+    + cells("respondents", by="source", where=_OF_RESPONDENTS)
+    + cells("deaths", by="sex year", under=1, where=_OF_CHILD_DEATHS)
+    + cells("deaths", by="sex year", under=5, where=f"{_OF_CHILD_DEATHS} AND indicator = 'u5mr'")
+    + cells("births", "people", by="sex", under=5, where=_OF_CHILD_DEATHS)
+    + cells("deaths", "people", "migrants", by="sex", where=_OF_ALL_DEATHS)
+    + quoting("note", where="note LIKE '%excluded%'")
+)
 
 OBSERVATIONS = Table(
     name="observations",
     about="One row per source, area, indicator, sex, subgroup, method, age group and date: what "
     "each method reads from each source, before any fit.",
     writer="methods",
+    rests_on=BEHIND_OBSERVATIONS,
     columns=(
         SOURCE,
         AREA,
@@ -61,6 +80,7 @@ ESTIMATES = Table(
     name="estimates",
     about="One row per area, indicator, sex and year, for the current version.",
     writer="fit",
+    rests_on=MODEL,
     columns=(
         AREA,
         INDICATOR,
@@ -85,6 +105,7 @@ DRAWS = Table(
     about="One row per area, indicator, sex and year: the posterior draws behind `estimates`.",
     writer="fit",
     kept=False,
+    rests_on=MODEL,
     columns=(
         AREA,
         INDICATOR,
@@ -98,6 +119,7 @@ ESTIMATE_HISTORY = Table(
     name="estimate_history",
     about="The rows of `estimates` for every version. They never change.",
     writer="archive",
+    rests_on=MODEL,
     columns=ESTIMATES.columns,
 )
 
@@ -105,6 +127,7 @@ OBSERVATION_HISTORY = Table(
     name="observation_history",
     about="The rows of `observations` for every version. They never change.",
     writer="archive",
+    rests_on=BEHIND_OBSERVATIONS,
     columns=(*OBSERVATIONS.columns, VERSION),
 )
 
@@ -112,6 +135,7 @@ VERSIONS = Table(
     name="versions",
     about="One row per version, with all that went into it. The rows never change.",
     writer="archive",
+    rests_on=PUBLIC + quoting("warnings exclusions"),
     columns=(
         VERSION.means("Number of the version: 1, 2, 3 without gaps."),
         Column("time", "TIMESTAMP", "When it was published, in UTC."),

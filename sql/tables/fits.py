@@ -1,6 +1,7 @@
 """How the observations stand to the fitted model."""
 
 from brasshouse.sql.columns import AREA, DECIMAL_YEAR, NOTE, SOURCE
+from brasshouse.sql.disclosure import cells
 from brasshouse.sql.schema import Column, Table
 from brasshouse.sql.tables.inputs import SERIES
 
@@ -10,6 +11,9 @@ COVARIATE_FIT = Table(
     "covariates and the shared time trend alone predict for its area and date. Yearly figures "
     "of MAP and the combination are averaged over five years.",
     writer="fit",
+    rests_on=cells("women", by="source")
+    + cells("deaths", by="source year", under=5, where="series = 'registry'")
+    + cells("births", "people", under=5, where="series = 'registry'"),
     columns=(
         SOURCE,
         SERIES.means("The method, or the series of a ready-made rate."),

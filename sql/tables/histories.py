@@ -16,6 +16,7 @@ from brasshouse.sql.columns import (
     VALUE,
     YEARS_BEFORE,
 )
+from brasshouse.sql.disclosure import cells
 from brasshouse.sql.schema import DATA, Column, Table
 
 # Deaths and exposure are kept for windows of this many years, which add up to longer ones.
@@ -103,6 +104,7 @@ DIRECT_RESULTS = Table(
     about="One row per source, area, indicator, sex, subgroup and window: the direct rates, with "
     "the size of the sample behind each.",
     writer="methods",
+    rests_on=cells("women", by="source sex level"),
     columns=(
         SOURCE,
         AREA,

@@ -18,6 +18,7 @@ from brasshouse.sql.columns import (
     VALUE,
     YEAR,
 )
+from brasshouse.sql.disclosure import PUBLIC
 from brasshouse.sql.schema import DATA, Column, Table
 
 REPORTED_SEX = SEX.means("male or female; both if the file is not by sex; null if unknown.")
@@ -119,6 +120,7 @@ INDICATOR_VALUES = Table(
     schema=DATA,
     about="One row per reported area, year and loaded covariate or health indicator.",
     writer="load",
+    rests_on=PUBLIC,
     columns=(
         SOURCE,
         REPORTED_AREA,
@@ -180,7 +182,6 @@ SET_ASIDE = Table(
     name="set_aside",
     about="One row per row of a loaded file that entered no tabulation, with the reason.",
     writer="archive",
-    sharing="never",
     kept=False,
     columns=(
         SOURCE,

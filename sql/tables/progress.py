@@ -1,6 +1,7 @@
 """What follows from the fitted trends: progress, ranks, subgroups and comparisons."""
 
 from brasshouse.sql.columns import AREA, DIMENSION, INDICATOR, LEVEL, LOWER, SEX, UPPER, VALUE, YEAR
+from brasshouse.sql.disclosure import MODEL, PUBLIC, cells
 from brasshouse.sql.schema import Column, Table
 
 PROGRESS = Table(
@@ -9,6 +10,7 @@ PROGRESS = Table(
     "decade, the last ten years with data, 1990-2015, 2015-2030 and the whole span. All is "
     "computed draw by draw.",
     writer="fit",
+    rests_on=MODEL,
     columns=(
         AREA,
         INDICATOR,
@@ -91,6 +93,7 @@ CORRELATIONS = Table(
     about="One row per area, estimated indicator (both sexes) and loaded indicator known there in "
     "three or more published years. Any two steady trends correlate: this shows no cause.",
     writer="fit",
+    rests_on=MODEL,
     columns=(
         AREA,
         INDICATOR,
@@ -109,7 +112,7 @@ RANKS = Table(
     about="One row per area, indicator, sex and year: the area's place among those with the same "
     "parent. Numbers of deaths are not ranked.",
     writer="fit",
-    sharing="whole",
+    rests_on=MODEL,
     columns=(
         AREA,
         INDICATOR,
@@ -136,7 +139,7 @@ SUBGROUP_ESTIMATES = Table(
     "sexes by residence, education and wealth, pooled over sources. A subgroup with fewer than 25 "
     "children in the area's samples has no rows.",
     writer="fit",
-    sharing="whole",
+    rests_on=MODEL + cells("women", by="level", columns="share_of_births"),
     columns=(
         AREA,
         INDICATOR,
@@ -169,7 +172,7 @@ REFERENCE_ESTIMATES = Table(
     about="One row per publisher, area, indicator, sex and year loaded as `reference`: somebody "
     "else's estimate beside ours. It is never fitted.",
     writer="fit",
-    sharing="whole",
+    rests_on=PUBLIC,
     columns=(
         Column("source", "VARCHAR", "Who made the estimate, or else the name it was loaded under."),
         AREA,

@@ -1,6 +1,9 @@
 """How complete the death registry is, and the deaths and life tables that follow from it."""
 
+from dataclasses import replace
+
 from brasshouse.sql.columns import AGE, AGE_END, AREA, LOWER, NOTE, SEX, SOURCE, UPPER, YEAR
+from brasshouse.sql.disclosure import MODEL, cells, quoting
 from brasshouse.sql.schema import Column, Table
 
 # A case is one area, sex and pair of consecutive censuses.
@@ -20,12 +23,20 @@ INTERCENSAL_COUNTS = Table(
     about="One row per area, sex, pair of consecutive censuses and five-year age group: the "
     "aligned counts that GGB and SEG read. The highest group of a pair is open.",
     writer="methods",
+    rests_on=cells("deaths", "people", "migrants", by="sex age"),
     columns=(
         *CASE,
         GROUP[0],
         Column("years", "DOUBLE", "Years between the two censuses."),
-        Column("first_count", "DOUBLE", "People at the first census, unknown ages spread."),
-        Column("second_count", "DOUBLE", "People at the second census, unknown ages spread."),
+        Column(
+            "first_count", "DOUBLE", "People at the first census, unknown ages spread.", decimals=0
+        ),
+        Column(
+            "second_count",
+            "DOUBLE",
+            "People at the second census, unknown ages spread.",
+            decimals=0,
+        ),
         Column("deaths", "DOUBLE", "Mean annual registered deaths, imputed ages included."),
         Column("migrants", "DOUBLE", "Mean annual net migrants; null if none are loaded."),
     ),
@@ -36,6 +47,8 @@ COMPLETENESS_RESULTS = Table(
     about="One row per area, sex and pair of consecutive censuses: what GGB, SEG and GGB-SEG "
     "say of the registration of adult deaths, and their pooled figure.",
     writer="methods",
+    rests_on=cells("deaths", "people", "migrants", by="sex")
+    + quoting("note", where="note LIKE '%excluded%'"),
     columns=(
         *CASE,
         SOURCE.means("The source of the deaths nearest to the middle of the interval."),
@@ -66,6 +79,7 @@ COMPLETENESS_POINTS = Table(
     about="One row per area, sex, pair of censuses, method and age: the diagnostic plots of GGB, "
     "SEG and GGB-SEG. Plot `y` against `x` as points and `fitted` against `x` as a line.",
     writer="methods",
+    rests_on=cells("deaths", "people", "migrants", by="sex"),
     columns=(
         *CASE,
         Column("method", "VARCHAR", "ggb, seg or ggb_seg."),
@@ -82,19 +96,31 @@ CORRECTED_DEATHS = Table(
     about="One row per area, sex, year of the registry and age group: deaths before and after "
     "correcting for those not registered.",
     writer="fit",
+    rests_on=cells("deaths", by="sex year age")
+    + cells("people", by="sex age", columns="population"),
     columns=(
         AREA,
         SEX,
         YEAR,
         *GROUP,
         Column("reported", "DOUBLE", "Deaths registered with this age and sex."),
-        Column("imputed", "DOUBLE", "Registered deaths of unknown age or sex assigned here."),
         Column(
-            "corrected", "DOUBLE", "All deaths, at median completeness; null if that is unknown."
+            "imputed",
+            "DOUBLE",
+            "Registered deaths of unknown age or sex assigned here.",
+            decimals=0,
         ),
-        LOWER,
-        UPPER,
-        Column("population", "DOUBLE", "People at mid-year, adjusted for census coverage."),
+        Column(
+            "corrected",
+            "DOUBLE",
+            "All deaths, at median completeness; null if that is unknown.",
+            decimals=0,
+        ),
+        replace(LOWER, decimals=0),
+        replace(UPPER, decimals=0),
+        Column(
+            "population", "DOUBLE", "People at mid-year, adjusted for census coverage.", decimals=0
+        ),
         Column("share_of_year", "DOUBLE", "Part of the year that the deaths cover; 1 if all."),
     ),
 )
@@ -103,6 +129,7 @@ LIFE_TABLES = Table(
     name="life_tables",
     about="One row per area, sex, year of the registry and age group: an abridged life table.",
     writer="fit",
+    rests_on=MODEL,
     columns=(
         AREA,
         SEX,

@@ -2,6 +2,7 @@
 
 from brasshouse.sql.columns import AREA, SOURCE, VERSION
 from brasshouse.sql.schema import STATE, Column, Table
+from brasshouse.sql.tables.trust import CAUTIONS
 
 TABLE_NAME = Column("table_name", "VARCHAR", "Name of a table or view.")
 
@@ -34,7 +35,20 @@ WITHHELD = Table(
     about="In a shared copy, one row per table, source and area from which small cells were left "
     "out. It does not say which cells, since that would describe the respondents.",
     writer="archive",
-    columns=(TABLE_NAME, SOURCE, AREA, Column("rows", "BIGINT", "Rows that were left out.")),
+    columns=(
+        TABLE_NAME.means("Name of the table; or table.column, where only that was blanked."),
+        SOURCE,
+        AREA,
+        Column("rows", "BIGINT", "Rows that were left out."),
+    ),
 )
 
-TABLES = (KEPT_TABLES, KEPT_PARTS, WITHHELD)
+CAUTION_HISTORY = Table(
+    name="caution_history",
+    about="The rows of `cautions` for every version. They never change.",
+    writer="archive",
+    rests_on=CAUTIONS.rests_on,
+    columns=(*CAUTIONS.columns, VERSION),
+)
+
+TABLES = (CAUTION_HISTORY, KEPT_TABLES, KEPT_PARTS, WITHHELD)

@@ -14,6 +14,7 @@ from brasshouse.sql.columns import (
     VALUE,
     YEARS_BEFORE,
 )
+from brasshouse.sql.disclosure import cells
 from brasshouse.sql.schema import DATA, Column, Table
 from brasshouse.sql.tables.histories import CLUSTER
 
@@ -74,6 +75,7 @@ SIBLING_RESULTS = Table(
     about="One row per source, area, indicator, sex, period and age group: adult mortality as "
     "women report it of their brothers and sisters, with no allowance for omitted deaths.",
     writer="methods",
+    rests_on=cells("respondents", by="source"),
     columns=(
         SOURCE,
         AREA.means("Code of the area in which the respondents live."),

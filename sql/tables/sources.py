@@ -1,6 +1,7 @@
 """What has been loaded, and the choices made about it."""
 
 from brasshouse.sql.columns import AREA, DATE, DECIMAL_YEAR, REPORTED_AREA, SOURCE
+from brasshouse.sql.disclosure import PUBLIC, quoting
 from brasshouse.sql.schema import STATE, Column, Table
 
 REASON = Column("reason", "VARCHAR", "Why the source, or a part of it, is excluded.")
@@ -9,6 +10,7 @@ SOURCES = Table(
     name="sources",
     about="One row per source that has been loaded.",
     writer="load",
+    rests_on=PUBLIC + quoting("reason"),
     columns=(
         SOURCE,
         Column("kind", "VARCHAR", "The kind it was loaded as: census, dhs, deaths and so on."),
@@ -38,6 +40,7 @@ EXCLUSIONS = Table(
     name="exclusions",
     about="One row per source, or source and area, that is kept out of the estimates.",
     writer="state",
+    rests_on=PUBLIC + quoting("reason"),
     columns=(
         SOURCE,
         AREA.means("The excluded area with all below it; null for the whole source."),
@@ -71,6 +74,7 @@ SETTINGS = Table(
     schema=STATE,
     about="One row per setting that a user has set.",
     writer="state",
+    rests_on=PUBLIC,
     columns=(
         Column("key", "VARCHAR", "Name of the setting, with ` in AREA` if it is one area's."),
         Column("value", "VARCHAR", "Its value."),

@@ -1,6 +1,7 @@
 """What tells a reader how far to trust a figure."""
 
 from brasshouse.sql.columns import AREA, INDICATOR, SOURCE, VALUE, YEAR
+from brasshouse.sql.disclosure import MODEL, quoting
 from brasshouse.sql.schema import Column, Table
 
 CAUTIONS = Table(
@@ -8,6 +9,7 @@ CAUTIONS = Table(
     about="One row per area, indicator, span of years and cause: why those figures should be "
     "quoted with care.",
     writer="fit",
+    rests_on=MODEL + quoting("text"),
     columns=(
         AREA,
         INDICATOR,
@@ -23,7 +25,7 @@ SOURCE_INFLUENCE = Table(
     about="One row per area, indicator, year and source: where the estimate for both sexes would "
     "be without that source. It is an approximation; `whatif` gives the exact answer.",
     writer="fit",
-    sharing="whole",
+    rests_on=MODEL,
     columns=(
         AREA,
         INDICATOR,

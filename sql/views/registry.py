@@ -7,6 +7,7 @@ the rows of one source, area and date or year sum to its total.
 import ibis
 
 from brasshouse.sql.columns import AGE, AGE_END, AREA, COUNT, DATE, SOURCE, YEAR
+from brasshouse.sql.disclosure import cells
 from brasshouse.sql.schema import View
 from brasshouse.sql.tables.areas import ROLLUP
 from brasshouse.sql.tables.inputs import EVENTS, POPULATION, REPORTED_SEX
@@ -28,6 +29,7 @@ def _events(kind: str, *by: str) -> ibis.Table:
 POPULATION_BY_AGE = View(
     name="population_by_age",
     about="One row per source, area, sex, date and age group as reported: people counted.",
+    rests_on=cells("people", by="source sex date age"),
     columns=(SOURCE, AREA, REPORTED_SEX, DATE, AGE, AGE_END, COUNT),
     build=_population_by_age,
 )
@@ -35,6 +37,7 @@ POPULATION_BY_AGE = View(
 DEATHS_BY_AGE = View(
     name="deaths_by_age",
     about="One row per source, area, sex, year and age group as reported: deaths registered.",
+    rests_on=cells("deaths", by="source sex year age"),
     columns=(SOURCE, AREA, REPORTED_SEX, YEAR, AGE, AGE_END, COUNT),
     build=lambda: _events("deaths", "age", "age_end"),
 )
@@ -42,6 +45,7 @@ DEATHS_BY_AGE = View(
 MIGRANTS_BY_AGE = View(
     name="migrants_by_age",
     about="One row per source, area, sex, year and age group as reported: net migrants.",
+    rests_on=cells("migrants", by="source sex year age"),
     columns=(SOURCE, AREA, REPORTED_SEX, YEAR, AGE, AGE_END, COUNT),
     build=lambda: _events("migrants", "age", "age_end"),
 )
@@ -49,6 +53,7 @@ MIGRANTS_BY_AGE = View(
 BIRTHS_BY_YEAR = View(
     name="births_by_year",
     about="One row per source, area, sex and year: births registered.",
+    rests_on=cells("births", by="source sex year"),
     columns=(SOURCE, AREA, REPORTED_SEX, YEAR, COUNT),
     build=lambda: _events("births"),
 )

@@ -4,6 +4,7 @@ import ibis
 from ibis import _
 
 from brasshouse.sql.columns import AGE, AGE_GROUP, AREA, SOURCE
+from brasshouse.sql.disclosure import cells
 from brasshouse.sql.schema import DATA, Column, View
 from brasshouse.sql.tables.areas import ROLLUP
 from brasshouse.sql.tables.histories import CLUSTER
@@ -82,6 +83,7 @@ SIBLINGS_BY_AGE = View(
     name="siblings_by_age",
     about="One row per source, area, sex, period and age group: the deaths and years lived of the "
     "respondents' brothers and sisters.",
+    rests_on=cells("respondents", by="source"),
     columns=(
         *(SOURCE, AREA, SIBLING_SEX, PERIOD),
         AGE_GROUP.means("Age group of the siblings, 15-19 to 45-49."),

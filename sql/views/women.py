@@ -6,6 +6,7 @@ import ibis
 from ibis import _
 
 from brasshouse.sql.columns import AGE_GROUP, AREA, CHILD_SEX, DIMENSION, LEVEL, SOURCE
+from brasshouse.sql.disclosure import cells
 from brasshouse.sql.schema import DATA, Column, Table, View
 from brasshouse.sql.tables.areas import AREAS, ROLLUP
 from brasshouse.sql.tables.sources import SETTINGS
@@ -71,6 +72,7 @@ WOMEN_BY_AGE = View(
     name="women_by_age",
     about="One row per source, area, sex of child, subgroup and mothers' age group. Women whose "
     "children are unknown are left out, and the el-Badry correction is applied.",
+    rests_on=cells("women", by="source sex level age_group"),
     columns=(
         *_CELL,
         AGE_GROUP,
@@ -87,6 +89,7 @@ WOMEN_BY_PARITY = View(
     name="women_by_parity",
     about="The rows of `women_by_age` divided by the women's parity, for sources with a row per "
     "woman.",
+    rests_on=cells("women", by="source sex level age_group parity"),
     columns=(*_CELL, AGE_GROUP, PARITY, WOMEN, CEB, CD),
     build=lambda: _by_sex(WOMEN_COUNTS, ["age_group", "parity"]).filter(_.parity.notnull()),
 )

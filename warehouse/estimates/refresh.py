@@ -164,10 +164,9 @@ def _add_version(con: Connection, job: Job, inputs: Provenance, note: str | None
     job.con.execute("UPDATE estimates SET version = ?", [number])
     for table in catalog.tables("fit"):
         copy_table(job.con, con, table)
-    con.execute("INSERT INTO estimate_history BY NAME FROM estimates")
-    con.execute(
-        "INSERT INTO observation_history BY NAME SELECT *, ? AS version FROM observations", [number]
-    )
+    for name, history in archive.HISTORIES.items():
+        rows = f"SELECT COLUMNS(lambda c: c <> 'version'), {number} AS version FROM {name}"
+        con.execute(f"INSERT INTO {history.lookup} BY NAME {rows}")
     row = {
         "version": number,
         "time": datetime.now(UTC).replace(tzinfo=None, microsecond=0),

@@ -11,8 +11,8 @@ from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.exports.spreadsheets import to_csv
 from brasshouse.warehouse.parsing.names import suggestion
 from brasshouse.warehouse.sharing.results import Results, results
-from brasshouse.warehouse.storage import file_format, loaded_files, side_files, store
-from brasshouse.warehouse.storage.database import Connection, column, copy_table, scalar
+from brasshouse.warehouse.storage import file_format, left_out, loaded_files, side_files, store
+from brasshouse.warehouse.storage.database import Connection, column, copy_table, records, scalar
 
 FORMATS = (".csv", ".parquet", ".xlsx", ".duckdb")
 CSV_BATCH_ROWS = 250_000
@@ -38,7 +38,8 @@ def export(path: Path, out: Path, table: str | None, version: int | None) -> Non
         latest = scalar(con, "SELECT max(version) FROM versions")
         if table is not None:
             relation = _require_shared(con, table)
-            version = None if not relation.kept and version == latest else version
+            if left_out.is_left_empty(con, relation):
+                raise BrasshouseError(next(left_out.remarks(con, [table])))
         elif latest is None:
             raise BrasshouseError("There are no estimates to export yet. Run `brasshouse refresh`.")
     names = [table] if table else _default_tables(suffix)
@@ -47,38 +48,35 @@ def export(path: Path, out: Path, table: str | None, version: int | None) -> Non
         side_files.draft_of(out) as draft,
     ):
         if table in found.not_kept:
-            raise BrasshouseError(_why_not_kept(relation, found))
+            raise BrasshouseError(found.notes[-1])
         if suffix == ".duckdb":
             _write_warehouse(found, draft)
             side_files.log_of(out).unlink(missing_ok=True)
         elif suffix == ".xlsx":
             from brasshouse.warehouse.exports.workbook import write_workbook
 
-            sheets = names if table else _sheets(found, names)
+            sheets = _with_cautions(found, table) if table else _sheets(found, names)
             write_workbook(found, sheets, draft, subgroups=table is not None)
         else:
             _write_table(found.con, names[0], draft)
         draft.replace(out)
-        _remark(found, latest, alone=suffix in (".csv", ".parquet") and names == ["estimates"])
+        _remark(found, latest, alone=suffix in (".csv", ".parquet") and _is_estimated(names[0]))
 
 
 def _default_tables(suffix: str) -> list[str]:
     if suffix == ".duckdb":
-        return [table.name for table in _tables_of_an_export()]
+        return [table.name for table in left_out.tables_of_an_export()]
     if suffix == ".xlsx":
-        fitted = [table.name for table in catalog.tables("fit") if table in _tables_of_an_export()]
+        fitted = [
+            table.name for table in catalog.tables("fit") if table in left_out.tables_of_an_export()
+        ]
         between = [name for name in fitted if name not in (*FIRST_SHEETS, *LAST_SHEETS)]
         return [*FIRST_SHEETS, *between, *LAST_SHEETS]
     return ["estimates"]
 
 
-def _tables_of_an_export() -> list[Table]:
-    every = (relation for relation in catalog.results() if isinstance(relation, Table))
-    return [table for table in every if table.kept and table.sharing != "never"]
-
-
 def _require_shared(con: Connection, name: str) -> Table | View:
-    allowed = {r.name: r for r in catalog.results() if r.is_published and r.sharing != "never"}
+    allowed = {r.name: r for r in catalog.results() if r.is_published and r.rests_on}
     if name in allowed:
         return allowed[name]
     if name in column(con, "SELECT table_name FROM information_schema.tables"):
@@ -88,10 +86,14 @@ def _require_shared(con: Connection, name: str) -> Table | View:
     raise BrasshouseError(f"There is no table {name!r}. {suggestion(name, allowed, 'tables')}")
 
 
-def _why_not_kept(relation: Table | View, found: Results) -> str:
-    if relation.kept:
-        return found.notes[-1]
-    return f"{relation.name} is too large to keep for each version: only the latest has it."
+def _is_estimated(name: str) -> bool:
+    """Whether the table has figures that the cautions concern."""
+    fitted = {table.name for table in catalog.tables("fit")} - {"cautions"}
+    return name in {*fitted, "area_indicators"}
+
+
+def _with_cautions(found: Results, table: str) -> list[str]:
+    return [table, "cautions"] if found.status.cautions and _is_estimated(table) else [table]
 
 
 def _remark(found: Results, latest: int | None, *, alone: bool) -> None:
@@ -126,14 +128,15 @@ def _sheets(found: Results, names: list[str]) -> list[str]:
     return [name for name in names if rows[name] and name not in too_long]
 
 
-def _has_rows(con: Connection, name: str) -> bool:
-    return bool(scalar(con, f"SELECT EXISTS (FROM {identifier(name)})"))
-
-
 def _write_table(con: Connection, table: str, draft: Path) -> None:
     rows = f"FROM {identifier(table)} ORDER BY ALL"
     if draft.suffix.lower() == ".parquet":
-        con.sql(rows).write_parquet(str(draft), compression="zstd")
+        cautions = records(con, "FROM cautions ORDER BY ALL") if _is_estimated(table) else []
+        metadata = (
+            f", KV_METADATA {{cautions: {literal(json.dumps(cautions))}}}" if cautions else ""
+        )
+        options = f"FORMAT parquet, COMPRESSION zstd{metadata}"
+        con.execute(f"COPY ({rows}) TO {literal(str(draft))} ({options})")
         return
     con.execute(f"CREATE TEMP TABLE _sorted AS {rows}")
     count, has_accents = con.execute(
@@ -152,28 +155,12 @@ def _write_warehouse(found: Results, draft: Path) -> None:
 
     store.create(draft)
     with store.writing(draft) as copy:
-        for table in (*_tables_of_an_export(), WITHHELD):
+        for table in (*left_out.tables_of_an_export(), WITHHELD):
             copy_table(found.con, copy, table)
         copy.execute("UPDATE sources SET raw_table = NULL")
         define_area_indicators(copy)
-        _say_what_is_missing(found, copy)
         file_format.record(copy, "exported", "\n".join(["yes", *found.status.reasons]))
+        left_out.mark_in_comments(copy, found.not_kept)
         file_format.record(copy, "notes", json.dumps(found.notes))
         if found.invented:
             file_format.record(copy, "demo", "exported")
-
-
-def _say_what_is_missing(found: Results, copy: Connection) -> None:
-    """Each table's comment says so, for those who read the export without brasshouse."""
-    thinned = column(copy, f"SELECT DISTINCT table_name FROM {WITHHELD.path}")
-    copied = [table.name for table in _tables_of_an_export() if table.name not in found.not_kept]
-    for relation in catalog.results():
-        if relation.name in thinned:
-            remark = "Small cells are withheld from this export."
-        elif relation.name not in copied and not _has_rows(copy, relation.name):
-            remark = "Left empty in this export."
-        else:
-            continue
-        kind = "TABLE" if isinstance(relation, Table) else "VIEW"
-        about = literal(f"{remark} {relation.about}")
-        copy.execute(f"COMMENT ON {kind} {relation.path} IS {about}")

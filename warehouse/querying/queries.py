@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import logging
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
@@ -13,7 +14,7 @@ import duckdb
 from brasshouse.sql import catalog
 from brasshouse.sql.schema import DISPLACED, MAIN, RAW, identifier
 from brasshouse.warehouse.errors import BrasshouseError
-from brasshouse.warehouse.storage import damage, loaded_files, name_clashes, store
+from brasshouse.warehouse.storage import damage, left_out, loaded_files, name_clashes, store
 from brasshouse.warehouse.storage.database import Connection, column, register_functions, scalar
 
 if TYPE_CHECKING:
@@ -29,9 +30,11 @@ _READ_ONLY = (
     "The query would write, and `sql` is read-only. Pass --write to keep tables of your own."
 )
 
+log = logging.getLogger("brasshouse")
+
 
 def read(path: Path, query: str, parameters: Parameters, version: int | None) -> pd.DataFrame:
-    with _tables(path, query, version) as con:
+    with _tables(path, query, version, remark_on_export=True) as con:
         if _kinds(con, query) & _WRITE_FILES:
             raise BrasshouseError(_READ_ONLY)
         try:
@@ -46,16 +49,20 @@ def read(path: Path, query: str, parameters: Parameters, version: int | None) ->
 
 
 @contextlib.contextmanager
-def _tables(path: Path, query: str, version: int | None) -> Iterator[Connection]:
+def _tables(
+    path: Path, query: str, version: int | None, *, remark_on_export: bool = False
+) -> Iterator[Connection]:
     """The file; or a copy of those tables of a version that the query names."""
-    if version is None:
-        with store.reading(path) as con:
+    named = re.findall(r"\w+", query.lower())
+    with store.reading(path) as con:
+        for remark in left_out.remarks(con, named) if remark_on_export else ():
+            log.warning("%s", remark)
+        if version is None:
             store.prefer_users_tables(con)
             yield con
-        return
+            return
     from brasshouse.warehouse.sharing.results import results
 
-    named = re.findall(r"\w+", query.lower())
     with results(path, version=version, tables=named) as found:
         if found.not_kept:
             raise BrasshouseError(found.notes[-1])

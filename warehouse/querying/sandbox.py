@@ -18,7 +18,7 @@ import pandas as pd
 import pyarrow as pa
 
 from brasshouse.sql import catalog
-from brasshouse.sql.schema import MAIN, Column, Relation, identifier, literal
+from brasshouse.sql.schema import Column, Relation, identifier, literal
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.sharing.results import results
 from brasshouse.warehouse.storage.database import OFFLINE, Connection
@@ -26,8 +26,8 @@ from brasshouse.warehouse.storage.database import OFFLINE, Connection
 SECONDS = 20
 ROWS = 10_000
 
-# Their rows can describe one person: a quoted line of a file, or the only woman of her parity.
-_PERSONAL = {"set_aside", "women_by_parity"}
+# Even its rows that may be shared say much of a few women, so a visitor is not offered it.
+_PERSONAL = {"women_by_parity"}
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,8 @@ def relations(con: Connection) -> list[tuple[Relation, bool]]:
 
 def readable(found: list[tuple[Relation, bool]], *, shared: bool) -> list[Relation]:
     """A user's own table may hold anything, so is not shared; a view may read any file."""
-    ours = {r.name for r in (*catalog.tables(), *catalog.views()) if r.schema == MAIN}
+    published = [relation for relation in catalog.results() if relation.is_published]
+    ours = {relation.name for relation in published if relation.rests_on or not shared}
     if shared:
         return [relation for relation, _ in found if relation.name in ours - _PERSONAL]
     return [relation for relation, is_table in found if is_table or relation.name in ours]

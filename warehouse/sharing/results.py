@@ -5,9 +5,11 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from brasshouse.sql import catalog
 from brasshouse.sql.tables.sharing import WITHHELD
 from brasshouse.warehouse.sharing import version_copy
-from brasshouse.warehouse.sharing.respondents import withhold_small_cells
+from brasshouse.warehouse.sharing.moments import TODAY, Moments
+from brasshouse.warehouse.sharing.small_cells import Guard, drop_undeclared_rows
 from brasshouse.warehouse.storage import file_format, settings, store
 from brasshouse.warehouse.storage.database import Connection, copy_table, scalar
 from brasshouse.warehouse.versions import provenance
@@ -76,25 +78,46 @@ def _copied(
     filled, not_kept = version_copy.fill(con, copy, version, tables, shared=shared)
     minimum = int(now.settings["sharing.min_cell"])  # today's rule, whatever the version
     copy_table(con, copy, WITHHELD)
-    notes = list(now.notes)
+    notes, reasons = list(now.notes), now.status.reasons
+    for relation in filled if shared else ():
+        drop_undeclared_rows(copy, relation)
     if shared and minimum and file_format.notes(con) is None:
-        withhold_small_cells(con, copy, filled, version, minimum)
-        if tables is not None:
-            copy.execute(f"DELETE FROM {WITHHELD.path} WHERE table_name NOT IN ?", [list(tables)])
+        guard = Guard(copy, Moments(con, version, minimum))
+        for relation in filled:
+            guard(relation)
+        reasons = [guard.redactor(TODAY)(text) if "exclu" in text else text for text in reasons]
         notes.extend(_withheld(copy, minimum))
     if version is None:
-        return replace(now, con=copy, notes=notes)
+        state = status(copy, inputs=provenance.current(con))
+        state = replace(state, reasons=reasons, exported=now.status.exported, notes=now.notes)
+        return replace(now, con=copy, status=state, notes=notes)
     if not_kept:
-        why = "is not the last in this export" if now.status.exported else "is from format 1"
-        notes.append(
-            f"Version {version} {why}, so these tables were not kept for it: {', '.join(not_kept)}."
-        )
+        notes.append(_why_not_kept(con, version, not_kept, exported=now.status.exported))
     if settings.read(copy)["sharing.min_cell"] != str(minimum):
         settings.write(copy, "sharing.min_cell", minimum)
     published = provenance.of_version(copy, version)
     state = status(copy, inputs=provenance.with_todays_model(published))
     state = replace(state, exported=now.status.exported)
     return Results(copy, state, settings.read(copy), notes, not_kept, now.invented)
+
+
+def _why_not_kept(con: Connection, version: int, names: list[str], *, exported: bool) -> str:
+    never = {relation.name: relation for relation in catalog.results() if not relation.kept}
+    sentences = [
+        f"`{name}` is too large to keep for each version: only the latest has it."
+        if never[name].rests_on
+        else f"No version keeps `{name}`, since it quotes rows of the loaded files."
+        for name in names
+        if name in never
+    ]
+    if lacking := [name for name in names if name not in never]:
+        record = provenance.of_version(con, version)
+        why = "is from format 1" if record.model == 1 else "is from an earlier release"
+        why = "is not the last in this export" if exported else why
+        sentences.append(
+            f"Version {version} {why}, so these tables were not kept for it: {', '.join(lacking)}."
+        )
+    return " ".join(sentences)
 
 
 def _withheld(copy: Connection, minimum: int) -> Iterator[str]:
@@ -111,6 +134,6 @@ def _withheld(copy: Connection, minimum: int) -> Iterator[str]:
     if counts:
         yield (
             f"Rows that rest on fewer than {minimum} respondents (sharing.min_cell), or from which "
-            f"subtraction would give such rows, are withheld: {counts}. Modelled estimates are "
-            "all shown."
+            f"such rows could be worked out, are withheld: {counts}. Modelled estimates are all "
+            "shown."
         )

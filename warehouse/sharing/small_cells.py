@@ -1,154 +1,95 @@
-"""Leaves the rows that rest on too few respondents out of a copy of the results.
+"""Makes a copy of the results fit to share, by what each table says that it rests on."""
 
-What is done to a table follows from its columns, so a new table is guarded without being named.
-"""
+from collections.abc import Iterable
 
-from collections.abc import Iterator
-from itertools import combinations
+import numpy as np
+import pyarrow as pa
 
-import pandas as pd
-
-from brasshouse.sql.schema import Table, View
-from brasshouse.sql.tables.histories import WINDOW
-from brasshouse.sql.tables.registry import CORRECTED_DEATHS, INTERCENSAL_COUNTS
+from brasshouse.sql.schema import Column, Relation, identifier
 from brasshouse.sql.tables.sharing import WITHHELD
-from brasshouse.warehouse.sharing.cells import Cells
-from brasshouse.warehouse.storage.database import Connection, scalar
+from brasshouse.warehouse.sharing.matching import withheld_rows
+from brasshouse.warehouse.sharing.moments import Moments
+from brasshouse.warehouse.sharing.texts import Redactor, redact_column
+from brasshouse.warehouse.storage.database import Connection
 
-# Figures that do not add up over areas or subgroups. A table with no others loses only its small
-# cells. Any other figure may be a count or give one, so the cells that cover them go too.
-_RATES = {"value", "se", "lower", "upper", "u5mr", "fitted", "slope", "observed", "predicted"}
-# Tables that repeat the registry's counts without naming a source, with the count in each row.
-_REGISTERED = {CORRECTED_DEATHS.name: "reported", INTERCENSAL_COUNTS.name: "deaths * years"}
+MOST_DECIMALS = 8
 
 
-def is_guarded(relation: Table | View) -> bool:
-    """Whether its rows describe the respondents of an area, rather than a model or the file."""
-    if relation.sharing != "guarded" or "area" not in relation.names:
-        return False
-    if isinstance(relation, Table) and relation.writer == "methods":
-        return True
-    if "source" in relation.names:
-        return bool(_figures(relation))
-    return relation.name in _REGISTERED or (
-        isinstance(relation, View) and "count" in relation.names
+def drop_undeclared_rows(copy: Connection, relation: Relation) -> None:
+    conditions = {cells.where for cells in relation.rests_on if not cells.columns}
+    if "true" not in conditions:
+        copy.execute(f"DELETE FROM {relation.path} WHERE {_any(conditions)} IS NOT TRUE")
+
+
+class Guard:
+    """Withholds, redacts and rounds the tables of `copy`."""
+
+    def __init__(self, copy: Connection, moments: Moments) -> None:
+        self._copy, self._moments = copy, moments
+        self._redactors: dict[int, Redactor] = {}
+
+    def __call__(self, relation: Relation) -> None:
+        statements = [cells for cells in relation.rests_on if cells.kind]
+        if not statements:
+            return
+        quoting = {(c.columns, c.where) for c in statements if c.quoted}
+        figures = [cells for cells in statements if not cells.quoted]
+        for version, only in self._moments.of_rows(self._copy, relation):
+            for columns in sorted({cells.columns for cells in figures}):
+                found = [
+                    withheld_rows(self._copy, relation, cells, self._moments[version], only)
+                    for cells in figures
+                    if cells.columns == columns
+                ]
+                _withhold(self._copy, relation, np.concatenate(found), columns)
+            for columns, where in quoting:
+                for name in columns:
+                    rows = f"{only} AND ({where})"
+                    redact_column(self._copy, relation, name, rows, self.redactor(version))
+        for column in relation.columns:
+            conditions = {c.where for c in figures if not c.columns or column.name in c.columns}
+            if conditions and column.type in ("DOUBLE", "FLOAT"):
+                _round(self._copy, relation, column, _any(conditions))
+
+    def redactor(self, version: int) -> Redactor:
+        if version not in self._redactors:
+            self._redactors[version] = Redactor(self._copy, lambda: self._moments[version])
+        return self._redactors[version]
+
+
+def _any(conditions: Iterable[str]) -> str:
+    return f"({' OR '.join(['false', *(f'({condition})' for condition in conditions)])})"
+
+
+def _round(copy: Connection, relation: Relation, column: Column, rows: str) -> None:
+    """To three significant digits, or four if the first is 1, and at most to a whole number."""
+    name = identifier(column.name)
+    by_size = f"least(greatest(2 - floor(log10(abs({name}) / 2)), 0), {MOST_DECIMALS})::INTEGER"
+    decimals = by_size if column.decimals is None else column.decimals
+    copy.execute(
+        f"UPDATE {relation.path} SET {name} = round({name}, {decimals}) "
+        f"WHERE isfinite({name}) AND {name} <> 0 AND {rows}"
     )
 
 
-def _figures(relation: Table | View) -> set[str]:
-    """The names of its numeric columns, apart from those that say what a row is about."""
-    numeric = ("DOUBLE", "FLOAT", "BIGINT", "INTEGER")
-    names = {column.name for column in relation.columns if column.type.startswith(numeric)}
-    return names - {"year", "years_before", "version"}
-
-
-def leave_out(con: Connection, relation: Table | View, cells: Cells, only: str = "true") -> None:
-    """Delete the table's small cells among the rows that `only` picks, and count them."""
-    for withheld, match in _withheld(con, relation, cells, only):
-        if withheld.empty:
-            continue
-        con.register("_cells", withheld)
-        rows = f"{relation.path} t WHERE {only} AND EXISTS (FROM _cells c WHERE {match})"
-        source = "source" if "source" in relation.names else "NULL"
-        con.execute(
+def _withhold(
+    copy: Connection, relation: Relation, rows: np.ndarray, columns: tuple[str, ...]
+) -> None:
+    """Delete these rows, or blank these columns in them, and count what was withheld."""
+    if not len(rows):
+        return
+    copy.register("_chosen", pa.table({"row": rows}))
+    chosen = "WHERE rowid IN (SELECT row FROM _chosen)"
+    source = "source" if "source" in relation.names else "NULL"
+    for what in [f"{relation.name}.{name}" for name in columns] or [relation.name]:
+        copy.execute(
             f"INSERT INTO {WITHHELD.path} "
-            f"SELECT ?, {source}, area, count(*) FROM {rows} GROUP BY ALL",
-            [relation.name],
+            f"SELECT ?, {source}, area, count(*) FROM {relation.path} {chosen} GROUP BY ALL",
+            [what],
         )
-        con.execute(f"DELETE FROM {rows}")
-        con.unregister("_cells")
-
-
-def _withheld(
-    con: Connection, relation: Table | View, cells: Cells, only: str
-) -> Iterator[tuple[pd.DataFrame, str]]:
-    """Sets of cells `c`, each with the condition under which a row `t` belongs to one."""
-    found = cells.small if _figures(relation) <= _RATES else cells.small_or_covering
-    yield from _counts_of_records(con, relation, cells)
-    if "source" not in relation.names:
-        counting = cells.respondents.source[cells.respondents.counts_people]
-        areas = found(frozenset())
-        yield areas[areas.source.isin(counting)], "c.area = t.area"
-        return
-    conditions = _divisions(relation)
-    for size in range(len(conditions) + 1):
-        for divisions in combinations(conditions, size):
-            if "parity" not in divisions or "age" in divisions:
-                match = " AND ".join([_SAME_AREA, *(conditions[name] for name in divisions)])
-                yield found(frozenset(divisions)), match
-    if "explanation" in relation.names:  # it may quote the figures of one age group
-        yield (
-            cells.small(frozenset({"age"})),
-            f"{_SAME_AREA} AND contains(explanation, c.age_group)",
-        )
-    yield from _of_unknown_size(con, relation, cells, only)
-
-
-_SAME_AREA = "c.source = t.source AND c.area = t.area"
-
-
-def _divisions(relation: Table | View) -> dict[str, str]:
-    """How the table divides an area's women, as the condition that matches a row to its part."""
-    names, conditions = relation.names, {}
-    if "dimension" in names:
-        conditions["subgroup"] = "c.dimension = t.dimension AND c.level = t.level"
-    # Direct rates are by years before the interview, and sibling rates by the siblings' age.
-    if "age_group" in names and WINDOW not in relation.columns and "period" not in names:
-        conditions["age"] = "c.age_group = t.age_group"
-        conditions["age"] += " AND t.method <> 'direct'" if "method" in names else ""
-    if "parity" in names and relation.columns[names.index("parity")].type == "INTEGER":
-        conditions["parity"] = "c.parity = t.parity"
-    if "sex" in names and "count" not in names:
-        conditions["sexed"] = "t.sex <> 'both'"
-    return conditions
-
-
-def _counts_of_records(
-    con: Connection, relation: Table | View, cells: Cells
-) -> Iterator[tuple[pd.DataFrame, str]]:
-    """Small counts of people, births or deaths that were made from a record for each."""
-    if "count" in relation.names and "source" in relation.names:
-        count, rows = "count", "source IN (SELECT source FROM sources WHERE microdata)"
-    elif relation.name in _REGISTERED:
-        count = _REGISTERED[relation.name]
-        rows = str(scalar(con, "SELECT EXISTS (FROM sources WHERE microdata AND kind = 'deaths')"))
+    if columns:
+        blanks = ", ".join(f"{identifier(name)} = NULL" for name in columns)
+        copy.execute(f"UPDATE {relation.path} SET {blanks} {chosen}")
     else:
-        return
-    keys = [
-        column.name
-        for column in relation.columns
-        if column.name in ("source", "sex", "date", "first_date", "year", "age", "age_end")
-    ]
-    counts = con.execute(
-        f"SELECT rowid AS row, area, {', '.join(keys)}, abs({count}) AS weight "
-        f"FROM {relation.path} WHERE {rows} ORDER BY area, {', '.join(keys)}"
-    ).df()
-    if len(counts):
-        yield cells.small_counts(counts, keys)[["row"]], "c.row = t.rowid"
-
-
-def _of_unknown_size(
-    con: Connection, relation: Table | View, cells: Cells, only: str
-) -> Iterator[tuple[pd.DataFrame, str]]:
-    """Format 1 did not record the respondents of a source that is gone, or of any in an export.
-
-    There a cell counts as small unless a method found 250 children in it, and so did not call it
-    thin. No row by parity is shown.
-    """
-    con.register("_known", cells.respondents[["source", "area"]].drop_duplicates().astype("string"))
-    observations = relation.path if "method" in relation.names else "observations"
-    thin = con.execute(f"""
-        SELECT source, area, dimension, level, age_group, grouping(age_group) = 1 AS all_ages,
-            bool_and(value ISNULL OR coalesce(note, '') LIKE '%thin:%') AS thin
-        FROM {observations} ANTI JOIN _known USING (source, area)
-        WHERE {only} AND method IN ('brass', 'direct') AND sex = 'both'
-        GROUP BY source, area, dimension, level, ROLLUP (age_group)
-        HAVING all_ages OR bool_or(method = 'brass')""").df()
-    con.unregister("_known")
-    conditions = _divisions(relation)
-    subgroup = conditions.get("subgroup", "c.dimension = 'total'")
-    yield thin[thin.thin & thin.all_ages], f"{_SAME_AREA} AND {subgroup}"
-    if "age" in conditions:
-        yield thin[thin.thin], f"{_SAME_AREA} AND {subgroup} AND {conditions['age']}"
-    if "parity" in conditions:
-        yield thin, _SAME_AREA
+        copy.execute(f"DELETE FROM {relation.path} {chosen}")
+    copy.unregister("_chosen")

@@ -12,13 +12,13 @@ from brasshouse.sql.tables.sharing import WITHHELD
 from brasshouse.sql.tables.sources import EXCLUSIONS, META, SETTINGS, SOURCES
 from brasshouse.sql.views.indicators import AREA_INDICATORS, area_indicators
 from brasshouse.warehouse.storage import archive
-from brasshouse.warehouse.storage.database import OFFLINE, Connection, column, insert
+from brasshouse.warehouse.storage.database import OFFLINE, Connection, column, insert, scalar
 from brasshouse.warehouse.versions import provenance
 
 # Filled whatever is asked for: they name the areas, and describe the version.
 _ALWAYS = (
-    "areas", "area_names", "excluded_areas", "sources", "exclusions", "settings", "versions",
-    "cautions", INDICATOR_VALUES.name,
+    "areas", "area_names", "area_leaves", "excluded_areas", "sources", "exclusions", "settings",
+    "versions", "cautions", INDICATOR_VALUES.name,
 )  # fmt: skip
 # For a version that did not keep them, today's areas give names and outlines to its codes.
 _TODAYS = (areas.AREAS, areas.NEIGHBOURS, areas.AREA_NAMES, areas.AREA_LEAVES)
@@ -48,20 +48,19 @@ def fill(
     every = catalog.results()
     asked = {r.name for r in every if r.kept} if tables is None else {*tables}
     wanted = asked | {*_ALWAYS}
-    if shared and any(r.name in asked and "source" in r.names for r in every):
-        wanted.add("observations")  # they tell the thin cells of sources of unknown size
     kept = set() if version is None else archive.kept_names(con, version)
+    latest = scalar(con, "SELECT max(version) FROM versions")
     filled, not_kept = [], []
     for relation in every:
         if relation is AREA_INDICATORS:  # the views follow the tables, so its indicators are there
             loaded = f"SELECT DISTINCT indicator FROM {INDICATOR_VALUES.path} ORDER BY 1"
             _create(copy, area_indicators(column(copy, loaded)))
-        if relation.name not in wanted or (shared and relation.sharing == "never"):
+        if relation.name not in wanted or (shared and not relation.rests_on):
             continue
         if version is not None and relation.name in kept:
             for part in archive.parts(con, version, relation.name):
                 insert(copy, relation, part)
-        elif query := _rows_in_the_file(relation, version):
+        elif query := _rows_in_the_file(relation, version, latest):
             copy.register("_copied", con.sql(query).to_arrow_reader(100_000))
             copy.execute(f"INSERT INTO {relation.path} BY NAME FROM _copied")
             copy.unregister("_copied")
@@ -69,10 +68,8 @@ def fill(
             if relation.name in asked and relation.is_published:
                 not_kept.append(relation.name)
             continue
-        if relation.name in asked or relation.name == "observations":
-            filled.append(relation)
-    # Observations are withheld last, since the other tables are judged by them.
-    return sorted(filled, key=lambda relation: relation.name == "observations"), sorted(not_kept)
+        filled.append(relation)
+    return filled, sorted(not_kept)
 
 
 def _create(copy: Connection, like: Table | View) -> None:
@@ -82,13 +79,20 @@ def _create(copy: Connection, like: Table | View) -> None:
     copy.execute(";".join(table.statements()))
 
 
-def _rows_in_the_file(relation: Table | View, version: int | None) -> str | None:
-    if version is None or relation in _TODAYS:
+def _rows_in_the_file(
+    relation: Table | View, version: int | None, latest: int | None
+) -> str | None:
+    is_fitted = isinstance(relation, Table) and relation.writer == "fit"
+    if (
+        version is None
+        or relation in _TODAYS
+        or (version == latest and is_fitted and not relation.kept)
+    ):
         return f"FROM {relation.lookup}"
     if history := archive.HISTORIES.get(relation.name):
-        return f"SELECT {', '.join(relation.names)} FROM {history.path} WHERE version = {version}"
+        return f"SELECT {', '.join(relation.names)} FROM {history.lookup} WHERE version = {version}"
     if isinstance(relation, Table) and relation.writer == "archive" and relation.kept:
-        return f"FROM {relation.path} WHERE version <= {version}"
+        return f"FROM {relation.lookup} WHERE version <= {version}"
     return None
 
 
@@ -111,7 +115,7 @@ def _from_the_record(
 
 def _with_status(source: dict[str, object], record: provenance.Provenance) -> dict[str, object]:
     own = [each for each in record.exclusions if each["source"] == source["source"]]
-    is_whole = any(each["area"] is None for each in own)
+    is_whole = any(each["area"] is None and not each.get("years") for each in own)
     return source | {
         "status": "excluded" if is_whole else "partly excluded" if own else "included",
         "reason": "; ".join(each["reason"] for each in own) or None,

@@ -14,18 +14,29 @@ from brasshouse.sql.tables.estimates import (
     OBSERVATION_HISTORY,
     OBSERVATIONS,
 )
-from brasshouse.sql.tables.sharing import KEPT_PARTS, KEPT_TABLES
+from brasshouse.sql.tables.sharing import CAUTION_HISTORY, KEPT_PARTS, KEPT_TABLES
+from brasshouse.sql.tables.trust import CAUTIONS
 from brasshouse.warehouse.storage.database import Connection, column, scalar
 
 if TYPE_CHECKING:
     import pyarrow as pa
 
-# These two are kept in published tables of their own, where any SQL client can read them.
-HISTORIES = {ESTIMATES.name: ESTIMATE_HISTORY, OBSERVATIONS.name: OBSERVATION_HISTORY}
+# These are kept in published tables of their own, where any SQL client can read them.
+HISTORIES = {
+    ESTIMATES.name: ESTIMATE_HISTORY,
+    OBSERVATIONS.name: OBSERVATION_HISTORY,
+    CAUTIONS.name: CAUTION_HISTORY,
+}
 
-# Results outlive their sources, so the respondents behind them are kept too: for each version, and
-# under the number LAST_REFRESH for the tables that a refresh without a fit rewrites.
+# Results outlive their sources, so the respondents and counts behind them are kept too: for each
+# version, and under the number LAST_REFRESH for the tables that every refresh rewrites.
 RESPONDENTS = "respondents"
+COUNTS = {
+    "deaths": "deaths_by_age",
+    "births": "births_by_year",
+    "people": "population_by_age",
+    "migrants": "migrants_by_age",
+}
 LAST_REFRESH = 0
 
 PART_ROWS = 500_000
@@ -51,12 +62,15 @@ def keep_tables(con: Connection, version: int, relations: Iterable[Table | View]
 def keep_respondents(
     con: Connection, versions: list[int], sources: list[str] | None = None
 ) -> None:
-    """Keep the respondents of these sources, or of all."""
+    """Keep the respondents of these sources; or of all, and then their counts too."""
     from brasshouse.sql.respondents import respondents_query
 
     query = f"FROM ({respondents_query()})"
     if sources is not None:
         query += f" WHERE source IN ({', '.join(['NULL', *map(literal, sources)])})"
+    else:
+        for name in COUNTS.values():
+            _keep(con, [LAST_REFRESH], name, f"FROM {name}")
     _keep(con, versions, RESPONDENTS, query)
     con.execute(f"""
         DELETE FROM {KEPT_PARTS.path}

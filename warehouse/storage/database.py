@@ -8,6 +8,7 @@ import duckdb
 
 from brasshouse.sql import catalog
 from brasshouse.sql.schema import DATA, RAW, STATE, Table, View
+from brasshouse.sql.tables.sources import META
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -71,6 +72,10 @@ def column(con: Connection, query: str, *parameters: object) -> list[Any]:
 def scalar(con: Connection, query: str, *parameters: object) -> Any:
     """The first value of a query's result, or None if it has no rows."""
     return next(iter(column(con, query, *parameters)), None)
+
+
+def is_export(con: Connection) -> bool:
+    return bool(scalar(con, f"SELECT 1 FROM {META.path} WHERE key = 'exported'"))
 
 
 def records(con: Connection, query: str, *parameters: object) -> list[dict[str, Any]]:

@@ -18,7 +18,7 @@ import duckdb
 
 from brasshouse.sql.schema import DATA, RAW, identifier
 from brasshouse.warehouse.errors import BrasshouseError, BusyError
-from brasshouse.warehouse.storage import damage, side_files, store
+from brasshouse.warehouse.storage import damage, name_clashes, side_files, store
 from brasshouse.warehouse.storage.database import Connection, column, scalar
 from brasshouse.warehouse.storage.file_format import copy_live_rows
 
@@ -53,7 +53,7 @@ def _changed_in_a_copy(con: Connection, clean: Path) -> Iterator[Connection]:
     with tempfile.TemporaryDirectory(dir=clean.parent, ignore_cleanup_errors=True) as folder:
         copy_live_rows(con, changed := Path(folder) / "changed.duckdb")
         with contextlib.closing(store.open_file(changed, read_only=False)) as copy:
-            store.prefer_our_tables(copy)
+            name_clashes.prefer_our_tables(copy)
             copy.begin()
             yield copy
             copy.commit()

@@ -3,9 +3,8 @@
 import json
 
 from brasshouse.sql.schema import MAIN, Table
-from brasshouse.sql.tables.sources import META
 from brasshouse.warehouse.storage import archive, settings
-from brasshouse.warehouse.storage.database import Connection, records, scalar
+from brasshouse.warehouse.storage.database import Connection, is_export, records, scalar
 
 # Its tables and views in `main`.
 NAMES = {
@@ -20,7 +19,7 @@ NAMES = {
 
 def keep_what_is_there(con: Connection) -> None:
     """Keep for the last version each table that has not moved on since it was published."""
-    if scalar(con, f"SELECT 1 FROM {META.path} WHERE key = 'exported'"):
+    if is_export(con):
         return
     sources = {
         (source["source"], source["checksum"], source["options"])

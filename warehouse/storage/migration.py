@@ -7,8 +7,8 @@ one needs no code here. Only a change to the rows themselves does.
 from brasshouse.sql import catalog
 from brasshouse.sql.schema import DISPLACED, MAIN, Table, View, identifier
 from brasshouse.sql.tables.inputs import INDICATOR_VALUES
-from brasshouse.warehouse.storage import format_1, name_clashes
-from brasshouse.warehouse.storage.database import Connection, column
+from brasshouse.warehouse.storage import format_1, format_2, left_out, name_clashes
+from brasshouse.warehouse.storage.database import Connection, column, is_export
 
 _FORMAT_2_ADDED = {
     "cautions", "ranks", "reference_estimates", "sibling_results", "siblings_by_age",
@@ -21,8 +21,13 @@ RELEASED_NAMES = {1: format_1.NAMES, 2: format_1.NAMES | _FORMAT_2_ADDED}
 def migrate(con: Connection, found: int) -> list[str]:
     """Returns what the user should be told of their own tables and indicators."""
     remarks = add_what_is_missing(con, name_clashes.names_in(con, MAIN) - RELEASED_NAMES[found])
+    name_clashes.prefer_our_tables(con)
     if found == 1:
         format_1.keep_what_is_there(con)
+    if found == 2:
+        remarks.extend(format_2.carry_over(con))
+    if is_export(con):
+        left_out.mark_in_comments(con)
     return remarks
 
 

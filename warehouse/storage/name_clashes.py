@@ -8,7 +8,7 @@ from dataclasses import replace
 from brasshouse.sql import catalog
 from brasshouse.sql.schema import DISPLACED, MAIN, Table, View
 from brasshouse.sql.tables.inputs import INDICATOR_VALUES
-from brasshouse.warehouse.storage.database import Connection, column
+from brasshouse.warehouse.storage.database import Connection, column, scalar
 
 
 def names_in(con: Connection, schema: str) -> set[str]:
@@ -16,6 +16,12 @@ def names_in(con: Connection, schema: str) -> set[str]:
     query = """SELECT lower(table_name) FROM information_schema.tables
         WHERE table_catalog = current_database() AND table_schema = ?"""
     return set(column(con, query, schema))
+
+
+def prefer_our_tables(con: Connection) -> None:
+    """Where a user's table has the name of one of ours, let the bare name mean ours."""
+    if scalar(con, "SELECT count(*) FROM duckdb_schemas() WHERE schema_name = ?", DISPLACED):
+        con.execute(f"SET search_path = '{DISPLACED},main'")
 
 
 def placed(relation: Table | View, displaced: set[str]) -> Table | View:

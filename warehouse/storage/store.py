@@ -14,9 +14,8 @@ from pathlib import Path
 
 import duckdb
 
-from brasshouse.sql.schema import DISPLACED
 from brasshouse.warehouse.errors import BrasshouseError, BusyError
-from brasshouse.warehouse.storage import damage, file_format, side_files
+from brasshouse.warehouse.storage import damage, file_format, name_clashes, side_files
 from brasshouse.warehouse.storage.database import Connection, create_schema, scalar
 
 WAIT_SECONDS = 120
@@ -100,7 +99,7 @@ def connect(path: Path, *, read_only: bool) -> Connection:
                 con.close()
                 con, found = file_format.upgraded_in_memory(path, found), file_format.FORMAT
             if found == file_format.FORMAT:
-                prefer_our_tables(con)
+                name_clashes.prefer_our_tables(con)
                 return con
         except BaseException:
             con.close()
@@ -114,12 +113,6 @@ def connect(path: Path, *, read_only: bool) -> Connection:
         ):
             file_format.upgrade(con, path)
         damage.vouch_for(path)
-
-
-def prefer_our_tables(con: Connection) -> None:
-    """Where a user's table has the name of one of ours, let the bare name mean ours."""
-    if scalar(con, "SELECT count(*) FROM duckdb_schemas() WHERE schema_name = ?", DISPLACED):
-        con.execute(f"SET search_path = '{DISPLACED},main'")
 
 
 def prefer_users_tables(con: Connection) -> None:

@@ -1,6 +1,7 @@
 """No shared row rests on fewer than five respondents, and no subtraction gives one."""
 
 import shutil
+from dataclasses import replace
 
 import duckdb
 import numpy as np
@@ -9,12 +10,10 @@ import pytest
 from small_country import load_areas, load_census
 
 from brasshouse.sql import catalog
-from brasshouse.sql.columns import AREA, COUNT, SOURCE
-from brasshouse.sql.schema import Column, Table
-from brasshouse.warehouse import Warehouse
+from brasshouse.sql.disclosure import cells
+from brasshouse.warehouse import BrasshouseError, Warehouse
 from brasshouse.warehouse.querying import sandbox
 from brasshouse.warehouse.sharing.results import results
-from brasshouse.warehouse.sharing.small_cells import is_guarded
 
 pytestmark = pytest.mark.slow
 
@@ -73,16 +72,16 @@ def exported(warehouse, folder, table, **options):
     return pd.read_parquet(folder / "out.parquet")
 
 
-def sums(cells, keys):
+def sums(found, keys):
     """Every total with its parts: over areas, over the levels of a dimension and over parities."""
-    for cell in cells:
+    for cell in found:
         own = dict(zip(keys, cell, strict=True))
         within = [
             tuple((own | {"area": a}).values()) for a, p in PARENTS.items() if p == own["area"]
         ]
-        yield cell, [part for part in within if part in cells]
+        yield cell, [part for part in within if part in found]
     by_level, by_parity = {}, {}
-    for cell in cells:
+    for cell in found:
         if cell[1] != "total":
             by_level.setdefault((cell[0], "total", "total", *cell[3:]), []).append(cell)
         if cell[4] is not None:
@@ -130,7 +129,8 @@ def test_what_is_not_needed_to_protect_anyone_stays(shared_tables):
     assert totals.groupby("area").size().to_dict() == dict.fromkeys(
         ["Coast", "East", "Lakes", "Plain", "West", "national"], 7
     )  # Hills covers Islet
-    assert "Hills" in set(shared_tables["observations"].area)  # rates do not add up
+    for table in ("observations", "brass_results", "trends", "quality"):
+        assert set(shared_tables[table].area) == set(totals.area), table
 
 
 def test_women_of_unknown_area_are_covered_too(warehouse, tmp_path):
@@ -193,12 +193,20 @@ def test_the_minimum_is_a_setting_that_makes_no_version_stale(copy, tmp_path):
     assert exported(copy, tmp_path, "women_by_age", version=1).women.min() >= 150
 
 
-def test_a_new_table_is_guarded_unless_it_is_modelled():
-    def table(writer, *columns, **traits):
-        return Table(name="new", about="", writer=writer, columns=columns, **traits)
+def test_every_published_table_says_what_it_rests_on_but_the_rows_set_aside():
+    published = [relation for relation in catalog.results() if relation.is_published]
+    assert [relation.name for relation in published if not relation.rests_on] == ["set_aside"]
+    for relation in published:
+        for statement in relation.rests_on:
+            assert {*statement.by, *statement.columns} <= set(relation.names), relation.name
 
-    assert is_guarded(table("methods", SOURCE, AREA, COUNT))
-    assert is_guarded(table("methods", AREA, Column("mothers", "INTEGER", "")))
-    assert is_guarded(table("fit", SOURCE, AREA, COUNT))
-    assert not is_guarded(table("fit", SOURCE, AREA, COUNT, sharing="whole"))
-    assert not is_guarded(table("fit", AREA, COUNT))
+
+def test_a_table_or_a_row_that_does_not_say_is_private(country, monkeypatch, tmp_path):
+    said = {"trends": (), "brass_results": cells("women", by="source", where="area = 'West'")}
+    every = [replace(r, rests_on=said[r.name]) if r.name in said else r for r in catalog.results()]
+    monkeypatch.setattr(catalog, "results", lambda: every)
+    with pytest.raises(BrasshouseError, match="does not write it"):
+        country.export(tmp_path / "out.csv", table="trends")
+    with results(country.path, shared=True, tables=list(said)) as found:
+        assert found.con.sql("FROM trends").fetchall() == []
+        assert found.con.sql("SELECT DISTINCT area FROM brass_results").fetchall() == [("West",)]
