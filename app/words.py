@@ -1,16 +1,29 @@
-"""The plain words for what the tables call by a code."""
+"""The plain words for what the tables call by a code, in the language that is in use."""
 
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 
+from brasshouse.app import language
+from brasshouse.app.language import N_, Terms, _, ngettext
+
 
 @dataclass(frozen=True)
 class Measure:
-    name: str
-    unit: str
+    """How to name and write a quantity. Its texts are marked with `N_`."""
+
+    english_name: str
+    english_unit: str
     format: str = ".1f"  # read alike by Python and by Vega
-    suffix: str = " per 1,000"
+    short_unit: str = N_("per 1,000")  # follows a figure; empty if the name or figure shows it
     from_zero: bool = True  # whether an axis starts at zero
+
+    @property
+    def name(self) -> str:
+        return _(self.english_name)
+
+    @property
+    def unit(self) -> str:
+        return _(self.english_unit)
 
     @property
     def axis_format(self) -> str:
@@ -18,102 +31,117 @@ class Measure:
 
     @property
     def bracketed_unit(self) -> str:
-        """Such as ` (per 1,000)`; empty where the name or the figure shows the unit."""
-        return f" ({self.suffix.strip()})" if self.suffix not in ("", " deaths") else ""
+        """Such as ` (per 1,000)`."""
+        return f" ({_(self.short_unit)})" if self.short_unit else ""
 
     def text(self, value: float) -> str:
-        return format(value, self.format)
+        return language.number(value, self.format)
 
     def with_unit(self, value: float) -> str:
-        return self.text(value) + self.suffix
+        return f"{self.text(value)} {_(self.short_unit)}".rstrip()
 
     def interval(self, lower: float, upper: float) -> str:
-        return f"{self.text(lower)} to {self.text(upper)}"
+        return between(self.text(lower), self.text(upper))
 
 
-_PER_BIRTHS = "Deaths per 1,000 live births"
-_REGISTERED = "Share of deaths registered"
+_PER_BIRTHS = N_("Deaths per 1,000 live births")
+_REGISTERED = N_("Share of deaths registered")
+_IN_THE_YEAR = N_("Deaths in the year")
 FROM_SIBLINGS = "35q15"  # observed, and never fitted under this name
 
 MEASURES = {
-    "u5mr": Measure("Under-five mortality", _PER_BIRTHS),
-    "imr": Measure("Infant mortality", _PER_BIRTHS),
-    "nmr": Measure("Neonatal mortality", _PER_BIRTHS),
-    "adult_mortality": Measure("Adult mortality", "Deaths before 60 per 1,000 aged 15", ".0f"),
+    "u5mr": Measure(N_("Under-five mortality"), _PER_BIRTHS),
+    "imr": Measure(N_("Infant mortality"), _PER_BIRTHS),
+    "nmr": Measure(N_("Neonatal mortality"), _PER_BIRTHS),
+    "adult_mortality": Measure(
+        N_("Adult mortality"), N_("Deaths before 60 per 1,000 aged 15"), ".0f"
+    ),
     FROM_SIBLINGS: Measure(
-        "Mortality of siblings, 15 to 50", "Deaths before 50 per 1,000 aged 15", ".0f"
+        N_("Mortality of siblings, 15 to 50"), N_("Deaths before 50 per 1,000 aged 15"), ".0f"
     ),
     "life_expectancy": Measure(
-        "Life expectancy", "Years at birth", suffix=" years", from_zero=False
+        N_("Life expectancy"), N_("Years at birth"), short_unit=N_("years"), from_zero=False
     ),
-    "under_five_deaths": Measure("Under-five deaths", "Deaths in the year", ",.0f", " deaths"),
-    "total_deaths": Measure("Deaths at all ages", "Deaths in the year", ",.0f", " deaths"),
-    "child_completeness": Measure("Registration of under-five deaths", _REGISTERED, ".0%", ""),
-    "adult_completeness": Measure("Registration of adult deaths", _REGISTERED, ".0%", ""),
+    "standardised_rate": Measure(
+        N_("Age-standardised death rate"), N_("Deaths per 100,000"), ",.0f", N_("per 100,000")
+    ),
+    "under_five_deaths": Measure(N_("Under-five deaths"), _IN_THE_YEAR, ",.0f", N_("deaths")),
+    "total_deaths": Measure(N_("Deaths at all ages"), _IN_THE_YEAR, ",.0f", N_("deaths")),
+    "child_completeness": Measure(N_("Registration of under-five deaths"), _REGISTERED, ".0%", ""),
+    "adult_completeness": Measure(N_("Registration of adult deaths"), _REGISTERED, ".0%", ""),
 }
 BY_SEX = ("adult_mortality", "life_expectancy", "adult_completeness")
 COMPLETENESS = ("adult_completeness", "child_completeness")
 COUNTS = ("under_five_deaths", "total_deaths")
 
-FOOTINGS = {"measured": "Estimated from data", "modelled": "Modelled", "projected": "Projected"}
-WHY_UNMEASURED = {
-    "modelled": "Modelled years have no data of the area's own: they come from other years, other "
-    "areas or a model of mortality by age.",
-    "projected": "Projected years carry past trends on, and foresee no shock.",
-}
+FOOTINGS = Terms({
+    "measured": N_("Estimated from data"),
+    "modelled": N_("Modelled"),
+    "projected": N_("Projected"),
+})  # fmt: skip
+WHY_UNMEASURED = Terms({
+    "modelled": N_(
+        "Modelled years have no data of the area's own: they come from other years, other areas "
+        "or a model of mortality by age."
+    ),
+    "projected": N_("Projected years continue past trends, and allow for no future crisis."),
+})  # fmt: skip
 
-SEXES = {"both": "Both sexes", "female": "Female", "male": "Male"}
+SEXES = Terms({"both": N_("Both sexes"), "female": N_("Female"), "male": N_("Male")})
 
-# Each method's short name, and what it does.
-METHODS = {
-    "direct": ("Direct", "Rates from the dates of birth and death in full birth histories."),
-    "brass": (
-        "Brass",
-        "The share of children dead, by mother's age, turned into a rate through a model life "
-        "table (United Nations, Manual X, 1983).",
-    ),
-    "mac": (
-        "MAC",
-        "The maternal age cohort method: a regression on the share of children dead in each age "
-        "group of mothers (Rajaratnam et al. 2010).",
-    ),
-    "map": (
-        "MAP",
-        "The maternal age period method: births and deaths are spread over the years before the "
-        "census, which gives a rate for each year (Rajaratnam et al. 2010).",
-    ),
-    "combined": ("MAC + MAP", "A smooth curve (LOESS) through the results of MAC and MAP."),
-    "sibling": (
-        "Siblings",
-        "Adult mortality from what women report of the survival of their brothers and sisters.",
-    ),
-    "empirical": (
-        "Empirical",
-        "Completeness predicted from the registered death rate, child mortality and the share of "
-        "older people (Adair and Lopez 2018).",
-    ),
-    "registry": ("Registry", "Rates from registered deaths."),
-    "ggb": (
-        "GGB",
-        "Generalised growth balance: compares registered deaths with those that the change in "
-        "population between two censuses implies.",
-    ),
-    "seg": (
-        "SEG",
-        "Synthetic extinct generations: compares the population counted with the one that the "
-        "registered deaths imply.",
-    ),
-    "ggb_seg": ("GGB-SEG", "SEG, after GGB has corrected for unequal coverage of the censuses."),
-    "external": ("Ready-made", "Rates calculated elsewhere, and loaded as they are."),
-}
+METHODS = Terms({
+    "direct": N_("Direct"),
+    "brass": "Brass",
+    "mac": "MAC",
+    "map": "MAP",
+    "combined": "MAC + MAP",
+    "sibling": N_("Siblings"),
+    "empirical": N_("Adair and Lopez"),
+    "registry": N_("Registry"),
+    "ggb": "GGB",
+    "seg": "SEG",
+    "ggb_seg": "GGB-SEG",
+    "external": N_("Ready-made"),
+})  # fmt: skip
 
-DIMENSIONS = {
-    "sex": "Sex",
-    "residence": "Residence",
-    "education": "Mother's education",
-    "household_education": "Household's education",
-    "wealth": "Wealth",
-}
+DIMENSIONS = Terms({
+    "sex": N_("Sex"),
+    "residence": N_("Residence"),
+    "education": N_("Mother's education"),
+    "household_education": N_("Household's education"),
+    "wealth": N_("Wealth"),
+})  # fmt: skip
+
+# The subgroups that loading names. Any other is the user's own text.
+LEVELS = Terms({
+    "female": N_("female"),
+    "male": N_("male"),
+    "rural": N_("rural"),
+    "urban": N_("urban"),
+    "none": N_("none"),
+    "no education": N_("no education"),
+    "primary": N_("primary"),
+    "secondary": N_("secondary"),
+    "higher": N_("higher"),
+    "poorest": N_("poorest"),
+    "poorer": N_("poorer"),
+    "middle": N_("middle"),
+    "richer": N_("richer"),
+    "richest": N_("richest"),
+})  # fmt: skip
+_GROUPS = Terms({
+    "residence rural": N_("in rural areas"),
+    "residence urban": N_("in urban areas"),
+    "wealth poorest": N_("in the poorest fifth"),
+    "wealth poorer": N_("in the second fifth by wealth"),
+    "wealth middle": N_("in the middle fifth by wealth"),
+    "wealth richer": N_("in the fourth fifth by wealth"),
+    "wealth richest": N_("in the richest fifth"),
+    "education none": N_("where mothers have no education"),
+    "education primary": N_("where mothers have primary education"),
+    "education secondary": N_("where mothers have secondary education"),
+    "education higher": N_("where mothers have higher education"),
+})  # fmt: skip
 
 # The input columns whose names do not explain themselves.
 COLUMNS = {
@@ -129,17 +157,42 @@ COLUMNS = {
     "se": "Standard error",
 }
 
-VERDICTS = {"pass": "✓ Passes", "warn": "△ Use with care", "fail": "✕ Fails"}
+VERDICTS = Terms({"pass": N_("✓ Passes"), "warn": N_("△ Use with care"), "fail": N_("✕ Fails")})
+
+KINDS = Terms({
+    "census": N_("Census or survey records"),
+    "dhs": N_("Demographic and Health Survey"),
+    "mics": N_("Multiple Indicator Cluster Survey"),
+    "sbh": N_("Children ever born and dead, by mother's age"),
+    "population": N_("Population by age and sex"),
+    "deaths": N_("Deaths by age and sex"),
+    "births": N_("Registered births"),
+    "migrants": N_("Net migration"),
+    "observations": N_("Rates calculated elsewhere"),
+    "reference": N_("Estimates by others"),
+    "crises": N_("List of crises"),
+    "areas": N_("List or map of areas"),
+    "indicators": N_("Other indicators"),
+})  # fmt: skip
 
 
 def subject(indicator: str, sex: str) -> str:
     """Such as `Adult mortality, female`."""
     name = MEASURES[indicator].name
-    return name if sex == "both" else f"{name}, {sex}"
+    return name if sex == "both" else f"{name}, {SEXES[sex].lower()}"
+
+
+def titled(subject: str, detail: str) -> str:
+    """Such as `Infant mortality: Oaxaca`. French has a space before the colon."""
+    return _("{subject}: {detail}", subject=subject, detail=detail)
+
+
+def between(lower: str, upper: str) -> str:
+    return _("{lower} to {upper}", lower=lower, upper=upper)
 
 
 def method_name(method: str) -> str:
-    return METHODS[method][0] if method in METHODS else method
+    return METHODS.get(method, method)
 
 
 def dimension(name: str) -> str:
@@ -147,15 +200,20 @@ def dimension(name: str) -> str:
     return DIMENSIONS[name].lower() if name in DIMENSIONS else name
 
 
-def group(dimension: str, level: str) -> str:
+def level(name: str) -> str:
+    return LEVELS.get(name, name)
+
+
+def group(by: str, name: str) -> str:
     """A subgroup within a sentence, such as `in the poorest fifth`."""
-    if dimension == "residence" and level in ("rural", "urban"):
-        return f"in {level} areas"
-    if dimension == "wealth" and level in ("poorest", "poorer", "middle", "richer", "richest"):
-        return f"in the {level} fifth"
-    if dimension == "education" and level in ("none", "primary", "secondary", "higher"):
-        return f"where mothers have {'no' if level == 'none' else level} education"
-    return f"where {DIMENSIONS.get(dimension, dimension).lower()} is “{level}”"
+    other = _("where {dimension} is “{level}”", dimension=dimension(by), level=level(name))
+    return _GROUPS.get(f"{by} {name}", other)
+
+
+def unmeasured(footings: Collection[str]) -> str:
+    """Such as `Modelled or projected`; empty if all are measured."""
+    found = [footing for footing in WHY_UNMEASURED if footing in footings]
+    return _("Modelled or projected") if len(found) > 1 else "".join(FOOTINGS[f] for f in found)
 
 
 def span(first: int, last: int) -> str:
@@ -173,27 +231,20 @@ def spans(pairs: Iterable[Sequence[int]]) -> str:
     return ", ".join(span(first, last) for first, last in joined)
 
 
-def ordinal(number: int) -> str:
-    ending = (
-        "th" if 11 <= number % 100 <= 13 else {1: "st", 2: "nd", 3: "rd"}.get(number % 10, "th")
-    )
-    return f"{number}{ending}"
-
-
 def listed(names: Sequence[str], most: int = 6) -> str:
     """Such as `Acre, Bahia and Ceará`, or `Acre, Bahia and 5 others`."""
-    shown = (
-        [*names[: most - 1], f"{len(names) - most + 1:,} others"] if len(names) > most else names
-    )
-    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+    if len(names) <= most:
+        return language.listed(names)
+    rest = ngettext("{count:,} other", "{count:,} others", len(names) - most + 1)
+    return language.listed([*names[: most - 1], rest])
 
 
 def indicators(codes: Collection[str]) -> str:
     """Such as `Child mortality and life expectancy`."""
-    names = {code: measure.name.lower() for code, measure in MEASURES.items() if code in codes}
+    names = {code: language.in_sentence(m.name) for code, m in MEASURES.items() if code in codes}
     if {"u5mr", "imr"} <= set(names):
-        names |= dict.fromkeys(names.keys() & {"u5mr", "imr", "nmr"}, "child mortality")
-    return listed(list(dict.fromkeys(names.values()))).capitalize()
+        names |= dict.fromkeys(names.keys() & {"u5mr", "imr", "nmr"}, _("child mortality"))
+    return language.capitalised(language.listed(list(dict.fromkeys(names.values()))))
 
 
 def file_stem(title: str) -> str:
@@ -207,13 +258,15 @@ def column(name: str) -> str:
 def chance(probability: float) -> str:
     """A few hundred draws cannot show certainty, so none is claimed."""
     if probability > 0.99:
-        return "over 99%"
-    return "under 1%" if probability < 0.01 else f"{probability:.0%}"
+        return _("over {chance:.0%}", chance=0.99)
+    if probability < 0.01:
+        return _("under {chance:.0%}", chance=0.01)
+    return language.number(probability, ".0%")
 
 
 def outlook(probability: float) -> str:
-    steps = {0.95: "Very likely", 0.75: "Likely", 0.25: "Uncertain", 0.05: "Unlikely"}
-    word = next((word for least, word in steps.items() if probability >= least), "Very unlikely")
+    steps = {0.95: _("Very likely"), 0.75: _("Likely"), 0.25: _("Uncertain"), 0.05: _("Unlikely")}
+    word = next((word for least, word in steps.items() if probability >= least), _("Very unlikely"))
     return f"{word} ({chance(probability)})"
 
 

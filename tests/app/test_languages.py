@@ -1,0 +1,56 @@
+"""The catalogues, and the formats of each language."""
+
+import datetime
+import shutil
+
+import pytest
+
+from brasshouse.app import catalogues, language, words
+from brasshouse.warehouse import BrasshouseError
+
+
+@pytest.fixture(scope="module")
+def wanted():
+    return catalogues.messages()
+
+
+@pytest.mark.parametrize("code", ["es", "fr"])
+def test_no_catalogue_is_incomplete(code, wanted):
+    assert "Under-five mortality" in wanted
+    assert catalogues.faults(code, wanted) == [], "run `python -m brasshouse.app.catalogues`"
+
+
+def test_a_missing_or_altered_translation_is_found(tmp_path, monkeypatch):
+    shutil.copy(language.CATALOGUES / "es.po", tmp_path)
+    monkeypatch.setattr(catalogues, "CATALOGUES", tmp_path)
+    known, wanted = catalogues.read("es"), {"Sex", "{lower} to {upper}", "New", ("One", "Many")}
+    known["{lower} to {upper}"].string = "{inferior} a {upper}"
+    catalogues.write("es", known, wanted)
+    assert catalogues.read("es")["Sex"].string == "Sexo"
+    assert catalogues.faults("es", wanted) == [
+        "es: not translated: New",
+        "es: not translated: One",
+        "es: the fields differ: {lower} to {upper}",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [
+        ("en", "12,345.6 45% 2020 1 March 2020 Colima, Sonora and Hidalgo"),
+        ("es", "12.345,6 45\xa0% 2020 1 de marzo de 2020 Colima, Sonora e Hidalgo"),
+        ("es-MX", "12,345.6 45% 2020 1 de marzo de 2020 Colima, Sonora e Hidalgo"),
+        ("fr", "12\u202f345,6 45\xa0% 2020 1 mars 2020 Colima, Sonora et Hidalgo"),
+    ],
+)
+def test_numbers_dates_and_lists_take_the_form_of_the_language(name, expected):
+    with language.using(name):
+        day, states = language.date(datetime.date(2020, 3, 1)), ["Colima", "Sonora", "Hidalgo"]
+        assert language.fill("{:,.1f} {:.0%} {} {} {}", 12345.6, 0.45, 2020, day, states) == expected
+    assert words.SEXES["both"] == "Both sexes"
+
+
+@pytest.mark.parametrize("name", ["de", "", "es-?", "Spanish"])
+def test_an_unknown_language_is_refused(name):
+    with pytest.raises(BrasshouseError, match="Choose en, es, fr"), language.using(name):
+        pass
