@@ -10,38 +10,35 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from brasshouse.app import findings, notices, report_contents
+from brasshouse.app import edition, findings, language, report_contents
 from brasshouse.app.charts.figure import for_excel
 from brasshouse.app.charts.svg import to_svg
 from brasshouse.warehouse import BrasshouseError, Warehouse
-from brasshouse.warehouse.browsing.guidance import advice
-from brasshouse.warehouse.browsing.snapshot import take
 
 log = logging.getLogger("brasshouse")
 
 
 def write_report(
-    warehouse: Warehouse, out: Path, *, version: int | None = None, area: str | None = None
+    warehouse: Warehouse,
+    out: Path,
+    *,
+    version: int | None = None,
+    area: str | None = None,
+    lang: str = language.ENGLISH,
 ) -> None:
-    """A report is made to be sent to others, so it leaves out small cells."""
-    snapshot = take(warehouse.path, version=version, shared=True)
-    if snapshot.status.version is None:
-        raise BrasshouseError(f"There are no estimates to report yet. {advice(snapshot, 'child')}")
-    code = snapshot.root if area is None else snapshot.find(area)
-    for caution in notices.cautions(snapshot):
-        log.warning("%s The report says so.", caution)
-    for note in snapshot.notes:
-        log.info("%s", note)
-    log.info("Drawing the charts.")
-    if area is None:
-        contents = report_contents.gather(snapshot)
-    elif about := findings.subject(snapshot, code):
-        contents = report_contents.gather_brief(snapshot, about)
-    else:
-        raise BrasshouseError(
-            f"Version {snapshot.status.version} has no estimates for {snapshot.names[code]}."
-        )
-    out.write_text(_render(contents), encoding="utf-8")
+    with language.using(lang):
+        snapshot = edition.results(warehouse, version, "report")
+        code = snapshot.root if area is None else snapshot.find(area)
+        log.info("Drawing the charts.")
+        if area is None:
+            contents = report_contents.gather(snapshot)
+        elif about := findings.subject(snapshot, code):
+            contents = report_contents.gather_brief(snapshot, about)
+        else:
+            raise BrasshouseError(
+                f"Version {snapshot.status.version} has no estimates for {snapshot.names[code]}."
+            )
+        out.write_text(_render(contents), encoding="utf-8")
 
 
 def _render(contents: dict[str, Any]) -> str:
@@ -53,4 +50,4 @@ def _render(contents: dict[str, Any]) -> str:
     environment.filters["csv"] = lambda figure: base64.b64encode(for_excel(figure.csv())).decode()
     environment.tests["long"] = lambda cell: any(len(word) > 24 for word in str(cell).split())
     template = files("brasshouse.app").joinpath("report.html").read_text(encoding="utf-8")
-    return environment.from_string(template).render(contents)
+    return environment.from_string(template).render(contents, lang=language.current().code)

@@ -1,16 +1,26 @@
 """What the report on a country holds, and the brief on one area, section by section."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
-from brasshouse.app import findings, headlines, notices, tables, words
+from brasshouse.app import (
+    findings,
+    headlines,
+    life_table,
+    method,
+    notices,
+    source_uses,
+    tables,
+    words,
+)
+from brasshouse.app.blocks import SMALL, Block, Table, bare, has_content, small
 from brasshouse.app.charts import differentials as subgroup_charts
 from brasshouse.app.charts import overview, scatter, trends
 from brasshouse.app.charts import registry as registry_charts
-from brasshouse.app.charts.figure import Figure
+from brasshouse.app.language import N_, _
 from brasshouse.warehouse.browsing import (
     answers,
     cautions,
@@ -18,98 +28,75 @@ from brasshouse.warehouse.browsing import (
     estimates,
     registry,
     sources,
-    versions,
 )
-from brasshouse.warehouse.browsing.snapshot import UNNAMED_COUNTRY, Snapshot
+from brasshouse.warehouse.browsing.snapshot import Snapshot
 
 MOST_CHARTED_AREAS = 60
 
-_SMALL = 190  # the height of a chart that shares its page with several others
 _TALL = 470  # the most that a ranking may take of a brief
 _MOST_ROWS = 150  # of doubts or outliers; the exports have them all
-_MODEL = (
-    "A Bayesian Gaussian-process model merges the used points of all sources into one trend for "
-    "each area. The estimate is the posterior median, and each interval holds 95% of the "
-    f"posterior. {' '.join(words.WHY_UNMEASURED.values())}"
-)
 
-
-@dataclass(frozen=True)
-class Table:
-    title: str
-    rows: pd.DataFrame
-    note: str = ""
-
-
-# A paragraph, a table, a chart, or charts two to a row.
-Block = str | Table | Figure | list[Figure | None] | None
 Series = list[tuple[str, str]]  # indicators and sexes
 
 
 def gather(snapshot: Snapshot) -> dict[str, Any]:
     """The report: a page of findings, and then the evidence."""
-    shown = _series(snapshot)
-    sections = {
-        "The areas compared": _overview(snapshot, shown),
-        "National trends": _national(snapshot, shown),
-        "Differentials": _differentials(snapshot),
-        "Death registration": _registry(snapshot, shown),
-        "Cautions": _cautions(snapshot),
-        "Trends by area": _by_area(snapshot, *shown[0]),
-        "Tables": _tables(snapshot, shown),
-        "Sources": _sources(snapshot),
-        "Methods": _methods(snapshot),
-        "Versions": _versions(snapshot),
-    }
-    named = snapshot.country != UNNAMED_COUNTRY
-    title = f"Mortality in {snapshot.country}" if named else "Mortality estimates"
-    return _document(snapshot, title, snapshot.root, sections) | {
+    lead = _series(snapshot)[0]
+    sections = {_(name): section(snapshot) for name, section in SECTIONS.items()}
+    return _document(snapshot, method.title(snapshot), snapshot.root, sections) | {
         "is_brief": False,
-        "subject": words.subject(*shown[0]),
-        "cards": headlines.of_country(snapshot, *_latest(snapshot, *shown[0])),
+        "subject": words.subject(*lead),
+        "cards": headlines.of_country(snapshot, *_latest(snapshot, *lead)),
     }
 
 
 def gather_brief(snapshot: Snapshot, about: findings.Subject) -> dict[str, Any]:
-    """About two pages on one area."""
-    area, view = about.area, (about.indicator, about.sex)
-    trend = trends.over_data(snapshot, area, *view)
+    """Two pages on one area, followed by its life table, its sources and the method."""
+    sections = {
+        "": _summary(snapshot, about),
+        _("Life table and sources"): [
+            *life_table.latest(snapshot, about.area)[:1],
+            source_uses.table(snapshot, about.area),
+            *notices.omissions(snapshot),
+        ],
+        _("Method"): method.page(snapshot),
+    }
+    title = _("Mortality in {area}", area=about.name)
+    return _document(snapshot, title, about.area, sections) | {"is_brief": True, "cards": []}
+
+
+def _summary(snapshot: Snapshot, about: findings.Subject) -> Iterator[Block]:
+    area = about.area
+    trend = trends.over_data(snapshot, area, about.indicator, about.sex)
+    yield trend and replace(trend, height=SMALL + 20, caption="", cautions=())
     subgroups = answers.latest_subgroups(snapshot, area, about.year)
-    ranking = overview.among_siblings(snapshot, area, *view, about.year)
-    comparisons = [
+    ranking = overview.among_siblings(snapshot, area, *about.view)
+    yield [
         ranking and replace(ranking, height=min(ranking.height, _TALL), caption=""),
         subgroup_charts.ratios(snapshot, area, subgroups)
-        or _bare(trends.over_data(snapshot, area, "life_expectancy", "both")),
+        or bare(trends.over_data(snapshot, area, "life_expectancy", "both")),
     ]
-    quoted = " ".join(findings.of_area(snapshot, area)["Be careful"])
+    latest = tables.beside_parent(snapshot, area, _series(snapshot, area))
+    yield Table(_("The latest figures"), latest, tables.marks())
+    quoted = " ".join(findings.of_area(snapshot, area)[_("Be careful")])
     listed = cautions.listing(snapshot, area)
-    further = tables.cautions(listed.loc[[text not in quoted for text in listed["text"]]])
-    blocks: list[Block] = [
-        trend and replace(trend, height=_SMALL + 20, caption="", cautions=()),
-        comparisons,
-        Table(
-            "The latest figures",
-            tables.beside_parent(snapshot, area, _series(snapshot, area)),
-            tables.MARKS,
-        ),
-        Table("Further cautions", further.drop(columns="Areas", errors="ignore")),
-        *snapshot.notes,
-    ]
-    title = f"Mortality in {about.name}"
-    return _document(snapshot, title, area, {"": blocks}) | {"is_brief": True, "cards": []}
+    further = listed.loc[[text not in quoted for text in listed["text"]]]
+    yield Table(_("Further cautions"), tables.cautions(further, areas=False))
 
 
 def _document(
     snapshot: Snapshot, title: str, area: str, sections: Mapping[str, Iterable[Block]]
 ) -> dict[str, Any]:
-    filled = {name: list(filter(_has_content, blocks)) for name, blocks in sections.items()}
+    filled = {name: list(filter(has_content, blocks)) for name, blocks in sections.items()}
     return {
         "title": title,
+        "citation": method.citation(snapshot),
         "version": notices.version(snapshot),
-        "cautions": [*filter(None, [notices.invented(snapshot)]), *notices.cautions(snapshot)],
+        "cautions": notices.for_readers(snapshot),
         "findings": findings.of_area(snapshot, area),
-        "how_to_read": findings.HOW_TO_READ,
+        "how_to_read": findings.how_to_read(),
         "sections": {name: blocks for name, blocks in filled.items() if blocks},
+        "labels": {"findings": _("Findings"), "data": _("Data")},
     }
 
 
@@ -123,29 +110,13 @@ def _series(snapshot: Snapshot, area: str | None = None) -> Series:
     return shown
 
 
-def _has_content(block: Block) -> bool:
-    if isinstance(block, Table):
-        return not block.rows.empty
-    return any(block) if isinstance(block, list) else bool(block)
-
-
-def _bare(figure: Figure | None) -> Figure | None:
-    """A small chart, whose explanation and cautions stand elsewhere in the document."""
-    return figure and replace(figure, height=_SMALL, caption="", cautions=())
-
-
-def _small(figure: Figure | None) -> Figure | None:
-    """A small chart that keeps its cautions."""
-    return figure and replace(figure, height=_SMALL, caption="")
-
-
 def _latest(snapshot: Snapshot, indicator: str, sex: str) -> tuple[str, str, int, int]:
-    _, year = estimates.years(snapshot, indicator, sex)
+    year = estimates.years(snapshot, indicator, sex)[1]
     return indicator, sex, year, estimates.usual_level(estimates.levels(snapshot, indicator, sex))
 
 
-def _overview(snapshot: Snapshot, shown: Series) -> Iterator[Block]:
-    indicator, sex, _, depth = view = _latest(snapshot, *shown[0])
+def _overview(snapshot: Snapshot) -> Iterator[Block]:
+    indicator, sex, _year, depth = view = _latest(snapshot, *_series(snapshot)[0])
     if depth:
         yield [overview.ranking(snapshot, *view), overview.mapped(snapshot, *view)]
     if indicator == "u5mr":
@@ -155,22 +126,22 @@ def _overview(snapshot: Snapshot, shown: Series) -> Iterator[Block]:
             text for goal, text in zip(goals, headlines.UNJUDGED.values(), strict=True) if not goal
         )
         yield Table(
-            "What it would take to meet the SDG target for under-five mortality",
+            _("What it would take to meet the SDG target for under-five mortality"),
             tables.targets(snapshot, indicator, sex, depth),
-            tables.TARGETS_NOTE,
+            tables.targets_note(),
         )
 
 
-def _national(snapshot: Snapshot, shown: Series) -> Iterator[Block]:
+def _national(snapshot: Snapshot) -> Iterator[Block]:
     root = snapshot.root
-    rates = [series for series in shown if series[0] not in words.COMPLETENESS]
+    rates = [series for series in _series(snapshot) if series[0] not in words.COMPLETENESS]
     for series in rates[:1]:
         yield trends.over_data(snapshot, root, *series)
         yield [
             trends.reduction(snapshot, root, *series),
             trends.influence(snapshot, root, series[0]),
         ]
-        yield Table("Reduction by period", tables.reductions(snapshot, root, *series))
+        yield Table(_("Reduction by period"), tables.reductions(snapshot, root, *series))
     siblings = [(words.FROM_SIBLINGS, sex) for sex in ("female", "male")]
     yield from _in_pairs(snapshot, rates[1:] + siblings)
 
@@ -179,26 +150,35 @@ def _in_pairs(snapshot: Snapshot, shown: Series) -> Iterator[Block]:
     """Small national charts, with those of women and men side by side."""
     for by_sex in (False, True):
         chosen = [(indicator, sex) for indicator, sex in shown if (sex != "both") == by_sex]
-        yield [_small(trends.over_data(snapshot, snapshot.root, *series)) for series in chosen]
+        yield [small(trends.over_data(snapshot, snapshot.root, *series)) for series in chosen]
 
 
-def _by_area(snapshot: Snapshot, indicator: str, sex: str) -> Iterator[Block]:
+def _life_tables(snapshot: Snapshot) -> Iterator[Block]:
+    """Only the last has the notes that they share."""
+    found = life_table.latest(snapshot, snapshot.root)
+    for table, following in zip(found, [*found[1:], None], strict=False):
+        yield replace(table, note="") if following and following.note == table.note else table
+
+
+def _by_area(snapshot: Snapshot) -> Iterator[Block]:
+    indicator, sex = _series(snapshot)[0]
     areas = [area for area in estimates.areas(snapshot, [indicator]) if area != snapshot.root]
     if len(areas) > MOST_CHARTED_AREAS:
         upper = estimates.levels(snapshot, indicator, sex).values()
         names = {name for level in upper if len(level) <= MOST_CHARTED_AREAS for name in level}
         areas = [area for area in areas if snapshot.names[area] in names]
-        yield (
-            f"Levels of more than {MOST_CHARTED_AREAS} areas are not charted here. The tables give "
-            "every area, and each can have a brief of its own."
+        yield _(
+            "Levels of more than {most} areas are not charted here. The tables give every area, "
+            "and each can have a brief of its own.",
+            most=MOST_CHARTED_AREAS,
         )
     if areas:
-        yield (
+        yield _(
             "Each point is what one source says, and each chart has a scale of its own. The "
             "cautions that an area shares with the whole country are not repeated below it."
         )
     general = set(notices.dated(cautions.of_curve(snapshot, snapshot.root, indicator, sex)))
-    figures = filter(None, (_small(trends.over_data(snapshot, a, indicator, sex)) for a in areas))
+    figures = filter(None, (small(trends.over_data(snapshot, a, indicator, sex)) for a in areas))
     yield [
         replace(f, cautions=[text for text in f.cautions if text not in general]) for f in figures
     ]
@@ -211,7 +191,7 @@ def _differentials(snapshot: Snapshot) -> Iterator[Block]:
     if len(pooled):
         yield subgroup_charts.ratios(snapshot, root, pooled)
         dimensions = pooled["dimension"].unique()
-        yield [_bare(subgroup_charts.pooled(snapshot, root, name)) for name in dimensions]
+        yield [bare(subgroup_charts.pooled(snapshot, root, name)) for name in dimensions]
         return
     usable = [
         source
@@ -226,14 +206,15 @@ def _differentials(snapshot: Snapshot) -> Iterator[Block]:
         ]
 
 
-def _registry(snapshot: Snapshot, shown: Series) -> Iterator[Block]:
+def _registry(snapshot: Snapshot) -> Iterator[Block]:
     root = snapshot.root
-    shares = [series for series in shown if series[0] in words.COMPLETENESS]
-    sexes = [sex for sex in registry.sexes(snapshot, root, diagnostics=False) if sex != "both"]
+    shares = [series for series in _series(snapshot) if series[0] in words.COMPLETENESS]
     yield from _in_pairs(snapshot, shares)
-    yield [_small(registry_charts.deaths_by_year(snapshot, root, sex)) for sex in sexes or ["both"]]
+    by_sex = [registry_charts.deaths_by_year(snapshot, root, sex) for sex in ("female", "male")]
+    together = [registry_charts.deaths_by_year(snapshot, root, "both")]
+    yield list(map(small, by_sex if any(by_sex) else together))
     yield Table(
-        "Share of adult deaths registered, by each method", tables.completeness(snapshot, root)
+        _("Share of adult deaths registered, by each method"), tables.completeness(snapshot, root)
     )
     cases = registry.diagnostics(snapshot, root).drop_duplicates("sex", keep="last")
     yield [
@@ -243,34 +224,35 @@ def _registry(snapshot: Snapshot, shown: Series) -> Iterator[Block]:
     ]
 
 
-def _first_rows(title: str, rows: pd.DataFrame, table: str) -> Table:
-    rest = f"These are the first {_MOST_ROWS} of {len(rows):,}. The table “{table}” has them all."
+def _first_rows(title: str, rows: pd.DataFrame) -> Table:
+    rest = _("These are the first {most} of {total:,}.", most=_MOST_ROWS, total=len(rows))
     return Table(title, rows.head(_MOST_ROWS), rest if len(rows) > _MOST_ROWS else "")
 
 
 def _cautions(snapshot: Snapshot) -> Iterator[Block]:
-    national = tables.cautions(cautions.listing(snapshot, snapshot.root))
-    yield Table("For the whole country", national.drop(columns="Areas", errors="ignore"))
+    national = tables.cautions(cautions.listing(snapshot, snapshot.root), areas=False)
+    yield Table(_("For the whole country"), national)
     yield Table(
-        "In the areas, by cause",
+        _("In the areas, by cause"),
         tables.cautions(cautions.by_cause(snapshot)),
-        "An area's brief gives all of its own cautions, and so does the table “cautions”.",
+        _("An area's brief gives all of its own cautions, and so does the yearbook."),
     )
 
 
-def _tables(snapshot: Snapshot, shown: Series) -> Iterator[Block]:
-    yield tables.MARKS
+def _tables(snapshot: Snapshot) -> Iterator[Block]:
+    yield tables.marks()
+    shown = _series(snapshot)
     indicator, sex = shown[0]
     title = f"{words.subject(indicator, sex)} ({words.MEASURES[indicator].unit.lower()})"
     yield Table(title, tables.by_year(snapshot, indicator, sex))
     groups = {
-        "Deaths of infants and newborns per 1,000 live births": ("imr", "nmr"),
-        "Numbers of deaths": words.COUNTS,
-        "Life expectancy in years, and deaths before 60 per 1,000 aged 15": (
+        _("Deaths of infants and newborns per 1,000 live births"): ("imr", "nmr"),
+        _("Numbers of deaths"): words.COUNTS,
+        _("Life expectancy in years, and deaths before 60 per 1,000 aged 15"): (
             "life_expectancy",
             "adult_mortality",
         ),
-        "Share of deaths registered": words.COMPLETENESS,
+        _("Share of deaths registered"): words.COMPLETENESS,
     }
     for title, indicators in groups.items():
         series = [each for name in indicators for each in shown if each[0] == name]
@@ -278,32 +260,35 @@ def _tables(snapshot: Snapshot, shown: Series) -> Iterator[Block]:
 
 
 def _sources(snapshot: Snapshot) -> Iterator[Block]:
-    yield from snapshot.notes
-    yield Table("What is loaded", tables.loaded(snapshot))
+    yield from notices.omissions(snapshot)
+    yield source_uses.table(snapshot)
     doubts = sources.verdicts(snapshot).query(
         "verdict != 'pass' and (is_root or verdict == 'fail')"
     )
-    doubted = tables.verdicts(doubts, "source", "name")
-    yield _first_rows("What the quality checks doubt", doubted, "quality")
+    yield _first_rows(_("What the quality checks doubt"), tables.verdicts(doubts, "source", "name"))
     yield scatter.against_covariates(snapshot)
-    yield _first_rows(
-        "Outliers, by their farthest point", tables.outliers(snapshot), "covariate_fit"
-    )
-    yield Table("Files", tables.files(snapshot))
-
-
-def _methods(snapshot: Snapshot) -> Iterator[Block]:
-    yield _MODEL
-    yield Table("From sources to points", tables.methods(snapshot))
-    yield Table("The commonest reasons for leaving a point out", tables.unused(snapshot))
-    settings = [pair for pair in versions.fitted_with(snapshot).items() if pair[1]]
-    yield "Settings: " + "; ".join(f"{key} = {value}" for key, value in settings) + "."
+    yield _first_rows(_("Outliers, by their farthest point"), tables.outliers(snapshot))
+    yield source_uses.files(snapshot)
 
 
 def _versions(snapshot: Snapshot) -> Iterator[Block]:
-    yield Table("All versions", tables.history(snapshot))
-    status = snapshot.status
-    if status.version and status.version > 1:
-        changes = versions.compare(snapshot, status.version - 1, status.version).changes
-        yield Table("Since the version before", pd.DataFrame({"Change": changes}))
-    yield Table("What the last refresh warned of", pd.DataFrame({"Warning": status.warnings}))
+    yield Table(_("All versions"), tables.history(snapshot))
+    if (version := snapshot.status.version) and version > 1:
+        changes = list(source_uses.changes(snapshot, version))
+        yield Table(_("Since the version before"), pd.DataFrame({_("Change"): changes}))
+
+
+# The report's sections, in order. One that gives no block is left out.
+SECTIONS: dict[str, Callable[[Snapshot], Iterable[Block]]] = {
+    N_("The areas compared"): _overview,
+    N_("National trends"): _national,
+    N_("Life tables"): _life_tables,
+    N_("Differentials"): _differentials,
+    N_("Death registration"): _registry,
+    N_("Cautions"): _cautions,
+    N_("Trends by area"): _by_area,
+    N_("Tables"): _tables,
+    N_("Sources"): _sources,
+    N_("Method"): method.page,
+    N_("Versions"): _versions,
+}

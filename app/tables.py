@@ -1,101 +1,129 @@
 """Tables in plain words, for the pages and the report alike. Every cell is text."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import pandas as pd
 
-from brasshouse.app import words
-from brasshouse.warehouse.browsing import estimates, registry, sources, versions
+from brasshouse.app import caution_texts, language, words
+from brasshouse.app.language import _
+from brasshouse.warehouse.browsing import estimates, order, registry, sources, versions
 from brasshouse.warehouse.browsing.snapshot import Snapshot
 
-MARKS = (
-    "Brackets hold 95% intervals. * Modelled, without data of the area's own for that year. "
-    "† Projected. △\N{NO-BREAK SPACE}Quote with care: see the cautions."
-)
-TARGETS_NOTE = (
-    "Areas whose estimate is already below the target are not listed. The fall needed runs from "
-    "the last of those years to 2030. Deaths to avert are how many fewer children would die by "
-    "2030 at that pace than on past trends."
-)
+FOOTING_MARKS = {"measured": "", "modelled": "*", "projected": "†"}
 
 _MOST_NAMED = 12
 
 
-def _table(columns: dict[str, pd.Series]) -> pd.DataFrame:
+def marks() -> str:
+    return _(
+        "Brackets hold 95% intervals. * Modelled, without data of the area's own for that year. "
+        "† Projected. △ Quote with care: see the cautions."
+    )
+
+
+def targets_note() -> str:
+    return _(
+        "Areas whose estimate is already below the target are not listed. The fall needed runs "
+        "from the last of those years to 2030. Deaths to avert are how many fewer children would "
+        "die by 2030 at that pace than on past trends."
+    )
+
+
+def text_table(columns: dict[str, pd.Series]) -> pd.DataFrame:
     """Columns with nothing to say are left out."""
     table = pd.DataFrame(columns).astype("string").fillna("")
     return table.loc[:, table.ne("").any()].reset_index(drop=True)
 
 
-def _formatted(values: pd.Series, pattern: str) -> pd.Series:
-    return values.map(pattern.format, na_action="ignore").astype("string")
+def formatted(values: pd.Series, pattern: str) -> pd.Series:
+    """Each value by a pattern such as `{:,.1f}`, in the language's form."""
+    return values.map(partial(language.fill, pattern), na_action="ignore").astype("string")
 
 
-def _range(rows: pd.DataFrame, lower: str, upper: str, pattern: str) -> pd.Series:
-    return _formatted(rows[lower], pattern) + " to " + _formatted(rows[upper], pattern)
+def ranges(rows: pd.DataFrame, lower: str, upper: str, pattern: str, sign: str = "") -> pd.Series:
+    """Such as `1.2 to 3.4`, or the two with a sign between them."""
+    between = sign or words.between("", "")
+    return formatted(rows[lower], pattern) + between + formatted(rows[upper], pattern)
+
+
+def bracketed(rows: pd.DataFrame, value: str, pattern: str) -> pd.Series:
+    """A column with its interval, which stands in the columns `_lower` and `_upper`."""
+    interval = ranges(rows, f"{value}_lower", f"{value}_upper", pattern.replace("%", ""))
+    return formatted(rows[value], pattern) + " (" + interval + ")"
 
 
 def _notes(rows: pd.DataFrame) -> pd.Series:
     """Whether each figure is modelled or projected, and its cautions."""
-    footing = rows["footing"].map({"modelled": "Modelled. ", "projected": "Projected. "})
-    return footing.astype("string").fillna("") + _formatted(rows["caution"], "△ {}").fillna("")
-
-
-def _bracketed(rows: pd.DataFrame, value: str, pattern: str) -> pd.Series:
-    """A column with its interval, which stands in the columns `_lower` and `_upper`."""
-    interval = _range(rows, f"{value}_lower", f"{value}_upper", pattern.replace("%", ""))
-    return _formatted(rows[value], pattern) + " (" + interval + ")"
+    footing = rows["footing"].map({f: f"{words.FOOTINGS[f]}. " for f in words.WHY_UNMEASURED})
+    return footing.astype("string").fillna("") + formatted(rows["caution"], "△ {}").fillna("")
 
 
 def _cells(rows: pd.DataFrame, indicator: str) -> pd.Series:
-    """Estimates with their intervals, and the marks that `MARKS` explains."""
+    """Estimates with their intervals, and the marks that `marks` explains."""
     pattern = f"{{:{words.MEASURES[indicator].format}}}"
     return (
-        _formatted(rows["value"], pattern)
-        + rows["footing"].map({"measured": "", "modelled": "*", "projected": "†"}).astype("string")
-        + " (" + _range(rows, "lower", "upper", pattern).str.replace(" to ", "–") + ")"
+        formatted(rows["value"], pattern)
+        + rows["footing"].map(FOOTING_MARKS).astype("string")
+        + " (" + ranges(rows, "lower", "upper", pattern, "–") + ")"
         + rows["caution"].notna().map({True: "\N{NO-BREAK SPACE}△", False: ""}).astype("string")
     )  # fmt: skip
 
 
-def _places(rows: pd.DataFrame) -> pd.Series:
-    """Such as `3 of 27 (1 to 6)`."""
-    place = _formatted(rows["rank"], "{:.0f}") + _formatted(rows["out_of"], " of {:.0f}")
-    doubt = " (" + _range(rows, "rank_lower", "rank_upper", "{:.0f}") + ")"
-    return place + doubt.mask(rows["rank_lower"] == rows["rank_upper"], "")
+def _places(rows: pd.DataFrame, among: str = "") -> pd.Series:
+    """Such as `3 of 27 (1 to 6)`, within the parent or `_in_country`. Unranked rows have none."""
+    rank, out_of = f"rank{among}", f"out_of{among}"
+    if rank not in rows:
+        return pd.Series(pd.NA, rows.index, dtype="string")
+    total = formatted(rows[out_of].where(rows[out_of] > 1), "{:.0f}")
+    place = formatted(rows[rank], "{:.0f}") + _("{rank} of {total}", rank="", total="") + total
+    doubt = " (" + ranges(rows, f"{rank}_lower", f"{rank}_upper", "{:.0f}") + ")"
+    return place + doubt.mask(rows[f"{rank}_lower"] == rows[f"{rank}_upper"], "")
 
 
 def ranking(snapshot: Snapshot, indicator: str, sex: str, year: int, depth: int) -> pd.DataFrame:
-    measure = words.MEASURES[indicator]
-    rows, pattern = (
-        estimates.ranking(snapshot, indicator, sex, year, depth),
-        f"{{:{measure.format}}}",
-    )
-    above = rows["p_above_country"].map(words.chance, na_action="ignore")
-    within = _formatted(
-        rows["parent"].mask(rows["parent"] == snapshot.root).map(snapshot.names), " in {}"
-    )
-    return _table({
+    """The areas of a level. The cautions that many share are left to `ranking_cautions`."""
+    measure, view = words.MEASURES[indicator], (indicator, sex, year)
+    pattern = f"{{:{measure.format}}}"
+    rows, doubt = order.arranged(snapshot, estimates.ranking(snapshot, *view, depth), *view)
+    own = caution_texts.down_a_table(snapshot, set(rows["area"]), indicator, year)[0]
+    columns = {
         "Area": rows["name"],
-        f"{measure.unit}, {year}": _formatted(rows["value"], pattern),
-        "95% interval": _range(rows, "lower", "upper", pattern),
-        "Chance of being above the country": above,
-        "Rank from the highest (95% interval)": _places(rows) + within.fillna(""),
-        "Note": _notes(rows),
-    })  # fmt: skip
+        f"{measure.unit}, {year}": formatted(rows["value"], pattern),
+        "95% interval": ranges(rows, "lower", "upper", pattern),
+    }
+    if not doubt:
+        within = _places(rows) + formatted(rows["parent"].map(snapshot.names), " in {}")
+        columns |= {
+            "Chance of being above the country": rows["p_above_country"].map(
+                words.chance, na_action="ignore"
+            ),
+            "Rank from the highest (95% interval)": _places(rows, "_in_country" * (depth > 1)),
+            "Rank within the larger area": within.where(rows["parent"] != snapshot.root),
+        }
+    return text_table(columns | {"Note": _notes(rows.assign(caution=rows["area"].map(own)))})
+
+
+def ranking_cautions(
+    snapshot: Snapshot, indicator: str, sex: str, year: int, depth: int
+) -> list[str]:
+    areas = set(estimates.ranking(snapshot, indicator, sex, year, depth)["area"])
+    return caution_texts.down_a_table(snapshot, areas, indicator, year)[1]
 
 
 def targets(snapshot: Snapshot, indicator: str, sex: str, depth: int) -> pd.DataFrame:
     """The areas whose latest estimate is above the SDG target."""
     rows = estimates.sdg(snapshot, indicator, sex, depth).query("arr_needed > 0")
-    averted = _bracketed(rows, "deaths_averted", "{:,.0f}")
-    return _table({
-        "Area": rows["name"],
-        "Years": _range(rows, "from_year", "to_year", "{}").str.replace(" to ", "–"),
-        "Yearly fall achieved": _bracketed(rows, "arr", "{:.1f}%"),
-        "Yearly fall needed": _bracketed(rows, "arr_needed", "{:.1f}%"),
-        "Deaths to avert": averted.mask(rows["deaths_averted_upper"] == 0),
-        "Chance of meeting it": rows["probability"].map(words.chance, na_action="ignore"),
+    year = estimates.years(snapshot, indicator, sex)[1]
+    rows = order.arranged(snapshot, rows, indicator, sex, year)[0]
+    averted = bracketed(rows, "deaths_averted", "{:,.0f}")
+    return text_table({
+        _("Area"): rows["name"],
+        _("Years"): ranges(rows, "from_year", "to_year", "{}", "–"),
+        _("Yearly fall achieved"): bracketed(rows, "arr", "{:.1f}%"),
+        _("Yearly fall needed"): bracketed(rows, "arr_needed", "{:.1f}%"),
+        _("Deaths to avert"): averted.mask(rows["deaths_averted_upper"] == 0),
+        _("Chance of meeting it"): rows["probability"].map(words.chance, na_action="ignore"),
     })  # fmt: skip
 
 
@@ -105,7 +133,9 @@ def by_year(snapshot: Snapshot, indicator: str, sex: str) -> pd.DataFrame:
         index="name", columns="year", values="cell"
     )
     wide = wide.reindex(rows["name"].unique())
-    return _table({"Area": wide.index.to_series(), **{str(year): wide[year] for year in wide}})
+    return text_table(
+        {_("Area"): wide.index.to_series(), **{str(year): wide[year] for year in wide}}
+    )
 
 
 def latest(snapshot: Snapshot, series: Sequence[tuple[str, str]]) -> pd.DataFrame:
@@ -118,45 +148,50 @@ def latest(snapshot: Snapshot, series: Sequence[tuple[str, str]]) -> pd.DataFram
         )
     wide = pd.DataFrame(columns)
     wide = wide.reindex([name for name in snapshot.names.values() if name in wide.index])
-    return _table({"Area": wide.index.to_series(), **dict(wide.items())})
+    return text_table({_("Area"): wide.index.to_series(), **dict(wide.items())})
 
 
 def beside_parent(snapshot: Snapshot, area: str, series: Sequence[tuple[str, str]]) -> pd.DataFrame:
     """An area's latest figures, with those of the area that contains it."""
     lines = []
     for indicator, sex in series:
-        _, year = estimates.years(snapshot, indicator, sex)
-        rows = estimates.siblings(snapshot, area, indicator, sex, year).set_index("area")
+        view = indicator, sex, estimates.years(snapshot, indicator, sex)[1]
+        rows = estimates.siblings(snapshot, area, *view)
+        rows = order.arranged(snapshot, rows, *view)[0].set_index("area")
         if area in rows.index:
             cells, parent = _cells(rows, indicator), rows["parent"][area]
-            unit = words.MEASURES[indicator].bracketed_unit
+            unit = "" if indicator in words.COUNTS else words.MEASURES[indicator].bracketed_unit
             lines.append({
-                "Estimate": words.subject(indicator, sex) + unit,
-                "Year": year,
+                _("Estimate"): words.subject(indicator, sex) + unit,
+                _("Year"): view[2],
                 snapshot.names[area]: cells[area],
                 snapshot.names[parent]: cells.get(parent),
-                "Rank from the highest": _places(rows)[area],
+                _("Rank from the highest"): _places(rows)[area],
+                _("Rank in the country"): (
+                    _places(rows, "_in_country")[area] if parent != snapshot.root else None
+                ),
             })  # fmt: skip
-    return _table(dict(pd.DataFrame(lines).items()))
+    return text_table(dict(pd.DataFrame(lines).items()))
 
 
 def subgroups(rows: pd.DataFrame) -> pd.DataFrame:
     """Rows of `answers.latest_subgroups`."""
-    return _table({
+    return text_table({
         "Group": rows["level"],
         "Year": rows["year"],
         "Deaths per 1,000 live births": _cells(rows.assign(caution=None), "u5mr"),
-        "Times the rate of all children": _bracketed(rows, "ratio", "{:.2f}"),
+        "Times the rate of all children": bracketed(rows, "ratio", "{:.2f}"),
     })  # fmt: skip
 
 
-def cautions(rows: pd.DataFrame) -> pd.DataFrame:
+def cautions(rows: pd.DataFrame, *, areas: bool = True) -> pd.DataFrame:
     """Rows of `cautions.listing` or `cautions.by_cause`."""
-    return _table({
-        "Areas": rows["names"].map(lambda names: words.listed(list(names), _MOST_NAMED)),
-        "Figures": rows["indicators"].map(words.indicators),
-        "Years": rows["spans"].map(words.spans),
-        "Why": rows["text"].mask(rows["varies"], "For example: " + rows["text"]),
+    names = rows["names"].map(lambda names: words.listed(list(names), _MOST_NAMED))
+    return text_table({
+        _("Areas"): names if areas else None,
+        _("Figures"): rows["indicators"].map(words.indicators),
+        _("Years"): rows["spans"].map(words.spans),
+        _("Why"): rows["text"].mask(rows["varies"], rows["code"].map(caution_texts.meaning)),
     })  # fmt: skip
 
 
@@ -171,109 +206,82 @@ def validation(scores: pd.DataFrame) -> pd.DataFrame:
         "bias": ("Bias", "{:+.1%}"),
         "coverage": ("Inside the 95% interval", "{:.0%}"),
     }
-    return _table(
-        {title: _formatted(scores[name], pattern) for name, (title, pattern) in columns.items()}
+    return text_table(
+        {title: formatted(scores[name], pattern) for name, (title, pattern) in columns.items()}
     )
 
 
 def reductions(snapshot: Snapshot, area: str, indicator: str, sex: str) -> pd.DataFrame:
     rows = estimates.reductions(snapshot, area, indicator, sex).query("not yearly")
-    doubted = rows["caution"].notna().map({True: "Quote with care."})
-    return _table({
-        "Period": _range(rows, "from_year", "to_year", "{}"),
-        "Fall a year": _formatted(rows["arr"], "{:.1f}%"),
-        "95% interval": _range(rows, "arr_lower", "arr_upper", "{:.1f}"),
-        "Fall in all": _formatted(rows["reduction"], "{:.0f}%"),
-        "Note": _notes(rows.assign(caution=doubted)),
+    doubted = rows["caution"].notna().map({True: f"{_('Quote with care')}."})
+    return text_table({
+        _("Period"): ranges(rows, "from_year", "to_year", "{}"),
+        _("Fall a year"): formatted(rows["arr"], "{:.1f}%"),
+        "95% interval": ranges(rows, "arr_lower", "arr_upper", "{:.1f}"),
+        _("Fall in all"): formatted(rows["reduction"], "{:.0f}%"),
+        _("Note"): _notes(rows.assign(caution=doubted)),
     })  # fmt: skip
 
 
 def completeness(snapshot: Snapshot, area: str) -> pd.DataFrame:
     rows = registry.results(snapshot, area)
-    methods = {"GGB": "ggb", "SEG": "seg", "GGB-SEG": "ggb_seg", "Pooled": "pooled"}
-    return _table({
-        "Censuses": rows["period"],
-        "Sex": rows["sex"],
-        **{name: _formatted(rows[method], "{:.0%}") for name, method in methods.items()},
-        "Used": rows["used"].map({True: "yes", False: "no"}),
-        "Note": rows["note"],
+    methods = {"GGB": "ggb", "SEG": "seg", "GGB-SEG": "ggb_seg", _("Pooled"): "pooled"}
+    return text_table({
+        _("Censuses"): rows["period"],
+        _("Sex"): rows["sex"].map(words.SEXES),
+        **{name: formatted(rows[method], "{:.0%}") for name, method in methods.items()},
+        _("Used"): rows["used"].map({True: _("Yes"), False: _("No")}),
+        _("Note"): rows["note"],
     })  # fmt: skip
 
 
 def loaded(snapshot: Snapshot) -> pd.DataFrame:
     rows = sources.listing(snapshot)
-    reasons = _formatted(rows["reason"], ": {}")
-    doubts = _formatted(
+    reasons = formatted(rows["reason"], ": {}")
+    doubts = formatted(
         rows["doubtful_areas"].where(rows["doubtful_areas"] > 0), "; doubts in {:.0f} of its areas"
     )
-    return _table({
+    return text_table({
         "Source": rows["source"],
         "Kind": rows["kind"],
-        "Date": rows["date"],
-        "Rows used": _formatted(rows["rows_used"], "{:,.0f}"),
-        "Set aside": _formatted(rows["rows_set_aside"], "{:,.0f}"),
+        "Date": formatted(rows["date"], "{:%Y-%m-%d}"),
+        "Rows used": formatted(rows["rows_used"], "{:,.0f}"),
+        "Set aside": formatted(rows["rows_set_aside"], "{:,.0f}"),
         "Quality": rows["verdict"].map(words.VERDICTS).astype("string") + doubts.fillna(""),
         "Status": rows["status"].astype("string") + reasons.fillna(""),
     })  # fmt: skip
 
 
-def files(snapshot: Snapshot) -> pd.DataFrame:
-    rows = sources.listing(snapshot)
-    return _table(
-        {"Source": rows["source"], "File": rows["file_name"], "SHA-256": rows["checksum"]}
-    )
-
-
 def verdicts(rows: pd.DataFrame, *about: str) -> pd.DataFrame:
     """Rows of `sources.verdicts`. `about` names the columns that tell them apart."""
-    return _table({
-        **{{"source": "Source", "name": "Area"}[column]: rows[column] for column in about},
-        "Verdict": rows["verdict"].map(words.VERDICTS),
-        "Finding": rows["explanation"],
+    return text_table({
+        **{{"source": _("Source"), "name": _("Area")}[column]: rows[column] for column in about},
+        _("Verdict"): rows["verdict"].map(words.VERDICTS),
+        _("Finding"): rows["explanation"],
     })  # fmt: skip
 
 
 def outliers(snapshot: Snapshot) -> pd.DataFrame:
     rows = sources.against_covariates(snapshot).query("outlier")
     rows = rows.drop_duplicates(["area", "source"], keep="last").iloc[::-1]
-    return _table({
-        "Area": rows["name"],
-        "Source": rows["source"],
-        "Year": _formatted(rows["year"], "{:.1f}"),
-        "Observed": _formatted(rows["observed"], "{:.1f}"),
-        "Predicted": _formatted(rows["predicted"], "{:.1f}"),
-        "Why": rows["note"],
-    })  # fmt: skip
-
-
-def methods(snapshot: Snapshot) -> pd.DataFrame:
-    rows = sources.methods(snapshot)
-    return _table({
-        "Method": rows["method"].map(words.method_name),
-        "What it does": rows["method"].map(lambda method: words.METHODS.get(method, ("", ""))[1]),
-        "Sources": rows["sources"],
-        "Points": _formatted(rows["points"], "{:,}"),
-        "Used in the fit": _formatted(rows["used"], "{:,}"),
-    })  # fmt: skip
-
-
-def unused(snapshot: Snapshot) -> pd.DataFrame:
-    rows = sources.unused(snapshot)
-    return _table({
-        "Why a point is hollow": rows["note"],
-        "Sources": rows["sources"],
-        "Points": _formatted(rows["points"], "{:,}"),
+    return text_table({
+        _("Area"): rows["name"],
+        _("Source"): rows["source"],
+        _("Year"): formatted(rows["year"] // 1, "{:.0f}"),
+        _("Observed"): formatted(rows["observed"], "{:.1f}"),
+        _("Predicted"): formatted(rows["predicted"], "{:.1f}"),
+        _("Why"): rows["note"],
     })  # fmt: skip
 
 
 def history(snapshot: Snapshot) -> pd.DataFrame:
     rows = versions.listing(snapshot)
-    return _table({
-        "Version": rows["version"],
-        "Published (UTC)": rows["time"],
-        "Sources": rows["sources"],
-        "Fit": rows["converged"].map({True: "✓ converged", False: "✕ did not converge"}),
-        "Note": rows["note"],
+    return text_table({
+        _("Version"): rows["version"],
+        _("Published (UTC)"): formatted(rows["time"], "{:%Y-%m-%d %H:%M}"),
+        _("Sources"): rows["sources"],
+        _("Fit"): rows["converged"].map({True: _("✓ converged"), False: _("✕ did not converge")}),
+        _("Note"): rows["note"],
     })  # fmt: skip
 
 
@@ -286,13 +294,13 @@ def moves(
         pairs = zip(rows["indicator"], rows[column], strict=True)
         return pd.Series([words.MEASURES[name].text(value) for name, value in pairs], rows.index)
 
-    return _table({
+    return text_table({
         "Area": rows["area"].map(lambda area: snapshot.names.get(area, area)),
         "Estimate": pd.Series(map(words.subject, rows["indicator"], rows["sex"]), rows.index),
         "Year": rows["year"],
         old: figures("old"),
         new: figures("new"),
-        "Change": _formatted(rows["percent"], "{:+.1f}%"),
-        "Outside the first interval": rows["outside_old_interval"].map({True: "yes"}),
+        "Change": formatted(rows["percent"], "{:+.1f}%"),
+        "Beyond the 95% interval": rows["outside_old_interval"].map({True: "yes"}),
         "Note": rows["extrapolated"].map({True: "outside the years of data"}),
     })  # fmt: skip

@@ -42,7 +42,7 @@ def _pooled(snapshot: Snapshot, area: str) -> None:
     dimension = _dimension(rows["dimension"].unique().tolist(), has_parity=False)
     show.side_by_side(charts.pooled(snapshot, area, dimension), charts.ratios(snapshot, area, rows))
     show.table(tables.subgroups(rows[rows["dimension"] == dimension]))
-    show.caption(f"{tables.MARKS} For differences by sex or parity, choose one source.")
+    show.caption(f"{tables.marks()} For differences by sex or parity, choose one source.")
 
 
 def _one_source(snapshot: Snapshot, source: str, area: str, sex: str) -> None:

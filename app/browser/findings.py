@@ -19,10 +19,10 @@ def draw(visit: Visit) -> None:
         part = None if area == snapshot.root else area
         downloads.report_button(visit, version, part)
     show.findings(findings.of_area(snapshot, area))
-    show.caption(findings.HOW_TO_READ)
+    show.caption(findings.how_to_read())
     if len(own := cautions.listing(snapshot, area)):
         show.heading(f"All cautions: {snapshot.names[area]}")
-        show.table(tables.cautions(own).drop(columns="Areas"))
+        show.table(tables.cautions(own, areas=False))
     if part is None and len(others := cautions.by_cause(snapshot)):
         show.heading("Cautions in the areas, by cause")
         show.table(tables.cautions(others))

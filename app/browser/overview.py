@@ -6,7 +6,7 @@ from brasshouse.app import headlines, tables, words
 from brasshouse.app.browser import controls, show
 from brasshouse.app.browser.visit import Visit
 from brasshouse.app.charts import overview
-from brasshouse.warehouse.browsing import estimates
+from brasshouse.warehouse.browsing import estimates, order
 from brasshouse.warehouse.browsing.guidance import advice
 from brasshouse.warehouse.browsing.snapshot import Snapshot
 
@@ -32,7 +32,9 @@ def draw(visit: Visit) -> None:
     show.side_by_side(overview.ranking(snapshot, indicator, sex, year, depth), mapped)
     if mapped is None and not visit.read_only:
         show.caption(advice(snapshot, "map"))
-    show.heading("How sure is the order?")
+    doubt = order.doubt(snapshot, indicator, sex, year, depth)
+    show.heading("The areas, by name" if doubt else "How sure is the order?")
+    show.cautions(tables.ranking_cautions(snapshot, indicator, sex, year, depth))
     show.table(tables.ranking(snapshot, indicator, sex, year, depth))
 
     if indicator in estimates.SDG_RATES:
@@ -51,4 +53,4 @@ def _goals(snapshot: Snapshot, indicator: str, sex: str, depth: int) -> None:
     if len(needed := tables.targets(snapshot, indicator, sex, depth)):
         show.heading("What it would take to meet the SDG target")
         show.table(needed)
-        show.caption(tables.TARGETS_NOTE)
+        show.caption(tables.targets_note())

@@ -10,7 +10,7 @@ from typing import Any
 import altair as alt
 import pandas as pd
 
-from brasshouse.app import words
+from brasshouse.app import language, words
 from brasshouse.warehouse.exports.spreadsheets import to_csv
 
 # Checking each part against the schema as it is built takes longer than all the rest of a
@@ -34,9 +34,8 @@ _CONFIG: dict[str, Any] = {
     "axis": {
         "labelColor": MUTED, "titleColor": MUTED, "gridColor": FAINT, "domainColor": "#b8c2cc",
         "tickColor": "#b8c2cc", "labelFontSize": 12, "titleFontSize": 12, "titleFontWeight": 400,
-        "titlePadding": 8, "labelLimit": 190, "labelSeparation": 8,
+        "titlePadding": 8, "labelSeparation": 8,
     },
-    "axisY": {"minExtent": 30},
     "legend": {
         "labelColor": INK, "titleColor": MUTED, "labelFontSize": 12, "titleFontSize": 12,
         "titleFontWeight": 400, "symbolLimit": 60, "rowPadding": 4,
@@ -82,7 +81,7 @@ class Figure:
         schema, layers, lines = chart.pop("$schema"), [chart], len(title) + len(subtitle)
         chart.pop("config", None)
         if self.key:
-            legend, rows = _legend(self.key, width)
+            legend, rows = _legend(self.key, width, self._margin(width))
             layers, lines = [chart, legend], lines + rows
         return {
             "$schema": schema,
@@ -90,9 +89,15 @@ class Figure:
             "layer": layers,
             "resolve": {"scale": dict.fromkeys(_KEY_CHANNELS, "independent")},
             "height": self.height + _LINE * lines + 20,
-            "config": _CONFIG,
+            "config": _CONFIG | {"locale": {"number": _number_format()}, **_names_axis(width)},
             "datasets": self.data | self.scenery,
         }
+
+    def _margin(self, width: int) -> int:
+        """About how far from the left edge the plot begins, and with it the legend."""
+        names = [name for rows in self.data.values() if "_rank" in rows for name in rows["name"]]
+        longest = min(max(map(len, names), default=0) * _LETTER, _longest_name(width))
+        return max(int(longest) + 20, 70)
 
     def csv(self) -> str:
         """The data as one table. Columns that start with `_` serve the drawing alone."""
@@ -111,16 +116,30 @@ class Figure:
 _KEY_CHANNELS = {"shape": "shape", "fill": "fill", "stroke": "stroke", "strokeDash": "dash"}
 
 
-def _legend(keys: Sequence[Key], width: int) -> tuple[dict[str, Any], int]:
+def _number_format() -> dict[str, Any]:
+    chosen = language.current()
+    return {
+        "decimal": chosen.decimal, "thousands": chosen.thousands, "percent": chosen.percent,
+        "grouping": [3], "currency": ["", ""],
+    }  # fmt: skip
+
+
+def _longest_name(width: int) -> int:
+    return int(min(0.45 * width, 300))
+
+
+def _names_axis(width: int) -> dict[str, Any]:
+    return {"axisY": {"minExtent": 30, "labelLimit": _longest_name(width)}}
+
+
+def _legend(keys: Sequence[Key], width: int, margin: int) -> tuple[dict[str, Any], int]:
     """A layer that draws nothing but the legend, and the number of rows it takes below the plot."""
     entries = {_printable(key.label): key for key in keys}
-    if width < _NARROW:
-        columns, longest, size = 2, width // 2 - 30, 11
-    else:
-        columns, longest, size = _columns(list(entries), width - 100), 280, 12
+    size, room = 11 if width < _NARROW else 12, width - margin
+    columns = _columns([len(label) * _LETTER * size / 12 + 36 for label in entries], room)
     legend = {
         "title": None, "orient": "bottom", "columns": columns, "direction": "vertical",
-        "labelLimit": longest, "labelFontSize": size,
+        "labelLimit": room - 25, "labelFontSize": size,
         "symbolSize": 70, "symbolOpacity": 1, "symbolStrokeWidth": 1.8,
     }  # fmt: skip
     encoding = {
@@ -140,12 +159,11 @@ def _legend(keys: Sequence[Key], width: int) -> tuple[dict[str, Any], int]:
     return layer, math.ceil(len(entries) / columns)
 
 
-def _columns(labels: list[str], room: int) -> int:
-    """The most columns that fit, when the labels fill one column after another."""
-    widths = [len(label) * _LETTER + 42 for label in labels]
-    for rows in range(1, len(labels)):
-        if sum(max(widths[i : i + rows]) for i in range(0, len(labels), rows)) <= room:
-            return math.ceil(len(labels) / rows)
+def _columns(widths: list[float], room: int) -> int:
+    """The most columns that fit, when entries of these widths fill one column after another."""
+    for rows in range(1, len(widths)):
+        if sum(max(widths[i : i + rows]) for i in range(0, len(widths), rows)) <= room:
+            return math.ceil(len(widths) / rows)
     return 1
 
 

@@ -3,73 +3,85 @@
 import altair as alt
 import pandas as pd
 
-from brasshouse.app import notices, words
+from brasshouse.app import headlines, notices, words
 from brasshouse.app.charts import parts
 from brasshouse.app.charts.figure import FAINT, INK, Figure, Key, layer
-from brasshouse.warehouse.browsing import estimates
+from brasshouse.app.language import N_, _
+from brasshouse.warehouse.browsing import estimates, order
 from brasshouse.warehouse.browsing.outlines import outlines
 from brasshouse.warehouse.browsing.snapshot import Snapshot
+
+View = tuple[str, str, int]  # an indicator, a sex and a year
 
 MOST_RANKED = 60  # of more areas than this, the two ends of the list are drawn
 
 _MOST_SIBLINGS = 36  # in a brief
-_HOVER = {"name": "Area", "_text": "Estimate (95% interval)", "_footing": "Basis"}
 _LABEL = {"fontSize": 11, "limit": 130, "aria": False}
-_FALL = words.Measure("Fall", "Percent fall, 1990 to 2015", ".0f")
+_FALL = words.Measure(N_("Fall"), N_("Percent fall, 1990 to 2015"), ".0f")
 
 
-def _ends(rows: pd.DataFrame, picked: str, most: int = MOST_RANKED) -> tuple[pd.DataFrame, str]:
-    """The rows to draw, with one area picked out, and a sentence on any that are left out."""
+def _hover() -> dict[str, str]:
+    return {"name": _("Area"), "_text": _("Estimate (95% interval)"), "_footing": _("Basis")}
+
+
+def _chosen(
+    snapshot: Snapshot, rows: pd.DataFrame, view: View, picked: str, most: int = MOST_RANKED
+) -> tuple[pd.DataFrame, order.Doubt | None, str]:
+    """The rows to draw, why they are not ranked, and a sentence on any that are left out."""
+    rows, doubt = order.arranged(snapshot, rows, *view)
     rows = rows.assign(is_picked=rows["area"] == picked).reset_index(drop=True)
     if len(rows) <= most + 1:
-        return rows, ""
+        return rows, doubt, ""
+    if doubt:
+        kept = rows[(rows.index < most) | rows["is_picked"]]
+        return kept, doubt, _("The first {count} areas by name.", count=most)
     end = most // 3
     kept = rows[(rows.index < end) | (rows.index >= len(rows) - end) | rows["is_picked"]]
-    return kept, f"The first and last {end} of {len(rows):,} areas."
+    return kept, None, _("The first and last {end} of {total:,} areas.", end=end, total=len(rows))
 
 
 def ranking(snapshot: Snapshot, indicator: str, sex: str, year: int, depth: int) -> Figure | None:
     rows = estimates.ranking(snapshot, indicator, sex, year, depth)
     if indicator in words.COUNTS and len(rows) > 1:  # the total would dwarf its parts
         rows = rows[~rows["is_root"]]
-    return _ranked(snapshot, rows, indicator, sex, year, snapshot.root, MOST_RANKED)
+    return _ranked(snapshot, rows, (indicator, sex, year), snapshot.root, MOST_RANKED)
 
 
 def among_siblings(
     snapshot: Snapshot, area: str, indicator: str, sex: str, year: int
 ) -> Figure | None:
     rows = estimates.siblings(snapshot, area, indicator, sex, year)
-    return (
-        _ranked(snapshot, rows, indicator, sex, year, area, _MOST_SIBLINGS)
-        if len(rows) > 1
-        else None
-    )
+    view = indicator, sex, year
+    return _ranked(snapshot, rows, view, area, _MOST_SIBLINGS) if len(rows) > 1 else None
 
 
 def _ranked(
-    snapshot: Snapshot,
-    rows: pd.DataFrame,
-    indicator: str,
-    sex: str,
-    year: int,
-    picked: str,
-    most: int,
+    snapshot: Snapshot, rows: pd.DataFrame, view: View, picked: str, most: int
 ) -> Figure | None:
     if rows.empty:
         return None
-    measure = words.MEASURES[indicator]
-    drawn, lead = _ends(rows, picked, most)
+    indicator, sex, year = view
+    measure, about = words.MEASURES[indicator], words.subject(indicator, sex)
+    drawn, doubt, left_out = _chosen(snapshot, rows, view, picked, most)
     drawn = parts.in_order(drawn, measure)
+    if doubt:
+        title = _("{subject} in {year}, by area", subject=about, year=year)
+        caption, lead = _("The areas are in alphabetical order."), headlines.UNRANKED[doubt]
+    else:
+        title, lead = _("{subject} in {year}, ranked", subject=about, year=year), ""
+        caption = _(
+            "The bars include doubt about the level of the whole country, which moves all the "
+            "areas together. So two areas may differ clearly though their bars overlap."
+        )
     return Figure(
-        f"{words.subject(indicator, sex)} in {year}, ranked",
-        "The bars include doubt about the level of the whole country, which moves all the areas "
-        "together. So their order may be surer than the overlap suggests.",
-        alt.layer(*parts.ranked(measure, _HOVER)),
+        title,
+        caption,
+        alt.layer(*parts.ranked(measure, _hover())),
         {"estimate": drawn},
         parts.ranked_height(drawn),
         stamp=notices.stamp(snapshot),
         key=parts.ranked_keys(drawn),
-        lead=lead,
+        lead=f"{lead} {left_out}",
     )
 
 
@@ -79,9 +91,9 @@ def mapped(snapshot: Snapshot, indicator: str, sex: str, year: int, depth: int) 
     rows = rows[rows["area"].isin(shapes)]
     if rows.empty:
         return None
-    facts = rows.assign(_caution=rows["caution"].fillna("None")).set_index("area")
+    facts = rows.assign(_caution=rows["caution"].fillna("–")).set_index("area")
     known = facts[["value", "footing", "_text", "_footing", "_caution"]].to_dict("index")
-    unknown = {"value": None, "_text": "No estimate", "_footing": "", "_caution": "None"}
+    unknown = {"value": None, "_text": _("No estimate"), "_footing": "", "_caution": "–"}
     features = [
         {
             "type": "Feature",
@@ -102,22 +114,22 @@ def mapped(snapshot: Snapshot, indicator: str, sex: str, year: int, depth: int) 
         .mark_geoshape(stroke="white", strokeWidth=0.8, invalid=None)
         .encode(
             color=alt.condition("datum.value === null", alt.value(FAINT), colour),
-            tooltip=parts.tips(_HOVER | {"_caution": "Caution"}),
+            tooltip=parts.tips(_hover() | {"_caution": _("Caution")}),
         )
     )
     layers, key = [filled], []
-    if unmeasured := sorted(set(rows["footing"]) - {"measured"}):
+    if unmeasured := words.unmeasured(set(rows["footing"])):
         layers.append(
             layer("outlines")
             .transform_filter("datum.value !== null && datum.footing != 'measured'")
             .mark_geoshape(filled=False, stroke=INK, strokeWidth=0.9, strokeDash=[2, 2], aria=False)
         )
-        key.append(Key(" or ".join(unmeasured).capitalize(), "square", stroke=INK, dash=(2, 2)))
+        key.append(Key(unmeasured, "square", stroke=INK, dash=(2, 2)))
     if len(rows) < len(shapes):
-        key.append(Key("No estimate", "square", FAINT))
+        key.append(Key(_("No estimate"), "square", FAINT))
     doubted = set(rows["area"][rows["caution"].notna()])
     if doubted:
-        key.append(parts.CAUTION_KEY)
+        key.append(parts.caution_key())
     places = pd.DataFrame(
         [
             (snapshot.names[area] if shape.is_roomy else "", area in doubted, *shape.middle)
@@ -137,11 +149,13 @@ def mapped(snapshot: Snapshot, indicator: str, sex: str, year: int, depth: int) 
         ),
         name.mark_text(color=INK, dy=-9, **_LABEL),
     ]  # fmt: skip
+    doubt = order.doubt(snapshot, indicator, sex, year, depth)
     return Figure(
-        f"{words.subject(indicator, sex)} in {year}, on the map",
-        "Darker is higher. The map does not show how uncertain each figure is; the ranking does.",
+        _("{subject} in {year}, on the map", subject=words.subject(indicator, sex), year=year),
+        _("Darker is higher. The map does not show how uncertain each figure is."),
         alt.layer(*layers).project("identity", reflectY=True),
-        {"estimate": rows},
+        {"estimate": order.arranged(snapshot, rows, indicator, sex, year)[0]},
+        lead=_("The differences of shade may not be real.") if doubt else "",
         height=min(max(parts.ranked_height(rows), 400), 560),
         stamp=notices.stamp(snapshot),
         key=key,
@@ -152,9 +166,10 @@ def mapped(snapshot: Snapshot, indicator: str, sex: str, year: int, depth: int) 
 def mdg4(snapshot: Snapshot, sex: str, depth: int) -> Figure | None:
     return _goal(
         snapshot,
-        "MDG 4: a fall of two thirds, 1990 to 2015",
-        f"{words.subject('u5mr', sex)}. At right, the chance that it was met.",
+        _("MDG 4: a fall of two thirds, 1990 to 2015"),
+        _("{subject}. At right, the chance that it was met.", subject=words.subject("u5mr", sex)),
         estimates.mdg4(snapshot, sex, depth),
+        ("u5mr", sex, 2015),
         _FALL,
         estimates.MDG_REDUCTION,
     )
@@ -164,9 +179,13 @@ def sdg(snapshot: Snapshot, indicator: str, sex: str, depth: int) -> Figure | No
     target = estimates.SDG_RATES[indicator]
     return _goal(
         snapshot,
-        f"SDG 3.2: at most {target} per 1,000 by 2030",
-        f"{words.subject(indicator, sex)} in 2030. At right, the chance of meeting it.",
+        _("SDG 3.2: at most {target} per 1,000 by 2030", target=target),
+        _(
+            "{subject} in 2030. At right, the chance of meeting it.",
+            subject=words.subject(indicator, sex),
+        ),
         estimates.sdg(snapshot, indicator, sex, depth),
+        (indicator, sex, estimates.years(snapshot, indicator, sex)[1]),
         words.MEASURES[indicator],
         target,
     )
@@ -177,13 +196,14 @@ def _goal(
     title: str,
     lead: str,
     rows: pd.DataFrame,
+    view: View,
     measure: words.Measure,
     target: float,
 ) -> Figure | None:
     rows = rows.dropna(subset="probability")
     if rows.empty:
         return None
-    rows, which = _ends(rows, snapshot.root)
+    rows, _doubt, which = _chosen(snapshot, rows, view, snapshot.root)
     rows = parts.in_order(rows, measure).assign(
         _outlook=rows["probability"].map(words.outlook),
         _chance=rows["probability"].map(words.chance),
@@ -197,13 +217,13 @@ def _goal(
         title,
         "",
         alt.layer(
-            *parts.ranked(measure, {**_HOVER, "_outlook": "Goal met"}),
+            *parts.ranked(measure, {**_hover(), "_outlook": _("Goal met")}),
             parts.level(target, "x", INK),
             outlook,
         ),
         {"estimate": rows},
         parts.ranked_height(rows),
         stamp=notices.stamp(snapshot),
-        key=[*parts.ranked_keys(rows), parts.line_key("The goal", dash=parts.DOTTED)],
+        key=[*parts.ranked_keys(rows), parts.line_key(_("The goal"), dash=parts.DOTTED)],
         lead=f"{lead} {which}",
     )

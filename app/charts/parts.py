@@ -9,6 +9,7 @@ import pandas as pd
 
 from brasshouse.app import words
 from brasshouse.app.charts.figure import INK, MUTED, Key, layer
+from brasshouse.app.language import _
 from brasshouse.app.words import Measure
 
 # Okabe and Ito's colours, which stay apart under each kind of colour blindness. Their yellow is
@@ -23,10 +24,14 @@ DASHES = {"measured": SOLID, "modelled": DOTTED, "projected": DASHED}
 
 _STROKE, _STRIP, _BAND = "M-2,0H2", "M-2,-.5H2V.5H-2Z", "M-2,-1H2V1H-2Z"
 
-BAND_KEY = Key("95% interval", _BAND, "#d9dde0")
-BAR_KEY = Key("95% interval", _STROKE, stroke="#8cbfdc")
-CAUTION_STRIP_KEY = Key("Quote with care", _STRIP, AMBER)
-CAUTION_KEY = Key("Quote with care", "triangle-up", AMBER, ORANGE)
+
+def bar_key() -> Key:
+    return Key(_("95% interval"), _STROKE, stroke="#8cbfdc")
+
+
+def caution_key(*, strip: bool = False) -> Key:
+    label = _("Quote with care")
+    return Key(label, _STRIP, AMBER) if strip else Key(label, "triangle-up", AMBER, ORANGE)
 
 
 def line_key(label: str, colour: str = INK, dash: tuple[float, float] = SOLID) -> Key:
@@ -92,6 +97,14 @@ def described(rows: pd.DataFrame, measure: Measure, value: str = "value") -> pd.
     return rows
 
 
+def described_together(rows: pd.DataFrame, measure: Measure) -> pd.DataFrame:
+    """Add `_curves`, every curve's figure in the row's year, since one line may hide another."""
+    rows = described(rows, measure)
+    basis = (", " + rows["_footing"].str.lower()).where(rows["footing"] != "measured", "")
+    lines = pd.Series(map(words.titled, rows["name"], rows["_text"] + basis), rows.index)
+    return rows.assign(_curves=rows["year"].map(lines.groupby(rows["year"]).agg("\n".join)))
+
+
 def stretches(rows: pd.DataFrame) -> pd.DataFrame:
     """Curves cut where their footing changes. A step between two footings takes the weaker.
 
@@ -124,13 +137,15 @@ def curve(
 ) -> list[Any]:
     """Lines and bands from the data `stretches`, with tooltips from the data `estimate`.
 
-    With colours, there is a curve for each value of the column `name`.
+    With colours, there is a curve for each value of the column `name`, and `estimate` comes from
+    `described_together`.
     """
     colour = alt.Color(**by("name", colours)) if colours else alt.ColorValue(INK)
     drawn = layer("stretches").encode(x=years(), color=colour, detail="stretch:N")
     measured = "datum.footing == 'measured'"
     middle = rate("value", measure, **limits)
-    hover = {"year": "Year", "_text": "Estimate (95% interval)", "_footing": "Basis"}
+    own = {"_text": _("Estimate (95% interval)"), "_footing": _("Basis")}
+    hover = {"year": _("Year"), **({"_curves": _("Estimate (95% interval)")} if colours else own)}
     return [
         drawn.mark_area(aria=False).encode(
             y=rate("lower", measure, **limits),
@@ -144,16 +159,14 @@ def curve(
         ),
         layer("estimate")
         .mark_circle(size=140, opacity=0, aria=False)
-        .encode(
-            x=years(), y=middle, tooltip=tips({"name": "Curve", **hover} if colours else hover)
-        ),
+        .encode(x=years(), y=middle, tooltip=tips(hover)),
     ]
 
 
 def curve_keys(rows: pd.DataFrame) -> list[Key]:
     footings = [footing for footing in DASHES if footing in set(rows["footing"])]
     lines = [line_key(words.FOOTINGS[footing], dash=DASHES[footing]) for footing in footings]
-    return [*lines, BAND_KEY] if lines else []
+    return [*lines, Key(_("95% interval"), _BAND, "#d9dde0")] if lines else []
 
 
 def caution_strip() -> Any:
@@ -164,7 +177,7 @@ def caution_strip() -> Any:
         .mark_rect(color=AMBER)
         .encode(
             x=years(), x2="until:Q", y=alt.value(-6), y2=alt.value(0),
-            tooltip=tips({"text": "Caution"}),
+            tooltip=tips({"text": _("Caution")}),
         )
     )  # fmt: skip
 
@@ -218,19 +231,19 @@ def ranked(measure: Measure, hover: dict[str, str]) -> list[Any]:
             shape="triangle-up", size=60, xOffset=10, fill=AMBER, stroke=ORANGE, strokeWidth=1,
             opacity=1,
         )
-        .encode(x=across("upper"), tooltip=tips({"_caution": "Caution"})),
+        .encode(x=across("upper"), tooltip=tips({"_caution": _("Caution")})),
     ]  # fmt: skip
 
 
 def ranked_keys(rows: pd.DataFrame) -> list[Key]:
     footings = set(rows.get("footing", ["measured"]))
-    hollow = " or ".join(sorted(footings - {"measured"})).capitalize()
+    hollow = words.unmeasured(footings)
     return [
-        *([dot_key("Estimate")] if "measured" in footings else []),
+        *([dot_key(_("Estimate"))] if "measured" in footings else []),
         *([dot_key(hollow, hollow=True)] if hollow else []),
-        BAR_KEY,
+        bar_key(),
         *(dot_key(name, RED) for name in rows["name"][rows["_picked"]]),
-        *([CAUTION_KEY] if rows["_caution"].notna().any() else []),
+        *([caution_key()] if rows["_caution"].notna().any() else []),
     ]
 
 

@@ -6,6 +6,7 @@ import pandas as pd
 from brasshouse.app import notices, words
 from brasshouse.app.charts import parts
 from brasshouse.app.charts.figure import INK, MUTED, Figure, layer
+from brasshouse.app.language import _
 from brasshouse.warehouse.browsing import indicators, sources, versions
 from brasshouse.warehouse.browsing.snapshot import Snapshot
 
@@ -24,8 +25,8 @@ def against_covariates(snapshot: Snapshot) -> Figure | None:
     if rows.empty:
         return None
     rows = _thinned(rows, rows["named"]).assign(
-        _kind=rows["outlier"].map({True: "Outlier", False: "In line with the rest"}),
-        _note=rows["note"].astype("string").fillna("None"),
+        _kind=rows["outlier"].map({True: _("Outlier"), False: _("In line with the rest")}),
+        _note=rows["note"].astype("string").fillna("–"),
         _named=rows.index.isin(rows[rows["named"]].tail(_MOST_NAMES).index),
     )
     ends = [float(rows[["observed", "predicted"]].stack().agg(end)) for end in ("min", "max")]
@@ -34,19 +35,17 @@ def against_covariates(snapshot: Snapshot) -> Figure | None:
         "axis": alt.Axis(format="~g"),
     }
     across = alt.X(
-        "predicted:Q", title="Predicted deaths per 1,000 live births (log scale)", **both
+        "predicted:Q", title=_("Predicted deaths per 1,000 live births (log scale)"), **both
     )
-    up = alt.Y("observed:Q", title="Observed deaths per 1,000 live births (log scale)", **both)
-    colours = {"In line with the rest": parts.BLUE, "Outlier": parts.RED}
+    up = alt.Y("observed:Q", title=_("Observed deaths per 1,000 live births (log scale)"), **both)
+    colours = {_("In line with the rest"): parts.BLUE, _("Outlier"): parts.RED}
     shapes = parts.assigned(colours, ["circle", "triangle-up"])
     base = layer("rows").transform_filter("datum._drawn").encode(x=across, y=up)
+    numbers = {"year": _("Year"), "observed": _("Observed"), "predicted": _("Predicted")}
     hover = [
-        *parts.tips({"name": "Area", "source": "Source"}),
-        *(
-            alt.Tooltip(f"{f}:Q", title=f.title(), format=".1f")
-            for f in ("year", "observed", "predicted")
-        ),
-        *parts.tips({"_note": "Note"}),
+        *parts.tips({"name": _("Area"), "source": _("Source")}),
+        *(alt.Tooltip(f"{f}:Q", title=title, format=".1f") for f, title in numbers.items()),
+        *parts.tips({"_note": _("Note")}),
     ]
     chart = alt.layer(
         layer("equal").mark_line(color=MUTED, strokeDash=[2, 3], aria=False).encode(x=across, y=up),
@@ -59,24 +58,22 @@ def against_covariates(snapshot: Snapshot) -> Figure | None:
         .mark_text(align="left", dx=7, color=INK, fontSize=12, aria=False)
         .encode(text="name:N"),
     )
-    covariates = versions.fitted_with(snapshot)["covariates"].replace(",", ", ")
-    basis = (
-        f"the covariates ({covariates}) and the shared trend"
-        if covariates
-        else "the shared trend alone, since no covariates are set"
-    )
+    sentences = [_("Each point is an observation, set against the trend that the areas share.")]
+    if covariates := versions.fitted_with(snapshot)["covariates"]:
+        sentences.append(_("That trend allows for {names}.", names=covariates.split(",")))
+    sentences.append(_("One far from the dotted line may be a faulty source, or an unusual area."))
+    if not rows["_drawn"].all():
+        sentences.append(_("A sample is drawn; the download has every point."))
     return Figure(
-        "Observed against predicted under-five mortality",
-        f"Each point is an observation, set against what is expected from {basis}. One far from "
-        "the dotted line may be a faulty source, or an unusual area."
-        + ("" if rows["_drawn"].all() else " A sample is drawn; the download has every point."),
+        _("Observed against predicted under-five mortality"),
+        " ".join(sentences),
         chart,
         {"rows": rows},
         height=420,
         stamp=notices.stamp(snapshot),
         key=[
             *(parts.dot_key(kind, colour, shapes[kind]) for kind, colour in colours.items()),
-            parts.line_key("Observed equals predicted", MUTED, parts.DOTTED),
+            parts.line_key(_("Observed equals predicted"), MUTED, parts.DOTTED),
         ],
         scenery={"equal": pd.DataFrame({"predicted": ends, "observed": ends})},
     )

@@ -7,6 +7,7 @@ from xml.etree import ElementTree
 import pandas as pd
 import vl_convert
 
+from brasshouse.app import words
 from brasshouse.app.charts.figure import WIDE, Figure
 
 _REFERENCES = ("clip-path", "fill")
@@ -53,7 +54,7 @@ def _describe_marks(layer: dict[str, Any]) -> None:
         value = f"datum[{json.dumps(tip['field'])}]"
         if "format" in tip:
             value = f"format({value}, {json.dumps(tip['format'])})"
-        lines.append(f"{json.dumps(tip['title'] + ': ')} + {value}")
+        lines.append(f"{json.dumps(words.titled(tip['title'], ''))} + {value}")
     layer["mark"]["aria"] = bool(lines)
     if lines:
         layer["mark"]["description"] = {"expr": " + '\\n' + ".join(lines)}

@@ -1,20 +1,21 @@
 """An area's curve over its data, several curves together, and the pace of the fall."""
 
 from collections.abc import Sequence
+from math import nan
 from typing import Any
 
 import altair as alt
 import pandas as pd
 
-from brasshouse.app import headlines, notices, words
+from brasshouse.app import headlines, language, notices, words
 from brasshouse.app.charts import parts
 from brasshouse.app.charts.figure import MUTED, Figure, Key, layer
+from brasshouse.app.language import N_, _
 from brasshouse.warehouse.browsing import answers, cautions, estimates
 from brasshouse.warehouse.browsing.snapshot import Snapshot
 
 _ROOM = 1.3  # how far above the curve and the used points an unused one may stretch the axis
-_BY_PARTS = "The curve adds up the areas within this one, so these points are for comparison."
-_PERCENT = words.Measure("Annual rate of reduction", "Percent a year")
+_PERCENT = words.Measure(N_("Annual rate of reduction"), N_("Percent a year"))
 _REFERENCE_COLOURS = ("#6a3d9a", "#8c510a", "#01665e")
 _MOST_SERIES = 14  # in a legend; more sources than this are drawn by method
 
@@ -38,28 +39,26 @@ def over_data(
     limits, layers, key = _limits(curve, points, others), [], parts.curve_keys(curve)
     captions = [_explain_footings(curve)]
     if indicator == words.FROM_SIBLINGS:
-        captions.append("These rates inform the estimate of adult mortality, from 15 to 60.")
+        captions.append(_("These rates inform the estimate of adult mortality, from 15 to 60."))
     if indicator in words.COMPLETENESS:
         layers.append(parts.level(1))
     if len(curve):
         layers += parts.curve(measure, **limits)
     if len(doubts):
         layers.append(parts.caution_strip())
-        key.append(parts.CAUTION_STRIP_KEY)
+        key.append(parts.caution_key(strip=True))
     if len(points):
         points = _labelled(points, measure)
         drawn, entries = _points(points, measure, limits)
         layers, key = layers + drawn, key + entries
         captions.append(_explain_points(points, limits))
-        if not points["used"].any() and estimates.is_fitted_by_parts(snapshot, area, indicator):
-            captions.append(_BY_PARTS)
     if len(others):
         others = parts.described(others, measure)
         drawn, entries = _references(others, measure, limits)
         layers, key = layers + drawn, key + entries
-        captions.append("Other people's estimates are drawn for comparison, and are not fitted.")
+        captions.append(_("Estimates by others are drawn for comparison, and are not fitted."))
     return Figure(
-        f"{words.subject(indicator, sex)}: {snapshot.names[area]}",
+        words.titled(words.subject(indicator, sex), snapshot.names[area]),
         " ".join(filter(None, captions)),
         alt.layer(*layers),
         {"estimate": curve, "observation": points, "reference": others},
@@ -72,9 +71,14 @@ def over_data(
     )
 
 
+def _counted(points: pd.DataFrame) -> pd.Series:
+    """Whether the fit takes each point's data, as they are or through the parts of the area."""
+    return points["used"] | points["through_parts"]
+
+
 def _limits(curve: pd.DataFrame, points: pd.DataFrame, others: pd.DataFrame) -> dict[str, Any]:
     """One wild point that the fit ignores must not flatten the curve."""
-    trusted = pd.concat([curve["upper"], points["value"][points["used"]], others["value"]])
+    trusted = pd.concat([curve["upper"], points["value"][_counted(points)], others["value"]])
     if len(trusted) and (points["value"] > _ROOM * trusted.max()).any():
         return {"domain": [0, float(_ROOM * trusted.max())], "clamp": True, "nice": False}
     return {}
@@ -88,13 +92,14 @@ def _explain_footings(curve: pd.DataFrame) -> str:
 def _labelled(points: pd.DataFrame, measure: words.Measure) -> pd.DataFrame:
     method = points["method"].map(words.method_name)
     label, note = points["source"] + " · " + method, points["note"].astype("string")
+    use = points["used"].map({True: _("Yes"), False: _("No")}).astype("string")
+    use += (words.titled("", "") + note).fillna("")
     return parts.described(points, measure).assign(
         _label=label if label.nunique() <= _MOST_SERIES else method,
         _method=method + (", " + points["age_group"].astype("string")).fillna(""),
-        _year=points["year"].map("{:.1f}".format),
-        _used=("Yes" + (": " + note).fillna("")).where(
-            points["used"], "No" + (": " + note).fillna("")
-        ),
+        _year=points["year"].map(lambda year: language.number(year, ".1f")),
+        _used=use.mask(points["through_parts"], _("Yes, through the figures that it adds up")),
+        _counted=_counted(points),
     )
 
 
@@ -115,11 +120,11 @@ def _points(
         stroke=alt.Stroke(**parts.by("_label", colours)),
     )
     hover = {
-        "source": "Source",
-        "_method": "Method",
-        "_year": "Year",
-        "_text": "Value (sampling interval)",
-        "_used": "Used in the fit",
+        "source": _("Source"),
+        "_method": _("Method"),
+        "_year": _("Year"),
+        "_text": _("Value (sampling interval)"),
+        "_used": _("Used in the fit"),
     }
     layers = [
         base.mark_line(strokeWidth=1, opacity=0.4, aria=False).encode(
@@ -128,26 +133,33 @@ def _points(
         base.mark_point(size=38, opacity=0.9, strokeWidth=1.3).encode(
             fill=alt.Fill(**parts.by("_label", colours)),
             shape=alt.Shape(**parts.by("_label", shapes)),
-            fillOpacity=parts.solid_if("datum.used"),
+            fillOpacity=parts.solid_if("datum._counted"),
             tooltip=parts.tips(hover),
         ),
     ]
-    used = set(points["_label"][points["used"]])
+    used = set(points["_label"][points["_counted"]])
     key = [
         parts.dot_key(label, colour, shapes[label], hollow=label not in used)
         for label, colour in colours.items()
     ]
-    unused = (
-        [] if points["used"].all() else [parts.dot_key("Hollow: not fitted", MUTED, hollow=True)]
-    )
-    return layers, key + unused
+    if not points["_counted"].all():
+        key.append(parts.dot_key(_("Hollow: not fitted"), MUTED, hollow=True))
+    return layers, key
 
 
 def _explain_points(points: pd.DataFrame, limits: dict[str, Any]) -> str:
-    text = "Each point is what one source says."
-    if not points["used"].all():
-        text += " Hollow points are not used in the fit; on a screen, point at one to see why."
-    return text + (" Points on the top edge lie above the chart." if "clamp" in limits else "")
+    sentences = [_("Each point is what one source says.")]
+    if points["through_parts"].any():
+        sentences.append(
+            _("The fit takes some of these data by smaller area or by sex, and adds them up.")
+        )
+    if not points["_counted"].all():
+        sentences.append(
+            _("Hollow points are not used in the fit; on a screen, point at one to see why.")
+        )
+    if "clamp" in limits:
+        sentences.append(_("Points on the top edge lie above the chart."))
+    return " ".join(sentences)
 
 
 def _references(
@@ -158,7 +170,7 @@ def _references(
         x=parts.years(), color=alt.Color(**parts.by("source", colours))
     )
     middle = parts.rate("value", measure, **limits)
-    hover = {"source": "Reference", "year": "Year", "_text": "Estimate (its interval)"}
+    hover = {"source": _("Reference"), "year": _("Year"), "_text": _("Estimate (its interval)")}
     layers = [
         base.mark_area(opacity=0.1, aria=False).encode(
             y=parts.rate("lower", measure, **limits), y2="upper:Q"
@@ -166,7 +178,10 @@ def _references(
         base.mark_line(strokeWidth=1.6, aria=False).encode(y=middle),
         base.mark_square(size=16, opacity=1).encode(y=middle, tooltip=parts.tips(hover)),
     ]
-    return layers, [parts.line_key(f"{name} (reference)", c) for name, c in colours.items()]
+    return layers, [
+        parts.line_key(_("{source} (reference)", source=name), colour)
+        for name, colour in colours.items()
+    ]
 
 
 def compared(snapshot: Snapshot, areas: Sequence[str], indicator: str, sex: str) -> Figure | None:
@@ -179,18 +194,19 @@ def compared(snapshot: Snapshot, areas: Sequence[str], indicator: str, sex: str)
 def what_if(
     snapshot: Snapshot, rows: pd.DataFrame, change: str, area: str, indicator: str, sex: str
 ) -> Figure | None:
-    """The published curve beside the rows of a what-if."""
+    """The curve without a change, beside the one with it."""
     now = estimates.curves(snapshot, [area], indicator, sex)
     own = rows[(rows["area"] == area) & (rows["indicator"] == indicator) & (rows["sex"] == sex)]
-    own = own.dropna(subset="value").drop(columns="current").sort_values("year")
-    footing = own["year"].map(now.set_index("year")["footing"]).fillna("modelled")
-    curves = [
-        now.assign(name=f"Version {snapshot.status.version}"),
-        own.assign(name="What if", footing=footing),
-    ]
+    own = own.sort_values("year")
+    own["footing"] = own["year"].map(now.set_index("year")["footing"]).fillna("modelled")
+    if snapshot.status.stale:
+        before = own.assign(name="Next refresh", value=own["current"], lower=nan, upper=nan)
+    else:
+        before = now.assign(name=f"Version {snapshot.status.version}")
+    curves = pd.concat([before, own.assign(name="What if")], ignore_index=True)
     return overlaid(
         f"{words.subject(indicator, sex)}: {snapshot.names[area]}, {change}",
-        pd.concat(curves, ignore_index=True),
+        curves.dropna(subset="value").drop(columns="current"),
         indicator,
         f"{notices.stamp(snapshot)} · The what-if is not published",
     )
@@ -202,19 +218,20 @@ def overlaid(
     """A curve for each value of the column `name`, below a strip for any cautions."""
     if rows.empty:
         return None
+    rows = rows.reset_index(drop=True)
     measure, colours = words.MEASURES[indicator], parts.assigned(rows["name"])
     layers, scenery = parts.curve(measure, colours, band=0.2), {"stretches": parts.stretches(rows)}
     key = [parts.line_key(name, colour) for name, colour in colours.items()]
     key += parts.curve_keys(rows)
     if doubts is not None and len(doubts):
         layers.append(parts.caution_strip())
-        key.append(parts.CAUTION_STRIP_KEY)
+        key.append(parts.caution_key(strip=True))
         scenery["cautions"] = doubts
     return Figure(
         title,
         _explain_footings(rows),
         alt.layer(*layers),
-        {"estimate": parts.described(rows, measure)},
+        {"estimate": parts.described_together(rows, measure)},
         stamp=stamp,
         key=key,
         cautions=[] if doubts is None else notices.dated(doubts),
@@ -230,14 +247,14 @@ def reduction(snapshot: Snapshot, area: str, indicator: str, sex: str) -> Figure
     rows = rows[["area", "indicator", "sex", *names, "footing"]].rename(columns=names)
     rows = rows.assign(name=snapshot.names[area])
     return Figure(
-        f"Annual rate of reduction: {snapshot.names[area]}",
-        "Below zero, mortality rose.",
+        words.titled(_PERCENT.name, snapshot.names[area]),
+        _("Below zero, mortality rose."),
         alt.layer(parts.level(0), *parts.curve(_PERCENT)),
         {"estimate": parts.described(rows, _PERCENT)},
         height=230,
         stamp=notices.stamp(snapshot),
         key=parts.curve_keys(rows),
-        lead=f"How fast {words.subject(indicator, sex).lower()} fell from the year before.",
+        lead=_("{subject}: its fall from the year before.", subject=words.subject(indicator, sex)),
         scenery={"stretches": parts.stretches(rows)},
     )
 
@@ -247,20 +264,24 @@ def influence(snapshot: Snapshot, area: str, indicator: str) -> Figure | None:
     rows = answers.influence(snapshot, area, indicator, most=len(parts.PALETTE))
     if rows.empty:
         return None
-    change = words.Measure("Change", "Percent change if it were left out", "+.1f", "%")
+    change = words.Measure(N_("Change"), N_("Percent change if it were left out"), "+.1f")
     colours = parts.assigned(rows["source"])
     base = layer("rows").encode(
         x=parts.years(),
         y=parts.rate("percent", change),
         color=alt.Color(**parts.by("source", colours)),
     )
-    hover = parts.tips({"source": "Without", "year": "Year", "_text": "The estimate would go"})
+    hover = parts.tips({"source": _("Without"), "year": _("Year"), "_text": _("Estimate")})
     measure = words.MEASURES[indicator]
-    texts = "from " + rows["value"].map(measure.text) + " to " + rows["without"].map(measure.text)
+    texts = rows["value"].map(measure.text) + " → " + rows["without"].map(measure.text)
     return Figure(
-        f"{measure.name} without each source: {snapshot.names[area]}",
-        "A line above zero is a source that pulls the estimate down. These are approximations, "
-        "made without refitting; a what-if gives the exact figures.",
+        words.titled(
+            _("{subject} without each source", subject=measure.name), snapshot.names[area]
+        ),
+        _(
+            "A line above zero is a source that pulls the estimate down. These are "
+            "approximations, made without refitting."
+        ),
         alt.layer(
             parts.level(0),
             base.mark_line(strokeWidth=2, aria=False),
@@ -269,5 +290,8 @@ def influence(snapshot: Snapshot, area: str, indicator: str) -> Figure | None:
         {"rows": rows.assign(_text=texts)},
         height=260,
         stamp=notices.stamp(snapshot),
-        key=[parts.line_key(f"Without {source}", colour) for source, colour in colours.items()],
+        key=[
+            parts.line_key(_("Without {source}", source=source), colour)
+            for source, colour in colours.items()
+        ],
     )

@@ -110,7 +110,7 @@ CORRELATIONS = Table(
 RANKS = Table(
     name="ranks",
     about="One row per area, indicator, sex and year: the area's place among those with the same "
-    "parent. Numbers of deaths are not ranked.",
+    "parent, and among all those of its level in the country. Numbers of deaths are not ranked.",
     writer="fit",
     rests_on=MODEL,
     columns=(
@@ -130,6 +130,10 @@ RANKS = Table(
         Column("parent", "VARCHAR", "Code of the area within which it is ranked."),
         Column("out_of", "INTEGER", "Number of areas ranked there."),
         Column("p_above_country", "DOUBLE", "Probability that it is above the whole country's."),
+        Column("rank_in_country", "INTEGER", "Its place among all areas of the same depth."),
+        Column("lower_in_country", "INTEGER", "Smallest such rank in the 95% interval."),
+        Column("upper_in_country", "INTEGER", "Largest such rank in the 95% interval."),
+        Column("out_of_in_country", "INTEGER", "Number of areas ranked at that depth."),
     ),
 )
 

@@ -46,7 +46,9 @@ def test_a_missing_or_altered_translation_is_found(tmp_path, monkeypatch):
 def test_numbers_dates_and_lists_take_the_form_of_the_language(name, expected):
     with language.using(name):
         day, states = language.date(datetime.date(2020, 3, 1)), ["Colima", "Sonora", "Hidalgo"]
-        assert language.fill("{:,.1f} {:.0%} {} {} {}", 12345.6, 0.45, 2020, day, states) == expected
+        assert (
+            language.fill("{:,.1f} {:.0%} {} {} {}", 12345.6, 0.45, 2020, day, states) == expected
+        )
     assert words.SEXES["both"] == "Both sexes"
 
 

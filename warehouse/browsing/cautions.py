@@ -24,6 +24,28 @@ def of_curve(snapshot: Snapshot, area: str, indicator: str, sex: str) -> pd.Data
     )  # fmt: skip
 
 
+def of_year(snapshot: Snapshot, indicator: str, year: int) -> pd.DataFrame:
+    """The cautions on one indicator in one year, for every area."""
+    return snapshot.frame(
+        """SELECT DISTINCT area, code, text FROM cautions
+        WHERE indicator = ? AND ? BETWEEN first_year AND last_year ORDER BY ALL""",
+        indicator, year,
+    )  # fmt: skip
+
+
+def of_all_areas(snapshot: Snapshot) -> pd.DataFrame:
+    """Each text once, with the areas, indicators and years that it concerns."""
+    return snapshot.frame(
+        """WITH own AS (
+            SELECT area, code, text, list(DISTINCT indicator ORDER BY indicator) AS indicators,
+                list(DISTINCT [first_year, last_year] ORDER BY [first_year, last_year]) AS spans
+            FROM cautions GROUP BY ALL)
+        SELECT list(area ORDER BY depth, name) AS areas, code, text, indicators, spans
+        FROM own JOIN areas USING (area) GROUP BY code, text, indicators, spans
+        ORDER BY code, min(depth), min(strip_accents(lower(name))), spans, text"""
+    )
+
+
 def listing(snapshot: Snapshot, area: str) -> pd.DataFrame:
     """Each of an area's cautions once, with the indicators that it concerns; the latest first."""
     return snapshot.frame(

@@ -60,16 +60,16 @@ def points(
         f"""WITH own AS (
             SELECT *,
                 list_position(['direct', 'combined', 'brass', 'map', 'mac'], method) AS preference,
-                bool_or(used) OVER (PARTITION BY source, method) AS method_used,
-                bool_or(used) OVER (PARTITION BY source) AS source_used
+                bool_or(used OR through_parts) OVER (PARTITION BY source, method) AS method_used,
+                bool_or(used OR through_parts) OVER (PARTITION BY source) AS source_used
             FROM points
             WHERE area = $1 AND indicator = $2 AND sex = $3 AND value NOTNULL AND year NOTNULL)
         SELECT area, indicator, sex, source, series, method, age_group, year, value, se,
-            {SAMPLING_BOUNDS}, used, note
+            {SAMPLING_BOUNDS}, used, through_parts, note
         FROM own
         QUALIFY $4 OR preference ISNULL OR (
             if(source_used, method_used, preference = min(preference) OVER (PARTITION BY source))
-            AND (used OR method <> 'direct' OR age_group <> '0-9'))
+            AND (used OR through_parts OR method <> 'direct' OR age_group <> '0-9'))
         ORDER BY max(year) OVER (PARTITION BY source), source, method, series, year""",
         area, indicator, sex, every_method,
     )  # fmt: skip
@@ -78,11 +78,6 @@ def points(
 def has_basis(snapshot: Snapshot) -> bool:
     """False for a version from before estimates had a basis and cautions."""
     return bool(snapshot.column("SELECT 1 FROM estimates WHERE basis NOTNULL LIMIT 1"))
-
-
-def is_fitted_by_parts(snapshot: Snapshot, area: str, indicator: str) -> bool:
-    query = "SELECT 1 FROM estimates JOIN areas USING (area) WHERE parent = ? AND indicator = ?"
-    return bool(snapshot.column(f"{query} LIMIT 1", area, indicator))
 
 
 def reductions(snapshot: Snapshot, area: str, indicator: str, sex: str) -> pd.DataFrame:
@@ -107,11 +102,11 @@ def levels(snapshot: Snapshot, indicator: str, sex: str) -> dict[int, list[str]]
     return {int(depth): list(names) for depth, names in found.itertuples(index=False)}
 
 
-def years(snapshot: Snapshot, indicator: str, sex: str) -> tuple[list[int], int]:
+def years(snapshot: Snapshot, indicator: str, sex: str | None) -> tuple[list[int], int]:
     """The published years, and the last that is projected for no more than half of the areas."""
     found = snapshot.frame(
         """SELECT year, avg((footing = 'projected')::INTEGER) AS outside FROM estimates
-        WHERE indicator = ? AND sex = ? GROUP BY year ORDER BY year""",
+        WHERE indicator = ? AND sex = coalesce(?, sex) GROUP BY year ORDER BY year""",
         indicator, sex,
     )  # fmt: skip
     known = found[found["outside"] <= max(0.5, found["outside"].min())]
@@ -125,7 +120,8 @@ def _ranked(
     return snapshot.frame(
         f"""SELECT {_FIGURE}, depth = 0 AS is_root, a.parent,
             r.rank, r.lower AS rank_lower, r.upper AS rank_upper, p_above_parent,
-            p_above_country, out_of
+            p_above_country, out_of, rank_in_country, lower_in_country AS rank_in_country_lower,
+            upper_in_country AS rank_in_country_upper, out_of_in_country
         FROM estimates e JOIN areas a USING (area)
             LEFT JOIN ranks r USING (area, indicator, sex, year)
         WHERE indicator = $1 AND sex = $2 AND year = $3 AND union_of ISNULL AND ({which})
@@ -208,4 +204,28 @@ def latest(snapshot: Snapshot, indicator: str, sex: str) -> pd.DataFrame:
         f"""SELECT {_FIGURE} FROM estimates e JOIN areas USING (area)
         WHERE indicator = ? AND sex = ? AND year = ? ORDER BY depth, strip_accents(lower(name))""",
         indicator, sex, years(snapshot, indicator, sex)[1],
+    )  # fmt: skip
+
+
+def crises(snapshot: Snapshot, area: str, indicator: str, sex: str) -> list[pd.DataFrame]:
+    """For each run of crisis years, the estimates from the year before it to its end."""
+    curve = curves(snapshot, [area], indicator, sex)
+    struck = snapshot.column(
+        """SELECT DISTINCT unnest(generate_series(first_year, last_year)) FROM cautions
+        WHERE area = ? AND indicator = ? AND code = 'crisis'""",
+        area, indicator,
+    )  # fmt: skip
+    runs = curve.groupby((~curve["year"].isin(struck)).cumsum())
+    return [run for number, run in runs if number and len(run) > 1]
+
+
+def of_all_areas(snapshot: Snapshot, indicator: str, sex: str) -> pd.DataFrame:
+    """Every estimate of an indicator, with the `codes` of its cautions."""
+    return snapshot.frame(
+        """SELECT e.area, year, value, lower, upper, footing,
+            coalesce(list(DISTINCT code ORDER BY code) FILTER (code NOTNULL), []) AS codes
+        FROM estimates e LEFT JOIN cautions c ON (c.area, c.indicator) = (e.area, e.indicator)
+            AND year BETWEEN first_year AND last_year
+        WHERE e.indicator = ? AND sex = ? GROUP BY ALL""",
+        indicator, sex,
     )  # fmt: skip

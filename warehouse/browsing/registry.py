@@ -3,6 +3,7 @@
 import pandas as pd
 
 from brasshouse.sql.tables.sharing import WITHHELD
+from brasshouse.warehouse.browsing.life_tables import AGES
 from brasshouse.warehouse.browsing.snapshot import Snapshot
 
 _PERIOD = "concat(year(first_date), '-', year(second_date)) AS period"
@@ -10,6 +11,16 @@ _ABOUT = """(
     SELECT area, sex FROM completeness_results UNION SELECT area, sex FROM corrected_deaths
     UNION SELECT area, sex FROM points WHERE indicator = 'child_completeness'
     UNION SELECT area, sex FROM estimates WHERE indicator LIKE '%completeness')"""
+# Both sexes are added up where the table lacks them and has the two. Bounds do not add up.
+_DEATHS = """(
+    FROM corrected_deaths
+    UNION ALL BY NAME
+    SELECT area, 'both' AS sex, year, age, age_end, sum(reported) AS reported,
+        sum(imputed) AS imputed, if(count(corrected) = 2, sum(corrected), NULL) AS corrected,
+        min(share_of_year) AS share_of_year
+    FROM corrected_deaths
+    ANTI JOIN (FROM corrected_deaths WHERE sex = 'both') USING (area, year)
+    GROUP BY area, year, age, age_end HAVING count(*) = 2)"""
 
 
 def areas(snapshot: Snapshot) -> dict[str, str]:
@@ -17,10 +28,10 @@ def areas(snapshot: Snapshot) -> dict[str, str]:
 
 
 def sexes(snapshot: Snapshot, area: str, *, diagnostics: bool) -> list[str]:
-    """Those by which adult deaths are studied."""
-    query = "SELECT DISTINCT sex FROM {} WHERE area = ? ORDER BY sex"
-    corrected = [] if diagnostics else snapshot.column(query.format("corrected_deaths"), area)
-    return corrected or snapshot.column(query.format("completeness_results"), area)
+    """Those by which adult deaths are studied. GGB and SEG take each sex apart where they can."""
+    every = f"({_ABOUT} UNION SELECT area, sex FROM {_DEATHS})"
+    table = "completeness_points" if diagnostics else every
+    return snapshot.column(f"SELECT DISTINCT sex FROM {table} WHERE area = ? ORDER BY sex", area)
 
 
 def results(snapshot: Snapshot, area: str) -> pd.DataFrame:
@@ -42,11 +53,9 @@ def diagnostics(snapshot: Snapshot, area: str) -> pd.DataFrame:
 
 def deaths_by_age(snapshot: Snapshot, area: str) -> pd.DataFrame:
     return snapshot.frame(
-        """SELECT area, sex, year, age,
-            CASE WHEN age_end ISNULL THEN age || '+' WHEN age_end = age + 1 THEN age::VARCHAR
-                ELSE concat(age, '-', age_end - 1) END AS ages,
+        f"""SELECT area, sex, year, age, {AGES},
             reported, imputed, reported + imputed AS registered, corrected, lower, upper
-        FROM corrected_deaths WHERE area = ? ORDER BY year, sex, age""",
+        FROM {_DEATHS} WHERE area = ? ORDER BY year, sex, age""",
         area,
     )
 
@@ -60,7 +69,7 @@ def deaths_by_year(snapshot: Snapshot, area: str, sex: str) -> pd.DataFrame:
         f"""SELECT area, sex, year, sum(reported + imputed) AS registered,
             if(count(corrected) = count(*), sum(corrected), NULL) AS corrected,
             min(share_of_year) AS share_of_year
-        FROM corrected_deaths WHERE area = ? AND sex = ?
+        FROM {_DEATHS} WHERE area = ? AND sex = ?
             AND area NOT IN (
                 SELECT area FROM {WITHHELD.path}
                 WHERE table_name = 'corrected_deaths' AND area NOTNULL)

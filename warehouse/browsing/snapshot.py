@@ -1,5 +1,6 @@
 """The published results at one moment, copied to memory so that the file is free again."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -18,6 +19,7 @@ from brasshouse.warehouse.querying import sandbox
 from brasshouse.warehouse.sharing.results import results
 from brasshouse.warehouse.storage import store
 from brasshouse.warehouse.storage.database import OFFLINE, Connection, column
+from brasshouse.warehouse.versions import provenance
 from brasshouse.warehouse.versions.status import Status
 
 UNNAMED_COUNTRY = "Whole country"
@@ -28,6 +30,7 @@ _WHOLE = (
     "estimate_history", "progress", "covariate_fit", "correlations", "indicators", "trends",
     "parity_risk", "completeness_results", "completeness_points", "corrected_deaths",
     "cautions", "ranks", "subgroup_estimates", "reference_estimates", "source_influence",
+    "life_tables",
 )  # fmt: skip
 
 
@@ -53,9 +56,8 @@ def with_footing(estimates: str) -> str:
 _DERIVED = {
     "estimates": with_footing("estimates") + " ORDER BY indicator, sex, area, year",
     # Two districts may share a name, and a list or a chart must still tell them apart.
-    "areas": f"""
+    "areas": """
         SELECT * REPLACE (CASE
-            WHEN parent ISNULL AND name = 'national' THEN '{UNNAMED_COUNTRY}'
             WHEN count(*) OVER (PARTITION BY name) > 1 THEN name || ' (' || area || ')'
             ELSE name END AS name)
         FROM areas""",
@@ -76,6 +78,38 @@ _DERIVED = {
 }
 _READ = (*_WHOLE, "areas", "estimates", "observations", "observation_history")
 
+# Some columns that this release reads.
+_PENDING = """
+CREATE TABLE IF NOT EXISTS model_terms (
+    term VARCHAR, meaning VARCHAR, prior VARCHAR, origin VARCHAR, size DOUBLE, lower DOUBLE,
+    upper DOUBLE);
+ALTER TABLE cautions ADD COLUMN IF NOT EXISTS message VARCHAR"""
+
+# A figure that the fit does not take may add up others that it does: those of the areas within
+# its own, or of each sex. The note tells where those others are withheld or have other dates.
+_THROUGH_PARTS = """
+CREATE OR REPLACE TABLE points AS
+WITH RECURSIVE within (whole, area) AS (
+    SELECT area, area FROM areas
+    UNION SELECT whole, part.area FROM within JOIN areas own USING (area)
+        JOIN areas part ON part.parent = own.area
+), wholes AS (
+    FROM within
+    UNION SELECT former.area, within.area
+    FROM (SELECT area, unnest(union_of) AS whole FROM areas) former JOIN within USING (whole)
+), dated AS (
+    SELECT *, if(method IN ('brass', 'mac', 'direct', 'sibling'), age_group, floor(year)::VARCHAR)
+        AS period
+    FROM points
+), taken AS (
+    SELECT DISTINCT whole AS area, source, method, indicator, period,
+        unnest([sex, 'both']) AS sex, true AS is_taken
+    FROM dated JOIN wholes USING (area) WHERE used
+)
+SELECT * EXCLUDE (period, is_taken), NOT used AND coalesce(
+    is_taken, note LIKE 'the fit takes the same % through the areas%', false) AS through_parts
+FROM dated LEFT JOIN taken USING (area, source, method, indicator, period, sex)"""
+
 
 @dataclass(frozen=True, eq=False)
 class Snapshot:
@@ -87,6 +121,10 @@ class Snapshot:
     notes: list[str]  # what was withheld for sharing, and what an early version did not keep
     invented: bool  # whether it is the demo
     read_only: bool  # whether it is shared, or a copy of an export
+    depths: dict[str, int]  # of the areas, by code
+    is_named: bool  # whether the country has a name of its own
+    not_kept: list[str]  # the tables that an early version did not keep
+    inputs: str  # a checksum of the sources, exclusions and settings
 
     @property
     def root(self) -> str:
@@ -95,6 +133,16 @@ class Snapshot:
     @property
     def country(self) -> str:
         return next(iter(self.names.values()), "")
+
+    def within(self, area: str) -> dict[str, str]:
+        """The names of an area and of all the areas below it."""
+        return self.areas(
+            """WITH RECURSIVE below AS (
+                SELECT ? AS area
+                UNION SELECT areas.area FROM areas JOIN below ON parent = below.area)
+            FROM below""",
+            area,
+        )
 
     def find(self, spelling: str) -> str:
         """The code of the area with this code, name or other spelling."""
@@ -119,14 +167,35 @@ class Snapshot:
         with self.con.cursor() as cursor:
             return column(cursor, query, *parameters)
 
+    def reword(
+        self, table: str, target: str, read: Sequence[str], words: Callable[..., str | None]
+    ) -> None:
+        """Replace a column of text, in this copy, by a function of some of the table's columns."""
+        with self.con.cursor() as cursor:
+            rows = cursor.execute(f"SELECT rowid, {', '.join(read)} FROM {table}").fetchall()
+            texts = {key: words(*key) for key in {row[1:] for row in rows}}
+            reworded = {
+                "id": pd.Series([row[0] for row in rows], dtype="int64"),
+                "words": pd.Series([texts[row[1:]] for row in rows], dtype="str"),
+            }
+            cursor.register("_reworded", pd.DataFrame(reworded))
+            cursor.execute(
+                f"UPDATE {table} SET {target} = words FROM _reworded WHERE {table}.rowid = id"
+            )
+
     def areas(self, query: str, *parameters: object) -> dict[str, str]:
         """The names of the areas whose codes a query gives."""
         found = set(self.column(query, *parameters))
         return {code: name for code, name in self.names.items() if code in found}
 
 
-def take(path: Path, *, version: int | None = None, shared: bool = False) -> Snapshot:
-    """The results of a version, by default the latest. If `shared`, small cells are left out."""
+def take(
+    path: Path, *, version: int | None = None, shared: bool = False, unnamed: str = UNNAMED_COUNTRY
+) -> Snapshot:
+    """The results of a version, by default the latest. If `shared`, small cells are left out.
+
+    A country without a name is called `unnamed`.
+    """
     memory = duckdb.connect(config=OFFLINE)
     memory.execute(f"CREATE SCHEMA {STATE}")
     with results(path, version=version, shared=shared, tables=_READ) as found:
@@ -137,10 +206,26 @@ def take(path: Path, *, version: int | None = None, shared: bool = False) -> Sna
         relations = sandbox.relations(found.con)
     with store.reading(path) as con:
         status = replace(found.status, misread=misread_sources(con) if version is None else [])
-    names = memory.execute(
-        "SELECT area, name FROM areas ORDER BY depth, strip_accents(lower(name))"
+        inputs = "" if shared or status.exported else provenance.current(con).digest
+    memory.execute(_PENDING)
+    memory.execute(_THROUGH_PARTS)
+    (renamed,) = column(
+        memory, "UPDATE areas SET name = ? WHERE parent ISNULL AND name = 'national'", unnamed
+    )
+    areas = memory.execute(
+        "SELECT area, name, depth FROM areas ORDER BY depth, strip_accents(lower(name))"
     ).fetchall()
     return Snapshot(
-        memory, status, dict(found.settings), dict(names), relations, list(found.notes),
-        invented=found.invented, read_only=shared or found.status.exported,
-    )  # fmt: skip
+        con=memory,
+        status=status,
+        settings=dict(found.settings),
+        names={area: name for area, name, _ in areas},
+        relations=relations,
+        notes=list(found.notes),
+        invented=found.invented,
+        read_only=shared or found.status.exported,
+        depths={area: depth for area, _, depth in areas},
+        is_named=bool(areas) and not renamed,
+        not_kept=list(found.not_kept),
+        inputs=inputs,
+    )

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from brasshouse.sql.tables.sharing import WITHHELD
 from brasshouse.warehouse.browsing.snapshot import Snapshot
 from brasshouse.warehouse.querying import sandbox
 
@@ -11,7 +12,7 @@ _WORST_FIRST = "list_position(['fail', 'warn', 'pass'], verdict)"
 def listing(snapshot: Snapshot) -> pd.DataFrame:
     """Each source, with the worst verdict on it as a whole and the number of areas in doubt."""
     return snapshot.frame(f"""
-        SELECT source, kind, date::VARCHAR AS date, file_name, checksum, rows_read, rows_used,
+        SELECT source, kind, date, file_name, checksum, rows_read, rows_used,
             rows_set_aside, status, reason, verdict, coalesce(doubtful_areas, 0) AS doubtful_areas
         FROM sources LEFT JOIN (
             SELECT source, arg_min(verdict, {_WORST_FIRST}) FILTER (depth = 0) AS verdict,
@@ -50,20 +51,25 @@ def exclusions(snapshot: Snapshot) -> pd.DataFrame:
     return snapshot.frame("FROM exclusions ORDER BY source, area NULLS FIRST")
 
 
-def methods(snapshot: Snapshot) -> pd.DataFrame:
-    return snapshot.frame("""
-        SELECT method, string_agg(DISTINCT source, ', ' ORDER BY source) AS sources,
-            count(*) AS points, count_if(used)::BIGINT AS used
-        FROM points WHERE value NOTNULL GROUP BY method ORDER BY method""")
+def methods(snapshot: Snapshot) -> list[str]:
+    """Those whose results the fit took."""
+    return snapshot.column("SELECT DISTINCT method FROM points WHERE used ORDER BY method")
 
 
-def unused(snapshot: Snapshot) -> pd.DataFrame:
-    """The commonest reasons for leaving a point out of the fit."""
-    return snapshot.frame("""
-        SELECT note, string_agg(DISTINCT source, ', ' ORDER BY source) AS sources,
-            count(*) AS points
-        FROM points WHERE value NOTNULL AND NOT used GROUP BY note ORDER BY points DESC, note
-        LIMIT 12""")
+def uses(snapshot: Snapshot, area: str | None) -> pd.DataFrame:
+    """For each loaded source and indicator, what the fit took from it, within an area or in all."""
+    return snapshot.frame(
+        """SELECT coalesce(loaded_as, source) AS source, indicator, bool_or(used) AS used,
+            coalesce(list(DISTINCT method ORDER BY method) FILTER (used), []) AS methods,
+            floor(min(year) FILTER (used))::INTEGER AS first_year,
+            floor(max(year) FILTER (used))::INTEGER AS last_year
+        FROM points WHERE value NOTNULL AND area IN ? GROUP BY ALL ORDER BY ALL""",
+        list(snapshot.names if area is None else snapshot.within(area)),
+    )
+
+
+def is_any_withheld(snapshot: Snapshot) -> bool:
+    return bool(snapshot.column(f"SELECT 1 FROM {WITHHELD.path} LIMIT 1"))
 
 
 def exportable_tables(snapshot: Snapshot) -> list[str]:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from brasshouse.sql.tables.areas import AREA_NAMES
 from brasshouse.warehouse.browsing.snapshot import Snapshot, with_footing
+from brasshouse.warehouse.versions import provenance
 from brasshouse.warehouse.versions.diff import Diff, diff
 
 # An areas file loaded since a version may have given an area a new code.
@@ -17,7 +18,7 @@ _HISTORY = f"""(
 
 def listing(snapshot: Snapshot) -> pd.DataFrame:
     return snapshot.frame("""
-        SELECT version, strftime(time, '%Y-%m-%d %H:%M') AS time, note,
+        SELECT version, time, note,
             json_array_length(sources) AS sources, converged,
             array_to_string(warnings, ' ') AS warnings
         FROM versions ORDER BY version DESC""")
@@ -27,6 +28,17 @@ def fitted_with(snapshot: Snapshot) -> dict[str, str]:
     """The settings of the current version, which later changes do not touch."""
     recorded = snapshot.column("SELECT settings FROM versions ORDER BY version DESC LIMIT 1")
     return dict(json.loads(recorded[0])) if recorded else snapshot.settings
+
+
+def record(snapshot: Snapshot, version: int) -> provenance.Provenance:
+    """The sources, exclusions and settings that went into a version."""
+    with snapshot.con.cursor() as cursor:
+        return provenance.of_version(cursor, version)
+
+
+def model_terms(snapshot: Snapshot) -> pd.DataFrame:
+    """Empty for a version of an earlier release."""
+    return snapshot.frame("FROM model_terms")
 
 
 @lru_cache(maxsize=2)

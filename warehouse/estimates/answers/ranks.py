@@ -1,6 +1,6 @@
 """Which areas are highest, and how sure that is: the table `ranks`."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -23,19 +23,24 @@ _RANKED = """
 SELECT DISTINCT indicator, sex FROM estimates
 WHERE indicator NOT IN ('total_deaths', 'under_five_deaths') ORDER BY ALL
 """
+_LEVELS = """
+SELECT depth, list(area ORDER BY area) FROM areas WHERE depth > 0 AND union_of ISNULL GROUP BY depth
+ORDER BY depth
+"""
 _VALUES = "SELECT area, year, value FROM estimates WHERE indicator = ? AND sex = ?"
 
 
 def run(job: Job) -> None:
     families = _families(job)
     country = scalar(job.con, "SELECT area FROM areas WHERE parent IS NULL")
+    levels = dict(job.con.execute(_LEVELS).fetchall())
     for indicator, sex in job.con.execute(_RANKED).fetchall() if families else ():
         rng = job.rng(f"ranks of {indicator} {sex}")
         published = job.con.execute(_VALUES, [indicator, sex]).df()
         values = published.pivot(index="area", columns="year", values="value")
         for surface in blocks(job, indicator, sex, by="year"):
             medians = values.reindex(index=surface.areas, columns=surface.years).to_numpy()
-            rows = ranked(surface, medians, families, country, rng)
+            rows = ranked(surface, medians, families, levels, country, rng)
             insert(job.con, RANKS, rows.assign(indicator=indicator, sex=sex))
 
 
@@ -50,52 +55,59 @@ def ranked(
     surface: Surface,
     medians: Floats,
     families: Mapping[str, Sequence[str]],
+    levels: Mapping[int, Sequence[str]],
     country: str,
     rng: np.random.Generator,
 ) -> pd.DataFrame:
-    """One row per area and year in which it and at least one sibling have an estimate."""
+    """One row per area and year in which it and another area of its level have an estimate."""
     position = {area: index for index, area in enumerate(surface.areas)}
+    parent_of = {part: parent for parent, parts in families.items() for part in parts}
     count = DRAWS_FOR_MANY if len(position) > MANY_AREAS else surface.draws.shape[-1]
     some = np.linspace(0, surface.draws.shape[-1] - 1, min(count, surface.draws.shape[-1]))
 
-    def chance_above(whole: str, draws: Floats, year: int) -> Floats:
+    def places(areas: np.ndarray, year: int) -> dict[str, np.ndarray]:
+        place = ranks.rank(medians[areas, year])
+        lower, upper = ranks.rank_interval(surface.draws[areas, year][:, some.astype(int)], rng)
+        return {
+            "rank": place,
+            "lower": np.minimum(lower, place),
+            "upper": np.maximum(upper, place),
+            "out_of": np.full(len(areas), len(areas)),
+        }
+
+    def chance_above(whole: str, areas: np.ndarray, year: int) -> Floats:
         if whole in position and np.isfinite(medians[position[whole], year]):
-            return ranks.chance_above(draws, surface.draws[position[whole], year])
-        return np.full(len(draws), np.nan)
+            draws = surface.draws[:, year]
+            return ranks.chance_above(draws[areas], draws[position[whole]])
+        return np.full(len(areas), np.nan)
 
     parts = []
-    for parent, siblings, year in _groups(position, medians, families):
-        draws = surface.draws[siblings, year]
-        place = ranks.rank(medians[siblings, year])
-        lower, upper = ranks.rank_interval(draws[:, some.astype(int)], rng)
-        above = chance_above(parent, draws, year)
-        parts.append(
-            {
-                "area": siblings,
-                "year": np.full(len(siblings), surface.years[year]),
-                "rank": place,
-                "lower": np.minimum(lower, place),
-                "upper": np.maximum(upper, place),
-                "p_above_parent": above,
-                "parent": np.full(len(siblings), parent, object),
-                "out_of": np.full(len(siblings), len(siblings)),
-                "p_above_country": (
-                    above if parent == country else chance_above(country, draws, year)
-                ),
-            }
-        )
+    for level in levels.values():
+        members = [area for area in level if area in position and area in parent_of]
+        rows = np.array([position[area] for area in members], int)
+        parents = np.array([parent_of[area] for area in members], object)
+        for year, is_known in enumerate(np.isfinite(medians[rows]).T):
+            if is_known.sum() < 2:
+                continue
+            areas = rows[is_known]
+            national = places(areas, year)
+            for parent in dict.fromkeys(parents[is_known]):
+                within = parents[is_known] == parent
+                siblings = areas[within]
+                parts.append(
+                    {
+                        "area": siblings,
+                        "year": np.full(len(siblings), surface.years[year]),
+                        "parent": np.full(len(siblings), parent, object),
+                        **(national if within.all() else places(siblings, year)),
+                        "p_above_parent": chance_above(parent, siblings, year),
+                        "p_above_country": chance_above(country, siblings, year),
+                        **{f"{name}_in_country": own[within] for name, own in national.items()},
+                    }
+                )
     if not parts:
         return pd.DataFrame()
-    rows = pd.DataFrame({name: np.concatenate([part[name] for part in parts]) for name in parts[0]})
-    return rows.assign(area=np.array(surface.areas, object)[rows.area])
-
-
-def _groups(
-    position: Mapping[str, int], medians: Floats, families: Mapping[str, Sequence[str]]
-) -> Iterator[tuple[str, np.ndarray, int]]:
-    """Each parent, with the positions of its parts that have an estimate, for each year."""
-    for parent, parts in families.items():
-        family = np.array([position[part] for part in parts if part in position], int)
-        for year, is_known in enumerate(np.isfinite(medians[family]).T):
-            if is_known.sum() > 1:
-                yield parent, family[is_known], year
+    found = pd.DataFrame(
+        {name: np.concatenate([each[name] for each in parts]) for name in parts[0]}
+    )
+    return found.assign(area=np.array(surface.areas, object)[found.area])
