@@ -15,6 +15,7 @@ from brasshouse.app.console.arguments import (
     Area,
     Database,
     Format,
+    Language,
     Printed,
     Source,
     Version,
@@ -320,16 +321,32 @@ def report(
     db: Database,
     out: Annotated[Path, Argument(metavar="OUT.html", help="The file to write.")],
     version: Version = None,
-    area: Annotated[
-        str | None, Option(help="Write a brief of about two pages on this area, by name or code.")
-    ] = None,
+    area: Annotated[str | None, Option(help="Write a brief on this area, by name or code.")] = None,
+    lang: Language = "en",
 ) -> None:
     """Write a report as one HTML file that opens offline.
 
     Example: brasshouse report my.duckdb report.html
     """
     with terminal.working():
-        _open(db).report(out, version=version, area=area)
+        _open(db).report(out, version=version, area=area, lang=lang)
+    print(f"Wrote {out}")
+
+
+@commands.command()
+def yearbook(
+    db: Database,
+    out: Annotated[Path, Argument(metavar="OUT.xlsx", help="The file to write.")],
+    version: Version = None,
+    area: Area = None,
+    lang: Language = "en",
+) -> None:
+    """Write a workbook of numbered tables and life tables, set up for printing.
+
+    Example: brasshouse yearbook my.duckdb anuario.xlsx --lang es
+    """
+    with terminal.working():
+        _open(db).yearbook(out, version=version, area=area, lang=lang)
     print(f"Wrote {out}")
 
 

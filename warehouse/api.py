@@ -251,16 +251,23 @@ class Warehouse:
 
         export(self.path, Path(out).expanduser(), table, version)
 
-    def report(self, out: File, *, version: int | None = None, area: str | None = None) -> None:
+    def report(
+        self, out: File, *, version: int | None = None, area: str | None = None, lang: str = "en"
+    ) -> None:
         """Write the findings, charts and methods as one HTML file, or a brief on one `area`."""
         target = Path(out).expanduser()
         if target.suffix.lower() not in (".html", ".htm"):
             raise BrasshouseError(f"The report is a web page, so {target} must end in .html.")
-        with store.reading(self.path) as con:
-            loaded_files.refuse_to_overwrite(con, self.path, target)
-        with side_files.draft_of(target) as draft:
-            _frontend("report")(self, draft, version=version, area=area)
-            draft.replace(target)
+        self._write("report", target, version=version, area=area, lang=lang)
+
+    def yearbook(
+        self, out: File, *, version: int | None = None, area: str | None = None, lang: str = "en"
+    ) -> None:
+        """Write a workbook of numbered tables to print, for all areas or those within `area`."""
+        target = Path(out).expanduser()
+        if target.suffix.lower() != ".xlsx":
+            raise BrasshouseError(f"The yearbook is a workbook, so {target} must end in .xlsx.")
+        self._write("yearbook", target, version=version, area=area, lang=lang)
 
     def app(
         self,
@@ -289,6 +296,13 @@ class Warehouse:
         store.prefer_users_tables(con)
         register_functions(con)
         return con
+
+    def _write(self, document: str, target: Path, **options: object) -> None:
+        with store.reading(self.path) as con:
+            loaded_files.refuse_to_overwrite(con, self.path, target)
+        with side_files.draft_of(target) as draft:
+            _frontend(document)(self, draft, **options)
+            draft.replace(target)
 
     def _set(self, key: str, value: object, area: str | None) -> None:
         from brasshouse.warehouse.areas import area_settings

@@ -106,7 +106,8 @@ def _trends(snapshot: Snapshot, source: str, area: str, sex: str, dimension: str
         _title(snapshot, area, dimension, sex),
         _(
             "Brass estimates, one for each age group of mothers, with a straight line through "
-            "mothers aged 25-44. Hollow points are from younger or older mothers, and less reliable."
+            "mothers aged 25-44. Hollow points are from younger or older mothers, and less "
+            "reliable."
         ),
         alt.layer(line, points),
         {"rows": rows},

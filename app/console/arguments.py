@@ -19,6 +19,9 @@ Area = Annotated[str | None, Option(help="Only this area, with all below it.")]
 Years = Annotated[
     str | None, Option(metavar="YEAR[-YEAR]", help="Only these years: 2015, or 2015-2019.")
 ]
+Language = Annotated[
+    str, Option(metavar="en|es|fr", help="The language. Add a country for its numbers: es-MX.")
+]
 Printed = Annotated[Format, Option(help="How to print the result.")]
 Version = Annotated[
     int | None, Option(metavar="N", help="A version, as it was published; by default the latest.")

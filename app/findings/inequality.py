@@ -107,7 +107,8 @@ def standing(about: Subject) -> Iterator[str]:
     if own is None or own.parent not in found:
         return
     parent = found[own.parent]
-    if doubt := order.doubt(snapshot, *about.view, snapshot.depths[about.area]):
+    doubt = order.doubt(snapshot, *about.view, snapshot.depths[about.area])
+    if doubt == "sources disagree":
         whole = notices.in_sentence(snapshot, parent.area)
         yield _("The estimate for {whole} is {figure}.", whole=whole, figure=quoted(parent))
         yield headlines.UNRANKED[doubt]
@@ -115,7 +116,7 @@ def standing(about: Subject) -> Iterator[str]:
     country = replace(about, area=snapshot.root).figure(about.indicator, about.sex)
     for row in [parent] if parent.is_root or not country else [country, parent]:
         yield _against(about, own, row)
-        if place := _place(own, in_country=row.area == snapshot.root):
+        if not doubt and (place := _place(own, in_country=row.area == snapshot.root)):
             yield _(
                 "Of the {total:.0f} areas there, it ranks {rank:.0f} from the highest "
                 "({lower:.0f} to {upper:.0f}).",

@@ -58,16 +58,19 @@ def test_the_address_holds_the_selection_and_the_area_follows(visitor):
     assert visitor.page.url.endswith("registry?area=Farholt")
 
 
-def test_a_hollow_point_gives_its_reason_and_the_chart_its_data(visitor):
-    page = visitor.open("trends?area=Centre").page  # the fit takes its parts instead
+def test_data_that_enter_through_smaller_areas_are_not_drawn_as_unused(visitor):
+    page = visitor.open("trends?points=all").page
     assert visitor.download("Picture").read_bytes().startswith(b"\x89PNG")
     rows = pd.read_csv(visitor.download("Data"))
-    unused = rows[rows["used"].eq(False)]
     assert set(rows["part"]) == {"estimate", "observation"}
+    rows = rows[rows["part"] == "observation"].astype({"used": bool, "through_parts": bool})
+    assert rows.query("source == 'census_2010' and method == 'combined'")["through_parts"].all()
+    unused = rows[~rows["used"] & ~rows["through_parts"]]
+    assert {"brass", "mac", "map"} <= set(unused["method"])
     hollow = visitor.charts.first.locator('.role-mark path[fill-opacity="0"]')
-    assert len(unused)
     expect(hollow).to_have_count(len(unused))
-    hollow.last.hover()
+    hollow.last.dispatch_event("pointermove")
+    hollow.last.dispatch_event("mousemove")
     expect(page.locator("#vg-tooltip-element")).to_contain_text(f"No: {unused['note'].iloc[-1]}")
 
 

@@ -33,16 +33,21 @@ def of_year(snapshot: Snapshot, indicator: str, year: int) -> pd.DataFrame:
     )  # fmt: skip
 
 
-def of_all_areas(snapshot: Snapshot) -> pd.DataFrame:
+def codes(snapshot: Snapshot) -> list[str]:
+    return snapshot.column("SELECT DISTINCT code FROM cautions ORDER BY code")
+
+
+def of_areas(snapshot: Snapshot, areas: list[str]) -> pd.DataFrame:
     """Each text once, with the areas, indicators and years that it concerns."""
     return snapshot.frame(
         """WITH own AS (
             SELECT area, code, text, list(DISTINCT indicator ORDER BY indicator) AS indicators,
                 list(DISTINCT [first_year, last_year] ORDER BY [first_year, last_year]) AS spans
-            FROM cautions GROUP BY ALL)
+            FROM cautions WHERE area IN ? GROUP BY ALL)
         SELECT list(area ORDER BY depth, name) AS areas, code, text, indicators, spans
         FROM own JOIN areas USING (area) GROUP BY code, text, indicators, spans
-        ORDER BY code, min(depth), min(strip_accents(lower(name))), spans, text"""
+        ORDER BY code, min(depth), min(strip_accents(lower(name))), spans, text""",
+        areas,
     )
 
 

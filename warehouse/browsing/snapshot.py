@@ -135,14 +135,16 @@ class Snapshot:
         return next(iter(self.names.values()), "")
 
     def within(self, area: str) -> dict[str, str]:
-        """The names of an area and of all the areas below it."""
-        return self.areas(
+        """The names of an area and of all the areas below it, each followed by its own parts."""
+        codes = self.column(
             """WITH RECURSIVE below AS (
-                SELECT ? AS area
-                UNION SELECT areas.area FROM areas JOIN below ON parent = below.area)
-            FROM below""",
+                SELECT ? AS area, []::VARCHAR[] AS path
+                UNION ALL SELECT areas.area, list_append(path, strip_accents(lower(name)))
+                FROM areas JOIN below ON parent = below.area)
+            SELECT area FROM below ORDER BY path""",
             area,
         )
+        return {code: self.names[code] for code in codes if code in self.names}
 
     def find(self, spelling: str) -> str:
         """The code of the area with this code, name or other spelling."""
