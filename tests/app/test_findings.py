@@ -12,6 +12,8 @@ from brasshouse.warehouse.browsing.snapshot import take
 
 pytestmark = pytest.mark.slow
 
+INSERT_CAUTIONS = "INSERT INTO cautions (area, indicator, first_year, last_year, code, text)"
+
 
 @pytest.fixture
 def snapshot(demo):
@@ -54,7 +56,7 @@ def test_nothing_is_claimed_that_the_intervals_do_not_support(snapshot):
 def test_no_area_is_called_clearly_different_where_the_sources_disagree(snapshot):
     assert "clearly above" in said(snapshot, "Highest and lowest")
     snapshot.con.execute(
-        "INSERT INTO cautions SELECT area, 'u5mr', 1990, 2030, 'sources_disagree', '' FROM areas"
+        f"{INSERT_CAUTIONS} SELECT area, 'u5mr', 1990, 2030, 'sources_disagree', '' FROM areas"
     )
     for text in (
         said(snapshot, "Highest and lowest"),
@@ -73,9 +75,9 @@ def test_a_rise_is_called_a_rise(snapshot):
 
 
 def test_a_caution_stands_beside_the_figures_that_it_concerns_and_no_others(snapshot):
-    snapshot.con.execute("""
+    snapshot.con.execute(f"""
         DELETE FROM cautions;
-        INSERT INTO cautions VALUES ('Farholt', 'u5mr', 2005, 2012, 'trial', 'Mind <this>.'),
+        {INSERT_CAUTIONS} VALUES ('Farholt', 'u5mr', 2005, 2012, 'trial', 'Mind <this>.'),
             ('Farholt', 'u5mr', 1972, 1974, 'trial', 'Mind <this>.')""")
     drawn = trends.over_data(snapshot, "Farholt", "u5mr", "both")
     assert drawn.cautions == ["1972–1974, 2005–2012: Mind <this>."]
