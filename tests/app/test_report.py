@@ -90,7 +90,7 @@ def printed_pages(browser, file):
 
 
 @pytest.mark.browser
-def test_the_findings_fit_the_first_page_and_a_brief_takes_four_at_most(report, demo, browser, tmp_path):
+def test_the_findings_take_one_page_and_a_brief_four(report, demo, browser, tmp_path):
     page, _ = printed_pages(browser, report)
     page.evaluate("document.querySelectorAll('#findings ~ *').forEach(rest => rest.remove())")
     assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(prefer_css_page_size=True))) == 1
