@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 from small_country import load_areas, load_people, pairs
 
-from brasshouse.warehouse import BrasshouseError, Warehouse
+from brasshouse.warehouse import BrasshouseError
 
 pytestmark = pytest.mark.slow
 
@@ -26,15 +26,13 @@ def test_undeclared_areas_stand_under_national(warehouse):
     assert people(warehouse, "p") == {"A": 10, "B": 25, "national": 35}
 
 
-def test_districts_roll_up_whichever_file_comes_first(warehouse, tmp_path):
-    other = Warehouse(tmp_path / "other.duckdb")
+def test_districts_roll_up_whichever_file_comes_first(warehouse):
     counts = {"Port": 10, "D2": 20, "peak": 45}
+    load_people(warehouse, "before", counts, "1990-07-01")
     load_areas(warehouse, HIERARCHY)
-    load_people(warehouse, "p", counts)
-    load_people(other, "p", counts)
-    load_areas(other, HIERARCHY)
+    load_people(warehouse, "after", counts)
     expected = {"D1": 10, "D2": 20, "D3": 45, "P1": 30, "P2": 45, "X": 75}
-    assert people(warehouse, "p") == people(other, "p") == expected
+    assert people(warehouse, "before") == people(warehouse, "after") == expected
 
 
 def test_a_parent_listed_beside_its_children_is_not_counted_twice(warehouse):
