@@ -87,6 +87,7 @@ class Warehouse:
         from brasshouse.warehouse.loading.load import load
         from brasshouse.warehouse.loading.overlap import refuse_overlap
         from brasshouse.warehouse.loading.source.request import LoadRequest, inputs_of
+        from brasshouse.warehouse.quality import lone_country
         from brasshouse.warehouse.quality.settle import findings, settle
 
         request = LoadRequest(
@@ -110,6 +111,7 @@ class Warehouse:
             report.warnings.extend(settle(con, report.sources))
             refuse_overlap(con)
             report.warnings.extend(hidden_totals.check(con, report.sources))
+            report.warnings.extend(lone_country.check(con, report))
             report.quality = findings(con, report.sources)
         return report
 

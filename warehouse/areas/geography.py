@@ -14,7 +14,6 @@ from brasshouse.sql.tables.areas import AREA_LEAVES, AREA_NAMES, AREAS, COVERAGE
 from brasshouse.sql.tables.inputs import BORDERS, DECLARED_AREAS, EVENTS, IMPLIED_AREAS, RATES
 from brasshouse.warehouse.areas import check_digits, implied, namesakes
 from brasshouse.warehouse.areas.area_tree import AreaTree, declare
-from brasshouse.warehouse.areas.namesakes import Reported
 from brasshouse.warehouse.areas.regions_apart import leave_out_of_totals
 from brasshouse.warehouse.areas.rollup import Extents, is_complete, totals
 from brasshouse.warehouse.errors import BrasshouseError
@@ -24,6 +23,9 @@ from brasshouse.warehouse.storage.database import Connection, column, insert, re
 UNKNOWN = ""
 # More unknown names than this are no misspellings. Comparing more pairs than this is slow.
 _MOST_MATCHED, _MOST_COMPARISONS = 200, 100_000
+
+# The spellings in each source, by calendar year where it has years.
+Reported = Mapping[tuple[str, int | None], Sequence[str]]
 
 
 @dataclass(frozen=True)
@@ -74,7 +76,8 @@ def _match(con: Connection, published: set[str]) -> Geography:
     declared = records(con, f"FROM {DECLARED_AREAS.path} ORDER BY ALL")
     declaring = {row["source"] for row in declared}
     tree = declare(declared)
-    namesakes.set_apart(con, tree, {k: v for k, v in reported.items() if k[0] not in declaring})
+    of_data = {s: names for s, names in _by_source(reported).items() if s not in declaring}
+    namesakes.set_apart(con, tree, of_data)
     borders = con.execute(f"SELECT reported_area, neighbour FROM {BORDERS.path}").fetchall()
     spellings = {name for names in (*reported.values(), *borders) for name in names} - {UNKNOWN}
     same = check_digits.same_areas(spellings, set(tree.areas))
@@ -131,7 +134,7 @@ def rebuild(con: Connection, loaded: Iterable[str] = ()) -> list[str]:
         for part in parts
         if codes.get(part) == tree.root and _stands_beside_others(part, reported)
     ]
-    doubts = namesakes.check(con, reported, loaded)
+    doubts = namesakes.check(con, _by_source(reported), loaded)
     return [*found.remarks, *absorbed, *doubts, *_remarks(tree, before, found.sources)]
 
 
@@ -147,6 +150,17 @@ def _reported(con: Connection) -> Reported:
     ]
     query = f"SELECT source, year, list(reported_area) FROM ({' UNION '.join(parts)}) GROUP BY ALL"
     return {(source, year): names for source, year, names in con.execute(query).fetchall()}
+
+
+def spellings_by_source(con: Connection) -> dict[str, set[str]]:
+    return _by_source(_reported(con))
+
+
+def _by_source(reported: Reported) -> dict[str, set[str]]:
+    found: dict[str, set[str]] = {}
+    for (source, _), names in reported.items():
+        found.setdefault(source, set()).update(name for name in names if name != UNKNOWN)
+    return found
 
 
 def _area_rows(tree: AreaTree) -> Iterable[tuple[Any, ...]]:

@@ -49,6 +49,7 @@ def link(tree: AreaTree, rows: Sequence[Row], codes: dict[str, str]) -> list[str
     for row in rows:
         described[row["reported_area"]].append(row)
     wanted: dict[str, list[str]] = defaultdict(list)
+    parts = {(row["source"], fold(row["reported_area"])) for row in rows if row["parent"]}
     waiting = [spelling for spelling in described if spelling in codes]
     for spelling in waiting:  # which grows as parents are met
         for row in described[spelling]:
@@ -56,7 +57,9 @@ def link(tree: AreaTree, rows: Sequence[Row], codes: dict[str, str]) -> list[str
                 if row["parent"] not in codes:
                     own = next(iter(described.get(row["parent"], ())), None)
                     own = own or {"reported_area": row["parent"], "name": None, "parent": None}
-                    codes[row["parent"]] = _meet(tree, own, by_name=bool(own["name"]))
+                    # A part with its parent's name, such as the State of Mexico, is not the parent.
+                    by_name = bool(own["name"]) and (row["source"], fold(own["name"])) not in parts
+                    codes[row["parent"]] = _meet(tree, own, by_name=by_name)
                     waiting += [row["parent"]] * (row["parent"] in described)
                 parent = tree.areas[codes[row["parent"]]]
                 if not (parent.union_of or (row["evidence"] == Evidence.SUMS and parent.declared)):

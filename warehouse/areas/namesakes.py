@@ -1,6 +1,6 @@
 """An area that has the name of its country, as the State of Mexico has, is not the country."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 
 from brasshouse.sql.tables.areas import AREA_NAMES
 from brasshouse.sql.tables.inputs import EVENTS, IMPLIED_AREAS, POPULATION
@@ -26,30 +26,20 @@ _LARGEST_SHARE = f"""
             sum(count) FILTER (reported_area IN $3) AS parts
         FROM counts GROUP BY year HAVING parts > 0)"""
 
-# The spellings in each source, by calendar year where it has years.
-Reported = Mapping[tuple[str, int | None], Sequence[str]]
+Spellings = Mapping[str, set[str]]  # of the areas in each source
 
 
-def set_apart(con: Connection, tree: AreaTree, reported: Reported) -> None:
+def set_apart(con: Connection, tree: AreaTree, spellings: Spellings) -> None:
     """Take from the root each name that a source gives to one of the country's parts."""
     of_root = {
         name
-        for name in {name for names in reported.values() for name in names}
-        if name and fold(name) != NATIONAL and tree.root in tree.matches(name)
+        for name in set().union(*spellings.values())
+        if fold(name) != NATIONAL and tree.root in tree.matches(name)
     }
-    if not of_root:
-        return
-    for source, names in _by_source(reported).items():
+    for source, names in spellings.items():
         for name in sorted(names & of_root):
             if _is_a_part(con, tree, source, name, names - of_root):
                 tree.take_from_root(name)
-
-
-def _by_source(reported: Reported) -> dict[str, set[str]]:
-    found: dict[str, set[str]] = {}
-    for (source, _), names in reported.items():
-        found.setdefault(source, set()).update(filter(None, names))
-    return found
 
 
 def _is_a_part(con: Connection, tree: AreaTree, source: str, name: str, others: set[str]) -> bool:
@@ -67,14 +57,14 @@ def _is_a_part(con: Connection, tree: AreaTree, source: str, name: str, others: 
     return share is not None and share < LEAST_SHARE_OF_PARTS
 
 
-def check(con: Connection, reported: Reported, loaded: Iterable[str]) -> list[str]:
+def check(con: Connection, spellings: Spellings, loaded: Iterable[str]) -> list[str]:
     """A source with that name and no other area may mean either. It is refused as it is loaded."""
     ((root, country),) = con.execute("SELECT area, name FROM areas WHERE parent IS NULL").fetchall()
     areas = dict(con.execute(f"SELECT reported_area, area FROM {AREA_NAMES.path}").fetchall())
     kinds = dict(con.execute("SELECT source, kind FROM sources").fetchall())
     loaded = set(loaded)
     warnings = []
-    for source, names in _by_source(reported).items():
+    for source, names in spellings.items():
         name = min(names, default="")
         if len(names) != 1 or kinds.get(source) == "areas" or areas[name] == root:
             continue

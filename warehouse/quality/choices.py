@@ -217,11 +217,9 @@ def _lifted(choices: list[Choice], area: str | None, years: Years | None) -> lis
 def _new(
     con: Connection, source: str, area: str | None, years: Years | None, reason: str
 ) -> list[Choice]:
-    spellings = geography.spellings_of(con, source, area) if area else []
-    return [
-        Choice(source, spelling, area, years, reason.strip())
-        for spelling in ([*spellings] or [area])
-    ]
+    spellings: Sequence[str | None]
+    spellings = (geography.spellings_of(con, source, area) or [area]) if area else [None]
+    return [Choice(source, spelling, area, years, reason.strip()) for spelling in spellings]
 
 
 def _write(con: Connection, source: str, choices: list[Choice]) -> None:

@@ -39,6 +39,30 @@ def test_naming_the_country_does_not_absorb_its_namesake(warehouse, text):
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("is_named", [False, True])
+def test_a_column_of_countries_does_not_absorb_a_namesake(warehouse, is_named):
+    if is_named:
+        load_areas(warehouse, "area,name\nnational,Mexico\n")
+    people = pd.DataFrame({"country": "Mexico", "state": [*STATES], "count": [*STATES.values()]})
+    people = people.assign(year=2000, sex="male", age="0+", count=4 * people["count"])
+    warehouse.load(people, kind="population", source="p")
+    assert pairs(warehouse, TOTALS) == STATES | {"national": 308}
+    assert pairs(warehouse, "SELECT area, name FROM areas WHERE depth = 0") == {
+        "national": "Mexico"
+    }
+
+
+@pytest.mark.slow
+def test_a_countrys_rates_that_fall_to_its_namesake_are_pointed_out(warehouse):
+    load_people(warehouse, "p", STATES)
+    rates = pd.DataFrame({"country": ["Mexico"], "year": 2000, "indicator": "u5mr", "value": 25.0})
+    report = warehouse.load(rates, kind="observations")
+    assert any("--set area=national --replace" in warning for warning in report.warnings)
+    report = warehouse.load(rates, kind="observations", set={"area": "national"}, replace=True)
+    assert report.warnings == []
+
+
+@pytest.mark.slow
 def test_records_and_tables_find_the_declared_namesake(warehouse):
     states = "15,México,MX\n20,Oaxaca,MX\n21,Puebla,MX\n14,Jalisco,MX\n"
     load_areas(warehouse, f"area,name,parent\nMX,Mexico,\n{states}")
