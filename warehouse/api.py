@@ -120,6 +120,7 @@ class Warehouse:
     ) -> RefreshReport:
         """Run the methods and the fits, and publish a version if anything has changed."""
         self._refuse_export()
+        self._settle_after_upgrade()
         report = refresh(self.path, fit=not no_fit, note=note, force=force)
         self._update_mirror()
         return report
@@ -325,6 +326,16 @@ class Warehouse:
             file_format.refuse_export(con, self.path)
             yield con
         self._update_mirror()
+
+    def _settle_after_upgrade(self) -> None:
+        """An earlier release may have matched the areas wrongly, and an upgrade keeps every row."""
+        with store.reading(self.path) as con:
+            if file_format.fact(con, "settled") == str(file_format.FORMAT):
+                return
+        from brasshouse.warehouse.quality.settle import settle
+
+        with self._changing(store.writing(self.path)) as con:
+            settle(con)
 
     def _refuse_export(self) -> None:
         with store.reading(self.path) as con:

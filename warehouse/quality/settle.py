@@ -6,6 +6,7 @@ from typing import Any
 from brasshouse.sql.tables.areas import ROLLUP
 from brasshouse.warehouse.areas import area_indicators, geography, proposals
 from brasshouse.warehouse.quality import choices, exclusions, verdicts
+from brasshouse.warehouse.storage import file_format
 from brasshouse.warehouse.storage.database import Connection, records
 
 
@@ -20,6 +21,7 @@ def settle(con: Connection, changed: Collection[str] = ()) -> list[str]:
     exclusions.apply(con)
     area_indicators.refuse_conflicts(con)
     area_indicators.define_area_indicators(con)
+    file_format.record(con, "settled", str(file_format.FORMAT))  # or else a refresh does this
     return [*remarks, *(proposals.remarks(con) if changed else [])]
 
 

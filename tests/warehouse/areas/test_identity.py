@@ -5,7 +5,9 @@ import pytest
 from small_country import load_areas, load_people, pairs
 
 from brasshouse.warehouse import BrasshouseError
+from brasshouse.warehouse.areas import namesakes
 from brasshouse.warehouse.areas.proposals import likeliest_name
+from brasshouse.warehouse.storage import file_format
 
 STATES = {"Mexico": 120, "Oaxaca": 40, "Puebla": 65, "Jalisco": 83}
 TOTALS = "SELECT area, sum(count) / 4 FROM population_by_age WHERE source = 'p' GROUP BY area"
@@ -60,6 +62,18 @@ def test_a_countrys_rates_that_fall_to_its_namesake_are_pointed_out(warehouse):
     assert any("--set area=national --replace" in warning for warning in report.warnings)
     report = warehouse.load(rates, kind="observations", set={"area": "national"}, replace=True)
     assert report.warnings == []
+
+
+@pytest.mark.slow
+def test_a_refresh_mends_the_areas_that_an_earlier_release_merged(warehouse, monkeypatch):
+    with monkeypatch.context() as earlier:
+        earlier.setattr(namesakes, "set_apart", lambda *_: None)
+        earlier.setattr(file_format, "FORMAT", 2)
+        load_people(warehouse, "p", STATES)
+        load_areas(warehouse, "area,name\nnational,Mexico\n")
+    assert 308 not in pairs(warehouse, TOTALS).values()
+    warehouse.refresh(no_fit=True)
+    assert pairs(warehouse, TOTALS) == STATES | {"national": 308}
 
 
 @pytest.mark.slow
