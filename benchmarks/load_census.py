@@ -86,7 +86,7 @@ def measure(folder: Path, scratch: Path, rows: int, form: str, peers: bool, refr
     report("load", load, bare, 1.5 if form == "basic" else 2, 2 if rows <= 20_000_000 else 4)
     if form == "basic":  # households must be held until their last member has been read
         counts = brasshouse("load", scratch / "counts.duckdb", *census, "--no-rows")
-        report("load --no-rows", counts, bare, 1, 1)
+        report("load --no-rows", counts, bare, 0.7, 1)
     brasshouse("load", database, areas, "--kind", "areas")
     slowest = max(map(float, python(VIEWS, database).output.split()))
     print(f"  slowest view of one area {against(slowest, 1, ' s')}", flush=True)
