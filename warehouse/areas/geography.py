@@ -21,7 +21,7 @@ from brasshouse.warehouse.parsing.names import listed, nearest, suggestion
 from brasshouse.warehouse.storage.database import Connection, column, insert, records
 
 UNKNOWN = ""
-# More unknown names than this are no misspellings. Comparing more pairs than this is slow.
+# More unknown names than this cannot be misspellings. Comparing more pairs than this is slow.
 _MOST_MATCHED, _MOST_COMPARISONS = 200, 100_000
 
 # The spellings in each source, by calendar year where it has years.

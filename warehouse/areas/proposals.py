@@ -9,7 +9,7 @@ from brasshouse.warehouse.parsing.names import fold, listed
 from brasshouse.warehouse.storage.database import Connection, records
 
 LEAST_LIKENESS = 0.5
-_MOST_COMPARISONS = 20_000  # more unmatched names than this allows are no slips of spelling
+_MOST_COMPARISONS = 20_000  # beyond this, the sources use different lists of areas
 
 _ONE_SIDED = f"""
     SELECT area, name, declared, bool_or(kind = 'deaths') AS has_deaths

@@ -16,7 +16,7 @@ class Total:
 
 @dataclass(frozen=True)
 class Extents:
-    """What lies within what."""
+    """The undivided areas within each area, and the areas that contain it."""
 
     tree: AreaTree
     leaves: Mapping[str, frozenset[str]]

@@ -25,7 +25,7 @@ _MISSING = {
         ("area", "They count in the whole country alone, so its areas fall short."),
     )
 }
-_HEAPED = "Ages are rounded, which moves people between five-year groups."
+_HEAPED = "Age heaping moves people between five-year groups."
 # The limits are those of the United Nations' classes "rough" and "very rough".
 WHIPPLE = Check(
     name="whipple",

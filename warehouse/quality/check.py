@@ -1,4 +1,4 @@
-"""What a check is, and how a figure with its sampling error earns a verdict."""
+"""What a check is, and how a figure and its standard error give a verdict."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -52,7 +52,7 @@ class Check:
         yield Finding(cell["source"], cell["area"], self.name, float(value), verdict, text)
 
     def judge_share(self, cell: Cell, share: float, sample: float) -> Iterator[Finding]:
-        """By the binomial error that the share would have at the nearest limit that it passes."""
+        """Judge a proportion, with its binomial standard error at the limit that it exceeds."""
         low, high = self.fail if _beyond(share, self.fail, 0) else self.warn
         limit = min(max(share, low), high)
         return self.judge(cell, share, math.sqrt(limit * (1 - limit) / sample))

@@ -1,4 +1,4 @@
-"""Checks of what women said of their children. None depends on a setting."""
+"""Checks of summary birth histories. None depends on a setting."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -147,7 +147,7 @@ def _el_badry_outcome(blank: float, childless: float) -> str:
             f"{max(blank - childless, 0):.1%} unknown."
         )
     if blank > THRESHOLD:
-        return "The blanks do not follow childlessness, so the el-Badry correction is not applied."
+        return "The blanks do not rise with childlessness, so el-Badry's correction is not applied."
     return "The el-Badry correction is not needed."
 
 
@@ -159,7 +159,7 @@ def _by_age(cells: Sequence[Cell], rows: list[tuple[Any, ...]]) -> Iterator[Find
             sums[:, position[source, area], AGE_GROUPS.index(group)] = values
     women, unsampled, born, dead, squares = sums
     with np.errstate(divide="ignore", invalid="ignore"):
-        weight = squares / women  # the people whom one effective record stands for
+        weight = squares / women  # people per unit of effective sample size
         everyone, children = women + unsampled, born / weight
         parity, sample, share_dead = born / everyone, everyone / weight, dead / born
     yield from _falls(PARITY_FALLS, cells, parity, sample, first=0)

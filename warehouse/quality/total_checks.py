@@ -1,4 +1,4 @@
-"""Checks of figures that a source gives in two ways, and of its sons against its daughters."""
+"""Checks of figures that a source gives in two ways, and of its sex ratio at birth."""
 
 import math
 from collections.abc import Iterator
@@ -96,7 +96,7 @@ def _sex_ratio(con: Connection, sources: list[str]) -> Iterator[Finding]:
 
 
 def _gaps(con: Connection, sources: list[str]) -> Iterator[Finding]:
-    """A gap is a fault in the records themselves, so it has no sampling error."""
+    """A discrepancy is an error in the records themselves, so it has no sampling error."""
     for kind, check in _GAPS.items():
         cells = records(
             con,

@@ -1,4 +1,4 @@
-"""Leave out of the count what is only asked of mothers, for everybody who is not one.
+"""Blank the variables that matter only for women of reproductive age, in all other rows.
 
 Subgroups and clusters multiply the cells of a count, and they matter for women of 15-49 alone.
 """

@@ -29,7 +29,7 @@ class Sample:
     database: Database
 
     def batches(self, columns: Sequence[str]) -> list[pa.Table]:
-        """Rows as text, in which the values of different columns have nothing to do together."""
+        """Synthetic rows as text, with each column's marginal distribution and no joint one."""
         return [pa.table({name: pa.array(self._values[name], pa.string()) for name in columns})]
 
     def tells_rows_apart(self, name: str) -> bool:

@@ -20,7 +20,8 @@ _FORMS = (
 )
 _DHS_NAME = re.compile(r"[a-z]{2}([a-z]{2})\d[0-9a-z](?:fl|dt|sv|sd)?(?![a-z0-9])")
 _MICS_NAME = re.compile(r"(?:.*[^a-z])?(wm|bh|hh)(?:[^a-z].*)?")
-_BIRTH_VARIABLE = re.compile(r"(.+)(_\d\d)")
+_BIRTH = ("birth", "birth_year", "alive")
+_NUMBERED = re.compile(r"(.+)(_\d\d)")
 CHILDRENS_FILE = (
     "a children's (KR) file, which lists only the births of the last five years. Children who "
     "died at older ages, and every earlier period, are missing from it. Load the survey's women's "
@@ -71,11 +72,13 @@ def find_tables(
     return found
 
 
-def birth_suffixes(columns: Iterable[str], names: Mapping[str, Names]) -> list[str]:
-    """_01, _02 and so on, for the births that stand side by side in a woman's row."""
-    wanted = {*names["birth"], *names["birth_year"], *names["alive"]}
-    found = (_BIRTH_VARIABLE.fullmatch(standard(column)) for column in columns)
-    return sorted({match[2] for match in found if match and match[1] in wanted})
+def suffixes_of(
+    found: Iterable[str], names: Mapping[str, Names], ours: Names = _BIRTH
+) -> list[str]:
+    """_01, _02 and so on, for the births, or siblings, that are listed along a woman's row."""
+    wanted = {name for each in ours for name in names.get(each, ())}
+    matches = (_NUMBERED.fullmatch(standard(column)) for column in found)
+    return sorted({match[2] for match in matches if match and match[1] in wanted})
 
 
 def survey_code_of(file_name: str) -> str:
@@ -135,7 +138,7 @@ def _role(table: FileTable, programme: Programme, names: Mapping[str, Names]) ->
     hers = [*names["ceb"], *names["weight"], *(asked.total for asked in programme.children)]
     if _letters(table.name) == "hh":
         return HOUSEHOLDS
-    return WOMEN if birth_suffixes(columns, names) or not columns.isdisjoint(hers) else None
+    return WOMEN if suffixes_of(columns, names) or not columns.isdisjoint(hers) else None
 
 
 def _not_a_survey(table: FileTable, programme: Programme, names: Mapping[str, Names]) -> Exception:

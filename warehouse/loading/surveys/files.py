@@ -15,8 +15,8 @@ from brasshouse.warehouse.loading.surveys.downloads import (
     BIRTHS,
     HOUSEHOLDS,
     WOMEN,
-    birth_suffixes,
     find_tables,
+    suffixes_of,
 )
 from brasshouse.warehouse.loading.surveys.programmes import PROGRAMMES, Names, Programme
 from brasshouse.warehouse.loading.surveys.variables import Variables, constant, standard
@@ -55,7 +55,7 @@ def read_files(con: Connection, upload: Upload, report: LoadReport) -> SurveyFil
         labelled = described_as_weights(next(iter(tables.values())).descriptions)
         names["region_weight"] += tuple(name for name in labelled if name not in wanted)
         wanted.update(names["region_weight"])
-    if BIRTHS in tables and WOMEN in tables and birth_suffixes(tables[WOMEN].columns, names):
+    if BIRTHS in tables and WOMEN in tables and suffixes_of(tables[WOMEN].columns, names):
         unread = tables.pop(BIRTHS).name
         report.notes.append(f"{unread} is not read: {tables[WOMEN].name} holds the same births.")
     first = next(iter(tables))

@@ -12,7 +12,7 @@ def repeated_surveys(con: Connection) -> dict[str, str]:
     """The sources that repeat a fuller one, each with the reason to leave it out.
 
     Full histories come first, then the larger sample, then the file with the women, then the one
-    with their siblings. A source that is excluded already gives way to its copy.
+    with their siblings. The copy of an excluded source is used in its place.
     """
     ranked = column(
         con,

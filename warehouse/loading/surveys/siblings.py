@@ -1,6 +1,5 @@
 """The brothers and sisters that each woman lists, and their deaths and years lived by cluster."""
 
-import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,6 +9,7 @@ from brasshouse.estimation.siblings import AGES, deaths_and_exposure
 from brasshouse.sql.persons import FACTOR
 from brasshouse.sql.tables.siblings import REPORTED_SIBLINGS, SEPARATE_PERIODS, SIBLING_RESPONDENTS
 from brasshouse.warehouse.loading.surveys.births import NO_NUMBER, read_sex, read_survival
+from brasshouse.warehouse.loading.surveys.downloads import suffixes_of
 from brasshouse.warehouse.loading.surveys.histories import MOST_FAULTY
 from brasshouse.warehouse.loading.surveys.respondents import month_codes
 from brasshouse.warehouse.loading.surveys.summary import all_women_factors
@@ -28,7 +28,7 @@ class SiblingHistories:
 
 def read_siblings(file: Variables, respondents: pd.DataFrame) -> SiblingHistories | None:
     """Return the sibling histories of a women's file, or None if it has none that can be used."""
-    suffixes = _suffixes(file)
+    suffixes = suffixes_of(file.rows.columns, file.names, ("sibling_sex", "sibling_alive"))
     if not suffixes:
         return None
     listed = pd.concat(_read_place(replace(file, suffix=each), respondents) for each in suffixes)
@@ -79,15 +79,8 @@ def tabulate_siblings(con: Connection, source: str, histories: SiblingHistories)
         insert(con, REPORTED_SIBLINGS, totals.assign(source=source, period=period))
 
 
-def _suffixes(file: Variables) -> list[str]:
-    """_01, _02 and so on, for the siblings who stand side by side in a woman's row."""
-    wanted = {*file.names.get("sibling_sex", ()), *file.names.get("sibling_alive", ())}
-    found = (re.fullmatch(r"(.+)(_\d\d)", column) for column in file.rows.columns)
-    return sorted({match[2] for match in found if match and match[1] in wanted})
-
-
 def _read_place(file: Variables, respondents: pd.DataFrame) -> pd.DataFrame:
-    """The siblings in one place of the list. Where DHS imputed no date, the stated years serve."""
+    """The siblings at one line of the history. Without an imputed date, the stated years serve."""
     is_listed = file.rows[file.candidates("sibling_sex") + file.candidates("sibling_alive")]
     interview, dead = respondents["interview"], read_survival(file, "sibling_alive")
     has_died = dead.fillna(False).astype(bool)
@@ -127,7 +120,7 @@ def _faults(siblings: pd.DataFrame) -> pd.Series:
 
 
 def _unusable(siblings: pd.DataFrame, faults: pd.Series) -> str | None:
-    """Leaving out many of the dead, or of the living, would bend the rates."""
+    """Leaving out many of the dead, or of the living, would bias the rates."""
     dead = siblings["dead"].fillna(False).to_numpy(bool)
     if not dead.any() or dead.all():
         return f"it lists no {'living' if dead.any() else 'dead'} sibling"

@@ -55,7 +55,7 @@ def _count(file: Variables, name: str) -> pd.Series:
 
 
 def _by_sex(file: Variables, programme: Programme, born: pd.Series) -> pd.DataFrame:
-    """Count sons and daughters from the first questionnaire whose answers add up to the total."""
+    """Count sons and daughters by the first round's questions that add up to the total."""
     for asked in programme.children:
         if programme is DHS:
             return _sons_and_daughters(asked, lambda name: _count(file, name))

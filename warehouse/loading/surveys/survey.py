@@ -7,7 +7,7 @@ import pandas as pd
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.loading.surveys import histories
 from brasshouse.warehouse.loading.surveys.births import births_in_rows, read_births
-from brasshouse.warehouse.loading.surveys.downloads import birth_suffixes
+from brasshouse.warehouse.loading.surveys.downloads import suffixes_of
 from brasshouse.warehouse.loading.surveys.files import SurveyFiles
 from brasshouse.warehouse.loading.surveys.programmes import Programme
 from brasshouse.warehouse.loading.surveys.respondents import read_respondents, require, select_rows
@@ -83,7 +83,7 @@ def _births_of(
         for reason in reasons.dropna().unique():
             births_file.set_aside(reasons == reason, f"in the mother's row, {reason}")
         return births_file.kept(_joined(read_births(births_file), mothers, respondents))
-    if suffixes := birth_suffixes(file.rows.columns, file.names):
+    if suffixes := suffixes_of(file.rows.columns, file.names):
         births = file.kept(births_in_rows(file, suffixes))
         return _joined(births, births.index.to_series(), respondents) if len(births) else None
     return None

@@ -1,4 +1,4 @@
-"""Sampling weights, and the regions that a survey weights apart from the nation."""
+"""Sampling weights, and the regions that a survey weights separately from the national sample."""
 
 import re
 from collections.abc import Mapping
@@ -30,7 +30,7 @@ def described_as_weights(descriptions: Mapping[str, str]) -> list[str]:
 
 
 def read_weights(file: Variables, programme: Programme, areas: pd.Series) -> pd.DataFrame:
-    """Each row's `weight`, and whether its region stands `apart` from the national total.
+    """Each row's `weight`, and whether its region is kept `apart` from the national total.
 
     Such a region has no national weights and a variable of its own, as Azad Kashmir has in the
     Pakistan DHS of 2017-18.
