@@ -119,7 +119,7 @@ def remarks(file_name: str, births: pd.DataFrame) -> list[str]:
     if ageless := (used["dead"] & used["age_at_death"].isna()).sum():
         said.append(
             f"{ageless:,} of {used['dead'].sum():,} dead children have no possible age at death. "
-            "Their ages are imputed from the distribution of the known ages at death."
+            "They are spread over the ages in proportion to the deaths of known age."
         )
     if unsexed := used["sex"].isna().sum():
         said.append(f"{unsexed:,} children of unknown sex count only in the rates for both sexes.")
