@@ -172,7 +172,13 @@ def sql(
 
     Example: brasshouse sql my.duckdb "FROM estimates WHERE year = 2015" --format csv
     """
-    summaries.rows(_open(db).sql(query, write=write, version=version), format.value)
+    from brasshouse.warehouse.querying.queries import read_to_print
+
+    warehouse = _open(db)
+    if write:
+        summaries.rows(warehouse.sql(query, write=True, version=version), format.value)
+    else:
+        summaries.rows(read_to_print(warehouse.path, query, version), format.value)
 
 
 @commands.command()

@@ -87,7 +87,7 @@ class Relation:
         types = {column.name: DuckDBType.from_string(column.type) for column in self.columns}
         return ibis.table(types, name=self.name, database=self.schema)
 
-    def _comments(self, kind: str) -> list[str]:
+    def comments(self, kind: str) -> list[str]:
         return [f"COMMENT ON {kind} {self.path} IS {literal(self.about)}"] + [
             f"COMMENT ON COLUMN {self.path}.{identifier(column.name)} IS {literal(column.meaning)}"
             for column in self.columns
@@ -100,7 +100,7 @@ class Table(Relation):
 
     def statements(self) -> list[str]:
         columns = ", ".join(f"{identifier(column.name)} {column.type}" for column in self.columns)
-        return [f"CREATE TABLE {self.path} ({columns})", *self._comments("TABLE")]
+        return [f"CREATE TABLE {self.path} ({columns})", *self.comments("TABLE")]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -118,7 +118,7 @@ class View(Relation):
         return query
 
     def statements(self) -> list[str]:
-        return [f"CREATE OR REPLACE VIEW {self.path} AS {self._query}", *self._comments("VIEW")]
+        return [f"CREATE OR REPLACE VIEW {self.path} AS {self._query}", *self.comments("VIEW")]
 
 
 def to_sql(expression: ibis.Table, *, merged: bool = True) -> str:

@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 from dataclasses import dataclass, field
+from pathlib import Path
 
 HOLD = """
 import sys, duckdb
@@ -12,6 +13,15 @@ con = duckdb.connect(sys.argv[1], read_only=sys.argv[2] == "True")
 print("open", flush=True)
 sys.stdin.read()
 """
+
+# The command line, with a stand-in for the model.
+QUICK = f"""
+import sys
+sys.path.append({str(Path(__file__).parent)!r})
+import quick_fit
+quick_fit.stages.run = quick_fit.run
+"""
+MAIN = "from brasshouse.app.cli import main; main()"
 
 DIE = """
 import importlib, os, signal, sys
@@ -51,8 +61,9 @@ class Running:
         return Outcome(self.process.returncode, out.decode(), "".join(self.seen) + err.decode())
 
 
-def start(*arguments, **options):
-    command = [sys.executable, "-m", "brasshouse.app", *map(str, arguments)]
+def start(*arguments, quick=False, **options):
+    program = ["-c", QUICK + MAIN] if quick else ["-m", "brasshouse.app"]
+    command = [sys.executable, *program, *map(str, arguments)]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "bufsize": 0}
     return Running(subprocess.Popen(command, **pipes, **options))
 
@@ -61,9 +72,9 @@ def run(*arguments, **options):
     return start(*arguments, **options).finish()
 
 
-def killed_at(module, function, *arguments):
+def killed_at(module, function, *arguments, quick=False):
     """Run a command, and kill it the moment that a function of the product first returns."""
-    command = [sys.executable, "-c", DIE, module, function, *map(str, arguments)]
+    command = [sys.executable, "-c", QUICK * quick + DIE, module, function, *map(str, arguments)]
     done = subprocess.run(command, capture_output=True, text=True)
     assert done.returncode == -signal.SIGKILL, done.stderr
 

@@ -18,17 +18,22 @@ if TYPE_CHECKING:
 
     from brasshouse.warehouse.estimates.refresh import RefreshReport
     from brasshouse.warehouse.loading.source.request import LoadReport
+    from brasshouse.warehouse.querying.queries import Rows
     from brasshouse.warehouse.versions.status import Status
 
 
-def rows(frame: pd.DataFrame, format: str) -> None:
+def rows(found: pd.DataFrame | Rows, format: str) -> None:
     if format == "csv":
-        from brasshouse.warehouse.exports.spreadsheets import to_csv
+        from brasshouse.warehouse.exports.spreadsheets import rows_to_csv, to_csv
 
-        sys.stdout.write(to_csv(frame))
+        sys.stdout.write(rows_to_csv(*found) if isinstance(found, tuple) else to_csv(found))
         return
-    names = [str(name) for name in frame.columns]
-    values = [_builtin(row) for row in frame.astype(object).where(frame.notna(), None).to_numpy()]
+    if isinstance(found, tuple):
+        names, values = found
+    else:
+        names = [str(name) for name in found.columns]
+        cells = found.astype(object).where(found.notna(), None).to_numpy()
+        values = [_builtin(row) for row in cells]
     if format == "json":
         records = [_finite(dict(zip(names, row, strict=True))) for row in values]
         lines = [json.dumps(record, ensure_ascii=False, default=str) for record in records]

@@ -1,6 +1,6 @@
 """What is kept of each version, and what a shared copy leaves out."""
 
-from brasshouse.sql.columns import AREA, SOURCE, VERSION
+from brasshouse.sql.columns import AREA, INDICATOR, SEX, SOURCE, VERSION, YEAR
 from brasshouse.sql.schema import STATE, Column, Table
 from brasshouse.sql.tables.trust import CAUTIONS
 
@@ -14,7 +14,11 @@ KEPT_TABLES = Table(
     columns=(
         VERSION,
         TABLE_NAME,
-        Column("parts", "VARCHAR[]", "Checksums of the parts that hold its rows, in order."),
+        Column(
+            "parts",
+            "VARCHAR[]",
+            "Checksums of the parts with its rows, in order; null while the table itself has them.",
+        ),
     ),
 )
 
@@ -51,4 +55,22 @@ CAUTION_HISTORY = Table(
     columns=(*CAUTIONS.columns, VERSION),
 )
 
-TABLES = (CAUTION_HISTORY, KEPT_TABLES, KEPT_PARTS, WITHHELD)
+PACKED_DRAWS = Table(
+    name="packed_draws",
+    schema=STATE,
+    about="The rows of `draws`, which a refresh turns into a view of this table.",
+    writer="archive",
+    columns=(
+        AREA,
+        INDICATOR,
+        SEX,
+        YEAR,
+        Column("logarithmic", "BOOLEAN", "Whether the logarithms of the draws are stored."),
+        Column("lowest", "DOUBLE", "The lowest of them."),
+        Column("step", "DOUBLE", "The distance between two consecutive codes."),
+        Column("codes", "USMALLINT[]", "For each draw, its number of steps above the lowest."),
+        Column("exact", "FLOAT[]", "The draws themselves if one is not finite; otherwise null."),
+    ),
+)
+
+TABLES = (PACKED_DRAWS, CAUTION_HISTORY, KEPT_TABLES, KEPT_PARTS, WITHHELD)

@@ -6,6 +6,8 @@ from pathlib import Path
 
 from brasshouse.warehouse import Warehouse
 
+NAMES = sorted(path.stem for path in Path(__file__).parent.glob("*.xz"))
+
 
 @cache
 def _content(name):

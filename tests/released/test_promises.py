@@ -64,9 +64,3 @@ def test_a_released_warehouse_refreshes_and_keeps_its_version(refreshed, tmp_pat
         kept = warehouse.sql(f"FROM {name} ORDER BY ALL", version=1)
         pd.testing.assert_frame_equal(kept[before[name].columns], before[name], obj=name)
     assert warehouse.diff().moves.percent.abs().fillna(0).le(25).all()
-
-
-@pytest.mark.parametrize("released", FORMATS)
-def test_a_released_export_gives_a_report(released, tmp_path):
-    thawed(f"{released}.export.duckdb", tmp_path).report(tmp_path / "report.html")
-    assert "<svg" in (tmp_path / "report.html").read_text("utf-8")

@@ -6,7 +6,6 @@ import contextlib
 import json
 import logging
 import shutil
-import tempfile
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
 from datetime import UTC, datetime
@@ -15,10 +14,18 @@ from typing import TYPE_CHECKING, Any
 
 from brasshouse.sql import catalog
 from brasshouse.sql.schema import literal
+from brasshouse.sql.tables.estimates import DRAWS
 from brasshouse.sql.tables.sources import FIT_CACHE
 from brasshouse.warehouse import notebook
 from brasshouse.warehouse.errors import BrasshouseError, BusyError
-from brasshouse.warehouse.storage import archive, file_format, store
+from brasshouse.warehouse.storage import (
+    archive,
+    compaction,
+    file_format,
+    packed_draws,
+    store,
+    work_folders,
+)
 from brasshouse.warehouse.storage.database import Connection, copy_table, records, scalar, scratch
 from brasshouse.warehouse.versions import provenance
 from brasshouse.warehouse.versions.provenance import Provenance
@@ -64,11 +71,19 @@ class RefreshReport:
 
 
 def refresh(path: Path, *, fit: bool, note: str | None, force: bool) -> RefreshReport:
+    report = _refresh(path, fit, note, force)
+    if fit:
+        shutil.rmtree(store.pending_folder(path), ignore_errors=True)
+    return report
+
+
+def _refresh(path: Path, fit: bool, note: str | None, force: bool) -> RefreshReport:
     with store.reading(path) as con:
         if not scalar(con, "SELECT count(*) FROM sources"):
             raise BrasshouseError(f"{path} has no sources yet. Load a census or a survey first.")
         if not force and _is_done(con, provenance.current(con), fit):
             return RefreshReport(changed=False)
+    store.require_writable(path)  # before the wait for a fit
     for _ in range(ATTEMPTS):
         with prepared(path, reuse=not force) as (job, inputs):
             if report := _compute_and_publish(path, job, inputs, fit, note, force):
@@ -85,9 +100,9 @@ def prepared(path: Path, *, reuse: bool, save: bool = True) -> Iterator[tuple[Jo
     from brasshouse.warehouse.estimates.job import fit_cache
     from brasshouse.warehouse.estimates.job.job import Job
 
-    with tempfile.TemporaryDirectory() as spill, contextlib.closing(scratch()) as workspace:
+    with work_folders.temporary() as spill, contextlib.closing(scratch()) as workspace:
         workspace.execute(f"SET memory_limit = '{WORKING_MEGABYTES}MB'")
-        workspace.execute(f"SET temp_directory = {literal(spill)}")
+        workspace.execute(f"SET temp_directory = {literal(str(spill))}")
         with store.reading(path) as con:
             inputs = provenance.current(con)
             stages.copy_inputs(con, workspace)
@@ -116,17 +131,17 @@ def _compute_and_publish(
             "or registered deaths with a population or births."
         )
     try:
-        with store.writing(path) as con:
-            if provenance.current(con).digest != inputs.digest:
-                return None
-            if not force and _is_done(con, inputs, fit):  # another refresh got there first
-                return RefreshReport(changed=False)
-            report = _publish(con, job, inputs, fit, note, force)
+        with store.holding(path) as con:
+            with store.transaction(con, path):
+                if provenance.current(con).digest != inputs.digest:
+                    return None
+                if not force and _is_done(con, inputs, fit):  # another refresh got there first
+                    return RefreshReport(changed=False)
+                report = _publish(con, job, inputs, fit, note, force)
+            compaction.compact(con, path)
     except BusyError as error:
         kept = " The finished fits are saved, and will not be sampled again." if fit else ""
         raise BusyError(f"{error}{kept}") from None
-    if fit:
-        shutil.rmtree(store.pending_folder(path), ignore_errors=True)
     return report
 
 
@@ -162,8 +177,11 @@ def _converged(job: Job) -> bool:
 def _add_version(con: Connection, job: Job, inputs: Provenance, note: str | None) -> int:
     number: int = scalar(con, "SELECT coalesce(max(version), 0) + 1 FROM versions")
     job.con.execute("UPDATE estimates SET version = ?", [number])
+    archive.keep_fitted_tables(con)
     for table in catalog.tables("fit"):
-        copy_table(job.con, con, table)
+        if table is not DRAWS:
+            copy_table(job.con, con, table)
+    packed_draws.publish(job.con, con)
     for name, history in archive.HISTORIES.items():
         rows = f"SELECT COLUMNS(lambda c: c <> 'version'), {number} AS version FROM {name}"
         con.execute(f"INSERT INTO {history.lookup} BY NAME {rows}")
@@ -182,7 +200,7 @@ def _add_version(con: Connection, job: Job, inputs: Provenance, note: str | None
         "model": inputs.model,
     }
     con.execute(f"INSERT INTO versions ({', '.join(row)}) VALUES (${', $'.join(row)})", row)
-    archive.keep_tables(con, number, archive.archived())
+    archive.keep_version(con, number)
     con.execute(f"DELETE FROM {FIT_CACHE.path}")
     for key, arrays in job.cache.used.items():
         con.execute(f"INSERT INTO {FIT_CACHE.path} VALUES (?, ?)", [key, arrays])

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import csv
+import io
 import re
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -26,3 +29,11 @@ def to_csv(frame: pd.DataFrame, *, header: bool = True) -> str:
             safe.isetitem(position, frame.iloc[:, position].map(_as_text))
     names = [_as_text(str(name)) for name in frame.columns]
     return str(safe.to_csv(index=False, header=header and names, lineterminator="\n"))
+
+
+def rows_to_csv(names: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """As `to_csv`, for rows of texts, numbers and truth values."""
+    text = io.StringIO()
+    safe = ([_as_text(v) if isinstance(v, str) else v for v in row] for row in (names, *rows))
+    csv.writer(text, lineterminator="\n").writerows(safe)
+    return text.getvalue()

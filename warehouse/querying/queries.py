@@ -5,15 +5,16 @@ from __future__ import annotations
 import contextlib
 import logging
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import duckdb
 
 from brasshouse.sql import catalog
 from brasshouse.sql.schema import DISPLACED, MAIN, RAW, identifier
 from brasshouse.warehouse.errors import BrasshouseError
+from brasshouse.warehouse.querying.statements import statements
 from brasshouse.warehouse.storage import damage, left_out, loaded_files, name_clashes, store
 from brasshouse.warehouse.storage.database import Connection, column, register_functions, scalar
 
@@ -22,6 +23,9 @@ if TYPE_CHECKING:
 
 Parameters = Sequence[Any] | Mapping[str, Any] | None
 
+T = TypeVar("T")
+
+_PLAIN_TYPES = {"VARCHAR", "BOOLEAN", "INTEGER", "BIGINT", "DOUBLE"}
 _WRITE_FILES = {"COPY", "COPY_DATABASE", "EXPORT"}
 _TARGET = re.compile(
     r"""(?is)\b(?:TO|DATABASE)\b[\s(]*(?:'((?:[^']|'')+)'|"([^"]+)"|([^\s;()]+))"""
@@ -33,19 +37,39 @@ _READ_ONLY = (
 log = logging.getLogger("brasshouse")
 
 
+class Rows(NamedTuple):
+    names: list[str]
+    values: list[list[Any]]  # NaN is None, as a DataFrame would not tell the two apart
+
+
 def read(path: Path, query: str, parameters: Parameters, version: int | None) -> pd.DataFrame:
+    return _read(path, query, parameters, version, _frame)
+
+
+def read_to_print(path: Path, query: str, version: int | None) -> Rows | pd.DataFrame:
+    """As `read`, but plain results come as rows, since importing pandas takes most of the time."""
+    return _read(path, query, None, version, _rows_if_plain)
+
+
+def _read(
+    path: Path,
+    query: str,
+    parameters: Parameters,
+    version: int | None,
+    fetch: Callable[[Connection], T],
+) -> T:
     with _tables(path, query, version, remark_on_export=True) as con:
         if _kinds(con, query) & _WRITE_FILES:
             raise BrasshouseError(_READ_ONLY)
         try:
-            return _run(con, query, parameters)
+            return _run(con, query, parameters, fetch)
         except BrasshouseError as error:
             if not isinstance(error.__cause__, duckdb.CatalogException):
                 raise
     # The estimators are slow to import, so only a query that misses a name pays for them.
     with _tables(path, query, version) as con:
         register_functions(con)
-        return _run(con, query, parameters)
+        return _run(con, query, parameters, fetch)
 
 
 @contextlib.contextmanager
@@ -54,7 +78,7 @@ def _tables(
 ) -> Iterator[Connection]:
     """The file; or a copy of those tables of a version that the query names."""
     named = re.findall(r"\w+", query.lower())
-    with store.reading(path) as con:
+    with store.reading(path, for_a_query=True) as con:
         for remark in left_out.remarks(con, named) if remark_on_export else ():
             log.warning("%s", remark)
         if version is None:
@@ -84,7 +108,7 @@ def write(path: Path, query: str, parameters: Parameters) -> pd.DataFrame:
         register_functions(con)
         database = identifier(scalar(con, "SELECT current_database()"))
         before = _fingerprints(con)
-        result = _run(con, query, parameters)
+        result = _run(con, query, parameters, _frame)
         con.execute(f"USE {database}.main")
         after = _fingerprints(con)
         if altered := [name for name in before if after.get(name) != before[name]]:
@@ -99,10 +123,10 @@ def write(path: Path, query: str, parameters: Parameters) -> pd.DataFrame:
 def _files_written(con: Connection, query: str, parameters: Parameters) -> Iterator[Path]:
     """The files that COPY ... TO names, and those in a folder that it or EXPORT DATABASE names."""
     given = parameters.values() if isinstance(parameters, Mapping) else parameters or ()
-    for statement in con.extract_statements(query):
-        if statement.type.name not in _WRITE_FILES:
+    for kind, text in statements(con, query):
+        if kind not in _WRITE_FILES:
             continue
-        for found in _TARGET.finditer(statement.query):
+        for found in _TARGET.finditer(text):
             quoted = (found[1] or "").replace("''", "'") or found[2] or found[3]
             names = [str(value) for value in given] if quoted[0] in "?$" else [quoted]
             for target in (Path(name).expanduser() for name in names):
@@ -113,7 +137,7 @@ def _files_written(con: Connection, query: str, parameters: Parameters) -> Itera
 
 def _kinds(con: Connection, query: str) -> set[str]:
     try:
-        kinds = {statement.type.name for statement in con.extract_statements(query)}
+        kinds = {kind for kind, _ in statements(con, query)}
     except duckdb.Error as error:
         raise BrasshouseError(str(error)) from error
     if not kinds:
@@ -121,17 +145,30 @@ def _kinds(con: Connection, query: str) -> set[str]:
     return kinds
 
 
-def _run(con: Connection, query: str, parameters: Parameters) -> pd.DataFrame:
+def _run(
+    con: Connection, query: str, parameters: Parameters, fetch: Callable[[Connection], T]
+) -> T:
     try:
-        result = con.execute(query, parameters)
-        types = [str(description[1]) for description in result.description]
-        frame = result.df(date_as_object=True)
+        return fetch(con.execute(query, parameters))
     except duckdb.Error as error:
         if damage.is_damage(error):  # of the warehouse, or of a file that the query reads
             raise BrasshouseError(f"A file that the query reads is damaged: {error}") from error
         raise BrasshouseError(
             _READ_ONLY if "read-only mode" in str(error) else str(error)
         ) from error
+
+
+def _rows_if_plain(result: Connection) -> Rows | pd.DataFrame:
+    names = [description[0] for description in result.description]
+    types = {str(description[1]) for description in result.description}
+    if not names or not types <= _PLAIN_TYPES or len({n.lower() for n in names}) < len(names):
+        return _frame(result)
+    return Rows(names, [[None if v != v else v for v in row] for row in result.fetchall()])
+
+
+def _frame(result: Connection) -> pd.DataFrame:
+    types = [str(description[1]) for description in result.description]
+    frame = result.df(date_as_object=True)
     for name, kind in zip(frame.columns, types, strict=True):
         if kind == "HUGEINT" and not frame[name].abs().gt(2**53).any():  # a sum of integers
             frame[name] = frame[name].astype("Int64")

@@ -9,7 +9,6 @@ import contextlib
 import re
 import subprocess
 import sys
-import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -21,6 +20,7 @@ from brasshouse.sql import catalog
 from brasshouse.sql.schema import Column, Relation, identifier, literal
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.sharing.results import results
+from brasshouse.warehouse.storage import work_folders
 from brasshouse.warehouse.storage.database import OFFLINE, Connection
 
 SECONDS = 20
@@ -65,8 +65,8 @@ def readable(found: list[tuple[Relation, bool]], *, shared: bool) -> list[Relati
 def run(
     path: Path, query: str, *, shared: bool, seconds: float = SECONDS, rows: int = ROWS
 ) -> Answer:
-    with tempfile.TemporaryDirectory(prefix="brasshouse-query-") as folder:
-        copy = Path(folder) / "published.duckdb"
+    with work_folders.temporary() as folder:
+        copy = folder / "published.duckdb"
         _copy(path, copy, query, shared)
         worker = [sys.executable, "-P", "-m", "brasshouse.warehouse.querying.sandbox_worker"]
         try:

@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from brasshouse.warehouse.errors import BrasshouseError
+from brasshouse.warehouse.querying.statements import statements
 from brasshouse.warehouse.storage.database import Connection, register_functions
 
 MEGABYTES = 50
@@ -27,9 +28,8 @@ _LOCKED: dict[str, str | bool | int | float | list[str]] = {
 
 def answer(file: str, query: str, rows: int) -> pa.Table:
     con = duckdb.connect(file, read_only=True, config=_LOCKED)
-    statements = con.extract_statements(query)
     # This is for a clear message. The read-only connection is what keeps a query from writing.
-    if [statement.type.name for statement in statements] != ["SELECT"]:
+    if [kind for kind, _ in statements(con, query)] != ["SELECT"]:
         raise BrasshouseError("The query box only reads. Give it one SELECT statement.")
     try:
         result = _first_rows(con, query, rows)

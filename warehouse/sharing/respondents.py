@@ -6,7 +6,7 @@ from functools import cached_property
 
 import pandas as pd
 
-from brasshouse.estimation.suppression import withhold
+from brasshouse.estimation.suppression import too_few, withhold
 from brasshouse.sql.tables.women import TOTAL
 from brasshouse.warehouse.sharing.sums import LINK, area_links, sums_over_areas, sums_within_areas
 
@@ -70,6 +70,10 @@ class Respondents:
             d: _beside(cells, self._decide(by), by).withheld.eq(True) for d, by in coarser.items()
         }
         inherited = pd.DataFrame(lost, index=cells.index, dtype=bool)
+        is_small = too_few(cells.respondents.to_numpy(dtype=float), self.minimum)
+        if not (is_small.any() or inherited.any(axis=None) or cells.microdata.any()):
+            self._withheld[divisions] = cells.assign(withheld=False)
+            return self._withheld[divisions]
         pooled = inherited[summed].all(axis=1) & bool(summed)
         own = cells[~pooled].assign(withheld=inherited[~pooled].any(axis=1))
         every = pd.concat([own, self._pools(cells[pooled], divisions)], ignore_index=True)

@@ -49,7 +49,8 @@ def results(
         if version is None and not shared:
             yield found
             return
-        with contextlib.closing(version_copy.empty_copy()) as copy:
+        with store.spill_folder() as folder, contextlib.closing(version_copy.empty_copy()) as copy:
+            store.spill_into(copy, folder)
             found = _copied(con, copy, found, version, shared, tables)
             stack.close()
             yield found

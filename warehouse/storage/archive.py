@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from brasshouse.sql import catalog
-from brasshouse.sql.schema import Table, View, literal
+from brasshouse.sql.schema import Table, View, identifier, literal
 from brasshouse.sql.tables.estimates import (
     ESTIMATE_HISTORY,
     ESTIMATES,
@@ -59,6 +59,24 @@ def keep_tables(con: Connection, version: int, relations: Iterable[Table | View]
         _keep(con, [version], relation.name, f"FROM {relation.lookup}")
 
 
+def keep_version(con: Connection, version: int) -> None:
+    """Keep the results of a new version. Those of the fit stay as they are until the next one, and
+    so are only copied then, by `keep_fitted_tables`."""
+    fitted = [r for r in archived() if isinstance(r, Table) and r.writer == "fit"]
+    keep_tables(con, version, [relation for relation in archived() if relation not in fitted])
+    con.execute(
+        f"INSERT INTO {KEPT_TABLES.path} SELECT ?, unnest(?), NULL",
+        [version, [table.name for table in fitted]],
+    )
+
+
+def keep_fitted_tables(con: Connection) -> None:
+    """Copy what the current version has in the tables of the fit, before they are replaced."""
+    query = f"SELECT version, table_name FROM {KEPT_TABLES.path} WHERE parts ISNULL ORDER BY ALL"
+    for version, name in con.execute(query).fetchall():
+        _keep(con, [version], name, f"FROM {identifier(name)}")
+
+
 def keep_respondents(
     con: Connection, versions: list[int], sources: list[str] | None = None
 ) -> None:
@@ -82,17 +100,17 @@ def kept_names(con: Connection, version: int) -> set[str]:
     return set(column(con, query, version))
 
 
-def checksums(con: Connection, version: int, name: str) -> tuple[str, ...]:
-    query = f"SELECT parts FROM {KEPT_TABLES.path} WHERE version = ? AND table_name = ?"
-    return tuple(scalar(con, query, version, name) or ())
-
-
 def parts(con: Connection, version: int, name: str) -> Iterator[pa.Table]:
     """The rows that a version kept of a table."""
     import pyarrow as pa
     import pyarrow.parquet as pq
 
-    for checksum in checksums(con, version, name):
+    query = f"SELECT parts FROM {KEPT_TABLES.path} WHERE version = ? AND table_name = ?"
+    found = column(con, query, version, name)
+    if found == [None]:
+        yield con.sql(f"FROM {identifier(name)}").to_arrow_table()
+        return
+    for checksum in found[0] if found else ():
         content = scalar(con, f"SELECT parquet FROM {KEPT_PARTS.path} WHERE checksum = ?", checksum)
         yield pq.ParquetFile(pa.BufferReader(content)).read()
 
@@ -140,6 +158,7 @@ def _parquet(rows: pa.RecordBatch) -> bytes:
         sink,
         compression="zstd",
         use_dictionary=labels,
+        use_byte_stream_split=[name for name in rows.schema.names if name not in labels],
         write_statistics=False,
     )
     return bytes(sink.getvalue())

@@ -16,6 +16,8 @@ from brasshouse.warehouse.storage.database import Connection, scalar
 # larger one the long tables are left until a command needs them.
 READ_THROUGH_BYTES = 100_000_000
 LONG_TABLE_ROWS = 100_000
+# A query must answer at once, so beyond this size it checks only the length and what it reads.
+QUERY_READ_THROUGH_BYTES = 25_000_000
 
 _SIGNS = re.compile(r"(?i)corrupt database|could not read (enough|all) bytes|failed to deserialize")
 
@@ -52,7 +54,7 @@ def reported(con: Connection, path: Path) -> Iterator[None]:
         raise damaged(path, error) from error
 
 
-def check(con: Connection, path: Path) -> None:
+def check(con: Connection, path: Path, *, for_a_query: bool = False) -> None:
     """Read the tables through, unless this program has done so since the file last changed."""
     stamp = _stamp(path)
     if _sound.get(path.absolute()) == stamp:
@@ -63,6 +65,8 @@ def check(con: Connection, path: Path) -> None:
         "SELECT total_blocks * block_size FROM pragma_database_size() "
         "WHERE database_name = current_database()",
     )
+    if for_a_query and size >= max(expected, QUERY_READ_THROUGH_BYTES):
+        return
     tables = con.execute(
         "SELECT schema_name, table_name FROM duckdb_tables() WHERE database_name = "
         "current_database() AND estimated_size > 0 AND (? OR estimated_size <= ?)",

@@ -9,6 +9,7 @@ import contextlib
 import logging
 import os
 import shutil
+import sys
 import tempfile
 import time
 from collections.abc import Iterator
@@ -43,7 +44,7 @@ def erasing(path: Path) -> Iterator[Connection]:
                 gone = before - _loaded(copy)
             for backup in side_files.backups(real):
                 _erase_from_backup(backup, gone, folder)
-            _replace(con, real, clean)
+            replace_file(con, real, clean)
     damage.vouch_for(path)
 
 
@@ -64,7 +65,7 @@ def _loaded(con: Connection) -> set[tuple[str, str, object]]:
     return set(con.execute("SELECT source, checksum, loaded_at FROM main.sources").fetchall())
 
 
-def _replace(con: Connection, path: Path, clean: Path) -> None:
+def replace_file(con: Connection, path: Path, clean: Path) -> None:
     """Give `clean` the name `path`, which `con` holds, and close `con`."""
     if scalar(con, "FROM duckdb_connection_count()") > 1:  # it would go on writing to the old file
         raise BusyError(
@@ -74,6 +75,10 @@ def _replace(con: Connection, path: Path, clean: Path) -> None:
     con.execute("CHECKPOINT")  # a log of the old file must not be replayed into the new one
     side_files.log_of(path).unlink(missing_ok=True)
     shutil.copymode(path, clean)
+    if sys.platform != "win32":  # colleagues who share the file by its group must keep it
+        with contextlib.suppress(OSError):
+            os.chown(clean, -1, path.stat().st_gid)
+            os.chown(clean, path.stat().st_uid, -1)
     with clean.open("rb+") as file:
         os.fsync(file.fileno())
     if os.name == "nt":  # an open file cannot be replaced there, by us or behind anybody's back
@@ -119,7 +124,7 @@ def _erase_from_backup(backup: Path, gone: set[tuple[str, str, object]], folder:
             log.info("Erasing %s from the backup %s too.", ", ".join(sources), backup.name)
             with _changed_in_a_copy(con, clean := folder / "backup.duckdb") as copy:
                 _delete(copy, sources)
-            _replace(con, backup, clean)
+            replace_file(con, backup, clean)
     except (BrasshouseError, duckdb.CatalogException) as error:
         raise BrasshouseError(
             f"The backup {backup} may hold the same rows, and they could not be erased from it, so "

@@ -6,8 +6,9 @@ one needs no code here. Only a change to the rows themselves does.
 
 from brasshouse.sql import catalog
 from brasshouse.sql.schema import DISPLACED, MAIN, Table, View, identifier
+from brasshouse.sql.tables.estimates import DRAWS
 from brasshouse.sql.tables.inputs import INDICATOR_VALUES
-from brasshouse.warehouse.storage import format_1, format_2, left_out, name_clashes
+from brasshouse.warehouse.storage import format_1, format_2, left_out, name_clashes, packed_draws
 from brasshouse.warehouse.storage.database import Connection, column, is_export
 
 _FORMAT_2_ADDED = {
@@ -44,7 +45,9 @@ def add_what_is_missing(con: Connection, users_names: set[str]) -> list[str]:
         con.execute(f"CREATE SCHEMA IF NOT EXISTS {DISPLACED}")
     for relation in every:
         placed = name_clashes.placed(relation, displaced)
-        if isinstance(placed, Table):
+        if relation is DRAWS and packed_draws.is_packed(con):
+            packed_draws.define_view(con)
+        elif isinstance(placed, Table):
             _complete(con, placed)
         else:
             con.execute(";".join(placed.statements()))

@@ -6,7 +6,6 @@ DuckDB allows one writing process or many readers, never both, so nothing here s
 import contextlib
 import logging
 import os
-import re
 import threading
 import time
 from collections.abc import Iterator
@@ -14,17 +13,19 @@ from pathlib import Path
 
 import duckdb
 
+from brasshouse.sql.schema import literal
 from brasshouse.warehouse.errors import BrasshouseError, BusyError
-from brasshouse.warehouse.storage import damage, file_format, name_clashes, side_files
+from brasshouse.warehouse.storage import (
+    damage,
+    file_format,
+    holders,
+    name_clashes,
+    side_files,
+    work_folders,
+)
 from brasshouse.warehouse.storage.database import Connection, create_schema, scalar
 
 WAIT_SECONDS = 120
-
-# What DuckDB says when another process has the file, on Unix and Windows, and when this one has.
-_HELD = re.compile(
-    "Could not set lock|already open in|used by another process"
-    "|different configuration|file handle conflict"
-)
 
 # DuckDB's lock keeps out other processes. These keep out the other threads of this one.
 _writers: dict[Path, threading.RLock] = {}
@@ -33,25 +34,45 @@ log = logging.getLogger("brasshouse")
 
 
 @contextlib.contextmanager
-def reading(path: Path) -> Iterator[Connection]:
-    with contextlib.closing(connect(path, read_only=True)) as con, damage.reported(con, path):
+def reading(path: Path, *, for_a_query: bool = False) -> Iterator[Connection]:
+    with (
+        spill_folder() as folder,
+        contextlib.closing(connect(path, read_only=True, for_a_query=for_a_query)) as con,
+        damage.reported(con, path),
+    ):
+        spill_into(con, folder)
         yield con
 
 
 @contextlib.contextmanager
 def writing(path: Path, *, keep: bool = True) -> Iterator[Connection]:
     """One transaction, committed only if the block ends well and `keep` is true."""
-    with holding(path) as con, failures_to_write(path):
-        con.begin()
+    with holding(path) as con, transaction(con, path, keep=keep):
         yield con
-        if keep:  # closing the connection discards whatever was not committed
-            con.commit()
     damage.vouch_for(path)
+
+
+@contextlib.contextmanager
+def transaction(con: Connection, path: Path, *, keep: bool = True) -> Iterator[None]:
+    """On a connection from `holding`, whose closing discards whatever was not committed."""
+    with failures_to_write(path):
+        con.begin()
+        yield
+        if keep:
+            con.commit()
 
 
 @contextlib.contextmanager
 def creating(path: Path, *, keep: bool = True) -> Iterator[Connection]:
     """As `writing`, but a missing file is created, and removed again if nothing is kept."""
+    if not keep and not path.exists():
+        side_files.require_folder(path)
+        work_folders.clear_abandoned(path.parent)
+        with work_folders.temporary() as folder:
+            create(folder / path.name)
+            with writing(folder / path.name, keep=False) as con:
+                yield con
+        return
     is_new = not path.exists() and create(path)
     try:
         with writing(path, keep=keep) as con:
@@ -64,14 +85,40 @@ def creating(path: Path, *, keep: bool = True) -> Iterator[Connection]:
 @contextlib.contextmanager
 def holding(path: Path) -> Iterator[Connection]:
     """A connection that keeps every other writer out."""
+    _require_database(path)
     with (
         _one_thread(path),
+        side_files.work_folder(path.resolve()) as folder,
         contextlib.closing(connect(path, read_only=False)) as con,
         damage.reported(con, path),
     ):
         if scalar(con, "FROM duckdb_connection_count()") == 1:
             side_files.clear_leftovers(path.resolve())
+        spill_into(con, folder)
         yield con
+
+
+@contextlib.contextmanager
+def spill_folder() -> Iterator[Path | None]:
+    """A temporary folder; or None, since most reading can do without."""
+    with contextlib.ExitStack() as stack:
+        folder = None
+        with contextlib.suppress(OSError):
+            folder = stack.enter_context(work_folders.temporary())
+        yield folder
+
+
+def spill_into(con: Connection, folder: Path | None) -> None:
+    """Have DuckDB keep there what does not fit in memory, unless it serves other connections."""
+    if folder and scalar(con, "FROM duckdb_connection_count()") == 1:
+        with contextlib.suppress(duckdb.Error, UnicodeError):  # it has begun to spill elsewhere
+            con.execute(f"SET temp_directory = {literal(str(folder))}")
+
+
+def require_writable(path: Path) -> None:
+    with side_files.work_folder(path.resolve()):
+        if not holders.is_permitted(path, read_only=False):
+            raise _read_only(path)
 
 
 @contextlib.contextmanager
@@ -87,14 +134,15 @@ def failures_to_write(path: Path) -> Iterator[None]:
         ) from error
 
 
-def connect(path: Path, *, read_only: bool) -> Connection:
+def connect(path: Path, *, read_only: bool, for_a_query: bool = False) -> Connection:
     """A connection to a sound warehouse in the current format."""
+    work_folders.clear_abandoned(path.resolve().parent)
     while True:
         con = open_file(path, read_only=read_only)
         try:
             with damage.reported(con, path):
                 found = file_format.format_of(con, path)
-                damage.check(con, path)
+                damage.check(con, path, for_a_query=for_a_query and found == file_format.FORMAT)
             if found < file_format.FORMAT and read_only and not _is_writable(path):
                 con.close()
                 con, found = file_format.upgraded_in_memory(path, found), file_format.FORMAT
@@ -107,10 +155,12 @@ def connect(path: Path, *, read_only: bool) -> Connection:
         con.close()
         with (
             _one_thread(path),
+            side_files.work_folder(path.resolve()) as folder,
             contextlib.closing(open_file(path, read_only=False)) as con,
             damage.reported(con, path),
             failures_to_write(path),
         ):
+            spill_into(con, folder)
             file_format.upgrade(con, path)
         damage.vouch_for(path)
 
@@ -156,9 +206,9 @@ def open_file(path: Path, *, read_only: bool) -> Connection:
         try:
             con = duckdb.connect(path.resolve(), read_only=read_only)
         except (duckdb.Error, UnicodeDecodeError) as error:
-            if not _HELD.search(str(error)):
-                raise _cannot_open(path, error) from error
-            deadline = _wait(path, _holder(str(error)), deadline)
+            if not (holder := holders.holder(path, error, read_only=read_only)):
+                raise _cannot_open(path, error, read_only) from error
+            deadline = _wait(path, holder, deadline)
             continue
         if path.exists() and path.stat().st_ino == before:
             con.execute("SET autoinstall_known_extensions = false; SET enable_progress_bar = false")
@@ -166,7 +216,11 @@ def open_file(path: Path, *, read_only: bool) -> Connection:
         con.close()  # an erasure has just put another file in its place
 
 
-def _cannot_open(path: Path, error: Exception) -> BrasshouseError:
+def _cannot_open(path: Path, error: Exception, read_only: bool) -> BrasshouseError:
+    if not holders.is_permitted(path, read_only=True):
+        return BrasshouseError(f"You have no permission to read {path}.")
+    if not holders.is_permitted(path, read_only=read_only):
+        return _read_only(path)
     if damage.is_damage(error) or isinstance(error, UnicodeDecodeError | duckdb.InternalException):
         return damage.damaged(path, error)
     if "not a valid DuckDB" in str(error):
@@ -176,8 +230,18 @@ def _cannot_open(path: Path, error: Exception) -> BrasshouseError:
     return BrasshouseError(f"Could not open {path}: {error}")
 
 
+def _read_only(path: Path) -> BrasshouseError:
+    return side_files.ReadOnlyError(
+        f"{path} is read-only for you, so it has not been changed. Work on a copy of it."
+    )
+
+
 def _is_writable(path: Path) -> bool:
-    return os.access(path, os.W_OK) and os.access(path.resolve().parent, os.W_OK)
+    try:
+        require_writable(path)
+    except side_files.ReadOnlyError:
+        return False
+    return True
 
 
 def _remove_if_empty(path: Path) -> None:
@@ -209,12 +273,6 @@ def _one_thread(path: Path) -> Iterator[None]:
         yield
     finally:
         lock.release()
-
-
-def _holder(message: str) -> str:
-    if found := re.search(r"(?:held|open) in\s+(.+?\(PID \d+\))", message):
-        return f"another program, {found[1]}"
-    return "another program" if "lock" in message else "another connection of this program"
 
 
 def _wait(path: Path, holder: str, deadline: float | None) -> float:

@@ -1,10 +1,14 @@
 import contextlib
+import json
 
 import duckdb
 import openpyxl
 import pandas as pd
+import pyarrow.parquet as pq
 import pytest
 from command_line import call
+from quick_fit import quick_fit
+from released.frozen import thawed
 from small_country import load_areas, load_census
 
 from brasshouse.warehouse import BrasshouseError, Warehouse
@@ -16,10 +20,10 @@ FORMULA = "=SUM(1,2)"
 
 
 @pytest.mark.parametrize(("suffix", "read"), [("csv", pd.read_csv), ("parquet", pd.read_parquet)])
-def test_a_single_table_holds_the_estimates(demo, tmp_path, monkeypatch, suffix, read):
-    monkeypatch.setattr(export, "CSV_BATCH_ROWS", 1000)
-    demo.export(tmp_path / f"out.{suffix}")
-    expected = demo.sql("FROM estimates ORDER BY ALL")
+def test_a_single_table_holds_the_estimates(published, tmp_path, monkeypatch, suffix, read):
+    monkeypatch.setattr(export, "CSV_BATCH_ROWS", 100)
+    published.export(tmp_path / f"out.{suffix}")
+    expected = published.sql("FROM estimates ORDER BY ALL")
     pd.testing.assert_frame_equal(read(tmp_path / f"out.{suffix}"), expected, check_dtype=False)
 
 
@@ -37,11 +41,11 @@ def test_the_workbook_describes_every_column(published, tmp_path, monkeypatch):
     }
 
 
-def test_a_table_too_long_for_a_sheet_goes_on_in_the_next(demo, tmp_path, monkeypatch):
-    monkeypatch.setattr(workbook, "SHEET_ROWS", 10)
-    demo.export(tmp_path / "out.xlsx", table="areas")
+def test_a_table_too_long_for_a_sheet_goes_on_in_the_next(published, tmp_path, monkeypatch):
+    monkeypatch.setattr(workbook, "SHEET_ROWS", 2)
+    published.export(tmp_path / "out.xlsx", table="areas")
     sheets = pd.read_excel(tmp_path / "out.xlsx", ["areas", "areas 2"], engine="calamine")
-    assert list(pd.concat(sheets).area) == list(demo.sql("FROM areas ORDER BY area").area)
+    assert list(pd.concat(sheets).area) == list(published.sql("FROM areas ORDER BY area").area)
 
 
 def test_text_like_a_formula_stays_text(warehouse, tmp_path):
@@ -54,15 +58,18 @@ def test_text_like_a_formula_stays_text(warehouse, tmp_path):
     assert (cell.value, cell.data_type) == (FORMULA, "s")
 
 
-def test_a_duckdb_export_has_the_results_and_no_loaded_row(demo_copy, tmp_path):
-    raw = demo_copy.sql("FROM sources WHERE kind = 'dhs'").raw_table[0]
-    demo_copy.sql(f'CREATE TABLE mine AS FROM bh_raw."{raw}"', write=True)
-    demo_copy.config("sharing.min_cell", 0)
+def test_a_duckdb_export_has_the_results_and_no_loaded_row(tmp_path):
+    country = thawed("format2.duckdb", tmp_path)
+    with quick_fit():
+        country.refresh(force=True)
+    raw = country.sql("FROM sources WHERE kind = 'dhs'").raw_table[0]
+    country.sql(f'CREATE OR REPLACE TABLE mine AS FROM bh_raw."{raw}"', write=True)
+    country.config("sharing.min_cell", 0)
     out = Warehouse(tmp_path / "out.duckdb")
-    demo_copy.export(out.path)
+    country.export(out.path)
     for table in ("estimates", "observations", "area_indicators", "versions"):
         query = f"FROM {table} ORDER BY ALL"
-        pd.testing.assert_frame_equal(out.sql(query), demo_copy.sql(query))
+        pd.testing.assert_frame_equal(out.sql(query), country.sql(query))
     with contextlib.closing(duckdb.connect(out.path, read_only=True)) as con:
         filled = con.sql("FROM duckdb_tables() WHERE estimated_size > 0").df()
     loaded = filled[filled.schema_name.isin(["bh_raw", "bh_data"])]
@@ -74,7 +81,7 @@ def test_a_duckdb_export_has_the_results_and_no_loaded_row(demo_copy, tmp_path):
             change()
     for table in ("mine", "set_aside", raw):
         with pytest.raises(BrasshouseError, match="single people"):
-            demo_copy.export(tmp_path / "out.csv", table=table)
+            country.export(tmp_path / "out.csv", table=table)
 
 
 def test_the_workbook_opens_ready_to_read(published, tmp_path):
@@ -109,3 +116,23 @@ def test_an_export_of_stale_estimates_says_so(published, tmp_path, caplog):
     published.export(tmp_path / "out.duckdb")
     assert "stale: setting seed changed" in caplog.text
     assert Warehouse(tmp_path / "out.duckdb").status().stale
+
+
+def test_one_table_of_estimates_takes_its_cautions_where_the_format_has_room(published, tmp_path):
+    texts = set(published.sql("FROM cautions").text)
+    for name in ("out.xlsx", "out.parquet"):
+        published.export(tmp_path / name, table="progress")
+    assert set(pd.read_excel(tmp_path / "out.xlsx", "cautions", engine="calamine").text) == texts
+    stored = json.loads(pq.read_metadata(tmp_path / "out.parquet").metadata[b"cautions"])
+    assert texts and {caution["text"] for caution in stored} == texts
+
+
+def test_a_table_that_an_export_leaves_empty_says_why(published, tmp_path):
+    published.export(out := tmp_path / "out.duckdb")
+    for table, why in {"draws": "too large", "women_by_age": "the loaded rows"}.items():
+        outcome = call("sql", out, f"SELECT count(*) FROM {table}")
+        assert outcome.code == 0 and f"`{table}` is empty in this export" in outcome.err
+        refused = call("export", out, tmp_path / "out.csv", "--table", table)
+        assert refused.code == 2 and why in refused.err and why in outcome.err
+    assert call("sql", out, "FROM estimates, indicators").err == ""
+    assert call("sql", published.path, "FROM set_aside").err == ""

@@ -5,6 +5,7 @@ import pytest
 from command_line import call
 from small_country import births_table
 
+from brasshouse.sql.tables.sharing import PACKED_DRAWS
 from brasshouse.warehouse import BrasshouseError
 from brasshouse.warehouse.storage import damage
 
@@ -41,7 +42,7 @@ def test_every_command_refuses_a_damaged_file(published, tmp_path, monkeypatch, 
         "end cut": whole[:-1000],
         "header": flipped(whole, 4100),
         "raw rows": flipped(whole, block_of(published.path, "bh_raw.file_1") + 100),
-        "draws": flipped(whole, block_of(published.path, "draws") + 100),
+        "draws": flipped(whole, block_of(published.path, PACKED_DRAWS.path) + 100),
     }[fault]
     published.path.write_bytes(content)
     for name, *arguments in COMMANDS if fault in ("half", "draws") else COMMANDS[:3]:
@@ -56,7 +57,9 @@ def test_in_a_large_file_damage_is_found_when_a_command_reaches_it(
 ):
     monkeypatch.setattr(damage, "READ_THROUGH_BYTES", 0)
     monkeypatch.setattr(damage, "LONG_TABLE_ROWS", 0)
-    content = flipped(published.path.read_bytes(), block_of(published.path, "draws") + 100)
+    content = flipped(
+        published.path.read_bytes(), block_of(published.path, PACKED_DRAWS.path) + 100
+    )
     published.path.write_bytes(content)
     for command in (
         lambda: published.export(tmp_path / "out.parquet", table="draws"),

@@ -23,6 +23,8 @@ def record_of(warehouse, version):
 def test_mexico_cites_version_1_and_then_receives_a_census(warehouse, shared):
     mexico = shared / "data/mexico"
     warehouse.load(mexico / "census_2010.csv", kind="sbh", date="2010-06-12")
+    warehouse.config("draws", 100)
+    warehouse.config("years", "1995-2016")
     assert warehouse.refresh().version == 1
     cited, estimates = record_of(warehouse, 1), warehouse.sql(ESTIMATES)
 
@@ -87,6 +89,8 @@ def test_a_refresh_equals_a_rebuild_and_old_versions_stand(published, warehouse)
     published.refresh()
     load_census(warehouse, 2010)
     load_census(warehouse, 2000, ("North", "South", "West"))
+    for key in ("draws", "years"):
+        warehouse.config(key, published.config(key))
     warehouse.refresh()
     pd.testing.assert_frame_equal(published.sql(ESTIMATES), warehouse.sql(ESTIMATES))
     assert record_of(published, 1) == before
@@ -102,7 +106,7 @@ def test_a_change_that_cannot_affect_a_fit_does_not_repeat_it(published):
     pd.testing.assert_frame_equal(published.sql(ESTIMATES), before)
 
 
-def test_a_load_during_a_refresh_is_in_its_result(published, monkeypatch):
+def test_a_load_during_a_refresh_is_in_its_result(published, quick, monkeypatch):
     run, loads = stages.run, [2010]
 
     def run_and_load(job, *, fit):

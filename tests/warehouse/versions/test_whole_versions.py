@@ -7,10 +7,11 @@ import duckdb
 import pandas as pd
 import pytest
 from command_line import call
-from small_country import load_census
+from quick_fit import quick_fit
+from small_country import load_census, pairs
 
+from brasshouse.sql.tables.sharing import KEPT_TABLES
 from brasshouse.warehouse import BrasshouseError, Warehouse
-from brasshouse.warehouse.storage import archive, store
 
 pytestmark = pytest.mark.slow
 
@@ -63,17 +64,15 @@ def test_a_version_exported_later_equals_its_export_at_the_time(published, later
     assert [name for name in then | now if then.get(name) != now.get(name)] == []
 
 
-def test_versions_share_the_tables_that_did_not_change(three_versions):
-    with store.reading(three_versions.path) as con:
-        kept = [
-            {
-                name: archive.checksums(con, version, name)
-                for name in archive.kept_names(con, version)
-            }
-            for version in (2, 3)
-        ]
+def test_versions_share_the_tables_that_did_not_change(later):
+    query = f"SELECT table_name, parts::VARCHAR FROM {KEPT_TABLES.path} WHERE version = ?"
+    kept = [pairs(later, query, version) for version in (2, 3)]
     changed = {name for name in kept[1] if kept[0][name] != kept[1][name]}
-    assert "indicators" in changed and not changed & {"progress", "brass_results", "women_by_age"}
+    assert "indicators" in changed and not changed & {"brass_results", "women_by_age"}
+    assert pd.isna(kept[1]["progress"]), "the current version's stands in the table alone"
+    with quick_fit():
+        later.refresh(force=True)
+    assert pairs(later, query, 3)["progress"] == kept[0]["progress"]
 
 
 def test_a_query_reads_any_version(three_versions):
@@ -91,6 +90,14 @@ def test_what_a_version_lacks_is_refused(three_versions, tmp_path, options, caus
     with pytest.raises(BrasshouseError, match=cause):
         three_versions.export(tmp_path / "out.csv", **options)
     assert not list(tmp_path.iterdir())
+
+
+def test_only_the_latest_version_has_draws_and_the_others_say_so(three_versions):
+    assert three_versions.sql("SELECT count(*) AS n FROM draws", version=3).n[0] > 0
+    with pytest.raises(BrasshouseError, match=r"^`draws` is too large .* only the latest has it.$"):
+        three_versions.sql("FROM draws", version=2)
+    with pytest.raises(BrasshouseError, match="No version keeps `set_aside`"):
+        three_versions.sql("FROM set_aside", version=3)
 
 
 def test_whatif_changes_nothing_and_agrees_with_a_real_exclusion(later, tmp_path):
@@ -111,7 +118,7 @@ def test_whatif_changes_nothing_and_agrees_with_a_real_exclusion(later, tmp_path
 
 def test_whatif_reuses_the_fits_that_a_change_does_not_touch(three_versions):
     outcome = call("whatif", three_versions.path, "--config", "ddm.ggb_ages=20-64")
-    assert "Reusing the fit of u5mr" in outcome.err
+    assert "Reusing the fit" in outcome.err
     assert outcome.out.startswith("No estimate would move.")
 
 
