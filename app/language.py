@@ -24,6 +24,8 @@ from brasshouse.warehouse import BrasshouseError
 CATALOGUES = Path(__file__).with_name("locale")
 ENGLISH = "en"
 
+_OTHER_FORMS = {"es": ["es-MX"]}  # Mexico and Central America write a decimal point
+
 
 @dataclass(frozen=True)
 class Language:
@@ -39,6 +41,12 @@ def available() -> dict[str, str]:
     """The code of each language, with its own name for itself."""
     codes = [ENGLISH, *sorted(file.stem for file in CATALOGUES.glob("*.po"))]
     return {code: capitalised(Locale(code).language_name or code) for code in codes}
+
+
+def number_forms(code: str) -> dict[str, str]:
+    """The ways in which a language's countries write a number, each by a name for `using`."""
+    names = [code, *_OTHER_FORMS.get(code, ())]
+    return {name: numbers.format_decimal(12345.6, locale=_load(name).locale) for name in names}
 
 
 @cache

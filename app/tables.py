@@ -217,7 +217,7 @@ def reductions(snapshot: Snapshot, area: str, indicator: str, sex: str) -> pd.Da
     return text_table({
         _("Period"): ranges(rows, "from_year", "to_year", "{}"),
         _("Fall a year"): formatted(rows["arr"], "{:.1f}%"),
-        "95% interval": ranges(rows, "arr_lower", "arr_upper", "{:.1f}"),
+        _("95% interval"): ranges(rows, "arr_lower", "arr_upper", "{:.1f}"),
         _("Fall in all"): formatted(rows["reduction"], "{:.0f}%"),
         _("Note"): _notes(rows.assign(caution=doubted)),
     })  # fmt: skip
@@ -289,6 +289,7 @@ def moves(
     snapshot: Snapshot, rows: pd.DataFrame, old: str = "Old", new: str = "New"
 ) -> pd.DataFrame:
     """Rows of `Diff.moves`."""
+    rows = rows[rows["indicator"].isin(words.MEASURES)]
 
     def figures(column: str) -> pd.Series:
         pairs = zip(rows["indicator"], rows[column], strict=True)
@@ -303,4 +304,18 @@ def moves(
         "Change": formatted(rows["percent"], "{:+.1f}%"),
         "Beyond the 95% interval": rows["outside_old_interval"].map({True: "yes"}),
         "Note": rows["extrapolated"].map({True: "outside the years of data"}),
+    })  # fmt: skip
+
+
+def extents(snapshot: Snapshot, rows: pd.DataFrame) -> pd.DataFrame:
+    """Rows of `whatifs.lost_and_gained`."""
+
+    def named(areas: Sequence[str]) -> str:
+        known = set(areas)
+        return words.listed([name for code, name in snapshot.names.items() if code in known], 8)
+
+    return text_table({
+        "Estimate": rows["indicator"].map(lambda code: words.indicators([code]) or code),
+        "Areas": rows["areas"].map(named),
+        "Years": rows["spans"].map(words.spans),
     })  # fmt: skip

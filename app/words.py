@@ -255,12 +255,12 @@ def column(name: str) -> str:
     return f"{COLUMNS[name]} ({name})" if name in COLUMNS else name.replace("_", " ").capitalize()
 
 
-def chance(probability: float) -> str:
+def chance(probability: float, *, short: bool = False) -> str:
     """A few hundred draws cannot show certainty, so none is claimed."""
     if probability > 0.99:
-        return _("over {chance:.0%}", chance=0.99)
+        return language.fill(">{chance:.0%}" if short else _("over {chance:.0%}"), chance=0.99)
     if probability < 0.01:
-        return _("under {chance:.0%}", chance=0.01)
+        return language.fill("<{chance:.0%}" if short else _("under {chance:.0%}"), chance=0.01)
     return language.number(probability, ".0%")
 
 

@@ -6,7 +6,7 @@ VIEWS = (
     "overview", "findings", "trends", "differentials", "registry", "registry deaths",
     "registry diagnostics", "sources", "sources outliers", "sources add", "sources names",
     "sources exclude", "sources drop", "settings", "whatif", "validate", "versions", "sql",
-    "sql indicators", "downloads",
+    "sql indicators", "downloads", "life-table", "compare",
 )  # fmt: skip
 
 

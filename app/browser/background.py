@@ -25,6 +25,7 @@ class Task:
     method: Method
     options: dict[str, Any]
     version_before: int | None
+    inputs: str = ""  # `Snapshot.inputs` when it started
     started: float = field(default_factory=time.monotonic)
     lines: list[str] = field(default_factory=list)  # progress and warnings so far
     state: Literal["running", "done", "failed", "stopped"] = "running"

@@ -16,9 +16,14 @@ _CARRIED = "area"  # the one choice that follows a visitor from page to page
 def arrive(page: str) -> None:
     """Call before drawing a page. Streamlit empties the URL when the page changes."""
     state = st.session_state
-    if state.get("page") != page and _CARRIED not in st.query_params and state.get("carried"):
+    state["arriving"] = state.get("page") != page
+    if state["arriving"] and _CARRIED not in st.query_params and state.get("carried"):
         st.query_params[_CARRIED] = state["carried"]
     state["page"], state["carried"] = page, st.query_params.get(_CARRIED)
+
+
+def has_just_arrived() -> bool:
+    return bool(st.session_state["arriving"])
 
 
 def row() -> Any:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from brasshouse.app import words
+from brasshouse.app import language, words
 from brasshouse.app.browser import controls, show
 from brasshouse.app.browser.visit import Visit
 from brasshouse.warehouse import BrasshouseError
@@ -23,17 +23,30 @@ def draw(visit: Visit) -> None:
         show.notice(f"There is nothing to download yet. {advice(snapshot, 'child')}")
         show.where_to_load(visit.read_only)
         return
-    version = controls.pick("Version", "version", range(latest, 0, -1)) if latest > 1 else latest
+    with controls.row():
+        version = (
+            controls.pick("Version", "version", range(latest, 0, -1)) if latest > 1 else latest
+        )
+        lang = language_choice()
     export = partial(visit.warehouse.export, version=_earlier(visit, version))
     reading, data = st.columns(2, gap="large")
     with reading:
         show.heading("To read or print")
-        show.caption("The findings, charts, tables, sources and methods, as one web page.")
-        report_button(visit, version)
+        show.caption(
+            "The report is one web page, with the findings, charts, sources and method. The "
+            "yearbook is a workbook of numbered tables and life tables, set up for printing."
+        )
+        with controls.row():
+            report_button(visit, version, lang)
+            _yearbook_button(visit, version, lang)
         if areas := dict(list(estimates.areas(snapshot).items())[1:]):
-            show.caption("About two pages on one area.")
+            show.caption("Or the same for one area.")
+            area = controls.area(areas)
             with controls.row():
-                report_button(visit, version, controls.area(areas))
+                report_button(visit, version, lang, area)
+                _yearbook_button(visit, version, lang, area)
+        if lang != language.ENGLISH:
+            show.caption("A language model made the translation. Read it before you publish it.")
     with data:
         show.heading("To work with")
         show.caption("The main tables for Excel, or all the results as a warehouse to share.")
@@ -54,14 +67,34 @@ def draw(visit: Visit) -> None:
         )
 
 
-def report_button(visit: Visit, version: int, area: str | None = None) -> None:
+def language_choice() -> str:
+    """The language of the documents, with a country where its own numbers are written otherwise."""
+    code = controls.choose("Language of the file", "lang", language.available(), width=160)
+    forms = language.number_forms(code)
+    return controls.choose("Numbers", "numbers", forms, width=150) if len(forms) > 1 else code
+
+
+def report_button(visit: Visit, version: int, lang: str, area: str | None = None) -> None:
     """A button for the report or, given an area, for its brief."""
-    what = f"brief {visit.snapshot.names[area]}" if area else "report"
+    what = "brief" if area else "report"
     _button(
-        f"Download the {'brief' if area else 'report'}",
-        f"{words.file_stem(what)}-v{version}.html",
-        partial(visit.warehouse.report, version=_earlier(visit, version), area=area),
+        f"Download the {what}",
+        f"{_stem(visit, what, version, lang, area)}.html",
+        partial(visit.warehouse.report, version=_earlier(visit, version), area=area, lang=lang),
     )
+
+
+def _yearbook_button(visit: Visit, version: int, lang: str, area: str | None = None) -> None:
+    _button(
+        f"Download {'its' if area else 'the'} yearbook",
+        f"{_stem(visit, 'yearbook', version, lang, area)}.xlsx",
+        partial(visit.warehouse.yearbook, version=_earlier(visit, version), area=area, lang=lang),
+    )
+
+
+def _stem(visit: Visit, what: str, version: int, lang: str, area: str | None) -> str:
+    name = words.file_stem(f"{what} {visit.snapshot.names[area] if area else ''}")
+    return f"{name}-v{version}" + ("" if lang == language.ENGLISH else f"-{lang}")
 
 
 def _earlier(visit: Visit, version: int) -> int | None:

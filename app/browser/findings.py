@@ -17,7 +17,7 @@ def draw(visit: Visit) -> None:
     with controls.row():
         area = controls.area(areas)
         part = None if area == snapshot.root else area
-        downloads.report_button(visit, version, part)
+        downloads.report_button(visit, version, downloads.language_choice(), part)
     show.findings(findings.of_area(snapshot, area))
     show.caption(findings.how_to_read())
     if len(own := cautions.listing(snapshot, area)):

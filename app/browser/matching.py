@@ -74,6 +74,7 @@ def _name_the_country(visit: Visit, names: Names) -> None:
     with st.form("country", border=False), controls.row():
         name = st.text_input("Name of the country, for titles", named.name or "", width=280).strip()
         saved = st.form_submit_button("Save the name")
+        show.caption("Save an empty name to undo it.")
     if saved:
         matches = names.matches | {NATIONAL: Match(name or None, named.aliases)}
         _save(visit, names, matches, "The name is saved.")
@@ -97,7 +98,8 @@ def _made(visit: Visit, names: Names) -> None:
 def _save(visit: Visit, names: Names, matches: dict[str, Match], message: str) -> None:
     table = area_matches.areas_file(names, matches)
     if len(table):
-        visit.warehouse.load(table, kind="areas", source=area_matches.SOURCE, replace=True)
+        loaded = visit.warehouse.load(table, kind="areas", source=area_matches.SOURCE, replace=True)
+        message = "\n".join([message, *loaded.warnings])
     elif names.matches:
         visit.warehouse.drop(area_matches.SOURCE)
     visit.show_changes(message)

@@ -7,6 +7,7 @@ import streamlit as st
 from brasshouse.app.browser import controls, show
 from brasshouse.app.browser.background import Task, Tasks
 from brasshouse.app.browser.visit import Visit
+from brasshouse.warehouse import BrasshouseError
 
 _DOING = {
     "demo": "Building the demo",
@@ -18,10 +19,20 @@ _NAMES = {"demo": "demo", "refresh": "refresh", "whatif": "what-if", "validate":
 _STEPS_SHOWN = 3
 
 
-def refresh_button(visit: Visit) -> None:
-    def start() -> None:
-        visit.start("refresh", note=st.session_state["note"] or None)
+def refresh_button(visit: Visit, first: Callable[[], object]) -> None:
+    """`first` is called before the refresh starts, which it may refuse."""
 
+    def start() -> None:
+        try:
+            first()
+        except BrasshouseError as error:
+            show.later_refusals().append(f"The refresh was not started. {error}")
+        else:
+            visit.start("refresh", note=st.session_state["note"] or None)
+
+    last = visit.tasks.last.get("refresh")
+    if last and last.state != "done":
+        st.session_state.setdefault("note", last.options["note"] or "")
     with st.form("refresh", border=False), controls.row():
         st.form_submit_button("Refresh the estimates", type="primary", on_click=start)
         st.text_input(

@@ -29,34 +29,42 @@ def draw(visit: Visit) -> None:
 
 
 def _query_box() -> str | None:
-    """The query in the URL, which is the one last run."""
+    """The query that was last run, which the address holds.
+
+    Streamlit forgets a box, and the address, when the page is left. So both are kept here too.
+    """
+    state = st.session_state
 
     def run(query: str) -> None:
-        st.query_params["q"] = st.session_state["query"] = query
+        st.query_params["q"] = state["ran"] = state["draft"] = query
 
     def run_example() -> None:
-        if chosen := st.session_state["example"]:
+        if chosen := state["example"]:
             run(EXAMPLES[chosen])
 
-    st.session_state.setdefault("query", st.query_params.get("q", next(iter(EXAMPLES.values()))))
+    first = next(iter(EXAMPLES.values()))
+    if controls.has_just_arrived() and "q" not in st.query_params and state.get("ran"):
+        st.query_params["q"] = state["ran"]
+    asked = st.query_params.get("q")
+    if asked != state.get("ran"):  # the visitor went back, or followed a link
+        state.update(ran=asked, draft=asked or first, example=None)
+    state["query"] = state.setdefault("draft", first)
     st.selectbox(
-        "Examples",
-        EXAMPLES,
-        None,
-        key="example",
-        on_change=run_example,
+        "Examples", EXAMPLES, None, key="example", on_change=run_example,
         placeholder="Choose a question",
+    )  # fmt: skip
+    st.text_area(
+        "Query", key="query", height=230, on_change=lambda: state.update(draft=state["query"])
     )
-    with st.form("query box", border=False):
-        st.text_area("Query", key="query", height=230)
-        st.form_submit_button(
-            "Run", type="primary", on_click=lambda: run(st.session_state["query"])
-        )
+    st.button("Run", type="primary", on_click=lambda: run(state["query"]))
     show.caption(
         f"A query reads the published tables and cannot change them. It may take {sandbox.SECONDS} "
         f"seconds and give {sandbox.ROWS:,} rows."
     )
-    return st.query_params.get("q")
+    if asked and asked != state["draft"]:
+        show.notice("The query has been edited. Press Run for its rows.")
+        return None
+    return asked
 
 
 def _tables(visit: Visit) -> None:
@@ -87,7 +95,13 @@ def _answer(visit: Visit, query: str) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         show.heading("1 row" if len(answer.rows) == 1 else f"{len(answer.rows):,} rows")
         show.download(answer.rows, "query.csv")
-    st.dataframe(answer.rows, hide_index=True)
+    formats = {
+        name: st.column_config.NumberColumn(format="%.6g" if values.abs().max() < 1e6 else "plain")
+        for name, values in answer.rows.items()
+        if values.dtype.kind == "f" and values.notna().any()
+    }
+    # Streamlit's four decimals would leave a death rate with one digit.
+    st.dataframe(answer.rows, hide_index=True, column_config=formats)
 
 
 def _indicators(visit: Visit) -> None:

@@ -2,18 +2,21 @@
 
 from collections.abc import Callable
 from functools import partial
-from importlib.resources import files
+from importlib import resources
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import streamlit as st
 
 from brasshouse.app import notices
 from brasshouse.app.browser import (
+    compare,
     controls,
     differentials,
     downloads,
+    files,
     findings,
+    life_table,
     overview,
     progress,
     query,
@@ -26,6 +29,7 @@ from brasshouse.app.browser import (
     trials,
     upload,
     versions,
+    window,
 )
 from brasshouse.app.browser.visit import Site, Visit
 from brasshouse.warehouse import BrasshouseError, Warehouse
@@ -36,7 +40,11 @@ class Page(NamedTuple):
     title: str
     draw: Callable[[Visit], None]
     for_owner: bool = False  # left out of a read-only app
+    menu: str = ""  # the list that holds it, where it does not stand in the bar itself
 
+
+# The bar is full, so further pages take `menu=MORE`.
+MORE = "More results"
 
 PAGES = {
     "overview": Page("Overview", overview.draw),
@@ -44,6 +52,8 @@ PAGES = {
     "trends": Page("Trends", trends.draw),
     "differentials": Page("Differentials", differentials.draw),
     "registry": Page("Registry", registry.draw),
+    "life-table": Page("Life table", life_table.draw),
+    "compare": Page("Compare", compare.draw),
     "sources": Page("Sources", sources.draw),
     "settings": Page("Settings", settings.draw, for_owner=True),
     "whatif": Page("What if", trials.whatif, for_owner=True),
@@ -68,10 +78,13 @@ def _site(target: Path, shared: bool) -> Site:
 
 def draw(target: Path, *, shared: bool) -> None:
     st.set_page_config(page_icon=_ICON, layout="wide")
-    st.html(f"<style>{files('brasshouse.app.browser').joinpath('pages.css').read_text()}</style>")
+    style = resources.files("brasshouse.app.browser").joinpath("pages.css").read_text("utf-8")
+    st.html(f"<style>{style}</style>")
     st.logo(_ICON)
     with show.refusals():
         site = _site(target, shared)
+        if st.session_state.setdefault("turn", site.turn) != site.turn:
+            _forget(site)
         if site.watcher is None:
             st.navigation(
                 [st.Page(partial(start.draw, site), title="Start", url_path="start")]
@@ -85,7 +98,10 @@ def draw(target: Path, *, shared: bool) -> None:
             for name, page in PAGES.items()
             if not (read_only and page.for_owner)
         }
-        chosen = st.navigation(list(pages.values()), position="top")
+        menus: dict[str, list[Any]] = {}
+        for name, page in pages.items():
+            menus.setdefault(PAGES[name].menu, []).append(page)
+        chosen = st.navigation(menus, position="top")
         if st.session_state.pop("starting", False) and upload.has_just_loaded():
             st.switch_page(pages["sources"], query_params={"view": "add"})
         chosen.run()
@@ -98,16 +114,33 @@ def draw_page(target: Path, name: str, *, shared: bool) -> None:
         snapshot = watcher.latest()
         visit = Visit(Warehouse(watcher.path), snapshot, watcher, site.tasks, snapshot.read_only)
         controls.arrive(name)
-        facts = [snapshot.country, notices.version(snapshot), "read-only" * visit.read_only]
-        show.title(page.title, " · ".join(filter(None, facts)))
+        facts = [
+            watcher.path.name, snapshot.country, notices.version(snapshot),
+            "read-only" * visit.read_only,
+        ]  # fmt: skip
+        with st.container(horizontal=True, vertical_alignment="center"):
+            show.title(page.title, " · ".join(filter(None, facts)))
+            if not site.shared:
+                files.switcher(site)
+            window.measure()
         with st.container(gap="xsmall"):
             _warnings(visit)
-            progress.follow(site.tasks, lambda: watcher.latest() is not snapshot)
+            progress.follow(
+                site.tasks, lambda: site.watcher is not watcher or watcher.latest() is not snapshot
+            )
         if visit.read_only and page.for_owner:
             raise BrasshouseError("This app is read-only, so it cannot change or refit anything.")
         page.draw(visit)
         for note in snapshot.notes:
             show.caption(note)
+
+
+def _forget(site: Site) -> None:
+    """What a visitor chose or ran concerned the warehouse that was open before."""
+    for key in st.session_state.keys() - {window.WIDTH}:
+        del st.session_state[key]
+    st.query_params.clear()
+    st.session_state["turn"] = site.turn
 
 
 def _opened(site: Site) -> Watcher:
@@ -123,10 +156,12 @@ def _warnings(visit: Visit) -> None:
     if visit.watcher.trouble:
         show.notice(f"This is the last copy that could be read. {visit.watcher.trouble}", "warning")
     if done := st.session_state.pop("done", None):
-        show.notice(done, "good")
+        show.confirmation(done)
     progress.outcome(snapshot.status.version)
     for caution in notices.cautions(snapshot):
         show.notice(caution, "warning")
     needs_refresh = snapshot.status.stale and snapshot.status.sources
     if needs_refresh and not (visit.read_only or visit.tasks.running):
-        progress.refresh_button(visit)
+        for remark in snapshot.unmatched:
+            show.notice(remark, "warning")
+        progress.refresh_button(visit, first=partial(settings.save_entries, visit))

@@ -13,6 +13,7 @@ from typing import Literal, cast
 import pandas as pd
 import streamlit as st
 
+from brasshouse.app.browser import window
 from brasshouse.app.charts.figure import Figure, for_excel
 from brasshouse.app.charts.svg import to_png
 from brasshouse.warehouse import BrasshouseError
@@ -21,7 +22,6 @@ from brasshouse.warehouse.exports.spreadsheets import to_csv
 Tone = Literal["info", "busy", "good", "warning", "error"]
 
 _ROWS_IN_VIEW, _MOST_ROWS = 13, 500
-_PAGE, _HALF_PAGE = 1100, 540  # pixels, on a small laptop
 
 
 def _element(tag: str, style: str, text: str, role: str = "") -> None:
@@ -42,6 +42,11 @@ def caption(text: str) -> None:
 
 def notice(text: str, tone: Tone = "info") -> None:
     _element("div", f"notice bh-{tone}", text, ' role="status"')
+
+
+def confirmation(text: str) -> None:
+    """What has just been done. It stays in view, however far the page is scrolled."""
+    _element("div", "notice bh-good bh-pinned", text, ' role="status"')
 
 
 @contextlib.contextmanager
@@ -77,13 +82,13 @@ def cards(figures: Iterable[tuple[str, str, str]]) -> None:
     st.html(f'<div class="bh-cards">{"".join(card.format(*map(escape, f)) for f in figures)}</div>')
 
 
-def table(rows: pd.DataFrame) -> None:
-    """A table of text, whose long cells wrap."""
+def table(rows: pd.DataFrame, *, is_numeric: bool = False) -> None:
+    """A table of text, whose long cells wrap. One of numbers is shown whole, set to the right."""
     if rows.empty:
         return
     cells = rows.head(_MOST_ROWS).to_html(index=False, border=0, escape=True, justify="left")
-    st.html(f'<div class="bh-table" tabindex="0">{cells}</div>')
-    if _ROWS_IN_VIEW < len(rows) <= _MOST_ROWS:
+    st.html(f'<div class="bh-table{" bh-numeric" * is_numeric}" tabindex="0">{cells}</div>')
+    if _ROWS_IN_VIEW < len(rows) <= _MOST_ROWS and not is_numeric:
         caption(f"Scroll within the table for all {len(rows)} rows.")
     elif len(rows) > _MOST_ROWS:
         caption(f"The first {_MOST_ROWS} of {len(rows):,} rows.")
@@ -100,7 +105,7 @@ def figure(shown: Figure | None, *, half: bool = False) -> None:
     if shown is None:
         return
     with st.container(gap="xsmall"):
-        spec = shown.spec(_HALF_PAGE if half else _PAGE)
+        spec = shown.spec(window.chart_width(half=half))
         st.vega_lite_chart(spec, theme=None, width="stretch", alt=shown.title)
         cautions(shown.cautions)
         with st.container(horizontal=True, vertical_alignment="top", wrap=False):

@@ -9,6 +9,8 @@ from brasshouse.app.charts import scatter
 from brasshouse.warehouse import BrasshouseError
 from brasshouse.warehouse.browsing import area_matches, sources
 from brasshouse.warehouse.browsing.guidance import advice
+from brasshouse.warehouse.browsing.snapshot import Snapshot
+from brasshouse.warehouse.loading.source.loads import with_several_dates
 
 _READING = {"quality": "Sources and quality", "outliers": "Outliers"}
 _CHANGING = {
@@ -85,6 +87,13 @@ def _outliers(visit: Visit) -> None:
     show.table(outliers)
 
 
+def _with_whole_files(snapshot: Snapshot, names: list[str]) -> dict[str, str]:
+    """A file with several dates made a source for each. Its own name stands for them all."""
+    files = with_several_dates(snapshot.status.sources)
+    whole = {name: f"{name} (all {len(made)} dates)" for name, made in files.items()}
+    return whole | {name: name for name in names if name not in whole}
+
+
 def _exclusions(visit: Visit) -> None:
     snapshot = visit.snapshot
     show.caption(
@@ -93,26 +102,31 @@ def _exclusions(visit: Visit) -> None:
     )
     with st.form("exclude"):
         with controls.row():
-            source = st.selectbox("Source", sources.excludable(snapshot), None, width=280)
+            offered = _with_whole_files(snapshot, sources.excludable(snapshot))
+            source = st.selectbox("Source", offered, None, offered.__getitem__, width=280)
             area = st.selectbox(
                 "In one area only", list(snapshot.names)[1:], None, snapshot.names.__getitem__,
                 placeholder="Everywhere", width=280,
             )  # fmt: skip
+            years = st.text_input("In these years only", placeholder="Such as 2015-2019", width=200)
         reason = st.text_input("Reason", help="It is published with every version that follows.")
         submitted = st.form_submit_button("Exclude", type="primary")
     with show.refusals():
         if submitted:
             if source is None:
                 raise BrasshouseError("Choose the source to exclude.")
-            visit.warehouse.exclude(source, reason=reason, area=area)
+            visit.warehouse.exclude(source, reason=reason, area=area, years=years.strip() or None)
             visit.show_changes()
 
     for row in sources.exclusions(snapshot).itertuples():
         part = row.area if isinstance(row.area, str) else None
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             where = f" in {snapshot.names.get(part, part)}" if part else ""
+            where += f" in {row.years}" if isinstance(row.years, str) else ""
             show.notice(f"{row.source} is excluded{where}: {row.reason}")
-            if not row.automatic and st.button("Include again", key=f"include {row.source} {part}"):
+            if not row.automatic and st.button(
+                "Include again", key=f"include {row.Index} {row.source} {where}"
+            ):
                 visit.warehouse.include(row.source, area=part)
                 visit.show_changes()
 
@@ -124,8 +138,9 @@ def _drop(visit: Visit) -> None:
         "out of the estimates but keep it, exclude it instead."
     )
     loaded = [source["source"] for source in visit.snapshot.status.sources]
+    offered = _with_whole_files(visit.snapshot, loaded)
     with st.form("drop", clear_on_submit=True):
-        source = st.selectbox("Source to drop", loaded, None, width=280)
+        source = st.selectbox("Source to drop", offered, None, offered.__getitem__, width=280)
         sure = st.checkbox("Erase it for good")
         submitted = st.form_submit_button("Drop", type="primary")
     if submitted:

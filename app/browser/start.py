@@ -5,12 +5,10 @@ from pathlib import Path
 
 import streamlit as st
 
-from brasshouse.app.browser import controls, progress, show, upload
+from brasshouse.app.browser import files, progress, show, upload
 from brasshouse.app.browser.background import Task
 from brasshouse.app.browser.visit import Site
 from brasshouse.warehouse import BrasshouseError, Warehouse
-
-_SUFFIX = ".duckdb"
 
 
 def draw(site: Site) -> None:
@@ -32,12 +30,12 @@ def draw(site: Site) -> None:
         "computer."
     )
     path = _new_file(site)
-    upload.draw(Warehouse(path), then=lambda: site.open(path))
+    upload.draw(Warehouse(path), then=lambda: site.serve(path))
 
 
 def _demo(site: Site) -> None:
     def start() -> None:
-        site.tasks.start(path, Task("demo", {}, None), then=lambda: site.open(path))
+        site.tasks.start(path, Task("demo", {}, None), then=lambda: site.serve(path))
         st.session_state["watching"] = site.tasks.running
 
     path = _unused(site.target, "demo") if site.target.is_dir() else site.target
@@ -50,15 +48,9 @@ def _demo(site: Site) -> None:
 
 
 def _earlier(site: Site) -> None:
-    files = sorted(site.target.glob(f"*{_SUFFIX}")) if site.target.is_dir() else []
-    if not files:
-        return
-    show.heading("Go on with earlier work")
-    with controls.row():
-        path = st.selectbox("Warehouse", files, format_func=lambda file: file.name, width=280)
-        if st.button("Open"):
-            site.open(path)
-            st.rerun()
+    if site.target.is_dir():
+        show.heading("Go on with earlier work")
+        files.opener(site)
 
 
 def _new_file(site: Site) -> Path:
@@ -67,7 +59,7 @@ def _new_file(site: Site) -> Path:
     if path.is_dir():
         offered = st.session_state.setdefault("offered name", _unused(path, "mortality").stem)
         name = st.text_input("Name of the new warehouse", offered, width=280).strip() or offered
-        path = path / (upload.file_name(name).removesuffix(_SUFFIX) + _SUFFIX)
+        path = path / (upload.file_name(name).removesuffix(files.SUFFIX) + files.SUFFIX)
         if path.exists():
             raise BrasshouseError(f"{path.name} exists already. Open it, or choose another name.")
     show.caption(f"Your work will be kept in {path}.")
@@ -76,4 +68,4 @@ def _new_file(site: Site) -> Path:
 
 def _unused(folder: Path, stem: str) -> Path:
     stems = itertools.chain([stem], (f"{stem}-{number}" for number in itertools.count(2)))
-    return next(path for name in stems if not (path := folder / f"{name}{_SUFFIX}").exists())
+    return next(path for name in stems if not (path := folder / f"{name}{files.SUFFIX}").exists())

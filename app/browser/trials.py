@@ -27,6 +27,11 @@ def whatif(visit: Visit) -> None:
         "See where the estimates would be without a source, or with another setting. Nothing is "
         "changed or published. It takes up to as long as a refresh."
     )
+    if snapshot.status.stale:
+        show.caption(
+            "Changes are waiting for a refresh. They are made on both sides of the comparison, so "
+            "it shows the effect of your choice alone, and takes twice as long."
+        )
     fitted = [key for key, setting in KNOWN.items() if setting.affects_estimates]
     with controls.row():
         without = st.multiselect(
@@ -38,9 +43,16 @@ def whatif(visit: Visit) -> None:
         config = settings.changed(snapshot, entered)
         if not (without or config):
             raise BrasshouseError("Choose a source to leave out, or give a setting another value.")
+        st.session_state["tried"] = entered
         _start(visit, "whatif", without=without, config=config)
-    if task := _finished(visit, "whatif"):
+    task = _finished(visit, "whatif")
+    if task and (_is_same(task, without, entered) or not (without or keys)):
         _comparison(visit, task)
+
+
+def _is_same(task: Task, without: list[str], entered: dict[str, str]) -> bool:
+    """Whether the boxes still hold what was tried."""
+    return set(without) == set(task.options["without"]) and entered == st.session_state.get("tried")
 
 
 def _comparison(visit: Visit, task: Task) -> None:
@@ -50,14 +62,25 @@ def _comparison(visit: Visit, task: Task) -> None:
     changes += [f"with {settings.described(config)}" if config else ""]
     change = " and ".join(filter(None, changes))
     show.heading(f"The estimates {change}")
-    with controls.row():
-        known = set(rows["area"])
-        area = controls.area({code: name for code, name in snapshot.names.items() if code in known})
-        indicator, sex = controls.indicator_and_sex(rows[rows["area"] == area])
-    show.figure(trends.what_if(snapshot, rows, change, area, indicator, sex))
-    moves = whatifs.largest_moves(snapshot, rows)
-    show.heading("The estimates that would move most" if len(moves) else "No estimate would move")
-    show.table(tables.moves(snapshot, moves.head(_MOST_MOVES), "Now", "What if"))
+    changed = whatifs.lost_and_gained(snapshot, rows)
+    if rows["value"].isna().all():
+        show.notice("Every estimate would vanish, since nothing would be left to fit.", "warning")
+    for is_lost, own in changed.groupby("is_lost", sort=False):
+        fate = "vanish" if is_lost else "be added"
+        show.heading(f"{own['estimates'].sum():,} estimates would {fate}")
+        show.table(tables.extents(snapshot, own))
+    known = set(rows["area"])
+    if areas := {code: name for code, name in snapshot.names.items() if code in known}:
+        with controls.row():
+            area = controls.area(areas)
+            indicator, sex = controls.indicator_and_sex(rows[rows["area"] == area])
+        show.figure(trends.what_if(snapshot, rows, change, area, indicator, sex))
+    if len(moves := whatifs.largest_moves(snapshot, rows)):
+        show.heading("The estimates that would move most")
+        before = "Next refresh" if snapshot.status.stale else "Now"
+        show.table(tables.moves(snapshot, moves.head(_MOST_MOVES), before, "What if"))
+    elif rows[["current", "value"]].notna().all(axis=1).any():
+        show.heading(f"No {'other ' * bool(len(changed))}estimate would move")
     show.download(rows, "what-if.csv")
 
 
@@ -99,8 +122,11 @@ def _start(visit: Visit, method: Method, **options: Any) -> None:
 
 
 def _finished(visit: Visit, method: Method) -> Task | None:
-    """The last run, unless it failed or a newer version has outdated it."""
-    task = visit.tasks.last.get(method)
-    if task and task.state == "done" and task.version_before == visit.snapshot.status.version:
-        return task
-    return None
+    """The last run, unless it failed, or the sources, settings or version have changed since."""
+    task, snapshot = visit.tasks.last.get(method), visit.snapshot
+    if task is None or task.state != "done":
+        return None
+    if (task.version_before, task.inputs) != (snapshot.status.version, snapshot.inputs):
+        show.caption("The warehouse has changed since the last run, so its result is not shown.")
+        return None
+    return task

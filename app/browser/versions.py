@@ -1,6 +1,8 @@
 """Versions: two of them overlaid, and what changed between them."""
 
-from brasshouse.app import tables, words
+import pandas as pd
+
+from brasshouse.app import notices, tables, words
 from brasshouse.app.browser import controls, show
 from brasshouse.app.browser.visit import Visit
 from brasshouse.app.charts import trends
@@ -49,7 +51,7 @@ def _compare(snapshot: Snapshot, latest: int) -> None:
             title,
             rows.assign(name=rows["version"].map("Version {}".format)),
             indicator,
-            f"{snapshot.country} · Versions {old} and {new}",
+            notices.stamp(snapshot, f"Versions {old} and {new}"),
         )
     )
 
@@ -58,7 +60,15 @@ def _compare(snapshot: Snapshot, latest: int) -> None:
     changes = difference.changes or ["no source or setting changed"]
     counts = {"added": difference.added, "removed": difference.removed}
     show.bullets([*changes, *(f"{n:,} estimates were {what}" for what, n in counts.items() if n)])
-    if len(difference.moves):
-        show.heading("The estimates that moved most")
-        show.table(tables.moves(snapshot, difference.moves.head(_MOST_MOVES)))
-        show.download(difference.moves, f"changes-{old}-to-{new}.csv")
+    moves, within = difference.moves, snapshot.within(area) or [area]
+    own = moves[
+        moves["area"].isin(within) & (moves["indicator"] == indicator) & (moves["sex"] == sex)
+    ]
+    where = snapshot.names.get(area, area) + " and its areas" * (len(within) > 1)
+    outcome = "its largest moves" if len(own) else "no estimate moved"
+    show.heading(f"{words.subject(indicator, sex)}, {where}: {outcome}")
+    shown = pd.concat([own[own["area"] == area], own[own["area"] != area].head(_MOST_MOVES)])
+    show.table(tables.moves(snapshot, shown, f"Version {old}", f"Version {new}"))
+    if len(moves):
+        show.caption("The download has the largest move of every area and indicator.")
+        show.download(moves, f"changes-{old}-to-{new}.csv")

@@ -7,7 +7,7 @@ from typing import Any, NoReturn
 import streamlit as st
 
 from brasshouse.app.browser.background import Method, Task, Tasks
-from brasshouse.warehouse import Warehouse
+from brasshouse.warehouse import BrasshouseError, Warehouse
 from brasshouse.warehouse.browsing.snapshot import Snapshot
 from brasshouse.warehouse.browsing.watch import Watcher
 
@@ -20,11 +20,33 @@ class Site:
         self.shared = shared
         self.tasks = Tasks()
         self.watcher: Watcher | None = None
+        self.turn = 0  # how often another file has been opened
         if target.is_file():
-            self.open(target)
+            self.serve(target)
+
+    @property
+    def folder(self) -> Path:
+        path = self.watcher.path if self.watcher else self.target
+        return path if path.is_dir() else path.parent
+
+    def serve(self, path: Path) -> None:
+        self.watcher = Watcher(path, shared=self.shared)
 
     def open(self, path: Path) -> None:
-        self.watcher = Watcher(path, shared=self.shared)
+        """Serve another warehouse. If it cannot be read, the present one stays."""
+        self._require_rest()
+        self.serve(path)
+        self.tasks, self.turn = Tasks(), self.turn + 1
+
+    def close(self) -> None:
+        """Go back to the first page, for a new warehouse in the same folder."""
+        self._require_rest()
+        self.target, self.watcher = self.folder, None
+        self.tasks, self.turn = Tasks(), self.turn + 1
+
+    def _require_rest(self) -> None:
+        if self.tasks.running:
+            raise BrasshouseError("Work on this warehouse is under way. Wait for it, or stop it.")
 
 
 @dataclass(frozen=True)
@@ -43,6 +65,6 @@ class Visit:
 
     def start(self, method: Method, **options: Any) -> None:
         """Call a method of the warehouse in the background."""
-        task = Task(method, options, self.snapshot.status.version)
+        task = Task(method, options, self.snapshot.status.version, self.snapshot.inputs)
         self.tasks.start(self.warehouse.path, task, then=self.watcher.catch_up)
         st.session_state["watching"] = self.tasks.running

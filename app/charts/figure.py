@@ -21,7 +21,7 @@ INK, MUTED, FAINT = "#1c2b39", "#5b6b7a", "#e6eaee"
 WIDE = 900  # pixels: the width of a chart that stands alone
 
 _NARROW = 500
-_LETTER = 6.2  # pixels, on average, in a label
+_LETTER = 6.6  # pixels, on average, in a label
 _LINE = 18
 _CONFIG: dict[str, Any] = {
     "background": "white",
@@ -75,7 +75,7 @@ class Figure:
 
     def spec(self, width: int = WIDE) -> dict[str, Any]:
         """Vega-Lite for a space about this wide, with the tables as DataFrames in `datasets`."""
-        title = _lines(self.title, width / 8.8)
+        title = _lines(self.title, (width - 40) / 9.6)
         subtitle = [*_lines(self.lead, width / _LETTER), *_lines(self.stamp, width / _LETTER)]
         chart = self.chart.to_dict(validate=False)
         schema, layers, lines = chart.pop("$schema"), [chart], len(title) + len(subtitle)

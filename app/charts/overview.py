@@ -1,5 +1,7 @@
 """The areas in one year, ranked and mapped, and their progress toward the goals."""
 
+from functools import partial
+
 import altair as alt
 import pandas as pd
 
@@ -206,7 +208,7 @@ def _goal(
     rows, _doubt, which = _chosen(snapshot, rows, view, snapshot.root)
     rows = parts.in_order(rows, measure).assign(
         _outlook=rows["probability"].map(words.outlook),
-        _chance=rows["probability"].map(words.chance),
+        _chance=rows["probability"].map(partial(words.chance, short=True)),
     )
     outlook = (
         layer("estimate")

@@ -187,7 +187,8 @@ def _references(
 def compared(snapshot: Snapshot, areas: Sequence[str], indicator: str, sex: str) -> Figure | None:
     rows = estimates.curves(snapshot, areas, indicator, sex)
     doubts = [cautions.of_curve(snapshot, area, indicator, sex) for area in areas]
-    title = f"{words.subject(indicator, sex)}: areas compared"
+    which = "areas compared" if len(areas) > 1 else snapshot.names[areas[0]]
+    title = f"{words.subject(indicator, sex)}: {which}"
     return overlaid(title, rows, indicator, notices.stamp(snapshot), pd.concat(doubts))
 
 

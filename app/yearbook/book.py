@@ -19,6 +19,8 @@ HEADING = {"bold": True, "bg_color": TINT, "top": 1, "bottom": 1, "text_wrap": T
 LINE = 12.5  # points
 
 _A4 = 9
+_PRINTED = 770, 500  # points within the margins, in landscape
+_POINTS_PER_DIGIT = 5.25
 _BASE = {"font_name": "Arial", "font_size": 9, "valign": "top"}
 _LONGEST_NAME, _LONGEST_FOOTER = 31, 110
 
@@ -35,7 +37,9 @@ class Entry:
 class Book:
     def __init__(self, path: Path, title: str, footer: str) -> None:
         options = {"strings_to_formulas": False, "strings_to_urls": False, "in_memory": True}
-        self._workbook = xlsxwriter.Workbook(path, options)
+        # Widths are counted in the digits of the default font, so it must be one that all have.
+        default = {"default_format_properties": {"font_name": "Arial", "font_size": 10}}
+        self._workbook = xlsxwriter.Workbook(path, options | default)
         self._workbook.set_properties({"title": title, "comments": footer})
         self._footer = re.sub(r"[\x00-\x1f]", " ", footer)[-_LONGEST_FOOTER:].replace("&", "&&")
         self._styles: dict[object, Any] = {}
@@ -104,6 +108,11 @@ class Sheet:
         lines = math.ceil(len(text) * size / 10 / sum(self.widths))
         self.cells.set_row(self.row, min(max(lines, 1) * LINE * size / 9 + 2, 409))
         self.row += 1
+
+    def landscape_height(self) -> float:
+        """The points of rows that a page holds, once it has been shrunk to the columns."""
+        width, height = _PRINTED
+        return height * max(sum(_POINTS_PER_DIGIT * (w + 0.7) for w in self.widths) / width, 1)
 
     def title(self, text: str, size: float = 12) -> None:
         self.paragraph(text, size, bold=True)

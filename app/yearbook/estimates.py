@@ -12,7 +12,7 @@ from brasshouse.warehouse.browsing import cautions, estimates
 from brasshouse.warehouse.browsing.snapshot import Snapshot
 
 _SINGLE_YEARS, _MOST_EARLIER = 10, 6
-_AREAS_ON_A_PAGE = 14
+_HEADINGS = 50  # points
 _FIRST_YEAR_COLUMN = 2
 
 
@@ -41,8 +41,8 @@ def write(book: Book, snapshot: Snapshot, areas: Mapping[str, str]) -> None:
             if rows.empty:
                 continue
             years, names = sorted(set(rows["year"])), [areas[area] for area in set(rows["area"])]
-            figure = max(len(measure.text(rows["upper"].max())) + 1, 5.5)
-            widths = [min(max(16, *map(len, names)) + 1, 36), 13, *[figure, 3] * len(years)]
+            figure = max(len(measure.text(rows["upper"].max())) - 0.5, 4.5)
+            widths = [min(max(16, *map(len, names)) - 1, 36), 11, *[figure, 2.5] * len(years)]
             title = _(
                 "{measure}, {sex}, by area and year",
                 measure=measure.name, sex=words.SEXES[sex].lower(),
@@ -82,6 +82,7 @@ def _body(
     book, cells, pattern = sheet.book, sheet.cells, number_format(measure.format)
     figures = {(row.area, row.year): row for row in rows.itertuples()}
     known, breaks = set(rows["area"]), []
+    on_a_page = int((sheet.landscape_height() - _HEADINGS) // (3 * LINE - 4))
     top = min(snapshot.depths[area] for area in areas)
     small = {"font_size": 8, "font_color": QUIET}
     labels = _("Estimate"), _("Lower bound"), _("Upper bound")
@@ -89,7 +90,7 @@ def _body(
     mark = book.style(bg_color=TINT, font_size=7)
     for count, area in enumerate(area for area in areas if area in known):
         first, depth = sheet.row, snapshot.depths[area] - top
-        if count and count % _AREAS_ON_A_PAGE == 0:
+        if count and count % on_a_page == 0:
             breaks.append(first)
         shaded = {"bg_color": TINT, "bold": depth == 0}
         sheet.text(0, areas[area], **shaded, indent=max(depth - 1, 0))

@@ -10,9 +10,9 @@ import pandas as pd
 from brasshouse.sql import catalog
 from brasshouse.sql.tables.areas import AREA_NAMES
 from brasshouse.sql.tables.inputs import DECLARED_AREAS
+from brasshouse.warehouse.areas import proposals
 from brasshouse.warehouse.areas.area_tree import NATIONAL
 from brasshouse.warehouse.browsing.snapshot import Snapshot
-from brasshouse.warehouse.parsing.names import fold, nearest
 from brasshouse.warehouse.storage import store
 from brasshouse.warehouse.storage.database import records
 
@@ -34,6 +34,7 @@ class Names:
     undeclared: list[str]  # the areas that no areas file lists
     has_areas_file: bool  # other than the matches
     matches: dict[str, Match]
+    proposed: list[tuple[str, str]]  # an area with deaths alone, and one with people alone
 
     def candidates(self, area: str) -> list[str]:
         """The areas that this one may be. Names within one file are different places."""
@@ -63,6 +64,7 @@ def read(path: Path, snapshot: Snapshot) -> Names:
             f"SELECT area, source FROM ({spellings}) JOIN {AREA_NAMES.path} USING (reported_area)"
         ).fetchall()
         declared = records(con, f"FROM {DECLARED_AREAS.path} ORDER BY reported_area")
+        proposed = proposals.proposed_matches(con)
     sources = defaultdict(set)
     for area, source in pairs:
         sources[area].add(source)
@@ -76,15 +78,17 @@ def read(path: Path, snapshot: Snapshot) -> Names:
             for row in declared
             if row["source"] == SOURCE and (row["name"] or row["aliases"] or row["union_of"])
         },
+        proposed=proposed,
     )
 
 
 def likeliest(snapshot: Snapshot, names: Names, area: str) -> str | None:
-    """The candidate with nearly the same name, or else the one whose name holds or is in it."""
+    """The match that the deaths and the population propose, or else the most similar name."""
     codes = {snapshot.names[code]: code for code in names.candidates(area)}
-    own = set(fold(snapshot.names[area]).split())
-    nested = [name for name in codes if (its := set(fold(name).split())) <= own or own <= its]
-    close = nearest(snapshot.names[area], codes) or min(nested, key=len, default=None)
+    proposed = {**dict(names.proposed), **{other: one for one, other in names.proposed}}
+    if proposed.get(area) in codes.values():
+        return proposed[area]
+    close = proposals.likeliest_name(snapshot.names[area], codes)
     return codes[close] if close else None
 
 

@@ -113,6 +113,15 @@ def years(snapshot: Snapshot, indicator: str, sex: str | None) -> tuple[list[int
     return found["year"].tolist(), int(known["year"].max())
 
 
+def years_by_area(snapshot: Snapshot, indicator: str, sex: str) -> dict[str, list[int]]:
+    found = snapshot.frame(
+        """SELECT area, list(year ORDER BY year) AS years FROM estimates
+        WHERE indicator = ? AND sex = ? GROUP BY area""",
+        indicator, sex,
+    )  # fmt: skip
+    return {area: years.tolist() for area, years in found.itertuples(index=False)}
+
+
 def _ranked(
     snapshot: Snapshot, which: str, indicator: str, sex: str, year: int, parameter: object
 ) -> pd.DataFrame:

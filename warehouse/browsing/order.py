@@ -27,7 +27,7 @@ def doubt(snapshot: Snapshot, indicator: str, sex: str, year: int, depth: int) -
     if chances.empty:  # numbers of deaths have no ranks, and nor has an early version
         is_clear = rows["lower"].max() > rows["upper"].min()
     else:
-        is_clear = ((chances >= SURE) | (chances <= 1 - SURE)).any()
+        is_clear = chances.map(side_by_chance).any()
     return None if is_clear else "no clear difference"
 
 
@@ -65,4 +65,8 @@ def side(row: Any, whole: Any) -> int:
     chance = chance_above(row, whole)
     if pd.isna(chance):  # this test is the stricter
         return int(row.lower > whole.upper) - int(row.upper < whole.lower)
+    return side_by_chance(chance)
+
+
+def side_by_chance(chance: float) -> int:
     return int(chance >= SURE) - int(chance <= 1 - SURE)

@@ -11,6 +11,7 @@ import pandas as pd
 from brasshouse.sql.schema import STATE, Relation
 from brasshouse.sql.tables.areas import AREA_NAMES, EXCLUDED_AREAS
 from brasshouse.sql.tables.sharing import WITHHELD
+from brasshouse.warehouse.areas import proposals
 from brasshouse.warehouse.areas.area_tree import AreaTree
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.parsing.names import suggestion
@@ -125,6 +126,7 @@ class Snapshot:
     is_named: bool  # whether the country has a name of its own
     not_kept: list[str]  # the tables that an early version did not keep
     inputs: str  # a checksum of the sources, exclusions and settings
+    unmatched: list[str]  # remarks on areas that may be one place under two names
 
     @property
     def root(self) -> str:
@@ -208,7 +210,9 @@ def take(
         relations = sandbox.relations(found.con)
     with store.reading(path) as con:
         status = replace(found.status, misread=misread_sources(con) if version is None else [])
-        inputs = "" if shared or status.exported else provenance.current(con).digest
+        is_own = not (shared or status.exported)
+        inputs = provenance.current(con).digest if is_own else ""
+        unmatched = proposals.remarks(con) if is_own else []
     memory.execute(_PENDING)
     memory.execute(_THROUGH_PARTS)
     (renamed,) = column(
@@ -230,4 +234,5 @@ def take(
         is_named=bool(areas) and not renamed,
         not_kept=list(found.not_kept),
         inputs=inputs,
+        unmatched=unmatched,
     )

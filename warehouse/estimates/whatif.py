@@ -18,6 +18,7 @@ from brasshouse.warehouse.storage.database import scalar
 from brasshouse.warehouse.versions.diff import HISTORY
 from brasshouse.warehouse.versions.status import status
 
+_CURRENT = "area, indicator, sex, year, value AS current"
 _BESIDE_THE_CURRENT = """
     SELECT area, indicator, sex, year, current, value, lower, upper
     FROM _current FULL JOIN estimates USING (area, indicator, sex, year) ORDER BY ALL"""
@@ -26,7 +27,11 @@ log = logging.getLogger("brasshouse")
 
 
 def whatif(path: Path, without: Sequence[str], config: Mapping[str, object]) -> pd.DataFrame:
-    """The change is made in a refresh's private copy, which takes the fits that still apply."""
+    """The change is made in a refresh's private copy, which takes the fits that still apply.
+
+    `current` is the estimate without the change. Where the published version is stale, that is
+    refitted too, so that the difference comes from the change alone.
+    """
     if not without and not config:
         raise BrasshouseError(
             "Say what to try: --without SOURCE leaves a source out, and --config KEY=VALUE changes "
@@ -35,8 +40,7 @@ def whatif(path: Path, without: Sequence[str], config: Mapping[str, object]) -> 
     with store.reading(path) as con:
         state = status(con)
         current = con.sql(
-            f"SELECT area, indicator, sex, year, value AS current FROM {HISTORY} "
-            f"WHERE version = {state.version or 0}"
+            f"SELECT {_CURRENT} FROM {HISTORY} WHERE version = {state.version or 0}"
         ).to_arrow_table()
     if state.version is None:
         raise BrasshouseError("There are no estimates to compare with. Run `brasshouse refresh`.")
@@ -48,10 +52,14 @@ def whatif(path: Path, without: Sequence[str], config: Mapping[str, object]) -> 
                 exclude(job.con, source, "left out by whatif", None)
         if state.stale:
             log.warning(
-                "Version %d is stale, so the differences from it also come from this: %s.",
+                "Version %d is stale: %s. So `current` is what a refresh would give now, and is "
+                "fitted first.",
                 state.version,
                 "; ".join(state.reasons),
             )
+            with prepared(path, reuse=True, save=False) as (unchanged, _):
+                stages.run(unchanged, fit=True)
+                current = unchanged.con.sql(f"SELECT {_CURRENT} FROM estimates").to_arrow_table()
         settle(job.con)
         job = replace(job, settings=settings.read(job.con))
         stages.run(job, fit=True)
