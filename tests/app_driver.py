@@ -1,6 +1,7 @@
 """Runs `brasshouse app` and works its pages in Chromium, for the tests and the benchmark."""
 
 import contextlib
+import os
 import shutil
 import socket
 import subprocess
@@ -9,7 +10,9 @@ import sys
 from playwright.sync_api import expect, sync_playwright
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
-PATIENCE = 120_000  # milliseconds; a slow machine is no failure
+PATIENCE = int(
+    os.environ.get("BRASSHOUSE_PATIENCE", 120_000)
+)  # milliseconds; a slow machine is no failure
 
 expect.set_options(timeout=PATIENCE)
 
@@ -63,7 +66,11 @@ class Visitor:
         return self.settle()
 
     def go(self, title):
-        self.page.get_by_test_id("stTopNavLink").filter(has_text=title).last.click()
+        link = self.page.get_by_test_id("stTopNavLink").filter(has_text=title)
+        if not link.count():
+            self.page.get_by_text("More results").last.click()
+            link = self.page.get_by_role("link", name=title)
+        link.last.click()
         expect(self.page.locator("h1")).to_have_text(title)
         return self.settle()
 
@@ -91,6 +98,19 @@ class Visitor:
     def sees(self, text):
         expect(self.page.get_by_test_id("stMain")).to_contain_text(text)
         return self.settle()
+
+    def lacks(self, text):
+        expect(self.page.get_by_test_id("stMain")).not_to_contain_text(text)
+        return self.settle()
+
+    def tooltip(self, mark):
+        mark.dispatch_event("pointermove")
+        return self.page.locator("#vg-tooltip-element")
+
+    def column(self, number=0):
+        """The cells of one column of the page's first table."""
+        table = self.page.locator(".bh-table").first
+        return table.locator(f"td:nth-child({number + 1})").all_inner_texts()
 
     def settle(self):
         """Wait until the script has run and every chart is drawn, and check that none broke."""

@@ -22,7 +22,7 @@ def draw(visit: Visit) -> None:
         _match_one(visit, names, unmatched)
     else:
         show.notice("No area's name is left to match.", "good")
-    if visit.snapshot.root == NATIONAL and not names.has_areas_file:
+    if not names.has_areas_file:
         _name_the_country(visit, names)
     _made(visit, names)
 
@@ -70,13 +70,14 @@ def _match_one(visit: Visit, names: Names, unmatched: list[str]) -> None:
 
 
 def _name_the_country(visit: Visit, names: Names) -> None:
-    named = names.matches.get(NATIONAL, Match())
+    root = visit.snapshot.root  # release 0.2 could make the name its code
+    named = names.matches.get(root, Match())
     with st.form("country", border=False), controls.row():
         name = st.text_input("Name of the country, for titles", named.name or "", width=280).strip()
         saved = st.form_submit_button("Save the name")
         show.caption("Save an empty name to undo it.")
     if saved:
-        matches = names.matches | {NATIONAL: Match(name or None, named.aliases)}
+        matches = names.matches | {root: Match(), NATIONAL: Match(name or None, named.aliases)}
         _save(visit, names, matches, "The name is saved.")
 
 
@@ -98,7 +99,9 @@ def _made(visit: Visit, names: Names) -> None:
 def _save(visit: Visit, names: Names, matches: dict[str, Match], message: str) -> None:
     table = area_matches.areas_file(names, matches)
     if len(table):
-        loaded = visit.warehouse.load(table, kind="areas", source=area_matches.SOURCE, replace=True)
+        loaded = visit.warehouse.load(
+            table, kind="areas", source=area_matches.SOURCE, map={"area": "area"}, replace=True
+        )
         message = "\n".join([message, *loaded.warnings])
     elif names.matches:
         visit.warehouse.drop(area_matches.SOURCE)

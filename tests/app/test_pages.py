@@ -59,7 +59,7 @@ def test_the_address_holds_the_selection_and_the_area_follows(visitor):
 
 
 def test_data_that_enter_through_smaller_areas_are_not_drawn_as_unused(visitor):
-    page = visitor.open("trends?points=all").page
+    visitor.open("trends?points=all")
     assert visitor.download("Picture").read_bytes().startswith(b"\x89PNG")
     rows = pd.read_csv(visitor.download("Data"))
     assert set(rows["part"]) == {"estimate", "observation"}
@@ -69,9 +69,7 @@ def test_data_that_enter_through_smaller_areas_are_not_drawn_as_unused(visitor):
     assert {"brass", "mac", "map"} <= set(unused["method"])
     hollow = visitor.charts.first.locator('.role-mark path[fill-opacity="0"]')
     expect(hollow).to_have_count(len(unused))
-    hollow.last.dispatch_event("pointermove")
-    hollow.last.dispatch_event("mousemove")
-    expect(page.locator("#vg-tooltip-element")).to_contain_text(f"No: {unused['note'].iloc[-1]}")
+    expect(visitor.tooltip(hollow.last)).to_contain_text(f"No: {unused['note'].iloc[-1]}")
 
 
 def test_read_only_answers_queries_and_offers_no_change(visitor):
