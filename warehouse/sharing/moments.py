@@ -9,8 +9,8 @@ import pyarrow as pa
 from brasshouse.sql.schema import Relation, Table
 from brasshouse.warehouse.sharing import counts
 from brasshouse.warehouse.sharing.respondents import Respondents
-from brasshouse.warehouse.storage import archive, file_format
-from brasshouse.warehouse.storage.database import Connection, column, scalar
+from brasshouse.warehouse.storage import archive
+from brasshouse.warehouse.storage.database import Connection, column, is_export, scalar
 from brasshouse.warehouse.versions import provenance
 
 TODAY = -1  # in place of a version: the sources as they are loaded now
@@ -59,7 +59,7 @@ class Moment:
     def uncounted(self, kind: str) -> list[str]:
         """The sources that may be records, but whose counts an earlier format did not keep."""
         con, version = self._con, self._version
-        is_today = version == TODAY and not file_format.fact(con, "exported")
+        is_today = version == TODAY and not is_export(con)
         if is_today or archive.COUNTS[kind] in archive.kept_names(con, version):
             return []
         then = provenance.of_version(con, version) if version > 0 else provenance.current(con)
@@ -127,5 +127,6 @@ class Moments:
             return pa.concat_tables(parts).to_pandas()
         from brasshouse.sql.respondents import respondents_query
 
-        query = f"FROM ({respondents_query()}) WHERE {version == TODAY} ORDER BY ALL"
+        is_loaded = version == TODAY and not is_export(self._con)
+        query = f"FROM ({respondents_query()}) WHERE {is_loaded} ORDER BY ALL"
         return self._con.sql(query).to_arrow_table().to_pandas()
