@@ -84,6 +84,7 @@ class Warehouse:
         files. The warehouse is created if need be.
         """
         from brasshouse.warehouse.areas import hidden_totals
+        from brasshouse.warehouse.loading import summary
         from brasshouse.warehouse.loading.load import load
         from brasshouse.warehouse.loading.overlap import refuse_overlap
         from brasshouse.warehouse.loading.source.request import LoadRequest, inputs_of
@@ -113,6 +114,7 @@ class Warehouse:
             report.warnings.extend(hidden_totals.check(con, report.sources))
             report.warnings.extend(lone_country.check(con, report))
             report.quality = findings(con, report.sources)
+            report.totals = summary.totals(con, report.sources)
         return report
 
     def refresh(

@@ -55,6 +55,8 @@ def of_load(report: Any) -> str:
         table("Load", [counts])
         + bullets("Warnings", report.warnings)
         + bullets("Notes", report.notes)
+        + table("Totals", report.totals)
+        + table("Dimensions", report.dimensions)
         + table("Columns", columns)
         + table("The first rows, as understood", report.preview)
         + table("Quality", report.quality, ["source", "check", "verdict", "area", "explanation"])

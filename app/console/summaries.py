@@ -65,6 +65,18 @@ def load(report: LoadReport, *, dry_run: bool) -> None:
         print(paragraph(", ".join(read), "  Columns: "))
     for note in report.notes:
         print(paragraph(note, "  "))
+    if report.dimensions:
+        print("\nThe table's dimensions:")
+        rows = [list(row.values()) for row in report.dimensions]
+        print(text_table(["dimension", "taken for", "members"], rows))
+    if report.totals:
+        shown = report.totals[:3] + report.totals[3:][-3:]
+        print("\nThe totals" + ", first and last" * (len(shown) < len(report.totals)) + ":")
+        totals = [[x if isinstance(x, str) else f"{x:,.0f}" for x in r.values()] for r in shown]
+        print(text_table(list(shown[0]), totals))
+    if report.totals_checked:
+        agree = report.totals_checked - report.totals_missed
+        print(f"Of {report.totals_checked:,} printed totals, {agree:,} agree with what was loaded.")
     if dry_run and report.preview:
         print("\nThe first rows, as understood:")
         print(text_table(list(report.preview[0]), [list(r.values()) for r in report.preview]))

@@ -4,41 +4,36 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 from brasshouse.warehouse.parsing.labels import Impossible, Mark, Unreadable, is_total, is_unknown
-from brasshouse.warehouse.parsing.text import code, plain, unmarked, words
+from brasshouse.warehouse.parsing.languages import pattern
+from brasshouse.warehouse.parsing.text import code, plain, unindented, unmarked, words
 
 MAX_AGE = 130
 NEONATAL_DAYS = 28
 UNKNOWN_CODES = frozenset({"-1", "-8", "-9", "-99", "888", "997", "998", "999", "9998", "9999"})
 
-_UNITS = {  # how many make a year
-    r"years?|yrs?|y|anos?|ans?|annees?|a|jahre?|лет|года?|ساله?|سنة|سنوات|岁": 1.0,
-    r"months?|mos?|mths?|m|mes(?:es)?|mois|ماهه?": 12.0,
-    r"weeks?|wks?|w|semanas?|semaines?": 365 / 7,
-    r"days?|d|dias?|jours?|j|روزه?": 365.0,
-    r"hours?|hrs?|h|horas?|heures?|ساعت": 365.0 * 24,
-    r"minutes?|mins?|minutos?": 365.0 * 24 * 60,
-}
+_IN_A_YEAR = {"years": 1, "months": 12, "weeks": 365 / 7, "days": 365, "hours": 365 * 24}
+_UNITS = {pattern(f"ages.{unit}"): n for unit, n in (_IN_A_YEAR | {"minutes": 525_600}).items()}
 _UNIT = "|".join(_UNITS)
-_AMOUNT = rf"(\d+(?:[.,]\d+)?) ?({_UNIT})?\.?"
+_AMOUNT = rf"(\d+(?:[.,]\d+)?)(?:[ -]?({_UNIT}))?\.?"
+_AND, _TO = pattern("ages.and"), rf"(?:-+|_|~|\.\.|{pattern('ages.to')})"
+_UNDER = rf"(?:<|{pattern('ages.below')})"
 _FILLER = re.compile(
-    r"^(?:(?:aged?s?|edad|idade|de|from|entre)[ _]?|[xy](?=\d))+|(?: old| of age| de edad)+$"
+    rf"^(?:{pattern('ages.before')}[ _]?|[xy](?=\d))+|(?: {pattern('ages.after')})+\b"
 )
-_OLDER = r"over|above|older|more|up|upwards?|mas|mais|plus|mayores|mehr|старше|بیشتر|بالاتر|فاکثر"
 _SINGLE = re.compile(_AMOUNT)
-_RANGE = re.compile(rf"{_AMOUNT} ?(?:-+|_|~|\.\.|to|a|al|ate|bis|تا|الی) ?{_AMOUNT}")
+_RANGE = re.compile(rf"{_AMOUNT} ?{_TO} ?{_AMOUNT}")
+_RANGE_BELOW = re.compile(rf"{_AMOUNT} ?(?:{_TO}|{_AND}) ?{_UNDER} ?{_AMOUNT}")
 _OPEN = re.compile(
-    rf"(?:>=|≥) ?{_AMOUNT}|{_AMOUNT}[ _]?(?:\+|-|(?:(?:and|or|&|y|e|et|ou|o|und|и|و) ?)?"
-    rf"(?:{_OLDER}))(?: ?(?:{_UNIT}))?"
+    rf"(?:>=|≥|\+) ?{_AMOUNT}|{_AMOUNT}[ _]?(?:-|(?:{_AND} ?)?(?:\+|{pattern('ages.older')}))"
+    rf"(?: ?(?:{_UNIT}))?"
 )
-_ABOVE = re.compile(rf"(?:>|over|above|more than|mas de|mais de|plus de) ?{_AMOUNT}")
-_BELOW = re.compile(
-    r"(?:<|under|below|less than|menor(?:es)?(?: de)?|menos de|moins d[e']|unter|до|کمتر از|زیر)"
-    rf" ?{_AMOUNT}"
-)
-_UP_TO = re.compile(rf"(?:<=|≤) ?{_AMOUNT}")
+_ABOVE = re.compile(rf"(?:>|{pattern('ages.above')}) ?{_AMOUNT}")
+_BELOW = re.compile(rf"{_UNDER} ?{_AMOUNT}")
+_UP_TO = re.compile(rf"(?:<=|≤) ?{_AMOUNT}|{_AMOUNT} (?:{_AND} )?{pattern('ages.younger')}")
 _MONTH = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|ene|abr|ago|set|out|dic|dez|mai"
 _MADE_A_DATE = re.compile(
     rf"\d\d?[-/ ](?:{_MONTH}).*|(?:{_MONTH})[-/ ]\d+|\d+[-/]\d+[-/]\d+.*|4\d{{4}}"
@@ -78,6 +73,7 @@ def _decoded(text: str) -> str:
     return text[1:-1] if re.fullmatch(r"\[\d+(\+|-\d+)?\]", text) else text
 
 
+@lru_cache(maxsize=2**14)
 def parse_age(text: str) -> Age | Mark | None:
     """None for an unknown age."""
     if is_unknown(text) or code(text) in UNKNOWN_CODES or text.strip() == "_U":
@@ -86,8 +82,9 @@ def parse_age(text: str) -> Age | Mark | None:
         return Mark.TOTAL
     if words(text) in _OPEN_WITHOUT_START:
         return ABOVE_THE_REST
-    bare = _FILLER.sub("", _decoded(plain(code(unmarked(text))).strip("'\""))).strip()
-    bare = re.sub(r"\b(?:one|un|um|یک)\b", "1", bare)
+    bare = _decoded(plain(code(unindented(unmarked(text)))).strip("'\""))
+    bare = re.sub(rf"\b{pattern('ages.one')}\b", "1", _FILLER.sub("", bare).strip())
+    bare = re.sub(rf"^({_UNDER}) ({_UNIT})$", r"\1 1 \2", bare)  # Arabic says "less than year"
     if age := _age(bare):
         if age.start > MAX_AGE or (age.end is not None and age.end <= age.start):
             is_a_code = re.fullmatch(r"[789]+", bare)
@@ -132,6 +129,11 @@ def _age(text: str) -> Age | None:
         )
     if found := _RANGE.fullmatch(text) or re.fullmatch(rf"\[{_AMOUNT}, ?{_AMOUNT}\]", text):
         return _between(*found.groups())
+    if found := _RANGE_BELOW.fullmatch(text):
+        unit = found[4] or found[2]
+        first, end = _years(found[1], found[2] or unit), _years(found[3], unit)
+        exact = (first, end) if first % 1 or end % 1 else None
+        return Age(math.floor(first), math.ceil(end), exact=exact)
     if found := re.fullmatch(r"\[(\d{1,4}) ?[,;-] ?(\d{1,4}|inf)[)\[]", text):
         return Age(int(found[1]), None if found[2] == "inf" else int(found[2]))
     if found := _OPEN.fullmatch(text):
@@ -143,7 +145,7 @@ def _age(text: str) -> Age | None:
         end = _years(*found.groups())
         return Age(0, math.ceil(end), exact=(0.0, end) if end % 1 else None)
     if found := _UP_TO.fullmatch(text):
-        return Age(0, math.floor(_years(*found.groups())) + 1)
+        return Age(0, math.floor(_years(found[1] or found[3], found[2] or found[4])) + 1)
     return None
 
 
@@ -214,3 +216,12 @@ def from_unit_digit(text: str, units: dict[str, str]) -> str:
     if added and not (added.strip().isdecimal() and len(added) < 9):
         raise Unreadable("has a unit that is not in the form `years` or `100 + years`")
     return with_unit(str(int(digits[1:]) + int(added or 0)), unit)
+
+
+def span_name(start: float, end: float) -> str:
+    """The label of the ages from one up to another, in years. One beyond all ages is no end."""
+    if start % 1 or end % 1:
+        return f"{start * 365:.0f}-{end * 365 - 1:.0f} days"
+    if end > MAX_AGE + 1:
+        return f"{start:.0f}+"
+    return f"{start:.0f}" if end == start + 1 else f"{start:.0f}-{end - 1:.0f}"

@@ -1,4 +1,4 @@
-"""Dates, months, years and spans of years, each read as the period that it names."""
+"""Dates, weeks, months, quarters, years and spans of years, each read as the period that it names."""
 
 from __future__ import annotations
 
@@ -10,17 +10,13 @@ from dataclasses import dataclass, replace
 
 from brasshouse.warehouse.parsing import calendars
 from brasshouse.warehouse.parsing.labels import Impossible, Mark, Unreadable, is_total, is_unknown
-from brasshouse.warehouse.parsing.text import code, plain, unmarked
+from brasshouse.warehouse.parsing.languages import months, pattern
+from brasshouse.warehouse.parsing.text import code, plain, unmarked, words
 
 ORDERS = ("ymd", "dmy", "mdy")
 FIRST_YEAR, YEARS_AHEAD = 1750, 25
 DAY = dt.timedelta(days=1)
 
-_MONTHS = (
-    "jan ene فروردین حمل", "feb fev اردیبهشت ثور", "mar خرداد جوزا", "apr abr avr تیر سرطان",
-    "may mai مرداد اسد", "jun juin شهریور سنبله", "jul juil مهر میزان", "aug ago aou ابان عقرب",
-    "sep set اذر قوس", "oct out okt دی جدی", "nov بهمن دلو", "dec dic dez اسفند حوت",
-)  # fmt: skip
 _TIME = re.compile(r"[ t:]\d\d?:\d\d(:\d\d([.,]\d+)?)? ?([ap]m|z|utc|[-+]\d\d(:?\d\d)?)?$")
 SERIAL_ZERO = dt.date(1899, 12, 30)
 # From 1980 to 2064. A lower number could as well be a Stata date, which counts from 1960.
@@ -123,8 +119,9 @@ def _period(text: str, style: DateStyle) -> Period:
     if re.fullmatch(r"\d{5}(\.\d+)?", text) and int(text[:5]) in _SERIALS:
         day = SERIAL_ZERO + DAY * int(text[:5])
         return Period(day, day + DAY)
-    if period := _years(text, style) or _month(text, style) or _named_month(text, style):
-        return period
+    for form in (_years, _month, _week_or_quarter, _named_month):
+        if period := form(text, style):
+            return period
     return _day(text, style)
 
 
@@ -181,21 +178,50 @@ def _month(text: str, style: DateStyle) -> Period | None:
     return None
 
 
+def _week_or_quarter(text: str, style: DateStyle) -> Period | None:
+    """An ISO week such as 2019-W01, of which 99 is an unknown one, or a quarter such as 2019-Q1."""
+    year = re.search(r"(?<!\d)\d{4}(?!\d)", text)
+    rest = text.replace(year[0], " ").strip(" -/,") if year else ""
+    rest = re.sub(r"^[kt](?=\d$)", "q", re.sub(r"^[uv](?=\d\d$)", "w", rest))  # as PxWeb has them
+    if year and (week := part_numbered("week", rest)):
+        if week == 99:
+            return _span(style, int(year[0]))
+        monday = dt.date.fromisocalendar(int(year[0]), week, 1)
+        return Period(monday, monday + 7 * DAY)
+    if year and (quarter := part_numbered("quarter", rest)):
+        first, last = (_span(style, int(year[0]), 3 * quarter - back) for back in (2, 0))
+        return replace(first, end=last.end)
+    return None
+
+
+def part_numbered(part: str, text: str) -> int | None:
+    """The number of the `week` or `quarter` that a label such as `W07` or `2nd quarter` names."""
+    name = rf"(?:{part[0]}|{pattern(f'words.{part}')})"
+    found = re.fullmatch(rf"{name} ?(\d\d?)|(\d\d?)[a-z]{{0,3}} {name}", words(text))
+    number = int(found[1] or found[2]) if found else 0
+    return number if 0 < number <= (4 if part == "quarter" else 99) else None
+
+
 def _named_month(text: str, style: DateStyle) -> Period | None:
-    parts = re.findall(r"\d+|[^\W\d_]+", re.sub(r"(?<=\d)(st|nd|rd|th|er)\b| de ", " ", text))
-    names = [part for part in parts if not part.isdecimal()]
+    """A day or a month by its name, or the months of one year from one to another."""
+    spare = rf"(?<=\d)(st|nd|rd|th|er|o)\b|\b({pattern('ages.to')}|del?|of)\b"
+    text = re.sub(spare, " ", text)
+    for name in (name for name in months() if " " in name):
+        text = text.replace(name, name.replace(" ", "_"))
+    parts = re.findall(r"\d+|[^\W\d]+", text)
+    named = [month_named(part.replace("_", " ")) or 0 for part in parts if not part.isdecimal()]
     years = [int(part) for part in parts if part.isdecimal() and len(part) == 4]
     days = [int(part) for part in parts if part.isdecimal() and len(part) != 4]
-    if len(names) != 1 or len(years) != 1 or len(days) > 1:
+    if not named or not all(named) or len(years) != 1 or len(named) + len(days) > 2:
         return None
-    month = month_named(names[0])
-    return _span(style, years[0], month, *days) if month else None
+    first, last = (_span(style, years[0], month, *days) for month in (named[0], named[-1]))
+    return replace(first, end=last.end) if first.start <= last.start else None
 
 
 def month_named(word: str) -> int | None:
-    """The number of the month whose name, in lower case, starts as this word does."""
-    months = enumerate(_MONTHS, start=1)
-    return next((month for month, starts in months if word.startswith(tuple(starts.split()))), None)
+    """The number of the month with this name, or with a name that starts as this word does."""
+    said = words(word)
+    return months().get(said) or months().get(said[:3] if said.isascii() else "")
 
 
 def _triples(text: str) -> dict[str, tuple[str, str, str]]:
@@ -239,14 +265,14 @@ def _day(text: str, style: DateStyle) -> Period:
     return readings.pop() if readings else _span(style, *map(int, next(iter(triples.values()))))
 
 
-def _by_pattern(text: str, pattern: str, style: DateStyle) -> Period:
+def _by_pattern(text: str, form: str, style: DateStyle) -> Period:
     """The usual numeric patterns are orders, which serve every calendar and unknown days."""
-    order = "".join(re.findall(r"%([Ymd])", pattern)).lower()
+    order = "".join(re.findall(r"%([Ymd])", form)).lower()
     if order in ORDERS or re.fullmatch(r"\d{4}(-\d\d-\d\d)?", text):
         return _period(text, replace(style, form=order if order in ORDERS else None))
     try:
-        day = dt.datetime.strptime(text, pattern)
+        day = dt.datetime.strptime(text, form)
     except (ValueError, re.error):
-        raise Unreadable(f"does not have the form {pattern}") from None
-    year = day.year - 100 * ("%y" in pattern and day.year > dt.date.today().year)
-    return _span(style, year, day.month, day.day if "%d" in pattern else 0)
+        raise Unreadable(f"does not have the form {form}") from None
+    year = day.year - 100 * ("%y" in form and day.year > dt.date.today().year)
+    return _span(style, year, day.month, day.day if "%d" in form else 0)

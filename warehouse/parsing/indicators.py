@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass
 
-from brasshouse.warehouse.parsing.labels import FEMALES, MALES
-from brasshouse.warehouse.parsing.meanings import denominator, is_urban_or_rural, mentions
+from brasshouse.warehouse.parsing.labels import FEMALES, MALES, sex_named
+from brasshouse.warehouse.parsing.meanings import denominator, is_urban_or_rural
 from brasshouse.warehouse.parsing.text import plain, vocabulary, words
 
 INDICATORS = {
@@ -48,13 +48,12 @@ class Indicator:
 def indicator_named(text: str) -> Indicator | None:
     """The indicator in a name such as `5q0` or `Mortality rate, infant, male (per 1,000)`."""
     every = words(text).split()
-    if mentions(text, _OTHER_FIGURES) or any(len(w) > 1 and is_urban_or_rural(w) for w in every):
+    if _OTHER_FIGURES & {*every} or any(len(w) > 1 and is_urban_or_rural(w) for w in every):
         return None
-    sexes = [sex for sex, names in (("male", MALES), ("female", FEMALES)) if mentions(text, names)]
     said = set(words(_UNIT.sub(" ", _BRACKETS.sub(" ", plain(text)))).split()) - MALES - FEMALES
     if re.search(r"\bage:? [1-9]\d*\b", plain(text)) and "expectancy" in said:
         return None
     for ours, names in INDICATORS.items():
         if any(set(name.split()) <= said <= {*name.split(), *_FILLER} for name in names):
-            return Indicator(ours, sexes[0] if len(sexes) == 1 else None, denominator(text))
+            return Indicator(ours, sex_named(text), denominator(text))
     return None

@@ -3,8 +3,10 @@
 import re
 from collections.abc import Iterable
 from enum import Enum
+from functools import lru_cache
 
-from brasshouse.warehouse.parsing.text import code, plain, unmarked, vocabulary, words
+from brasshouse.warehouse.parsing.languages import mentions, terms
+from brasshouse.warehouse.parsing.text import code, plain, unindented, unmarked, words
 
 
 class Unreadable(ValueError):
@@ -19,71 +21,56 @@ class Mark(Enum):
     TOTAL = "total"
 
 
-_UNKNOWN = vocabulary(
-    "na, n/a, nan, nat, null, nil value, missing, unknown, unk, not known, not stated, unstated,"
-    "ns, n/s, nd, n/d, dk, don't know, dont know, do not know, not reported, not specified,"
-    "unspecified, not available, not applicable, not declared, not recorded, no answer,"
-    "no response, no data, refused, undetermined, indeterminate, undefined, niu, not in universe,"
-    "niu (not in universe), not reported/missing, unknown/missing, no especificado,"
-    "no especificada, sin especificar, desconocido, desconocida, ignorado, ignorada, ign,"
-    "se ignora, sin dato, sin datos, sin información, no sabe, indeterminado, não informado,"
-    "não informada, sem declaração, inconnu, inconnue, non déclaré, non déclarée, indéterminé,"
-    "non précisé, manquant, nsp, unbekannt, bilinmeyen, неизвестно, не указан, نامشخص, نامعلوم,"
-    "اظهار نشده, غير مبين, غير معروف"
-)
-_TOTALS = vocabulary(
-    "total, totals, totales, totaux, totale, subtotal, sub-total, sous-total, sum, all, both,"
-    "overall, persons, all persons, todos, todas, ambos, tous, toutes, ensemble, gesamt, insgesamt,"
-    "toplam, jumlah, всего, итого, جمع, کل, جمع کل, مجموع, المجموع, الجملة, 合计, 总计"
-)
-_TOTAL_PHRASE = re.compile(
-    r"(grand |sub ?)?total .*|.* (sub ?)?total|(all|both) (ages?|age groups|sexes|areas|regions"
-    r"|provinces|districts|states|causes|years|women)|todas las edades|todas as idades|tous ages"
-    r"|ambos (los |os )?sexos|(les )?deux sexes|whole country|کل کشور|مرد و زن"
-)
-_NOT_A_DIMENSION = re.compile(
-    r"^(age|sex|area|edad|idade|sexo|sexe) | (age|sex|area|edad|idade|sexo|sexe)$"
-)
-
-MALES = vocabulary(
-    "mle, male, males, man, men, boy, boys, masculine, masc, masculino, masculin, hombre, hombres,"
-    "varón, varones, homem, homens, homme, hommes, männlich, erkek, laki-laki, мужчины, мужской,"
-    "مرد, مذکر, ذكر, ذكور, پسر, 男"
-)
-FEMALES = vocabulary(
-    "female, females, woman, women, girl, girls, feminine, fem, femenino, feminino, féminin, mujer,"
-    "mujeres, mulher, mulheres, femme, femmes, weiblich, kadın, perempuan, женщины, женский, زن,"
-    "fmle, مونث, أنثى, إناث, دختر, 女"
-)
-_YES = vocabulary(
-    "1, yes, y, true, t, si, sim, oui, ja, married, ever married, widowed, widow, divorced,"
-    "separated, in union, living together, cohabiting, formerly married, currently married"
-)
-_NO = vocabulary("0, no, n, false, f, não, non, nein, single, never married, never in union")
-_RESIDENCES = dict.fromkeys(vocabulary("urban, u, urbano, urbana, urbain, شهری"), "urban") | (
-    dict.fromkeys(vocabulary("rural, r, rurale, روستایی"), "rural")
-)
+MALES, FEMALES = terms("labels.male"), terms("labels.female")
+_RESIDENCES = {
+    word: name for name in ("urban", "rural") for word in (name[0], *terms(f"labels.{name}"))
+}
+_SPARE = ("words.groups", "words.filler")
 
 
+@lru_cache(maxsize=2**14)
 def is_unknown(text: str) -> bool:
     """Whether a cell is blank, or says in words or marks that its value is not known."""
     if re.fullmatch(r"[-.?:…_* ]*|\.[a-z]", plain(text)):
         return True
-    return (
-        not text.lstrip().startswith("#")
-        and _NOT_A_DIMENSION.sub("", words(unmarked(text))) in _UNKNOWN
-    )
+    said = words(unmarked(text)).split()
+    while len(said) > 1 and " ".join(said) not in terms("labels.unknown"):
+        if not terms(*_SPARE) & {said[0], said[-1]}:
+            return False
+        said.pop(0 if said[0] in terms(*_SPARE) else -1)  # as in `Age not stated`
+    return " ".join(said) in terms("labels.unknown") and not text.lstrip().startswith("#")
+
+
+@lru_cache(maxsize=2**14)
+def is_all(text: str) -> bool:
+    """Whether a label says `all` and nothing narrower, as `Both sexes` and `The whole country` do."""
+    label = re.sub(r"(?<=[^\d ]) \d\d?$", "", words(unmarked(text)))  # the number of a footnote
+    if label in terms("labels.total") or text.strip() == "_T":
+        return True
+    said = set(label.split()) - terms(*_SPARE)
+    if said & MALES and said & FEMALES:
+        return said <= MALES | FEMALES | terms("labels.total")
+    is_bare = said == {label} or (said == {"persons"} and "all" not in label)
+    return bool(said) and not is_bare and said <= terms("labels.total", "words.all")
 
 
 def is_total(text: str) -> bool:
-    said = words(unmarked(text))
-    return said in _TOTALS or bool(_TOTAL_PHRASE.fullmatch(said)) or text.strip() == "_T"
+    """Whether a label is that of a total, be it of everybody or of some, as `Total North` is."""
+    is_named = re.fullmatch(r"(grand )?total .*|.* total", words(unmarked(text)))
+    return is_all(text) or bool(is_named) or mentions(text, "labels.subtotal")
+
+
+def sex_named(text: str) -> str | None:
+    """The sex that a longer text speaks of, if it speaks of one alone."""
+    found = [sex for sex in ("male", "female") if mentions(text, f"labels.{sex}")]
+    return found[0] if len(found) == 1 else None
 
 
 def sex_codes(texts: Iterable[str]) -> dict[str, str | Mark | None]:
     """What letters and digits mean in a column of sexes with these values.
 
-    M is mujer beside H or V. A 0 is unknown beside 1 and 2, but may be either sex without a 2.
+    M is mujer beside H or V, and P perempuan beside L. A 0 is unknown beside 1 and 2, but may be
+    either sex without a 2.
     """
     found = {words(code(text)) for text in texts}
     spanish = bool(found & {"h", "v"}) and "f" not in found
@@ -93,19 +80,20 @@ def sex_codes(texts: Iterable[str]) -> dict[str, str | Mark | None]:
         **dict.fromkeys(("8", "9", "98", "99", "u", "i", "x"), None),
         **dict.fromkeys(("t", "b", "mf", "m f", "btsx"), Mark.TOTAL),
         "m": "female" if spanish else "male",
+        **({"l": "male", "p": "female"} if {"l", "p"} <= found else {"p": Mark.TOTAL}),
     }
     return codes | {"0": None} if "2" in found or found & (MALES | FEMALES) else codes
 
 
 def parse_sex(text: str, codes: dict[str, str | Mark | None]) -> str | Mark | None:
-    word = words(code(unmarked(text))).removeprefix("sex ")
+    word = words(code(unindented(unmarked(text)))).removeprefix("sex ")
     if is_unknown(text) or code(text) in ("-1", "-9", "-99"):
         return None
     if word in codes:
         return codes[word]
-    word = re.sub(r"^\d ", "", word)  # "1. Male"
-    if word in MALES or word in FEMALES:
-        return "male" if word in MALES else "female"
+    said = set(re.sub(r"^\d | \d\d?$", "", word).split())  # as in `1. Male`
+    if said <= MALES | FEMALES | terms(*_SPARE, "words.sex") and (sex := sex_named(word)):
+        return sex
     if is_total(text):
         return Mark.TOTAL
     raise Unreadable(
@@ -118,8 +106,8 @@ def parse_yes_no(text: str) -> bool | None:
     word = words(code(text))
     if is_unknown(text) or word in ("9", "99"):
         return None
-    if word in _YES or word in _NO:
-        return word in _YES
+    if word in terms("labels.yes", "labels.no"):
+        return is_yes(text)
     raise Unreadable(
         "is neither yes (1) nor no (0). Say which it is with "
         f"--set 'recode.ever_married.{code(text)}=ANSWER'"
@@ -127,7 +115,7 @@ def parse_yes_no(text: str) -> bool | None:
 
 
 def is_yes(text: str) -> bool:
-    return words(code(text)) in _YES
+    return words(code(text)) in terms("labels.yes")
 
 
 def residence(label: str) -> str:

@@ -1,81 +1,50 @@
 """What a label or a heading says about the figures beside it: whose they are, and in what unit."""
 
 import re
+from collections.abc import Sequence
 
-from brasshouse.warehouse.parsing.labels import is_total, residence
-from brasshouse.warehouse.parsing.text import plain, unmarked, vocabulary, words
+from brasshouse.warehouse.parsing.labels import is_all, is_total, residence, sex_named
+from brasshouse.warehouse.parsing.languages import mentions, pattern, terms
+from brasshouse.warehouse.parsing.text import plain, unmarked, words
 
 Span = tuple[str, str]  # the first and last code of a range of causes
 
-WHOLE_COUNTRY = vocabulary("national, nacional, nationwide, country, nation, whole country")
-_EVERYONE = re.compile(
-    r"(grand )?total( general| geral)?|all|both|overall|combined|todos|todas|tous|toutes|ensemble"
-    r"|(all|both|total|tod[oa]s( l?[oa]s)?|tou(te)?s( les)?) "
-    r"(causes?|causas|deaths|areas|residences?|(wealth )?quintiles|groups|levels|types|categories"
-    r"|persons|population|races|milieux)"
-    r"|(all causes?|todas las causas|toutes causes) .*|urban (and )?rural|rural (and )?urban"
-)
-_PART_OF_A_WHOLE = re.compile(r"(of which|thereof|dont|de l[oa]s cuales|d[oa]s quais|darunter)\b.*")
-_STILLBIRTHS = vocabulary(
-    "stillbirth, stillbirths, still birth, stillborn, still born, born dead, fetal, foetal,"
-    "fetal death, foetal death, fetal deaths, late fetal death, late foetal death, óbito fetal,"
-    "natimorto, nascido morto, nacido muerto, nacidos muertos, mortinato, defunción fetal,"
-    "muerte fetal, mort-né, mort-nés, mortinaissance, totgeburt, مرده زایی"
-)
-_BOUNDS = {
-    "lower": vocabulary("lower, low, lo, lci, lcl, lb, ll, min, minimum, inferior, inferieure"),
-    "upper": vocabulary("upper, high, hi, uci, ucl, ub, ul, max, maximum, superior, superieure"),
-    "se": vocabulary("se, sd, stderr, error, deviation"),
-    "value": vocabulary(
-        "median, mean, central, point, best, mid, medium, estimate, estimates, est, value, val,"
-        "mediana, estimacion"
-    ),
-}
+COUNTED = tuple(f"counted.{what}" for what in ("population", "deaths", "births", "migrants"))
+OTHER_PEOPLE = ("words.mother", "words.other_person")  # than the person in the row
 _PERCENTILES = {"lower": r"2 5|5|10", "value": "50", "upper": r"97 5|95|90"}
-_SUBGROUP_WORDS = vocabulary(
-    "wealth, quintile, quintil, quintiles, residence, urban, rural, milieu, education, educ,"
-    "schooling, educacion, escolaridade, ethnicity, ethnic, race, raca, religion, caste, subgroup,"
-    "breakdown, disaggregation, characteristic, stratifier"
-)
 _WEALTH = re.compile(
-    r"poorest|richest|wealthiest|q[1-5]|(wealth )?quintile? ?[1-5]|.* quintile|no education"
+    r"poorest|richest|wealthiest|w?q[1-5]|(wealth )?quintile? ?[1-5]|.* quintile|no education"
+    r"|wealthquintile .*"
 )
 _OTHER_RESIDENCES = re.compile(r".*(urban|rural|nomad|camp|town|cit[yi]|capital|estate|kuchi).*")
-_REMARKS = vocabulary(
-    "remark, remarks, note, notes, comment, comments, footnote, footnotes, flag, flags, entered,"
-    "updated, update, nota, notas, observaciones, observacao, obs, commentaire, remarque"
-)
-# Words for somebody other than the person in the row.
-OTHER_PEOPLE = vocabulary(
-    "mother, mothers, maternal, father, spouse, partner, head, informant, respondent, interviewer,"
-    "last, madre, padre, mae, pai, mere, pere, jefe, chefe, chef, conyuge, declarante"
-)
 _CAUSE_CODE = r"([a-z]\d\d)(?: ?\.?(\d))?"
 _CAUSES = re.compile(rf"(?:.*[ (\[])?{_CAUSE_CODE}(?: ?(?:-|to|a) ?{_CAUSE_CODE})?(?:[ :)\]].*)?")
-_REMAINDER = vocabulary("other, others, rest, remainder, remaining, except, excl, excluding, resto")
-
-
-def mentions(text: str, names: frozenset[str]) -> bool:
-    """Whether one of a text's words is among these."""
-    return not names.isdisjoint(words(text).split())
+_POWER_OF_TEN = r"10+(?:[,. ]000)*"
 
 
 def is_everyone(label: str) -> bool:
     """Whether a subgroup's label stands for all of them, as `All causes` does."""
     name = words(unmarked(label))
-    if label.strip() in ("_T", "_Z"):  # SDMX's codes for the total, and for "not applicable"
+    if label.strip() == "_Z" or name in terms("labels.nation"):  # SDMX's "not applicable"
         return True
-    is_one_word = " " not in name and is_total(name) and not name.startswith(("sub", "sous"))
-    return is_one_word or name in WHOLE_COUNTRY or bool(_EVERYONE.fullmatch(name))
+    if mentions(name, "labels.urban") and mentions(name, "labels.rural"):
+        return set(name.split()) <= terms("labels.urban", "labels.rural", "words.filler")
+    starts = [" ".join(name.split()[:end]) for end in (2, 3)]  # as in `All causes (A00-Y89)`
+    return is_all(label) or any(is_all(x) and mentions(x, "words.cause") for x in starts)
+
+
+def is_nation(label: str) -> bool:
+    """Whether the label of a place is that of a total, or of the whole country."""
+    return is_total(label) or words(label) in terms("labels.nation")
 
 
 def is_part_of_another(label: str) -> bool:
     """Whether a label such as `of which: malaria` says that another row includes this one."""
-    return bool(_PART_OF_A_WHOLE.fullmatch(words(label)))
+    return bool(re.match(rf"{pattern('words.of_which')}\b", words(label)))
 
 
 def is_stillbirth(label: str) -> bool:
-    return re.sub(r"^\d+ ", "", words(label)) in _STILLBIRTHS
+    return re.sub(r"^\d+ ", "", words(label)) in terms("labels.stillbirth")
 
 
 def is_urban_or_rural(label: str) -> bool:
@@ -90,14 +59,48 @@ def is_subgroup(heading: str, labels: list[str]) -> bool:
     """Whether a column divides people by residence, wealth, education or the like."""
     named = [label for label in labels if len(label) > 2]
     return (
-        (mentions(heading, _SUBGROUP_WORDS) and not mentions(heading, _REMARKS))
+        (mentions(heading, "words.subgroup") and not mentions(heading, "words.remark"))
         or any(map(is_urban_or_rural, named))
         or any(_WEALTH.fullmatch(words(label)) for label in named)
     )
 
 
-def is_remark(heading: str) -> bool:
-    return mentions(heading, _REMARKS)
+def is_no_count(label: str) -> bool:
+    """Whether a label is that of a percentage, a rate, a ratio or an average age."""
+    return "%" in label or mentions(label, "words.no_count") or denominator(label) is not None
+
+
+def counts_these(label: str, counted: str) -> bool:
+    """Whether a label such as `DeathMale` or `POP2010` has a word from this list of COUNTED."""
+    return mentions(re.sub(r"\d+|(?<=[a-z])(?=[A-Z])", " ", label), counted)
+
+
+def counts_others(label: str, counted: str) -> bool:
+    """Whether a label speaks of other people or events than these. Any of them are `persons`."""
+    said = re.sub(rf"\b{pattern('labels.number')}\b", "", plain(label))
+    return any(counts_these(said, other) for other in COUNTED) and not counts_these(label, counted)
+
+
+def is_of_children(label: str) -> bool:
+    return children_named([label]) is not None or sex_named(label) is not None
+
+
+def children_named(labels: Sequence[str]) -> str | None:
+    """`women`, `ceb`, `cd` or `cs`, with the children's sex, by the labels above a column."""
+    for label in reversed(labels):
+        said = f" {words(label)} "
+        for born in sorted(terms("headings.ceb"), key=len, reverse=True):
+            said = said.replace(f" {born} ", " ")
+        found = [name for name in ("cd", "cs") if mentions(said, f"headings.{name}")]
+        found = found or ["ceb"] * mentions(label, "headings.ceb")
+        if len(found) == 1:
+            text = " ".join(labels[labels.index(label) :])
+            is_of_women = mentions(label, "headings.women") and found == ["ceb"]
+            sex = sex_named(re.sub(r"(?i)\b(wom[ae]n|mujeres con)\b", "", text))
+            if not (is_of_women and len(label.split()) > 3):
+                return f"{found[0]}_{sex}" if sex else found[0]
+    is_alone = not any(mentions(x, "headings.ceb", "headings.cd", "headings.cs") for x in labels)
+    return "women" if is_alone and mentions(" ".join(labels), "headings.women") else None
 
 
 def bound_named(text: str) -> str | None:
@@ -105,15 +108,26 @@ def bound_named(text: str) -> str | None:
     for bound, percentile in _PERCENTILES.items():
         if re.fullmatch(rf"[pq] ?({percentile})|({percentile})(th)? percentile", words(text)):
             return bound
-    return next((bound for bound, names in _BOUNDS.items() if mentions(text, names)), None)
+    return next(
+        (b for b in ("lower", "upper", "se", "value") if mentions(text, f"words.{b}")), None
+    )
 
 
 def denominator(unit: str) -> int | None:
     """The number that a rate is given per, from a text such as `per 100 live births` or `%`."""
     text = plain(unit).replace("_", " ")
-    if found := re.search(r"\b(?:per|por|pour) (10+(?:[,. ]000)*)\b", text):
+    if found := re.search(rf"\b{pattern('words.per')} ({_POWER_OF_TEN})\b", text):
         return int(re.sub(r"\D", "", found[1]))
     return 100 if re.search(r"(?<![\d ])%|^%|\bin %|\bper ?cent(age)?\b", text) else None
+
+
+def multiplier(text: str) -> int | None:
+    """The number of people that one stands for, by a text such as `in thousands` or `'000`."""
+    said = re.sub(rf"\b{pattern('words.per')} \S+", "", plain(text))
+    in_figures = r"(?<!\d)'000|\(000'?s?\)|(\b(in|en|em)|\bx|×|\(|^) ?1[,. ]?000(?![\d,.]| 0)"
+    if mentions(said, "words.thousands") or said == "miles" or re.search(in_figures, said):
+        return 1000
+    return 10**6 if mentions(said, "words.millions") else None
 
 
 def cause_span(label: str) -> Span | None:
@@ -123,7 +137,11 @@ def cause_span(label: str) -> Span | None:
     """
     found = _CAUSES.fullmatch(plain(label)) if len(label) < 200 else None
     ranges = re.search(rf"\b{_CAUSE_CODE} ?(?:-|to|a) ?{_CAUSE_CODE}\b", plain(label))
-    if not found or mentions(label, _REMAINDER) or len(re.findall(_CAUSE_CODE, plain(label))) > 2:
+    if (
+        not found
+        or mentions(label, "words.remainder")
+        or len(re.findall(_CAUSE_CODE, plain(label))) > 2
+    ):
         return None
     first, first_digit, last, last_digit = (ranges or found).groups()
     if not last:

@@ -9,7 +9,9 @@ from brasshouse.warehouse.parsing.text import plain, unmarked
 
 MARKS = ".,"
 # What may follow a figure: its interval or share in brackets, or flags such as p for provisional.
-_AFTERWORD = re.compile(r"(?<=[\d:])(?: ?[(\[][-\d.,;%± ]+[)\]]| [bcdefprsu]{1,3})$")
+_AFTERWORD = re.compile(
+    r"(?<=[\d:])(?: ?[(\[][-\d.,;%± ]+[)\]]| [bcdefimnprsuz]{1,4}|[pr]| ?@c| ?\([epr]\))+$"
+)
 
 
 def _form(decimal: str) -> re.Pattern[str]:
@@ -34,6 +36,11 @@ def possible_marks(text: str) -> str:
     return "".join(mark for mark in MARKS if _FORMS[mark].fullmatch(bare))
 
 
+def is_withheld(text: str) -> bool:
+    """Whether a mark stands in place of a figure that is kept secret, and so is not zero."""
+    return plain(text) in ("x", "(x)", "[x]", "[c]")
+
+
 def is_ambiguous(text: str) -> bool:
     """Whether the number depends on which mark is the decimal one."""
     return possible_marks(text) == MARKS and any(mark in plain(text) for mark in MARKS)
@@ -51,7 +58,7 @@ def parse_number(text: str, decimal: str = ".") -> float | None:
         number = float(re.sub(rf"[^-+\de{decimal}]", "", bare).replace(",", "."))
         if math.isfinite(number):
             return number
-    elif is_unknown(text) or (bare and is_unknown(bare)):
+    elif is_unknown(text) or is_withheld(text) or (bare and is_unknown(bare)):
         return None
     elif possible_marks(text):
         raise Unreadable(

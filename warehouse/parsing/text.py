@@ -7,7 +7,9 @@ from functools import lru_cache
 _COLOUR_CODES = re.compile(r"\x1b\[[0-9;]*m")
 _INVISIBLE = re.compile(r"[\x00-\x08\x0e-\x1f\x7f\u00ad\u200b\u200e\u200f\u202a-\u202e\ufeff]")
 _SAME_MARK = str.maketrans(
-    {"٫": ".", "٬": " ", "’": "'", "ي": "ی", "ك": "ک", "\u200c": " "} | dict.fromkeys("‐‑‒–—−", "-")
+    {"٫": ".", "٬": " ", "’": "'", "\u200c": " ", "ـ": ""}
+    | {"ي": "ی", "ى": "ی", "ك": "ک", "ة": "ه"}
+    | dict.fromkeys("‐‑‒–—−", "-")
 )
 
 _FOOTNOTE_MARKS = re.compile(
@@ -44,6 +46,11 @@ def unmarked(text: str) -> str:
     text = text.strip()
     found = _FOOTNOTE_MARKS.search(text, max(1, len(text) - 24))
     return text[: found.start()].rstrip() if found else text
+
+
+def unindented(label: str) -> str:
+    """A label without the spaces, dots or dashes by which a table shows its depth."""
+    return re.sub(r"^[\s.·•…]+(?=[^\s.])|^\s*-+\s*(?=[^\W\d])|^\s*-+\s+(?=\d)", "", label)
 
 
 def vocabulary(listed: str) -> frozenset[str]:

@@ -11,8 +11,9 @@ import pyarrow.csv
 
 from brasshouse.sql.schema import identifier, literal
 from brasshouse.warehouse.readers import csv_blocks
+from brasshouse.warehouse.readers.blocks import BLANK_ROW
 from brasshouse.warehouse.readers.csv_blocks import Irregular
-from brasshouse.warehouse.readers.grid import BLANK_ROW, Header
+from brasshouse.warehouse.readers.grid import Header
 from brasshouse.warehouse.readers.table import ASIDE
 from brasshouse.warehouse.storage.database import Connection
 

@@ -26,14 +26,16 @@ _CODE_PAGES = {
     "cp932": "Japanese",
     "cp949": "Korean",
 }
-_WESTERN = frozenset("àáâãäåçèéêëíîïñóôõöùúûüß\u00a0–—‘’“”°ºª")
+_WESTERN = frozenset("àáâãäåçèéêëíîïñóôõöùúûüß\u00a0–—‘’“”°ºª©®§«»¹²³·€…•´œ")
 _FOREIGN_WORD = re.compile(rb"(?<![A-Za-z])[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*")
 _BLOCK = 2**22
 # An interrupted download or a failing disk leaves a stretch of zeros, which no text has.
 _HOLE = bytes(256)
 
 
-def as_utf8(path: Path, encoding: str | None, folder: Path) -> tuple[Path, list[str]]:
+def as_utf8(
+    path: Path, encoding: str | None, folder: Path, otherwise: str | None = None
+) -> tuple[Path, list[str]]:
     """The file, or a copy of it in UTF-8; and a warning if its code page had to be assumed."""
     warnings: list[str] = []
     encoding = encoding or _marked(path)
@@ -41,7 +43,10 @@ def as_utf8(path: Path, encoding: str | None, folder: Path) -> tuple[Path, list[
         line = _first_line_not_utf8(path)
         if line is None:
             return path, []
-        encoding, warnings = "cp1252", [_assume_western(path, line)]
+        encoding, warnings = (
+            otherwise or "cp1252",
+            [] if otherwise else [_assume_western(path, line)],
+        )
     copy = Path(tempfile.mkdtemp(dir=folder)) / path.name
     try:
         with (

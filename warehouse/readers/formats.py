@@ -7,10 +7,11 @@ from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.readers import statistical
 from brasshouse.warehouse.readers.archive import files_in, is_workbook, signature, unpack
 from brasshouse.warehouse.readers.columnar import open_parquet
+from brasshouse.warehouse.readers.cubes import is_pc_axis, open_pc_axis
 from brasshouse.warehouse.readers.dbase import is_shapefile, open_dbase, open_shapefile
 from brasshouse.warehouse.readers.delimited import open_delimited
 from brasshouse.warehouse.readers.fixed_width import codebook_labels, open_fixed_width
-from brasshouse.warehouse.readers.geojson import open_geojson
+from brasshouse.warehouse.readers.geojson import open_json
 from brasshouse.warehouse.readers.r_data import is_r_data, open_r_data
 from brasshouse.warehouse.readers.spreadsheet import open_spreadsheet
 from brasshouse.warehouse.readers.table import FileTable, ReadOptions
@@ -22,7 +23,7 @@ _DATA_SUFFIXES = (
     (".sav", ".zsav"),
     (".sas7bdat", ".xpt"),
     (".shp",),
-    (".parquet", ".csv", ".tsv", ".geojson"),
+    (".parquet", ".csv", ".tsv", ".geojson", ".px"),
     (".rds", ".rdata", ".rda", ".dbf"),
     (".dat",),
     (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"),
@@ -75,7 +76,9 @@ def open_table(path: Path, options: ReadOptions, folder: Path) -> FileTable:
         return open_spreadsheet(path, options)
     suffix = path.suffix.lower()
     if suffix in (".geojson", ".json") or start.lstrip().startswith(b"{"):
-        return open_geojson(path, options, folder)
+        return open_json(path, options, folder)
+    if is_pc_axis(path):
+        return open_pc_axis(path, options, folder)
     if suffix == ".dbf":  # it has no mark of its own
         return open_dbase(path, options)
     if suffix in _NOT_READ:

@@ -9,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from brasshouse.warehouse.errors import BrasshouseError
+from brasshouse.warehouse.readers.cubes import json_stat
 from brasshouse.warehouse.readers.encoding import as_utf8
 from brasshouse.warehouse.readers.table import (
     FileTable,
@@ -25,10 +26,13 @@ _TEXT = re.compile(rb'"[^"\\]*(?:\\.?[^"\\]*)*"?')
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 
 
-def open_geojson(path: Path, options: ReadOptions, folder: Path) -> FileTable:
+def open_json(path: Path, options: ReadOptions, folder: Path) -> FileTable:
     require_at_most(path, MAX_BYTES, "outlines", "Simplify them first.")
     path, warnings = as_utf8(path, options.encoding, folder)
-    rows = [_row(feature) for feature in _features(path)]
+    document = _document(path)
+    if cube := json_stat(path, document):
+        return cube
+    rows = [_row(feature) for feature in _features(path, document)]
     keys = list(dict.fromkeys(key for row in rows for key in row))
     stored = dict(zip(column_names(path.name, map(_text, keys)), keys, strict=True))
     return FileTable(
@@ -42,7 +46,7 @@ def open_geojson(path: Path, options: ReadOptions, folder: Path) -> FileTable:
     )
 
 
-def _features(path: Path) -> list[dict[str, Any]]:
+def _document(path: Path) -> Any:
     content = path.read_bytes()
     if _depth(content) > MAX_DEPTH:
         raise BrasshouseError(
@@ -50,9 +54,12 @@ def _features(path: Path) -> list[dict[str, Any]]:
             "outline needs."
         )
     try:
-        document = json.loads(content.decode("utf-8-sig"))
+        return json.loads(content.decode("utf-8-sig"))
     except ValueError as error:
-        raise damaged(path, "GeoJSON", error) from None
+        raise damaged(path, "GeoJSON or JSON-stat", error) from None
+
+
+def _features(path: Path, document: Any) -> list[dict[str, Any]]:
     features = None
     if isinstance(document, dict):
         features = [document] if document.get("type") == "Feature" else document.get("features")
@@ -64,7 +71,8 @@ def _features(path: Path) -> list[dict[str, Any]]:
         )
     ):
         raise BrasshouseError(
-            f"{path.name} is JSON but no GeoJSON FeatureCollection: it has no list of features."
+            f"{path.name} is JSON, but has neither the features of GeoJSON nor the dimensions of "
+            "JSON-stat."
         )
     return features
 

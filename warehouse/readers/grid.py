@@ -1,224 +1,170 @@
-"""Find the table in rows of cells: below titles, under one or two header rows, above notes."""
+"""Find the header in rows of cells. It has as many rows as its figures need to be told apart."""
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import islice
-
-import pyarrow as pa
+from itertools import pairwise
 
 from brasshouse.warehouse.errors import BrasshouseError
-from brasshouse.warehouse.readers.table import (
-    ASIDE,
-    BATCH_CELLS,
-    ROW,
-    ReadOptions,
-    batch_sizes,
-    column_names,
-)
+from brasshouse.warehouse.parsing.cells import are_labels, is_figure, is_number, is_units
+from brasshouse.warehouse.parsing.text import tidy
+from brasshouse.warehouse.readers.table import ReadOptions, column_names
 
 Row = tuple[int, list[str]]  # its number in the file, and its cells
 HEAD_ROWS = 60
-BLANK_ROW, _FOOTNOTE = "a blank row", "a footnote"
-_HEADER_AGAIN, _UNITS = "the header again", "a row of units"
-NO_DATA = (BLANK_ROW, _FOOTNOTE, _HEADER_AGAIN, _UNITS)
 
-_UNIT = re.compile(r"|[-–%]|\(\D*\)|\[\D*\]|\(\d\)|years?|persons?|number|per 1,?000", re.I)
-_REMARK = re.compile(
-    r"\s*(#+\s|```|[*†]|\(?\w[)/]\s|(sources?|notes?|notas?|fuentes?|fontes?|منبع)\s*:)", re.I
-)
 _AGE_GROUP = re.compile(r"\d\d? ?(([-–aà]|to) ?\d\d?|\+)( \w+)?")
-_NUMBER = re.compile(r"[-+\d., ]*\d[-+\d., ]*")
-_THOUSANDS = re.compile(r"thousands\b|['’]000|\(000s?\)|\ben miles\b|milhares|milliers", re.I)
 
 
 @dataclass(frozen=True)
 class Header:
-    row: int  # the last row of the header
-    cells: list[str]
+    top: int  # the numbers of its first and last row
+    row: int
+    cells: list[str]  # of the last row
+    labels: list[tuple[str, ...]]  # of each column, from the top down
+    figures: list[int]  # the positions of the columns of figures
+    title: list[str]
     names: list[str]
     score: int  # how many of the names the load looks for
-    notes: list[str]
-    in_thousands: str | None  # a title, heading or unit that says so
 
 
-def _filled(cells: Sequence[str]) -> int:
-    return sum(1 for cell in cells if cell.strip())
+def filled(cells: Sequence[str]) -> list[str]:
+    return [cell for cell in cells if cell.strip()]
+
+
+def trimmed(cells: list[str]) -> list[str]:
+    return cells[: max((at + 1 for at, cell in enumerate(cells) if cell.strip()), default=0)]
+
+
+def is_data(cells: list[str]) -> bool:
+    return any(map(is_number, cells[:500])) and not are_labels(filled(cells)[:500])
 
 
 def find_header(name: str, head: Sequence[Row], options: ReadOptions) -> Header:
-    """The row with most of the wanted names; failing those, the first that is nearly full."""
-    rows = [row for row in head if _filled(row[1])]
-    if options.header_row:
-        rows = [row for row in rows if row[0] >= options.header_row]
-    if not rows:
+    """Around the row with most of the wanted names, or else the fullest one above the figures."""
+    rows = [row for row in head if filled(row[1])]
+    given = [at for at, (number, _) in enumerate(rows) if number >= (options.header_row or 0)]
+    if not given:
         raise BrasshouseError(f"{name} is empty.")
-    width = Counter(_filled(cells) for _, cells in rows[-HEAD_ROWS // 2 :]).most_common(1)[0][0]
+    sizes = [len(filled(cells)) for _, cells in rows]
+    width = Counter(size for size in sizes[-HEAD_ROWS // 2 :] if size > 1 or max(sizes) < 3)
+    usual = width.most_common(1)[0][0] if width else 1
+    data = [at for at, row in enumerate(rows) if sizes[at] > 0.6 * usual and is_data(row[1])]
 
-    def score(cells: list[str]) -> int:
-        found = {cell for cell in cells[:500] if options.is_heading(cell)}
-        groups = {cell for cell in cells[:500] if _AGE_GROUP.fullmatch(cell.strip())}
-        found |= groups if len(groups) > 1 else set()
-        return len(found) if _filled(cells) >= min(2, width) else 0
+    def rank(at: int) -> tuple[int, bool, int, int]:
+        score = _score(rows[at][1], options) - (at in data) if sizes[at] >= min(2, usual) else 0
+        is_above = not data or at < data[0]
+        return max(0, score), is_above, sizes[at] if data else sizes[at] > 0.6 * usual, -at
 
-    def rank(position: int) -> tuple[int, bool, int]:
-        cells = rows[position][1]
-        return score(cells), _filled(cells) > 0.6 * width, -position
-
-    position = 0 if options.header_row else max(range(len(rows)), key=rank)
-    top, bottom = _extent(rows, position)
-    number, cells = rows[bottom]
-    headings = _stacked(rows[top][1], cells) if top < bottom else cells
-    body = max((len(_trimmed(row)) for _, row in rows[bottom + 1 :]), default=0)
-    names = column_names(name, headings[: max(len(_trimmed(headings)), body)])
-    notes = [f"The header is in row {number}; what stands above it is no data."] if top else []
-    around = [cell for _, row in rows[: bottom + 2] for cell in row]
-    scaled = next((cell for cell in around if is_in_thousands(cell)), None)
-    return Header(number, cells, names, score(headings), notes, scaled)
+    candidates = range(data[-1] + 1 if data and data[-1] else len(rows))
+    at = given[0] if options.header_row else max(candidates, key=rank)
+    return header_at(name, rows, at, options)
 
 
-def _trimmed(cells: list[str]) -> list[str]:
-    return cells[: max((i + 1 for i, cell in enumerate(cells) if cell.strip()), default=0)]
+def _score(cells: Sequence[str], options: ReadOptions) -> int:
+    groups = {cell for cell in cells[:500] if _AGE_GROUP.fullmatch(cell.strip())}
+    return len({*filter(options.is_heading, cells[:500]), *(groups if len(groups) > 1 else ())})
 
 
-def _repeats(cells: list[str]) -> set[str]:
-    counts = Counter(cell.strip() for cell in cells if cell.strip())
-    return {cell for cell, count in counts.items() if count > 1}
+def header_at(name: str, rows: Sequence[Row], at: int, options: ReadOptions) -> Header:
+    """The header to which one of these rows belongs. None of them is blank."""
+    width = max(len(trimmed(cells)) for _, cells in rows[at:])
+    grid = [[*map(tidy, cells[:width]), *[""] * (width - len(cells))] for _, cells in rows]
+    figures = _figure_columns(grid[at + 1 :])
 
+    def labels_of(top: int, bottom: int) -> list[tuple[str, ...]]:
+        return _spanned(grid[top : bottom + 1], figures)
 
-def _extent(rows: Sequence[Row], position: int) -> tuple[int, int]:
-    """The first and last row of a header that may have groups, such as sexes, above its names."""
-    cells = rows[position][1]
-    below = rows[position + 1][1] if position + 1 < len(rows) else []
-    under_gaps = any(not a.strip() and b.strip() for a, b in zip(cells, below, strict=False))
-    if under_gaps and cells[0].strip() and not below[0].strip():
-        return position, position + 1
-    above = rows[position - 1][1] if position else [""]
-    is_continued = bool(above[0].strip()) and not cells[0].strip() and _filled(above) > 1
-    if position and (_repeats(cells) or is_continued):
-        return position - 1, position
-    return position, position
+    def is_complete(top: int, bottom: int) -> bool:
+        labels = labels_of(top, bottom)
+        named = [labels[column] for column in figures]
+        named = named[next((i for i, label in enumerate(named) if any(label)), 0) :]
+        return all(map(any, named)) and len(set(named)) == len(named)
 
+    def over_figures(row: int) -> list[str]:
+        return [] if is_data(grid[row]) else filled([grid[row][column] for column in figures])
 
-def _stacked(upper: list[str], lower: list[str]) -> list[str]:
-    repeats, group, headings = _repeats(lower), "", []
-    for position in range(max(len(upper), len(lower))):
-        above, below = ("".join(row[position : position + 1]).strip() for row in (upper, lower))
-        group = above or group
-        headings.append(f"{group} {below}" if below in repeats else below or above)
-    return headings
+    def continues(upper: int) -> bool:
+        """Whether two rows are of one header, though either alone would name every column."""
+        above, below = grid[upper], grid[upper + 1]
+        is_joined = rows[upper][0] + 1 == rows[upper + 1][0] and not is_units(below)
+        is_open = not below[0] or below[0] == above[0] or (not above[0] and upper < at)
+        has_gaps = any(b and not a for a, b in zip(above, below, strict=True))
+        are_words = len(filled(below)) > 1 and not any(map(is_figure, filled(below)[upper < at :]))
+        return is_joined and is_open and len(filled(above)) > 1 and (has_gaps or are_words)
 
-
-def batches(
-    name: str,
-    header: Header,
-    rows: Iterable[Row],
-    columns: Sequence[str],
-    warn: Callable[[str], None],
-) -> Iterator[pa.Table]:
-    """The rows below the header as text, with a reason on those that are no data."""
-    positions = [header.names.index(column) for column in columns]
-    marked = _marked(header, _squared(name, header, rows, warn))
-    for size in batch_sizes(max(1000, BATCH_CELLS // 4 // len(header.names))):
-        batch = list(islice(marked, size))
-        yield _arrow(batch, columns, positions)
-        if len(batch) < size:
-            return
-
-
-def _squared(
-    name: str, header: Header, rows: Iterable[Row], warn: Callable[[str], None]
-) -> Iterator[Row]:
-    """Rows as wide as the header, without the blank ones."""
-    width, warned = len(header.names), False
-    for number, cells in rows:
-        if number <= header.row or not "".join(cells).strip():
-            continue
-        if len(cells) > width and _filled(cells[width:]) and not _is_remark(cells):
-            raise BrasshouseError(
-                f"{name}, row {number} has {len(_trimmed(cells))} cells, but the header has "
-                f"{width}: {' | '.join(cells)[:200]!r}. A value that holds the separator needs "
-                "quotes around it."
-            )
-        if len(cells) < width:
-            if not warned and len(cells) > 1 and not _is_remark(cells):
-                warn(f"{name}, row {number} has too few cells; the last ones were read as blank.")
-                warned = True
-            cells = cells + [""] * (width - len(cells))
-        yield number, cells
-
-
-def _marked(header: Header, rows: Iterable[Row]) -> Iterator[tuple[int, list[str], str | None]]:
-    """Yield each row with the reason why it is no data, or None if it is data.
-
-    A row with a single text is a footnote only if no data follow it.
-    Within the table, it may be the heading of a section.
-    """
-    held: list[Row] = []
-    previous = header.row
-    has_numbers = False  # in a list of areas, a row may rightly hold its first cell alone
-    for position, (number, cells) in enumerate(rows):
-        is_apart, previous = bool(held) or number > previous + 1, number
-        if cells[0] == header.cells[0] and _trimmed(cells) == _trimmed(header.cells):
-            yield number, cells, _HEADER_AGAIN
-        elif position == 0 and _is_units(cells):
-            yield number, cells, _UNITS
-        elif _is_remark(cells):
-            yield number, cells, _FOOTNOTE
-        elif has_numbers and (_is_lone_text(cells) or (is_apart and _is_narrow(cells))):
-            held.append((number, cells))
-        else:
-            if held:
-                yield from ((*row, None) for row in held)
-                held = []
-            has_numbers = has_numbers or any(cell.strip()[:1].isdigit() for cell in cells[1:])
-            yield number, cells, None
-    yield from ((*row, _FOOTNOTE) for row in held)
-
-
-def _is_remark(cells: list[str]) -> bool:
-    """A row that starts like a note is data all the same if it has a table's numbers."""
-    first = next((cell for cell in cells if cell), "")
-    return bool(_REMARK.match(first)) and sum(bool(_NUMBER.fullmatch(c)) for c in cells) < 2
-
-
-def _is_units(cells: list[str]) -> bool:
-    """Whether a row under the header gives units, column numbers or HXL tags, and no data."""
-    texts = [cell.strip() for cell in _trimmed(cells)]
-    numbers = [text for text in texts if not re.fullmatch(r"[A-ZА-Я]", text)]
-    return (
-        all(_UNIT.fullmatch(text) for text in texts)
-        or all(re.fullmatch(r"|#[a-z].*", text) for text in texts)
-        or (
-            len(numbers) > 2
-            and len(texts) > 3
-            and numbers == [str(n + 1) for n in range(len(numbers))]
-        )
+    top = bottom = at
+    while top and not options.header_row and over_figures(top - 1):
+        if is_complete(top, bottom) and not continues(top - 1):
+            break
+        top -= 1
+    while bottom + 2 < len(grid) and figures and not is_data(grid[bottom + 1]):
+        is_more = len(over_figures(bottom + 1)) > 1 and continues(bottom)
+        if is_complete(top, bottom) and not is_more:
+            break
+        bottom += 1
+    if not (is_complete(top, bottom) or over_figures(bottom)):
+        bottom = at
+    while top < bottom and _is_caption(grid[top], grid[top + 1 : bottom + 1], figures):
+        top += 1
+    labels = labels_of(top, bottom)
+    title = [_line(cells) for _, cells in rows[:top]]
+    if bottom + 1 < len(grid) and is_units(grid[bottom + 1]):
+        title += [cell for cell in grid[bottom + 1] if re.search(r"[^\W\d]{3}|000", cell)][:1]
+    names = column_names(name, names_of(labels))
+    score = _score([*names, *(cell for row in grid[top:bottom] for cell in row)], options)
+    return Header(
+        rows[top][0], rows[bottom][0], rows[bottom][1], labels, figures, title, names, score
     )
 
 
-def _is_narrow(cells: list[str]) -> bool:
-    """Whether only the first two cells of a wide row are filled, as in a list of notes."""
-    return len(cells) > 4 and not _filled(cells[2:]) and bool(re.search(r"[^\W\d]{2}", cells[1]))
+def _line(cells: list[str]) -> str:
+    """A row above the header as one text. The first of two cells may say what the other is."""
+    texts = list(dict.fromkeys(map(tidy, filled(cells))))
+    return ": ".join([texts[0].rstrip(":"), texts[1]]) if len(texts) == 2 else ", ".join(texts)
 
 
-def _is_lone_text(cells: list[str]) -> bool:
-    filled = [cell for cell in cells if cell.strip()]
-    return len(cells) > 1 and len(filled) == 1 and bool(re.search(r"[^\W\d]{2}", filled[0]))
+def _figure_columns(body: list[list[str]]) -> list[int]:
+    """The columns of numbers, without those that stand among the labels at the left."""
+    data = list(filter(is_data, body)) or [row for row in body if any(map(is_number, row))]
+    columns = [filled(column) for column in zip(*data[:30], strict=True)]
+    are_figures = [2 * sum(map(is_figure, column)) > len(column) for column in columns]
+    figures = [at for at, is_so in enumerate(are_figures) if is_so]
+    texts = [at for at, column in enumerate(columns) if column and not are_figures[at]]
+    stub = max((at for at in texts if figures and at < figures[len(figures) // 2]), default=-1)
+    first = next((at for at, column in enumerate(columns) if column), 0)
+    return [at for at in figures if at > max(stub, first)]
 
 
-def is_in_thousands(text: str) -> bool:
-    return bool(_THOUSANDS.search(text))
+def _is_caption(row: list[str], below: list[list[str]], figures: list[int]) -> bool:
+    """Whether a row says one thing of all the figures, and so belongs to the title."""
+    said = {row[column] for column in figures} - {""}
+    first = next((column for column in figures if filled([r[column] for r in below])), 0)
+    own = [cell for at, cell in enumerate(row[:first]) if cell and not any(r[at] for r in below)]
+    return len(said) == 1 and bool(row[first]) and not own
 
 
-def _arrow(
-    batch: list[tuple[int, list[str], str | None]], columns: Sequence[str], positions: list[int]
-) -> pa.Table:
-    texts = {
-        column: pa.array([cells[position] or None for _, cells, _ in batch], pa.string())
-        for column, position in zip(columns, positions, strict=True)
-    }
-    numbers = pa.array([number for number, _, _ in batch], pa.int64())
-    reasons = pa.array([reason for _, _, reason in batch], pa.string())
-    return pa.table({**texts, ROW: numbers, ASIDE: reasons})
+def _spanned(rows: list[list[str]], figures: list[int]) -> list[tuple[str, ...]]:
+    """Each column's labels. One that has others beneath it holds for the blanks beside it."""
+    spanned = [list(row) for row in rows]
+    for level, row in enumerate(spanned[:-1]):
+        beneath = [column for column in figures if any(r[column] for r in rows[level + 1 :])]
+        lowest = [rows[-1][column] for column in beneath]
+        size = lowest.index(lowest[0], 1) if lowest and lowest[0] in lowest[1:] else 0
+        groups = [beneath[start : start + size] for start in range(0, len(beneath), size or 10**6)]
+        if size and all(len(filled([row[column] for column in group])) == 1 for group in groups):
+            for group in groups:  # the label may stand over the middle of its columns
+                row[group[0]] = filled([row[column] for column in group])[0]
+        for left, column in pairwise(beneath):
+            is_within = all(above[left] == above[column] for above in spanned[:level])
+            if not row[column] and is_within and (column == left + 1 or rows[-1][column]):
+                row[column] = row[left]
+    return list(zip(*spanned, strict=True))
+
+
+def names_of(labels: Sequence[tuple[str, ...]]) -> list[str]:
+    """A column goes by its lowest label, and by those above it if another has the same."""
+    said = [list(dict.fromkeys(filled(column))) for column in labels]
+    lowest = Counter(column[-1] for column in said if column)
+    return [" ".join(c if c and lowest[c[-1]] > 1 else c[-1:]) for c in said]

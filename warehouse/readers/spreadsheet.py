@@ -1,41 +1,44 @@
 """Excel and OpenDocument workbooks."""
 
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 
 from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
 from brasshouse.warehouse.errors import BrasshouseError
-from brasshouse.warehouse.readers import grid
+from brasshouse.warehouse.parsing.names import listed
+from brasshouse.warehouse.readers import blocks, grid
 from brasshouse.warehouse.readers.table import FileTable, ReadOptions, cell_text, damaged
 
 MAX_WORKBOOK_BYTES = 2 * 2**30  # unzipped; a workbook is read in memory
 
 
 def open_spreadsheet(path: Path, options: ReadOptions) -> FileTable:
+    """All the sheets whose headers have most of the wanted names are read, as one table."""
     sheets = _sheets(path, options.sheet)
-    headers = {
-        sheet: grid.find_header(path.name, rows[: grid.HEAD_ROWS], options)
-        for sheet, rows in sheets.items()
+    found = {
+        name: blocks.blocks_of(path.name, rows, options, name) for name, rows in sheets.items()
     }
-    best = max(header.score for header in headers.values())
-    sheet, *rivals = (sheet for sheet, header in headers.items() if header.score == best)
-    if rivals:
-        raise BrasshouseError(
-            f"{path.name} has several sheets that could hold the data: "
-            f"{', '.join([sheet, *rivals])}. Load one at a time with --set sheet=NAME."
-        )
-    header, warnings = headers[sheet], list[str]()
-    others = f", and not {', '.join(other for other in sheets if other != sheet)}"
-    return FileTable(
-        name=path.name,
-        columns=header.names,
-        batches=lambda columns: grid.batches(
-            path.name, header, sheets[sheet], columns, warnings.append
-        ),
-        notes=[f"{path.name}: read sheet {sheet}{others * (len(sheets) > 1)}.", *header.notes],
-        in_thousands=header.in_thousands,
-        warnings=warnings,
+    headers = {name: parts[0].header for name, parts in found.items()}
+    best = max(headers.values(), key=lambda h: (h.score, bool(h.figures), len(h.names)))
+
+    def stub(header: grid.Header) -> list[str]:
+        return header.names[: min(header.figures, default=0)]
+
+    read = [
+        name
+        for name, header in headers.items()
+        if bool(header.figures) == bool(best.figures)
+        and (header.score == best.score or stub(header) == stub(best) != [])
+    ]
+    others = [name for name in sheets if name not in read]
+    unread = [name for name in others if len(headers[name].figures) > 1]
+    warnings = [f"{path.name}: the figures of sheet {listed(unread)} were not read."] * bool(unread)
+    table = blocks.joined(path.name, [block for name in read for block in found[name]], warnings)
+    about = f"{path.name}: read sheet {listed(read)}{f', and not {listed(others)}' * bool(others)}."
+    return replace(
+        table, title=[*table.title, *read * (len(read) == 1)], notes=[about, *table.notes]
     )
 
 

@@ -16,6 +16,8 @@ from brasshouse.warehouse.storage.database import Connection
 ROW = "_row"  # the number of a row in its file
 FILE = "_file"  # the name of that file
 ASIDE = "_aside"  # why a row is no data, such as a footnote; null for data
+SHEET = "sheet"  # the column that names each row's sheet, where a table has several
+NO_CELL = "∅"  # in a column of figures that only other blocks of the table have
 
 # Cells in one batch of a file that is streamed.
 BATCH_CELLS = 4_000_000
@@ -43,7 +45,7 @@ class ReadOptions:
 class FileTable:
     """One table of one file.
 
-    `batches` streams the named columns, and may add ROW and ASIDE; without ROW the rows count
+    `batches` streams the named columns, and may add ROW, FILE and ASIDE; without ROW the rows count
     from `first_row`. `copy` is a faster way for DuckDB to create a table from the file, given the
     table's path, the columns, and those of them that must stay text. It returns False, leaving
     no table, if the file proves too irregular.
@@ -60,7 +62,12 @@ class FileTable:
     first_row: int = 1
     large: bool = False  # whether columns that nothing reads should be left in the file
     separator: str | None = None
-    in_thousands: str | None = None  # a title, heading or unit that says the figures are
+    title: Sequence[str] = ()  # the lines that hold for all its figures
+    # Under a header of several rows, each column's labels from the top down.
+    spanners: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    added: Sequence[
+        str
+    ] = ()  # columns made of what the file says elsewhere, as in its sheets' names
     notes: Sequence[str] = ()
     warnings: Sequence[str] = ()  # complete only once the rows have been read
 

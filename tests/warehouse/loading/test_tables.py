@@ -134,17 +134,17 @@ def test_years_across_the_columns_are_sources(loader):
         (LONG + "A,M,5+,800\n", ["row 6 repeats row 5"]),
         (ages("<1", "0-4", "5+"), ["0 in row 2 and 0-4 in row 3 overlap"]),
         (ages(*range(1, 18)), ["numbers of age groups"]),
-        ("Population (thousands)\n" + LONG, ["--set scale=1000"]),
-        (LONG.replace("count", "Einwohner"), ["no column for count", "Einwohner"]),
-        (LONG.replace("age", "agecat"), ["area, sex, agecat, count", "--map age=agecat"]),
+        ("Births (thousands)\n" + LONG, ["--set scale=1000"]),
+        (LONG.replace("count", "Asukkaat"), ["no column for count", "Asukkaat"]),
+        ("sex,agecat,count\nF,0,5\nF,5,9\n", ["sex, agecat, count", "--map age=agecat"]),
         (
             "province,department,age,count\nA,X,0+,1\nA,Y,0+,2\nB,X,0+,3\nB,Y,0+,4\n",
             ["province, department", "--map area="],
         ),
         ("area,0-4,5-Sep,10+\nA,1,2,3\n", ["'5-Sep' is no age"]),
-        ("age,count\nNorth,\n0-4,1\nfive,2\n10+,3\n", ["row 2, column 'age': 'North'"]),
-        ("place,age,Anzahl\nU,0-4,5\nR,0-4,9\nU,5+,7\n", ["--map count=Anzahl"]),
-        ("area,0-4,5+\nA,1,x\n", ["row 2, column '5+': 'x'"]),
+        ("age,count\nNorth,\n0-4,1\nfive,2\n10+,3\n", ["row 4, column 'age': 'five'"]),
+        ("place,age,Antal\nU,0-4,5\nR,0-4,9\nU,5+,7\n", ["--map count=Antal"]),
+        ("area,0-4,5+\nA,1,many\n", ["row 2, column '5+': 'many'"]),
     ],
 )
 def test_a_doubtful_table_is_refused_with_its_place_and_fix(loader, content, parts):

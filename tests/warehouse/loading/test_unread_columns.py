@@ -73,7 +73,6 @@ def test_the_weight_of_a_baby_or_a_body_counts_nothing(loader, content):
         (table("variant", ["Low", "High"], [(50, 70, 90), (150, 210, 270)]), "variant"),
         (table("basis", ["De facto", "De jure"], [(50, 70, 90), (52, 71, 95)]), "basis"),
         (table("panel", ["K2", "K7"], [(500, 700, 900), (505, 710, 890)]), "panel"),
-        (table("unit", ["THS"], [(50, 70, 90)]), "'unit'"),
         (table("measure", ["Percent"], [(20, 30, 50)]), "measure"),
     ],
 )
@@ -243,7 +242,7 @@ def test_a_load_says_which_columns_it_left_unread(loader):
 @pytest.mark.parametrize(
     ("content", "kind", "advised", "never"),
     [
-        ("year,agegp_id,agegp,n\n2010,1,0-4,50\n2010,6,5+,70\n", "deaths", "age=agegp", "agegp_id"),
+        ("year,agegp_id,agegp,n\n2010,1,0,50\n2010,6,5,70\n", "deaths", "age=agegp", "agegp_id"),
         ("year,age,pct,tally\n2010,0-4,41.7,50\n2010,5+,58.3,70\n", "deaths", "count=tally", "pct"),
         ("SurveyYear,indicator,value\n2016,u5mr,58\n", "observations", "year=COLUMN", "SurveyYear"),
         ("year,indicator,value_lo\n2016,u5mr,58\n", "observations", "value=COLUMN", "value_lo"),

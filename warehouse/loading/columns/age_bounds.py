@@ -9,9 +9,8 @@ from itertools import pairwise
 import pyarrow as pa
 
 from brasshouse.warehouse.errors import BrasshouseError
-from brasshouse.warehouse.loading.columns.age_overlaps import span_name
 from brasshouse.warehouse.loading.source.kinds import Kind
-from brasshouse.warehouse.parsing.ages import ABOVE_THE_REST, Age
+from brasshouse.warehouse.parsing.ages import ABOVE_THE_REST, Age, span_name
 from brasshouse.warehouse.storage.database import Connection
 
 # Below this age, the last bound of a table that starts above zero is no open group.

@@ -11,10 +11,10 @@ from brasshouse.warehouse.loading.columns.dimensions import Dimension, marked
 from brasshouse.warehouse.loading.columns.sheet import Place, Sheet, Slot
 from brasshouse.warehouse.loading.source.headings import COUNTRY, place_heading, plain_heading
 from brasshouse.warehouse.parsing import labels
-from brasshouse.warehouse.parsing.labels import Mark, is_total, is_unknown
-from brasshouse.warehouse.parsing.meanings import WHOLE_COUNTRY
+from brasshouse.warehouse.parsing.labels import Mark, is_unknown
+from brasshouse.warehouse.parsing.meanings import is_nation
 from brasshouse.warehouse.parsing.names import fold
-from brasshouse.warehouse.parsing.text import code, unmarked, vocabulary, words
+from brasshouse.warehouse.parsing.text import code, unindented, unmarked, vocabulary, words
 from brasshouse.warehouse.storage.database import column
 
 _LETTER_CODE = re.compile("[A-Z]{2,3}")
@@ -66,12 +66,14 @@ def read_places(sheet: Sheet) -> tuple[Cells, list[str], list[str | Mark | None]
     for at, texts in names.items():  # a group of countries may have a name and no code
         levels[at] = [text or name for text, name in zip(levels[at], texts, strict=True)]
     rows = list(zip(*(_one_spelling(level, cells.rows) for level in levels), strict=True))
-    paths = [tuple((at, x) for at, x in enumerate(row) if x and not _is_all(x)) for row in rows]
+    paths = [tuple((at, x) for at, x in enumerate(row) if x and not is_nation(x)) for row in rows]
     codes = _codes(paths, [slot.heading or "" for slot in within])
     refuse_too_many(sheet, len(codes))
     if within or named:
         _note_places(sheet, paths, codes, names)
     adds_up = sheet.layout.is_table and sheet.layout.kind.has_counts
+    if sheet.layout.kind.has_rates and own[0].heading:
+        _note_indented(sheet, own[0].heading)
     divided = {path[:end] for path in paths for end in range(1, len(path))} if adds_up else set()
     read = [
         _area(row, codes.get(path), path in divided) for row, path in zip(rows, paths, strict=True)
@@ -84,16 +86,12 @@ def refuse_too_many(sheet: Sheet, areas: int, most: int = MAX_AREAS) -> None:
         raise too_many_areas(f"{sheet.name} has {areas:,} places in {sheet.ours['area'][0].origin}")
 
 
-def _is_all(name: str) -> bool:
-    return is_total(name) or words(name) in WHOLE_COUNTRY
-
-
 def _joined(sheet: Sheet, cells: Cells, count: int) -> list[str]:
     """One text from the columns that together give the area."""
     rows = zip(*(area_names(cells, "area", part) for part in range(count)), strict=True)
     if "area" in sheet.layout.either:
         return [next(filter(None, row), "") for row in rows]
-    return [next(filter(_is_all, row), "-".join(row) if all(row) else "") for row in rows]
+    return [next(filter(is_nation, row), "-".join(row) if all(row) else "") for row in rows]
 
 
 def _with_named_totals(sheet: Sheet, areas: list[str]) -> list[str]:
@@ -101,11 +99,11 @@ def _with_named_totals(sheet: Sheet, areas: list[str]) -> list[str]:
 
     In a table of counts that has the parts too, every total is set aside whatever it is called.
     """
-    totals = {area for area in areas if _is_all(area)}
+    totals = {area for area in areas if is_nation(area)}
     if sheet.layout.kind.has_counts and not totals.issuperset(areas):
         return areas
     named = {
-        x: place for x in totals if (place := _TOTAL_WORD.sub("", x)) != x and not _is_all(place)
+        x: place for x in totals if (place := _TOTAL_WORD.sub("", x)) != x and not is_nation(place)
     }
     named = {x: place for x, place in named.items() if words(place) not in _NO_PLACES}
     if named and len(totals) == 1:
@@ -125,7 +123,7 @@ def _area(row: Sequence[str], place: str | None, has_parts: bool) -> tuple[str, 
         return NATIONAL, NATIONAL
     if place is not None and not has_parts:
         return place, place
-    return (place or NATIONAL, Mark.TOTAL) if any(map(_is_all, row)) else ("", None)
+    return (place or NATIONAL, Mark.TOTAL) if any(map(is_nation, row)) else ("", None)
 
 
 def _codes(paths: Sequence[Path], headings: Sequence[str]) -> dict[Path, str]:
@@ -180,6 +178,19 @@ def _note_places(
         sheet.places.append(Place(own, name, codes.get(place[:-1]), evidence))
 
 
+def _note_indented(sheet: Sheet, heading: str) -> None:
+    """Rates cannot show it by their sums, so `..Benue` lies in the last place with fewer dots."""
+    above: dict[int, str] = {}
+    parents = {}
+    for text in sheet.layout.sample.texts(heading):
+        depth = len(text) - len(text.lstrip("."))
+        above = {d: name for d, name in above.items() if d < depth} | {depth: unindented(text)}
+        if len(above) > 1:
+            parents[above[depth]] = list(above.values())[-2]
+    kept = [place for place in sheet.places if place.reported_area not in parents]
+    sheet.places[:] = [*kept, *(Place(a, None, p, Evidence.COLUMNS) for a, p in parents.items())]
+
+
 def _one_spelling(names: list[str], rows: Sequence[int]) -> list[str]:
     """Names that differ in case are one area. So are those that differ in accents, unless both are
     common in the file.
@@ -205,7 +216,7 @@ def area_names(cells: Cells, ours: str, part: int = 0) -> list[str]:
         at for at, text in enumerate(texts) if _SPREADSHEET_ERROR.fullmatch(text.strip())
     ]:
         raise cells.refusal(dict.fromkeys(errors, "is a spreadsheet's error, and no area"))
-    bare = _without_marks({text: _IPUMS_LEVEL.sub("", text) for text in texts})
+    bare = _without_marks({text: _IPUMS_LEVEL.sub("", unindented(text)) for text in texts})
     # Among codes of its own length, NA is Namibia and NIU is Niue. Nan is in Thailand.
     lengths = Counter(len(text) for text in bare if _LETTER_CODE.fullmatch(text))
 

@@ -33,6 +33,10 @@ def read_sex(sheet: Sheet, *, is_table: bool) -> Dimension:
         return Dimension({"sex": "'both'"})
     cells = Cells.of(sheet, sheet.ours["sex"])
     texts = cells.texts("sex")
+    flagged = labels.sex_named(cells.slots[0].heading or "")
+    if flagged and not is_table and {*map(code, texts)} <= {"0", "1", ""}:  # 1 under `male`
+        other = "female" if flagged == "male" else "male"
+        texts = [{"1": flagged, "0": other}.get(code(text), "") for text in texts]
     codes = labels.sex_codes(texts)
     parsed = cells.parse(texts, lambda text: labels.parse_sex(text, codes))
     if not any(parsed):

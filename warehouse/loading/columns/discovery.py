@@ -5,6 +5,7 @@ Each is judged by itself, from its heading, its description and a sample of its 
 
 import re
 from collections.abc import Callable, Collection
+from functools import partial
 
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.loading.columns.layout import Layout
@@ -13,54 +14,58 @@ from brasshouse.warehouse.loading.source import headings
 from brasshouse.warehouse.loading.source.kinds import Timing
 from brasshouse.warehouse.loading.source.recipe import Recipe, key
 from brasshouse.warehouse.parsing import ages, labels, meanings
-from brasshouse.warehouse.parsing.meanings import OTHER_PEOPLE, mentions
+from brasshouse.warehouse.parsing.languages import mentions, terms
+from brasshouse.warehouse.parsing.meanings import OTHER_PEOPLE
 from brasshouse.warehouse.parsing.names import flag, listed
 from brasshouse.warehouse.parsing.numbers import possible_marks
-from brasshouse.warehouse.parsing.text import vocabulary, words
+from brasshouse.warehouse.parsing.text import words
 
 STILLBIRTH = "a stillbirth"
 OTHER_MEASURE = "another measure than the count, by the column "
 REJECTED = "a rate that the file itself rejects, by the column "
 
-_INCLUDED = vocabulary("include, included, inclusion, use, used")
-_EXCLUDED = vocabulary("exclude, excluded, exclusion, rejected, outlier")
-_AGE_WORDS = vocabulary("age, ages, edad, idade, alter, سن")
-_SEX_WORDS = vocabulary("sex, sexo, sexe, gender, genero, جنس, جنسیت")
-_UNIT_WORDS = vocabulary("unit, units, unidad, unidade, unite, uni, unid, medida, measured, واحد")
-_KIND_WORDS = vocabulary("tipo, type, tip, tp, measure, basis, scale, in")
 _JOINED_UNIT = re.compile(r"(tipo?|tp|uni(t|dad|dade|d)?|um)(age|edad|idade)|(age|edad|idade)u\w*")
-_OTHER_DURATIONS = vocabulary(
-    "duration, interval, stay, illness, gestation, gestational, period, frequency, freq, onset,"
-    "residence, duracion, intervalo, tiempo, tempo, gestacion"
-)
-_NUMBERS = vocabulary("number, numbers, count, counts, n, nr, no, persons, numero, nombre")
-_NO_NUMBERS = re.compile(r"(.* )?(percent(age)?|pc|share|proportion|rates?|ratio|per 10\d*)( .*)?")
-_THOUSANDS = vocabulary("thousand, thousands, ths, miles, milliers, million, millions")
-_COUNTED = headings.PEOPLE | headings.DEATHS | headings.BIRTHS | headings.MIGRANTS
 # The highest amount of any unit below a year: minutes, hours, days or months.
 _MOST_OF_A_SMALL_UNIT = 31
 
 
-def find_columns(layout: Layout, closed: Collection[str], mapped: Collection[str]) -> None:
-    """Add those of our columns that are still missing, unless they are `closed` to the search."""
+def find_columns(layout: Layout, mapped: Collection[str]) -> None:
+    """Add those of our columns that are still missing, unless they are closed to the search."""
     finders: dict[str, Callable[[Layout], list[str]]] = {
         "age": _age_groups,
         "sex": _sexes,
         "age_unit": _age_units,
         "residence": _residences,
-        "value": lambda layout: _bounds(layout, "value"),
-        "lower": lambda layout: _bounds(layout, "lower"),
-        "upper": lambda layout: _bounds(layout, "upper"),
+        **{bound: partial(_bounds, bound=bound) for bound in ("value", "lower", "upper")},
     }
     if "age" not in mapped:
         _prefer_labelled_ages(layout)
     for ours, find in finders.items():
-        if ours in layout.kind.columns and ours not in layout and ours not in closed:
+        if ours in layout.kind.columns and ours not in layout and ours not in layout.closed:
             found = find(layout)
             if len(found) > 1 and ours in ("sex", "age_unit"):
                 raise layout.several(ours, found, f", or ignore them all with --map {ours}=")
             if len(found) == 1:
                 layout.columns[ours] = (found[0],)
+
+
+def find_count(layout: Layout) -> None:
+    """The one column of numbers that is headed as their total, or speaks of what is counted."""
+    if "count" in layout or "count" in layout.closed or not layout.kind.counted:
+        return
+    totals = [name for name in layout.unread if labels.is_all(name)]
+    own = [c for c in layout.unread if meanings.counts_these(_said(layout, c), layout.kind.counted)]
+    own = [
+        c
+        for c in own
+        if not mentions(
+            c, "words.age", "words.cause", "words.other_time", "words.type", *headings.PLACES
+        )
+    ]
+    own = [c for c in own if could_be("count", c, layout.sample, layout.kind)]
+    is_last = own == layout.stored[-1:] and (bool(layout.title) or not layout.table.large)
+    if found := [c for c in totals if layout.sample.has_figures(c)] or own * is_last:
+        layout.columns["count"] = (found[0],)
 
 
 def _said(layout: Layout, column: str) -> str:
@@ -71,13 +76,11 @@ def _age_groups(layout: Layout) -> list[str]:
     """A heading that speaks of age, above groups in words. Bare numbers there may be codes."""
     if any(name in layout for name in ("birth_date", "age_months", "age_days")):
         return []
-    others = OTHER_PEOPLE - {"mother", "mothers"} if layout.kind.has_children else OTHER_PEOPLE
     return [
         column
         for column in layout.unread
-        if mentions(said := _said(layout, column), _AGE_WORDS)
-        and not mentions(said, others)
-        and could_be("age", column, layout.sample)
+        if mentions(_said(layout, column), "words.age")
+        and could_be("age", column, layout.sample, layout.kind)
         and not all(map(possible_marks, layout.sample.distinct(column)))
     ]
 
@@ -96,9 +99,23 @@ def _prefer_labelled_ages(layout: Layout) -> None:
 
 def _sexes(layout: Layout) -> list[str]:
     """Without a column headed sex, a census is of women, and a male in it is somebody's son."""
-    own = [c for c in layout.unread if not mentions(_said(layout, c), OTHER_PEOPLE | {"child"})]
-    named = [c for c in own if mentions(_said(layout, c), _SEX_WORDS)]
-    named = [c for c in named if layout.sample.categories(c) and could_be("sex", c, layout.sample)]
+    own = [c for c in layout.unread if not mentions(_said(layout, c), *OTHER_PEOPLE)]
+    own = [
+        c for c in own if "child" not in _said(layout, c).split() and c not in layout.table.added
+    ]
+    named = [c for c in own if mentions(_said(layout, c), "words.sex")]
+    named = [
+        c
+        for c in named
+        if layout.sample.categories(c) and could_be("sex", c, layout.sample, layout.kind)
+    ]
+    flags = [c for c in own if words(c).removeprefix("is ") in labels.MALES | labels.FEMALES]
+    if (
+        len(flags) == 1
+        and not layout.is_table
+        and {*layout.sample.distinct(flags[0])} <= {"0", "1"}
+    ):
+        named = named or flags
     in_words = [c for c in named or own if _are_sexes(layout.sample.categories(c))]
     if layout.kind.lists_persons and not _has_young_children(layout):
         return []
@@ -107,7 +124,7 @@ def _sexes(layout: Layout) -> list[str]:
 
 def _are_sexes(values: list[str]) -> bool:
     said = {words(value).removeprefix("sex ") for value in values if not labels.is_total(value)}
-    said -= {"t", "b", "btsx"}
+    said -= {"t", "b"}
     return bool(said) and (said <= labels.MALES | labels.FEMALES or said == {"m", "f"})
 
 
@@ -123,17 +140,21 @@ def _age_units(layout: Layout) -> list[str]:
     named, unnamed = [], []
     for column in layout.unread:
         said, values = _said(layout, column), layout.sample.categories(column)
-        if not values or mentions(said, OTHER_PEOPLE | _OTHER_DURATIONS):
+        if not values or mentions(said, *OTHER_PEOPLE, "words.duration"):
             continue
         is_of_age = bool(_JOINED_UNIT.fullmatch(said)) or (
-            mentions(said, _AGE_WORDS) and mentions(said, _UNIT_WORDS | _KIND_WORDS)
+            mentions(said, "words.age") and mentions(said, "words.unit", "words.type")
         )
         are_codes = all(len(value) < 3 for value in values) and 1 < len(values) < 10
         if is_of_age and (are_codes or any(map(ages.is_unit, values))):
             named.append(column)
-        elif _are_units(values, is_headed=mentions(said, _UNIT_WORDS)):
+        elif _are_units(values, is_headed=mentions(said, "words.unit")):
             unnamed.append(column)
-        elif are_codes and set(said.split()) <= _UNIT_WORDS | {"med", "de", "of", "code", "cod"}:
+        elif are_codes and set(said.split()) <= terms("words.unit", "words.filler") | {
+            "med",
+            "code",
+            "cod",
+        }:
             _refuse_coded_unit(layout, column)
     return named or [column for column in unnamed if not _belongs_to_another(layout, column)]
 
@@ -152,7 +173,7 @@ def _are_units(values: list[str], *, is_headed: bool) -> bool:
 
 def _belongs_to_another(layout: Layout, column: str) -> bool:
     """As `wait_unit` does to `wait`."""
-    stem = set(layout.wordings(column)[0].split()) - _UNIT_WORDS - _KIND_WORDS
+    stem = set(layout.wordings(column)[0].split()) - terms("words.unit", "words.type")
     return any(stem == set(layout.wordings(c)[0].split()) for c in layout.unread if c != column)
 
 
@@ -201,26 +222,37 @@ def find_other_rows(layout: Layout, recipe: Recipe, filtered: Collection[str]) -
             _skip_rejected_rates(layout, column)
     if not layout.kind.has_counts:
         return
-    for column in layout.unread:
-        if meanings.is_remark(layout.wordings(column)[0]) and not _flags_stillbirths(
+    own = [name for ours in ("age", "sex") for name in layout.columns.get(ours, ())]
+    for column in [*layout.unread, *own * layout.is_table]:
+        if mentions(layout.wordings(column)[0], "words.remark") and not _flags_stillbirths(
             layout, column
         ):
             continue
-        values = layout.sample.categories(column)
+        values = (
+            layout.sample.distinct(column) if column in own else layout.sample.categories(column)
+        )
         if layout.kind.timing is Timing.PERIOD and column not in recipe.keep:
             _skip_stillbirths(layout, column, values)
         if layout.is_table and values and column not in filtered:
-            _skip_other_measures(layout, column, values)
-            if recipe.scale is None:
-                _refuse_thousands(layout, column, values)
+            _skip_other_measures(
+                layout, column, values, is_mixed=column in (*own, *layout.table.added)
+            )
+            is_unit = mentions(_said(layout, column), "words.unit", "words.measure")
+            is_unit = (is_unit or column in layout.table.added) and any(
+                map(meanings.multiplier, values)
+            )
+            if is_unit or layout.wordings(column)[0].startswith("unit mult"):
+                layout.columns.setdefault("multiplier", (column,))
 
 
 def _skip_rejected_rates(layout: Layout, column: str) -> None:
     """A yes or no under a heading such as `included` or `exclude` says which rates to use."""
     heading = layout.wordings(column)[0]
-    if heading in _INCLUDED | _EXCLUDED and (values := layout.sample.categories(column)):
+    if heading in terms("words.included") | terms("words.excluded") and (
+        values := layout.sample.categories(column)
+    ):
         answers = {value: labels.is_yes(value) for value in values}
-        rejected = [v for v in values if answers[v] == (heading in _EXCLUDED)]
+        rejected = [v for v in values if answers[v] == (heading in terms("words.excluded"))]
         if len(values) == 2 and len(rejected) == 1:
             layout.skips[column] = frozenset(map(key, rejected)), REJECTED + column
 
@@ -238,29 +270,32 @@ def _skip_stillbirths(layout: Layout, column: str, values: list[str]) -> None:
         layout.skips[column] = frozenset(map(key, found)), STILLBIRTH
 
 
-def _skip_other_measures(layout: Layout, column: str, values: list[str]) -> None:
-    said = {value: words(value.replace("%", " percent ")) for value in values}
-    own = [v for v in values if said[v] in _NUMBERS or said[v] in layout.kind.counted]
-    others = [v for v in values if _NO_NUMBERS.fullmatch(said[v]) or said[v] in _COUNTED]
-    others = [value for value in others if value not in own]
-    if own and others:
-        skipped = frozenset(key(value) for value in values if value not in own)
-        layout.skips[column] = skipped, OTHER_MEASURE + column
-    elif others and all(_NO_NUMBERS.fullmatch(text) for text in said.values()):
+def _skip_other_measures(layout: Layout, column: str, values: list[str], *, is_mixed: bool) -> None:
+    """Among ages or sections, which `is_mixed` marks, only what is surely no count is left out."""
+    counted = layout.kind.counted or "headings.women"
+    shares = [value for value in values if meanings.is_no_count(value)]
+    others = [
+        v
+        for v in values
+        if words(v) in terms(*meanings.COUNTED) and meanings.counts_others(v, counted)
+    ]
+    others *= not layout.kind.has_children
+    own = [
+        value
+        for value in values
+        if value not in shares
+        and not is_mixed
+        and (
+            words(value) in terms("labels.number", counted)
+            or (shares and meanings.counts_these(value, counted))
+        )
+    ]
+    if len(shares) + len(others) == len(values) and (shares or mentions(column, "words.measure")):
         raise BrasshouseError(
             f"{layout.table.name}: the column {column!r} says that the figures are "
-            f"{listed(values)}, but a file of the kind {layout.kind.name} holds numbers of people."
+            f"{listed(values)}, but a file of the kind {layout.kind.name} holds numbers of "
+            f"{layout.kind.name.replace('population', 'people')}."
         )
-
-
-def _refuse_thousands(layout: Layout, column: str, values: list[str]) -> None:
-    heading = layout.wordings(column)[0]
-    is_multiplied = heading.startswith("unit mult") and values != ["0"] and values != ["Units"]
-    if is_multiplied or (
-        mentions(heading, _UNIT_WORDS) and any(mentions(value, _THOUSANDS) for value in values)
-    ):
-        raise BrasshouseError(
-            f"{layout.table.name}: the column {column!r} gives the unit of the counts as "
-            f"{listed(values)}. Keep the rows of one unit, and say how many people it stands for "
-            "with --set scale=NUMBER."
-        )
+    if (shares or others) and (own or is_mixed) and len(shares) + len(others) < len(values):
+        skipped = [*shares, *others] if is_mixed else [v for v in values if v not in own]
+        layout.skips[column] = frozenset(map(key, skipped)), OTHER_MEASURE + column

@@ -8,9 +8,9 @@ from brasshouse.warehouse.loading.columns.cells import Cells, labels_of
 from brasshouse.warehouse.loading.columns.layout import Layout, find_column
 from brasshouse.warehouse.loading.columns.sheet import Sheet
 from brasshouse.warehouse.loading.source.recipe import key
-from brasshouse.warehouse.parsing.meanings import mentions
+from brasshouse.warehouse.parsing.languages import mentions
 from brasshouse.warehouse.parsing.names import flag, listed
-from brasshouse.warehouse.parsing.text import vocabulary, words
+from brasshouse.warehouse.parsing.text import words
 
 ABSENT = "absent on census night, in a census that also lists visitors"
 
@@ -18,10 +18,7 @@ ABSENT = "absent on census night, in a census that also lists visitors"
 _IPUMS = ("PERWT", "GEOLEV1", "CHBORN")
 _IPUMS_COLUMNS = {"country": "COUNTRY", "sample": "SAMPLE", "presence": "RESIDENT"}
 _IPUMS_PRESENCE = {"2": "absent", "3": "visitor"}
-_PRESENCE_WORDS = {
-    "absent": vocabulary("absent, absentee, absente, ausente"),
-    "visitor": vocabulary("visitor, visitors, visiteur, visitante, visita"),
-}
+_PRESENCES = ("absent", "visitor")
 # IPUMS numbers a sample by its country, then four digits for the year and two for its kind.
 _AFTER_COUNTRY = 6
 
@@ -54,15 +51,13 @@ def count_each_person_once(sheet: Sheet) -> None:
 
 
 def _presence(label: str) -> str | None:
-    return next(
-        (name for name, said in _PRESENCE_WORDS.items() if mentions(words(label), said)), None
-    )
+    return next((name for name in _PRESENCES if mentions(label, f"words.{name}")), None)
 
 
 def _tells_presence(layout: Layout, column: str) -> bool:
     """A relationship to the head, or a list of remarks, may mention both among many others."""
     categories = layout.sample.categories(column)
-    return len(categories) <= 5 and set(map(_presence, categories)) >= set(_PRESENCE_WORDS)
+    return len(categories) <= 5 and set(map(_presence, categories)) >= set(_PRESENCES)
 
 
 def _values(sheet: Sheet, ours: str) -> list[str]:

@@ -9,9 +9,8 @@ from brasshouse.warehouse.loading.columns.sheet import REAL, TEXT, Sheet, Slot
 from brasshouse.warehouse.loading.source.recipe import key
 from brasshouse.warehouse.parsing import numbers
 from brasshouse.warehouse.parsing.labels import Unreadable, is_unknown
-from brasshouse.warehouse.parsing.text import plain, vocabulary, words
-
-_NONE = vocabulary("none, no children, no child, zero, nil, ninguno, ninguna, nenhum, aucun")
+from brasshouse.warehouse.parsing.languages import terms
+from brasshouse.warehouse.parsing.text import plain, words
 
 
 def read_figures(
@@ -53,7 +52,7 @@ def read_figures(
 
 def _in_label(label: str) -> str:
     """The number in a label such as `3`, `2 children`, `10 or more` or `None`."""
-    if words(label) in _NONE:
+    if words(label) in terms("labels.none"):
         return "0"
     found = re.fullmatch(r"(\d+) ?(?:\+|[^\d]{3,})", plain(label))
     return found[1] if found else label

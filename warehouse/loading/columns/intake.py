@@ -1,13 +1,14 @@
 """Open each file of a load as a sheet: mapped, landed and filtered."""
 
 from collections.abc import Callable
+from itertools import pairwise
 
+from brasshouse.sql.tables.areas import AREAS
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.loading.columns.cells import Cells, labels_of, spellings
 from brasshouse.warehouse.loading.columns.extracts import count_each_person_once
 from brasshouse.warehouse.loading.columns.layout import Layout, columns_like
 from brasshouse.warehouse.loading.columns.mapping import filtered_columns, lay_out
-from brasshouse.warehouse.loading.columns.sections import read_sections
 from brasshouse.warehouse.loading.columns.sheet import Sheet, Slot, open_sheet
 from brasshouse.warehouse.loading.columns.stacked import unstack
 from brasshouse.warehouse.loading.source.kinds import KINDS
@@ -15,9 +16,11 @@ from brasshouse.warehouse.loading.source.landing import Raw, land
 from brasshouse.warehouse.loading.source.recipe import Recipe
 from brasshouse.warehouse.loading.source.request import LoadReport
 from brasshouse.warehouse.loading.source.upload import Upload
-from brasshouse.warehouse.parsing.names import listed
+from brasshouse.warehouse.parsing.languages import mentions
+from brasshouse.warehouse.parsing.meanings import is_no_count
+from brasshouse.warehouse.parsing.names import fold, listed
 from brasshouse.warehouse.readers.table import FileTable
-from brasshouse.warehouse.storage.database import Connection
+from brasshouse.warehouse.storage.database import Connection, column
 
 FILTERED = "left out by the filter on "
 # A table of counts lands whole up to this width, since any column may divide its rows.
@@ -36,7 +39,9 @@ def open_sheets(
     counting: Counting | None = None,
 ) -> list[Sheet]:
     recipe = upload.recipe
-    layouts = [lay_out(KINDS[upload.kind], table, recipe) for table in tables]
+    known = column(con, f"SELECT unnest([area, name]) FROM {AREAS.path} WHERE parent IS NOT NULL")
+    areas = frozenset(map(fold, known))
+    layouts = [lay_out(KINDS[upload.kind], table, recipe, areas) for table in tables]
     sheets: list[Sheet] = []
     for layout in layouts:
         _check_rules(layout, recipe)
@@ -51,10 +56,9 @@ def open_sheets(
         sheets.append(open_sheet(con, layout, recipe, report, raw, is_table=fills))
         apply_filters(sheets[-1])
         count_each_person_once(sheets[-1])
-        if fills:
-            read_sections(sheets[-1])
         if layout.kind.groups_women:
             unstack(sheets[-1])
+        describe_dimensions(sheets[-1])
         report.columns |= layout.described()
         report.notes += [*layout.table.notes, *layout.notes]
         report.warnings += [*layout.table.warnings, *layout.warnings]
@@ -66,11 +70,52 @@ def report_unread(sheet: Sheet) -> None:
     layout, report = sheet.layout, sheet.report
     report.columns |= layout.described()
     filtered = filtered_columns(layout, sheet.recipe) | {*layout.skips}
-    unread = [name for name in layout.unread if name not in filtered]
+    told = {row["dimension"] for row in report.dimensions} | {*layout.table.added}
+    unread = [name for name in layout.unread if name not in filtered | told]
     if filtered:
         report.notes.append(f"Rows were filtered on {listed(sorted(filtered))}.")
-    if unread and not layout.kind.takes_any_column:
+    is_unlisted = layout.kind.has_counts and layout.is_table and not sheet.recipe.is_publisher
+    if figures := [name for name in unread[:60] if is_unlisted and _holds_counts(layout, name)]:
+        report.warnings.append(
+            f"{sheet.name}: the figures under {listed(figures)} were not read, but only those "
+            f"under {listed(layout.figures, 4)}. Check that the totals are everybody's."
+        )
+    if (unread := [n for n in unread if n not in figures]) and not layout.kind.takes_any_column:
         report.notes.append(f"Columns that were not read: {listed(unread, 60)}.")
+
+
+def _holds_counts(layout: Layout, name: str) -> bool:
+    """Numbers that differ from row to row, and are no codes, row numbers or percentages."""
+    sample, said = layout.sample, " ".join(layout.wordings(name))
+    if is_no_count(name) or mentions(said, "words.identifier", "words.remark", "words.no_count"):
+        return False
+    numbers = sample.numbers(name)[:200]
+    labels = [c for ours in ("area", "age", "year") for c in layout.columns.get(ours, ())]
+    is_label = any(sample.say_the_same(name, c) for c in labels) and len({*numbers}) < len(numbers)
+    is_serial = all(b - a == 1 for a, b in pairwise(numbers)) or name.startswith("column ")
+    return 4 * len({*numbers}) > len(numbers) and not is_label and not is_serial
+
+
+def describe_dimensions(sheet: Sheet) -> None:
+    """Tell what each of a table's dimensions was taken for. Those that add up are told later."""
+    layout = sheet.layout
+    for ours in (
+        "area",
+        "sex",
+        "age",
+        "date",
+        "year",
+        "quarter",
+        "month",
+        "week",
+        "cause",
+        "indicator",
+        "residence",
+    ):
+        if ours in layout.from_title:
+            sheet.report.describe("title", ours, [layout.constants[ours]])
+        for name in layout.columns.get(ours, ())[: layout.is_table]:
+            sheet.report.describe(name, ours, layout.sample.distinct(name))
 
 
 def _check_rules(layout: Layout, recipe: Recipe) -> None:
@@ -93,9 +138,9 @@ def _wanted(layout: Layout, recipe: Recipe) -> list[str]:
     if kind.takes_any_column or (
         len(table.columns) <= _MOST_COLUMNS and layout.is_table and not kind.lists_persons
     ):
-        return list(table.columns)
+        return layout.stored
     left = set(layout.unread) - filtered_columns(layout, recipe) if table.large else set()
-    return [name for name in table.columns if name not in left] or [table.columns[0]]
+    return [name for name in layout.stored if name not in left] or [table.columns[0]]
 
 
 def apply_filters(sheet: Sheet) -> None:

@@ -2,22 +2,23 @@
 
 import shlex
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from difflib import SequenceMatcher
 from fnmatch import fnmatchcase
-from functools import cached_property
 
 from brasshouse.warehouse.errors import BrasshouseError
-from brasshouse.warehouse.loading.columns import wide
 from brasshouse.warehouse.loading.columns.sample import Sample
 from brasshouse.warehouse.loading.columns.suitability import could_be
-from brasshouse.warehouse.loading.source.headings import plain_heading
+from brasshouse.warehouse.loading.source.headings import place_heading, plain_heading
 from brasshouse.warehouse.loading.source.kinds import Kind
+from brasshouse.warehouse.parsing.facets import REST
 from brasshouse.warehouse.parsing.labels import is_total
-from brasshouse.warehouse.parsing.names import listed
+from brasshouse.warehouse.parsing.names import fold, listed
 from brasshouse.warehouse.parsing.text import tidy, words
 from brasshouse.warehouse.readers.table import FileTable
 
+HEADER = "header"  # starts the name of each dimension that stands above the figures
+TIMES = ("date", "year", "start")
 _MOST_GUESSES = 3
 
 
@@ -37,16 +38,36 @@ class ColumnInDoubt(BrasshouseError):
         return f"{self.problem} Name the right one, as in {' or '.join(flags)}{self.otherwise}."
 
 
+@dataclass(frozen=True)
+class Across:
+    """The slices of a table that stand side by side, each with a column for each figure."""
+
+    labels: dict[str, list[str]]  # dimension: each slice's member of it
+    figures: dict[str, list[str | None]]  # our figure: the file's column for it in each slice
+
+    @property
+    def cells(self) -> list[str]:
+        return [name for names in self.figures.values() for name in names if name]
+
+
 @dataclass
 class Layout:
     """Several of the file's columns may make up one of ours."""
 
     kind: Kind
     table: FileTable
+    sample: Sample
     columns: dict[str, tuple[str, ...]] = field(default_factory=dict)
     constants: dict[str, str] = field(default_factory=dict)
-    across: wide.Across | None = None
+    across: Across | None = None
     by: list[str] = field(default_factory=list)
+    closed: set[str] = field(default_factory=set)  # our columns that are not to be looked for
+    is_dated: bool = False  # by --date
+    areas: frozenset[str] = frozenset()  # those in the warehouse, as `fold` gives their names
+    title: list[str] = field(default_factory=list)
+    from_title: set[str] = field(default_factory=set)  # the constants that it gave
+    reference_day: tuple[int, int] | None = None  # for which it says that a year stands
+    scale: float = 1  # the number of people for which it says that one stands
     # Our columns that each row takes from whichever of the file's it has filled.
     either: set[str] = field(default_factory=set)
     # The file's column: the values for which a row is left out, as `key` gives them, and why.
@@ -55,12 +76,48 @@ class Layout:
     warnings: list[str] = field(default_factory=list)
 
     def __contains__(self, name: str) -> bool:
-        from_headings = self.across.gives if self.across else ()
-        return name in self.columns or name in self.constants or name in from_headings
+        is_across = self.across and name in self.across.figures
+        return name in self.columns or name in self.constants or bool(is_across)
 
-    @cached_property
-    def sample(self) -> Sample:
-        return Sample(self.table)
+    def spread(self, across: Across) -> None:
+        """Make a column of each dimension in the header, as if each figure had a row."""
+        labels, rests = {}, 0
+        for facet, members in across.labels.items():
+            rests += facet.startswith(REST)
+            name = f"{HEADER} {rests}" if facet.startswith(REST) else f"{HEADER} ({facet})"
+            labels[name := name.removesuffix(" 1") + "'" * (name in self.table.columns)] = members
+            if facet in self.kind.columns:
+                self.columns[facet] = (name,)
+        self.across, self.sample.given = replace(across, labels=labels), labels
+        self.table = replace(self.table, columns=[*self.table.columns, *labels])
+
+    @property
+    def stored(self) -> list[str]:
+        """The columns that the rows themselves have."""
+        return [name for name in self.table.columns if name not in self.sample.given]
+
+    @property
+    def figures(self) -> list[str]:
+        own = self.columns.get(self.kind.measure or "", ())
+        return self.across.cells if self.across else list(own)
+
+    @property
+    def free_dimensions(self) -> set[str]:
+        """Those that a label may give, since no column does."""
+        free = {"sex", "age", "year", "quarter", "month", "week"} & {*self.kind.columns}
+        free -= {"age"} if "birth_date" in self else set()
+        free -= {"sex"} if self.kind.groups_women and not self.table.added else set()
+        free -= {"year"} if any(name in self for name in TIMES) else set()
+        free |= {"residence"} if self.kind.has_counts else set()
+        return {name for name in free if name not in self and name not in self.closed}
+
+    @property
+    def has_places(self) -> bool:
+        return "area" in self or any(place_heading(plain_heading(name)) for name in self.unread)
+
+    def are_known_areas(self, names: Sequence[str]) -> bool:
+        named = [fold(name) for name in names if not name.isdecimal()]
+        return 2 * len(self.areas.intersection(named)) > len(names)
 
     @property
     def is_table(self) -> bool:
@@ -71,26 +128,31 @@ class Layout:
 
     @property
     def unread(self) -> list[str]:
-        read = {name for names in self.columns.values() for name in names}
-        read.update(self.across.cells if self.across else (), self.skips)
+        read = {n for ours, names in self.columns.items() for n in names if ours != "multiplier"}
+        read.update(self.across.cells if self.across else ())
+        read.update(name for name in self.skips if name not in self.table.added)
         return [name for name in self.table.columns if name not in read]
 
     def wordings(self, column: str) -> list[str]:
         """A column's heading and, in a Stata or SPSS file, its description, in plain words."""
-        texts = (column, self.table.descriptions.get(column))
+        stacked = " ".join(dict.fromkeys(self.table.spanners.get(column, ()))).strip()
+        texts = dict.fromkeys((column, self.table.descriptions.get(column), stacked))
         return [plain_heading(text) for text in texts if text]
 
     def described(self) -> dict[str, str]:
         described = {ours: " + ".join(theirs) for ours, theirs in self.columns.items()}
-        if self.across:
-            described |= dict.fromkeys(self.across.gives, "(the column headings)")
-            described[self.across.value] = listed(self.across.cells, 4)
-        return described | {ours: f"(set to {text})" for ours, text in self.constants.items()}
+        for ours, names in self.across.figures.items() if self.across else ():
+            described[ours] = listed(filter(None, names), 4)
+        for ours, text in self.constants.items():
+            described[ours] = (
+                f"({text}, by the title)" if ours in self.from_title else f"(set to {text})"
+            )
+        return described
 
     def missing(self, ours: str, otherwise: str = "", among: Sequence[str] = ()) -> ColumnInDoubt:
         """The refusal of a file without one of our columns, which may be `among` these."""
         alike = among or _most_alike({ours, *self.kind.synonyms(ours)}, self.unread)
-        guesses = [name for name in alike if could_be(ours, name, self.sample)]
+        guesses = [name for name in alike if could_be(ours, name, self.sample, self.kind)]
         if among and len(guesses) > 1:  # they may be parts, of which none is the whole
             guesses = [name for name in guesses if is_total(plain_heading(name))]
         return ColumnInDoubt(

@@ -1,33 +1,36 @@
 """Decide which of a file's columns is which of ours."""
 
+import re
 from collections.abc import Sequence, Set
 
 from brasshouse.warehouse.errors import BrasshouseError
-from brasshouse.warehouse.loading.columns import discovery, wide
+from brasshouse.warehouse.loading.columns import discovery, naming
 from brasshouse.warehouse.loading.columns.extracts import find_extract_columns
+from brasshouse.warehouse.loading.columns.header import read_header
+from brasshouse.warehouse.loading.columns.layout import TIMES, columns_like
 from brasshouse.warehouse.loading.columns.layout import Layout as Layout
-from brasshouse.warehouse.loading.columns.layout import columns_like
 from brasshouse.warehouse.loading.columns.layout import find_column as find_column
 from brasshouse.warehouse.loading.columns.place_levels import find_places
+from brasshouse.warehouse.loading.columns.sample import Sample
+from brasshouse.warehouse.loading.columns.stub import read_stub
 from brasshouse.warehouse.loading.columns.suitability import could_be
 from brasshouse.warehouse.loading.columns.weights import find_weight
 from brasshouse.warehouse.loading.source.headings import plain_heading
 from brasshouse.warehouse.loading.source.kinds import CHILDREN, PLACE_COLUMNS, Kind, Timing
 from brasshouse.warehouse.loading.source.recipe import OPTIONS, Recipe
 from brasshouse.warehouse.parsing.ages import is_unit
-from brasshouse.warehouse.parsing.labels import residence
-from brasshouse.warehouse.parsing.meanings import is_residence
 from brasshouse.warehouse.parsing.names import flag, listed, nearest, suggestion
 from brasshouse.warehouse.parsing.numbers import possible_marks
-from brasshouse.warehouse.readers.grid import is_in_thousands
 from brasshouse.warehouse.readers.table import FileTable
 
 ASSET = "asset_"
-TIMES = ("date", "year", "start")
+# The names of the columns that are made from a table's header, sections, titles and sheets.
+_MADE = re.compile(r"(header|section|title|sheet)( \d)?( \(\w+\))?$")
+_PARTS = ("quarter", "month", "week", "day")
 # Where the first is given, the others are not looked for.
 _OUTRANKS = {
-    "start": ("date", "year", "month", "day"),
-    "date": ("year", "month", "day", "start", "end"),
+    "start": ("date", "year", *_PARTS),
+    "date": ("year", *_PARTS, "start", "end"),
     "year": ("date", "start", "end"),
     "age": ("birth_date",),
     "birth_date": ("age", "age_unit"),
@@ -36,32 +39,49 @@ _FOR_AGE = ("birth_date", "age_months", "age_days")
 _RESERVED = ("reported_area", "age_end", "women", "total", "time", "household_education")
 
 
-def lay_out(kind: Kind, table: FileTable, recipe: Recipe) -> Layout:
-    """What the user has mapped comes first, then the usual headings, then what the values show."""
+def lay_out(
+    kind: Kind, table: FileTable, recipe: Recipe, areas: frozenset[str] = frozenset()
+) -> Layout:
+    """What the user has mapped comes first, then the usual headings, then what the values show.
+
+    The dimensions in a table's header and sections become columns, and are named like any other.
+    """
     _check_names(kind, recipe)
-    layout = Layout(kind, table, constants=dict(recipe.set))
-    for ours, candidates in recipe.map.items():
-        if theirs := _mapped(layout, ours, candidates, optional=ours in recipe.optional):
-            layout.columns[ours] = theirs
-    closed = {ours for ours, candidates in recipe.map.items() if not candidates}
-    _recognise_headings(layout, closed)
+    layout = Layout(kind, table, Sample(table), constants=dict(recipe.set), areas=areas)
+    layout.title, layout.is_dated = list(table.title), recipe.date is not None
+    later = {o for o, names in recipe.map.items() if _MADE.match("".join(names[:1]))}
+    later = {ours for ours in later if not find_column(table, recipe.map[ours][0]) or table.added}
+    _map(layout, recipe, recipe.map.keys() - later)
+    layout.closed = later | {ours for ours, candidates in recipe.map.items() if not candidates}
+    _recognise_headings(layout, layout.closed)
     _drop_outranked(layout, recipe)
     _add_own_names(kind, layout, recipe)
     find_extract_columns(layout, filtered_columns(layout, recipe))
-    if "area" not in layout and "area" not in closed:
-        find_places(layout, closed)
-    if kind.declares_areas and "name" not in layout and "name" not in closed:
+    discovery.find_columns(layout, recipe.map)
+    layout.closed -= {ours for ours in later if recipe.map[ours][0].endswith(f"({ours})")}
+    if kind.measure and not kind.lists_persons:
+        read_header(layout, recipe)
+        discovery.find_count(layout)
+    if (layout.is_table and layout.figures) or table.added:
+        read_stub(layout)
+    _map(layout, recipe, later)
+    if "area" not in layout and "area" not in layout.closed:
+        find_places(layout, layout.closed)
+    if kind.declares_areas and "name" not in layout and "name" not in layout.closed:
         _recognise(layout, "name", {"name"} | kind.synonyms("name"))
-    discovery.find_columns(layout, closed, recipe.map)
-    if kind.groups_women and "age" not in layout and "women" not in layout:
-        layout.across = wide.find(kind, table.name, layout.unread, {"age"}, "women")
-    elif kind.measure and not kind.has_children:
-        _spread(kind, layout, recipe)
+    naming.name_by_members(layout, recipe)
+    naming.read_title(layout, recipe)
     _require(kind, layout, recipe)
-    if "weight" in kind.columns and "weight" not in layout and "weight" not in closed:
+    if "weight" in kind.columns and "weight" not in layout and "weight" not in layout.closed:
         find_weight(layout)
     discovery.find_other_rows(layout, recipe, filtered_columns(layout, recipe))
     return layout
+
+
+def _map(layout: Layout, recipe: Recipe, names: Set[str]) -> None:
+    for ours in filter(names.__contains__, recipe.map):
+        if theirs := _mapped(layout, ours, recipe.map[ours], optional=ours in recipe.optional):
+            layout.columns[ours] = theirs
 
 
 def filtered_columns(layout: Layout, recipe: Recipe) -> set[str]:
@@ -116,7 +136,7 @@ def _mapped(
             return tuple(filter(None, parts))
     if candidates and not optional:
         close = nearest(candidates[0], layout.table.columns, 0.6)
-        close = close if close and could_be(ours, close, layout.sample) else None
+        close = close if close and could_be(ours, close, layout.sample, layout.kind) else None
         raise BrasshouseError(
             f"{layout.table.name} has no column {candidates[0]!r} to read as {ours}. Its columns "
             f"are: {listed(layout.table.columns, 60)}."
@@ -131,7 +151,11 @@ def _recognise(layout: Layout, ours: str, names: Set[str]) -> None:
         c for c in found if plain_heading(c) == plain_heading(ours) or _may_hold(layout, ours, c)
     ]
     if len(found) > 1:
-        found = [column for column in found if could_be(ours, column, layout.sample)] or found
+        found = [c for c in found if could_be(ours, c, layout.sample, layout.kind)] or found
+    if len(found) == 2 and ours in ("sex", "age", "cause") and layout.sample.say_the_same(*found):
+        found = [found[0] if ours == "cause" else max(found, key=layout.sample.length)]
+    if len(found) > 1 and ours == layout.kind.measure and layout.table.spanners:
+        return  # the rows above tell them apart
     if len(found) > 1:
         raise layout.several(ours, found)
     if found:
@@ -156,6 +180,10 @@ def _drop_outranked(layout: Layout, recipe: Recipe) -> None:
                 layout.columns.pop(other, None)
     if "year" not in layout or "month" not in layout:
         layout.columns.pop("day", None)
+    finest = [part for part in ("day", "week", "month", "quarter") if part in layout]
+    for part in finest[1:]:  # a week's month may lie in another year than the week's own
+        if (finest[0], part) != ("day", "month"):
+            layout.columns.pop(part, None)
 
 
 def _add_own_names(kind: Kind, layout: Layout, recipe: Recipe) -> None:
@@ -178,34 +206,6 @@ def _add_own_names(kind: Kind, layout: Layout, recipe: Recipe) -> None:
         layout.by.append(name)
 
 
-def _spread(kind: Kind, layout: Layout, recipe: Recipe) -> None:
-    """Sexes, ages, years or indicators may stand across the columns."""
-    value = kind.measure or ""
-    if recipe.across:
-        layout.across = wide.as_specified(layout.table.columns, recipe.across, value)
-    if layout.across or value in layout.constants or (value in recipe.map and value in layout):
-        return
-    free = {"sex", "age", "indicator"}.intersection(kind.columns)
-    free = {name for name in free if name not in layout and "birth_date" not in layout}
-    if not any(name in layout for name in TIMES):
-        free.add("year")
-    across = wide.find(kind, layout.table.name, layout.unread, free, value)
-    if across and (value not in layout or {"sex", "age"} & {*across.gives}):
-        layout.across = across
-    totals = [name for name in layout.unread if plain_heading(name) == "total"]
-    if layout.across:
-        layout.columns.pop(value, None)
-        for ours in ("se", "logit_se", "lower", "upper") if len(layout.across.cells) > 1 else ():
-            layout.columns.pop(ours, None)  # one column cannot be the error of several
-    elif value == "count" and value not in layout and totals:
-        layout.columns[value] = (totals[0],)
-    elif value == "count" and value not in layout:
-        parts = [name for name in layout.unread if len(name) > 1 and is_residence(name)]
-        is_pair = sorted(map(residence, parts)) == ["rural", "urban"]
-        if is_pair and all(max(layout.sample.numbers(name), default=0) > 1 for name in parts):
-            layout.columns[value] = tuple(parts)
-
-
 def _require(kind: Kind, layout: Layout, recipe: Recipe) -> None:
     if kind.declares_areas and "area" not in layout and "name" in layout.columns:
         layout.columns["area"] = layout.columns["name"]
@@ -221,15 +221,9 @@ def _require(kind: Kind, layout: Layout, recipe: Recipe) -> None:
             raise layout.missing("date", ", or give the date with --date YYYY-MM-DD")
         others = ", or date, or start and end" * (kind.timing is Timing.PERIOD)
         raise layout.missing("year", f"{others}; or give the year with --set year=YYYY")
-    if not layout.across:
+    if not layout.across or len(layout.across.figures) > 1:
         _require_children(kind, layout)
-    headings = filter(is_in_thousands, layout.table.columns)
-    scaled = layout.table.in_thousands or next(headings, None)
-    if scaled and ("count" in layout or "women" in layout) and recipe.scale is None:
-        raise BrasshouseError(
-            f"{layout.table.name} seems to count in thousands: it says {scaled[:80]!r}. "
-            "Use --set scale=1000 if it does, and --set scale=1 if not."
-        )
+    naming.require_sheets_apart(layout)
 
 
 def _require_children(kind: Kind, layout: Layout) -> None:

@@ -10,14 +10,17 @@ from itertools import combinations
 from brasshouse.warehouse.loading.columns.layout import Layout
 from brasshouse.warehouse.loading.source.headings import (
     COUNTRY,
+    PLACES,
+    bare_role,
     place_heading,
     plain_heading,
     usual_names,
 )
 from brasshouse.warehouse.loading.source.kinds import Timing
+from brasshouse.warehouse.parsing.facets import usual_role
 from brasshouse.warehouse.parsing.labels import is_total, is_unknown
+from brasshouse.warehouse.parsing.languages import mentions, terms
 from brasshouse.warehouse.parsing.meanings import (
-    WHOLE_COUNTRY,
     is_everyone,
     is_residence,
     is_urban_or_rural,
@@ -42,6 +45,9 @@ def find_places(layout: Layout, closed: Collection[str]) -> None:
     levels = _levels(layout)
     if not levels:
         return
+    if named := _named_totals(layout, levels):
+        layout.columns |= named
+        return
     for one, other in combinations(levels, 2):
         if _order(layout, one, other) is None:
             levels = _without_rivals(layout, levels)
@@ -60,6 +66,24 @@ def find_places(layout: Layout, closed: Collection[str]) -> None:
         layout.columns["within"] = tuple(level.code for level in coarser)
         if has_names and any(level.name for level in coarser):
             layout.columns["within_names"] = tuple(lv.name or lv.code for lv in coarser)
+
+
+def _named_totals(layout: Layout, levels: list[_Level]) -> dict[str, tuple[str, ...]]:
+    """Where the largest row has zero for every code, zeros mark totals, whose sums show the tree."""
+    sample = layout.sample
+    codes = [level.code for level in levels if sample.has_figures(level.code)]
+    names = [n for level in levels for n in (level.code, level.name) if n and sample.has_words(n)]
+    if len(codes) < 2 or len(names) != 1 or not layout.figures or layout.table.shuffled:
+        return {}
+    sizes = [
+        len(text) * 10**20 + int(re.sub(r"\D", "", text)[:18] or 0)
+        for text in sample.texts(layout.figures[0])
+    ]
+    keys = list(zip(*map(sample.texts, codes), strict=True))
+    if "".join(keys[sizes.index(max(sizes))]).strip("0"):
+        return {}
+    is_unique = len({*keys}) <= len(sample.distinct(names[0]))
+    return {"area": (names[0],)} if is_unique else {"area": tuple(codes), "name": (names[0],)}
 
 
 def _is_bare_name(column: str) -> bool:
@@ -85,7 +109,9 @@ def _levels(layout: Layout) -> list[_Level]:
     levels: list[_Level] = []
     for stem, columns in by_stem.items():
         level = _level(ranks[stem], columns)
-        if not any(_merge(layout, other, level) for other in levels):
+        if not any(
+            _merge(layout, other, level) for other in levels[:: -1 if level.rank is None else 1]
+        ):
             levels.append(level)
     is_row_number = [not lv.name and plain_heading(lv.code) == "id" for lv in levels]
     return [lv for lv, is_so in zip(levels, is_row_number, strict=True) if not is_so] or levels
@@ -96,8 +122,9 @@ def _place_columns(layout: Layout) -> dict[str, tuple[str, float | None, str]]:
     for column in layout.unread:
         wordings = layout.wordings(column)
         places = [place_heading(w, bare=layout.kind.declares_areas) for w in wordings]
-        if wordings[0] in ("name", "place") and _needs_a_place(layout, wordings[0]):
-            places.append(("area", None, "name"))
+        role = "name" if wordings[0] == "place" else bare_role(wordings[0])
+        if role and _needs_a_place(layout, wordings[0]):
+            places.append(("area", None, role))
         if place := next(filter(None, places), None):
             found[column] = place
     if len(found) < 2:
@@ -109,13 +136,26 @@ def _place_columns(layout: Layout) -> dict[str, tuple[str, float | None, str]]:
 def _needs_a_place(layout: Layout, heading: str) -> bool:
     """`place` may be where a death happened, and `name` anybody's, unless more is known."""
     is_of_rates = heading == "place" and layout.kind.timing is Timing.YEAR
-    return is_of_rates or level_column(layout) is not None
+    is_of_counts = heading != "place" and layout.kind.has_counts and layout.is_table
+    names = [c for c in layout.unread if bare_role(plain_heading(c)) == "name"]
+    is_of_counts &= any(
+        layout.sample.has_words(c) and not usual_role(layout.sample.distinct(c)) for c in names
+    )
+    is_said = mentions(" ".join(layout.title), *PLACES) or any(
+        place_heading(w) for c in layout.unread for w in layout.wordings(c)
+    )
+    is_known = any(layout.are_known_areas(layout.sample.distinct(c)) for c in names)
+    return (
+        is_of_rates
+        or (is_of_counts and (is_said or is_known or bool(layout.across)))
+        or level_column(layout) is not None
+    )
 
 
 def rank_of_level(label: str) -> float | None:
     """The rank of a label such as `Province` or `National`, in a column that says what a row is."""
     place = place_heading(plain_heading(label))
-    return COUNTRY if words(label) in WHOLE_COUNTRY else place[1] if place else None
+    return COUNTRY if words(label) in terms("labels.nation") else place[1] if place else None
 
 
 def level_column(layout: Layout) -> str | None:

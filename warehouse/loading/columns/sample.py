@@ -7,9 +7,11 @@ from functools import cached_property
 import pyarrow as pa
 
 from brasshouse.warehouse.loading.source.recipe import key
-from brasshouse.warehouse.parsing.labels import is_unknown
+from brasshouse.warehouse.parsing.cells import is_figure
+from brasshouse.warehouse.parsing.facets import role_of
+from brasshouse.warehouse.parsing.labels import is_total, is_unknown
 from brasshouse.warehouse.parsing.numbers import parse_number, possible_marks
-from brasshouse.warehouse.readers.table import ASIDE, FileTable, cell_text
+from brasshouse.warehouse.readers.table import ASIDE, NO_CELL, FileTable, cell_text
 
 # Of a large file, only the first rows are looked at. A small one is looked at whole.
 _ROWS_OF_LARGE, _ROWS_OF_SMALL = 5000, 200_000
@@ -21,6 +23,7 @@ MOST_CATEGORIES = 60
 @dataclass
 class Sample:
     table: FileTable
+    given: dict[str, list[str]] = field(default_factory=dict)  # the dimensions of its header
     _distinct: dict[str, list[str]] = field(default_factory=dict)
 
     @cached_property
@@ -33,12 +36,14 @@ class Sample:
         ]
 
     def _values(self, column: str, *, once: bool = False) -> list[object]:
+        if column in self.given:
+            return list(self.given[column])
         arrays = [batch[column] for batch in self._rows if column in batch.column_names]
         once = once and not any(pa.types.is_nested(array.type) for array in arrays)
         return [v for array in arrays for v in (array.unique() if once else array).to_pylist()]
 
     def _labelled(self, column: str, values: list[object]) -> list[str]:
-        texts = [cell_text(value).strip() for value in values]
+        texts = [cell_text(value).strip().replace(NO_CELL, "") for value in values]
         labels = {key(code): label for code, label in self.table.labels.get(column, {}).items()}
         if not labels:
             return texts
@@ -71,6 +76,35 @@ class Sample:
         marked = [(text, marks) for text in known if (marks := possible_marks(text))]
         found = [parse_number(text, marks[0]) for text, marks in marked if len(text) < 30]
         return [n for n in found if n is not None] if 2 * len(marked) > len(known) else []
+
+    def has_figures(self, column: str) -> bool:
+        """Whether most of a column's cells are numbers or marks. One not looked at may have them."""
+        texts = [text for text in self.texts(column)[:200] if text] or self.distinct(column)[:200]
+        is_unseen = self.table.columns.index(column) >= _MOST_COLUMNS
+        return is_unseen or 2 * sum(map(is_figure, texts)) > len(texts)
+
+    def has_words(self, column: str) -> bool:
+        return bool(self.distinct(column)) and not self.has_figures(column)
+
+    def may_have_sections(self, stub: Sequence[str], figures: Sequence[str]) -> bool:
+        """Whether some row lacks its first figure, or some column holds labels of several kinds."""
+        first = {*self._labelled(figures[0], self._values(figures[0], once=True)[:_ROWS_OF_LARGE])}
+        if self.table.large and not all(map(is_figure, first)):  # nearly always a missing figure
+            return not is_figure(self.texts(figures[0])[0])
+        kinds = (
+            {role_of(x) for x in self.distinct(n)[:300] if not is_total(x)}
+            for n in stub
+            if self.has_words(n)
+        )
+        return not all(map(is_figure, first)) or any(len(roles) > 1 for roles in kinds)
+
+    def say_the_same(self, one: str, other: str) -> bool:
+        """Whether two columns match one for one, as the codes and the names of a dimension do."""
+        pairs = set(zip(self.texts(one), self.texts(other), strict=False))
+        return len(pairs) == len({a for a, _ in pairs}) == len({b for _, b in pairs})
+
+    def length(self, column: str) -> int:
+        return sum(map(len, self.distinct(column)))
 
     def share_filled(self, column: str) -> float:
         texts = self.texts(column)[:_ROWS_OF_LARGE]

@@ -5,22 +5,23 @@ The file's names never reach the SQL that follows: its columns go by their posit
 
 import re
 from dataclasses import dataclass, field
-from itertools import count
+from itertools import count, takewhile
 from typing import NamedTuple
 
 import pyarrow as pa
 
 from brasshouse.sql.schema import identifier, literal
 from brasshouse.sql.tables.inputs import Evidence
-from brasshouse.warehouse.loading.columns.layout import Layout
+from brasshouse.warehouse.loading.columns.layout import Across, Layout
 from brasshouse.warehouse.loading.source.landing import Raw
 from brasshouse.warehouse.loading.source.recipe import Recipe
 from brasshouse.warehouse.loading.source.request import LoadReport
-from brasshouse.warehouse.readers.table import ASIDE, FILE, ROW
+from brasshouse.warehouse.readers.table import ASIDE, FILE, NO_CELL, ROW
 from brasshouse.warehouse.storage.database import Connection
 
 HEADING = "_heading"  # in a wide table, the column that a cell came from
 TEXT, WHOLE, REAL = "VARCHAR", "BIGINT", "DOUBLE"
+TOTAL = "a total of other rows"  # the reason for which one is set aside
 
 _PLACES = ("within", "within_names", "name", "area")
 _serial = count()
@@ -103,16 +104,17 @@ def open_sheet(
             slot = Slot(f"c{len(sheet.theirs)}", sql_type, f"column {name!r}", name)
             sheet.theirs[name] = slot
             selected.append(f"{sql} AS {slot.sql}")
-    for ours, theirs in layout.columns.items():
-        sheet.ours[ours] = tuple(sheet.theirs[name] for name in theirs)
     for position, (ours, text) in enumerate(layout.constants.items()):
-        sheet.ours[ours] = (Slot(f"set{position}", TEXT, f"--set {ours}"),)
+        origin = "the title" if ours in layout.from_title else f"--set {ours}"
+        sheet.ours[ours] = (Slot(f"set{position}", TEXT, origin),)
         selected.append(f"{literal(text.replace(chr(0), ''))} AS set{position}")
     sheet.query = f"SELECT {', '.join(selected)} FROM ({raw.query})"
     if is_table:
         _fill_down(sheet)
     if layout.across:
-        _unpivot(sheet)
+        _unpivot(sheet, layout.across)
+    for ours, theirs in layout.columns.items():
+        sheet.ours.setdefault(ours, tuple(sheet.theirs[name] for name in theirs))
     return sheet
 
 
@@ -129,32 +131,38 @@ def _simplified(sql: str, stored: str, *, exact: bool) -> tuple[str, str]:
 
 def _fill_down(sheet: Sheet) -> None:
     """A label that is written once above a block of blanks, as in a merged cell, holds for all."""
-    has_blocks = False
-    for ours in (*_PLACES, "date", "year", "sex", "residence", "source", "indicator"):
-        if ours == "area" and not has_blocks and _blank_area_has_a_meaning(sheet):
-            continue
-        for slot in sheet.ours.get(ours, ()):
-            has_blocks |= _fill_blocks(sheet, slot)
-
-
-def _blank_area_has_a_meaning(sheet: Sheet) -> bool:
-    """Another column may name the area, or a coarser place that the row is about."""
-    is_named = "name" in sheet.ours and "name" not in sheet.layout.kind.columns
-    is_in_other = is_named or ("within" in sheet.ours and "age" not in sheet.layout.columns)
-    return is_in_other or "area" in sheet.layout.either
+    layout, has_blocks = sheet.layout, False
+    stub = list(takewhile(lambda name: name not in layout.figures, sheet.theirs))
+    inner = [
+        n for ours in ("sex", "age", "year", "area", "cause") for n in layout.columns.get(ours, ())
+    ]
+    # A blank age or subgroup is one like the row above only where some finer label follows it.
+    outer = stub[: max((stub.index(name) for name in inner if name in stub), default=0)]
+    always = (*_PLACES, "date", "year", "sex", "residence", "source", "indicator")
+    names = [name for ours in always for name in layout.columns.get(ours, ())]
+    # Another column may name the area, or a coarser place that the row is about.
+    is_named = "name" in layout and "name" not in layout.kind.columns
+    is_in_other = is_named or ("within" in layout and "age" not in layout.columns)
+    for name in dict.fromkeys([*names, *outer * bool(layout.figures)]):
+        is_area = name in layout.columns.get("area", ())
+        has_meaning = is_area and not has_blocks and (is_in_other or "area" in layout.either)
+        if name in sheet.theirs and name not in layout.table.added and not has_meaning:
+            has_blocks |= _fill_blocks(sheet, sheet.theirs[name])
 
 
 def _fill_blocks(sheet: Sheet, slot: Slot) -> bool:
     cell = f"nullif(trim({slot.sql}::VARCHAR), '')"
+    if not sheet.layout.table.large and all(sheet.layout.sample.texts(slot.heading or "")):
+        return False
     is_blocks = sheet.con.execute(f"""
         SELECT arg_min_null(cell, {ROW}) IS NOT NULL AND 2 * count(cell) <= count(*)
             AND count(*) FILTER (cell = above) = 0
-        FROM (SELECT {ROW}, {cell} AS cell, lag({cell}) OVER (ORDER BY {ROW}) AS above
+        FROM (SELECT {ROW}, {cell} AS cell, lag({cell}) OVER (ORDER BY {FILE}, {ROW}) AS above
             FROM ({sheet.query}) WHERE {ASIDE} IS NULL)""").fetchall()[0][0]
     if is_blocks:
         filled = f"CASE WHEN {cell} IS NOT NULL AND {ASIDE} IS NULL THEN {slot.sql} END"
         sheet.query = (
-            f"SELECT * REPLACE (last_value({filled} IGNORE NULLS) OVER (ORDER BY {ROW}) "
+            f"SELECT * REPLACE (last_value({filled} IGNORE NULLS) OVER (ORDER BY {FILE}, {ROW}) "
             f"AS {slot.sql}) FROM ({sheet.query})"
         )
         sheet.report.warnings.append(
@@ -163,21 +171,20 @@ def _fill_blocks(sheet: Sheet, slot: Slot) -> bool:
     return bool(is_blocks)
 
 
-def _unpivot(sheet: Sheet) -> None:
-    across = sheet.layout.across
-    assert across is not None
-    slots = [sheet.theirs[heading] for heading in across.cells]
-    value_type = TEXT if any(slot.type == TEXT for slot in slots) else REAL
-    lists = {
-        "cell": [_as(slot, value_type) for slot in slots],
-        HEADING: list(map(literal, across.cells)),
-    }
-    sheet.ours[across.value] = (Slot("cell", value_type, ""),)
-    for ours in across.gives[:-1]:
-        lists[f"across_{ours}"] = [literal(said[ours]) for said in across.cells.values()]
-        sheet.ours[ours] = (Slot(f"across_{ours}", TEXT, ""),)
+def _unpivot(sheet: Sheet, across: Across) -> None:
+    """Give each slice a row of its own. One that the row's block lacks gets none."""
+    kind = TEXT if any(sheet.theirs[name].type == TEXT for name in across.cells) else REAL
+    headings = [next(filter(None, names)) for names in zip(*across.figures.values(), strict=True)]
+    lists = {HEADING: list(map(literal, headings))}
+    for ours, names in across.figures.items():
+        lists[f"across_{ours}"] = [_as(sheet.theirs[n], kind) if n else "NULL" for n in names]
+        sheet.ours[ours] = (Slot(f"across_{ours}", kind, ""),)
+    for at, (name, members) in enumerate(across.labels.items()):
+        lists[f"across_{at}"] = list(map(literal, members))
+        sheet.theirs[name] = Slot(f"across_{at}", TEXT, "", name)
     added = ", ".join(f"unnest([{', '.join(items)}]) AS {name}" for name, items in lists.items())
-    sheet.query = f"SELECT *, {added} FROM ({sheet.query})"
+    sheet.query = f"""FROM (SELECT *, {added} FROM ({sheet.query}))
+        WHERE across_{next(iter(across.figures))}::VARCHAR IS DISTINCT FROM '{NO_CELL}'"""
 
 
 def _as(slot: Slot, sql_type: str) -> str:

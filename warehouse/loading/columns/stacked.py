@@ -6,8 +6,10 @@ from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.loading.columns.cells import Cells
 from brasshouse.warehouse.loading.columns.sheet import HEADING, TEXT, Sheet, Slot
 from brasshouse.warehouse.loading.source.headings import plain_heading
-from brasshouse.warehouse.loading.source.kinds import CHILDREN, Kind
+from brasshouse.warehouse.loading.source.kinds import CHILDREN
 from brasshouse.warehouse.parsing.labels import Mark, Unreadable, parse_sex, sex_codes
+from brasshouse.warehouse.parsing.languages import mentions
+from brasshouse.warehouse.parsing.meanings import children_named, is_no_count
 from brasshouse.warehouse.readers.table import ROW
 from brasshouse.warehouse.storage.database import records
 
@@ -16,22 +18,23 @@ _FIGURES = ("women", *CHILDREN)
 
 def unstack(sheet: Sheet) -> None:
     """Put each age group's figures side by side, in the first of its rows."""
-    if sheet.layout.across:
+    if sheet.layout.across and len(sheet.layout.across.figures) == 1:
         _by_figure(sheet)
     elif "sex" in sheet.ours:
         _by_sex(sheet)
 
 
-def _figure(kind: Kind, label: str) -> str | None:
-    name = plain_heading(label)
-    return next((f for f in _FIGURES if name in {plain_heading(f), *kind.synonyms(f)}), None)
+def _figure(label: str) -> str | None:
+    name = plain_heading(label).replace(" ", "_")
+    is_average = is_no_count(label) or mentions(label, "words.average")
+    return name if name in _FIGURES else None if is_average else children_named([label])
 
 
 def _by_figure(sheet: Sheet) -> None:
     """The ages stand across the columns, and some column says which figure a row holds."""
 
     def parse(label: str) -> str:
-        if figure := _figure(sheet.layout.kind, label):
+        if figure := _figure(label):
             return figure
         raise Unreadable(
             "is not women, ceb, cd or cs. Say which it is with --set recode.COLUMN.VALUE=ceb, or "
@@ -42,7 +45,7 @@ def _by_figure(sheet: Sheet) -> None:
         sheet.ours["figure"] = (sheet.theirs[name],)
         cells = Cells.of(sheet, sheet.ours["figure"])
         labels = cells.texts("figure")
-        if any(_figure(sheet.layout.kind, label) == "women" for label in labels):
+        if any(_figure(label) == "women" for label in labels):
             sheet.layout.columns["figure"] = (name,)
             figures, cell = cells.parse(labels, parse), sheet.ours["women"][0]
             _gather(sheet, cells, figures, {figure: (cell, figure) for figure in figures})
@@ -80,7 +83,7 @@ def _gather(
     keys += [slot.sql for slot in sheet.ours.get("area", ())]
     group = f"PARTITION BY {', '.join(['is_data', *keys, *([HEADING] if layout.across else [])])}"
     labelled = sheet.select(
-        f"COLUMNS('^(c\\d+|cell|set\\d+|across_.*|.*section|_.*)$'), {sheet.is_data} AS is_data, "
+        f"COLUMNS('^(c\\d+|set\\d+|across_.*|_.*)$'), {sheet.is_data} AS is_data, "
         f"{cells.expression(labels, TEXT)} AS label"
     )
     shared = [slot.sql for slot, label in wanted.values() if label is None] or ["label IS NULL"]

@@ -5,13 +5,12 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.loading.columns.cells import Cells
 from brasshouse.warehouse.loading.columns.figures import read_figures
-from brasshouse.warehouse.loading.columns.sheet import REAL, Sheet
-from brasshouse.warehouse.loading.columns.totals import TOTAL
+from brasshouse.warehouse.loading.columns.sheet import REAL, TOTAL, Sheet
 from brasshouse.warehouse.parsing import calendars
 from brasshouse.warehouse.parsing.dates import (
     DAY,
@@ -19,6 +18,7 @@ from brasshouse.warehouse.parsing.dates import (
     Moment,
     Period,
     parse_period,
+    part_numbered,
     style_of,
 )
 from brasshouse.warehouse.parsing.labels import Impossible, Mark, is_total, is_unknown
@@ -28,6 +28,8 @@ from brasshouse.warehouse.parsing.text import code
 # Dates closer than this, in years, are taken for the fieldwork of one census.
 _SAME_CENSUS = 1.0
 _MOST_CENSUSES = 20
+_ROMAN = {"I": 1, "II": 2, "III": 3, "IV": 4}
+_PARTS = ("quarter", "week", "month", "day")
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,7 @@ class Times:
     columns: dict[str, str]
     asides: Sequence[tuple[str, str]] = ()
     years: Sequence[float] = ()  # the values of `time`
+    total: str = "false"  # that a row of a table is the total of shorter periods
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,7 @@ class Dates:
     cells: Cells
     periods: list[Period | None]
     asides: list[tuple[str, str]]
+    total: str
 
     def sql(self, values: Sequence[object], sql_type: str = "DATE") -> str:
         return self.cells.expression(values, sql_type)
@@ -53,13 +57,14 @@ class Dates:
         return self.sql([period and period.middle.date for period in self.periods])
 
 
-def read_dates(sheet: Sheet, ours: str, *, lenient: bool) -> Dates:
-    """A year may have its month and day in other columns."""
-    names = [ours, *(name for name in ("month", "day") if ours == "year" and name in sheet.ours)]
+def read_dates(sheet: Sheet, ours: str, *, lenient: bool, keeps_totals: bool = False) -> Dates:
+    """A year may have its quarter, week, or month and day in other columns."""
+    names = [ours, *(name for name in _PARTS if ours == "year" and name in sheet.ours)]
     owners = [name for name in names for _ in sheet.ours[name]]
     cells = Cells.of(sheet, [slot for name in names for slot in sheet.ours[name]])
     parts = [cells.texts(name, at, takes_label=_tells_time) for at, name in enumerate(owners)]
-    texts = parts[0] if len(parts) == 1 else list(map(_joined, zip(*parts, strict=True)))
+    rows = list(zip(*parts, strict=True))
+    texts = parts[0] if len(parts) == 1 else [_joined(row, owners[-1]) for row in rows]
     style = style_of(texts, DateStyle(sheet.recipe.calendar, sheet.recipe.date_format))
     style = replace(style, form=style.form or sheet.date_order)
     if style.form in ("dmy", "mdy"):
@@ -78,15 +83,15 @@ def read_dates(sheet: Sheet, ours: str, *, lenient: bool) -> Dates:
             f"{sheet.name}: dates were read as Solar Hijri, so that {texts[solar[0]]} begins on "
             f"{period.start}. --set calendar=solar_hijri confirms that."
         )
-    is_a_total = cells.where([period is Mark.TOTAL for period in parsed])
+    is_a_total = cells.where([any(map(is_total, row)) for row in rows])
     if lenient and ours != "birth_date" and is_a_total != "false":
         sheet.filters.append((is_a_total, TOTAL))  # its other cells are sums, and no values
     asides = [
         (impossible, "an impossible date"),
-        (is_a_total, TOTAL),
+        ("false" if keeps_totals else is_a_total, TOTAL),
         (cells.where([period is None for period in parsed]), "no date"),
     ]
-    return Dates(cells, periods, asides)
+    return Dates(cells, periods, asides, is_a_total if keeps_totals else "false")
 
 
 def _tells_time(label: str) -> bool:
@@ -108,12 +113,15 @@ def _first_day(year: Period) -> Period:
     return Period(year.start, year.start + DAY, decimal=float(year.start.year))
 
 
-def _joined(parts: tuple[str, ...]) -> str:
-    if any(map(is_total, parts)):
-        return "total"
-    if is_unknown(parts[0]):
-        return ""
-    return " ".join("0" if is_unknown(part) else code(part) for part in parts)
+def _joined(parts: tuple[str, ...], last: str) -> str:
+    """One text for a year and its parts, of which the `last` says what they are."""
+    year, *rest = [*takewhile(lambda part: not is_total(part), parts)] or ["total"]
+    if is_unknown(year) or all(map(is_unknown, rest)):
+        return "" if is_unknown(year) else code(year)
+    if last in ("week", "quarter"):
+        number = _ROMAN.get(rest[0].strip()) or part_numbered(last, rest[0]) or code(rest[0])
+        return rest[0] if code(year) in rest[0] else f"{code(year)}-{last[0]}{number}"
+    return " ".join("0" if is_unknown(part) else code(part) for part in (year, *rest))
 
 
 def _column(sheet: Sheet) -> str | None:
@@ -137,7 +145,7 @@ def census_time(sheet: Sheet, *, lenient: bool) -> Times:
         assert given is not None
         return Times({"time": f"'{given.year!r}'::DOUBLE"}, years=[given.year])
     dates = read_dates(sheet, ours, lenient=lenient)
-    if day := sheet.recipe.reference_day:
+    if day := sheet.layout.reference_day or sheet.recipe.reference_day:
         dates = replace(dates, periods=[period and _on(day, period) for period in dates.periods])
     years = sorted({period.middle.year for period in dates.periods if period})
     shown = listed([str(Moment.at(year).date) for year in years])
@@ -224,13 +232,15 @@ def event_period(sheet: Sheet, *, lenient: bool) -> Times:
         year = sheet.recipe.date.date.year
         sheet.report.notes.append(f"The events were taken as those of the calendar year {year}.")
         return Times({"start_date": f"DATE '{year}-01-01'", "end_date": f"DATE '{year + 1}-01-01'"})
-    dates = read_dates(sheet, ours, lenient=lenient)
+    is_table = not lenient and sheet.layout.kind.has_counts
+    dates = read_dates(sheet, ours, lenient=lenient, keeps_totals=is_table)
     return Times(
         {
             "start_date": dates.sql([period and period.start for period in dates.periods]),
             "end_date": dates.sql([period and period.end for period in dates.periods]),
         },
         dates.asides,
+        total=dates.total,
     )
 
 

@@ -1,5 +1,6 @@
 """From a sheet of people or events to rows of our own columns, each used or set aside."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -17,10 +18,11 @@ from brasshouse.warehouse.loading.columns.cells import Cells, labels_of, rules
 from brasshouse.warehouse.loading.columns.dimensions import Dimension
 from brasshouse.warehouse.loading.columns.figures import read_figures
 from brasshouse.warehouse.loading.columns.mapping import ASSET
-from brasshouse.warehouse.loading.columns.sheet import TEXT, Sheet
-from brasshouse.warehouse.loading.columns.totals import TOTAL
+from brasshouse.warehouse.loading.columns.sheet import REAL, TEXT, TOTAL, Sheet
 from brasshouse.warehouse.loading.source.kinds import AGES, CHILDREN, SUBGROUPS, Timing
 from brasshouse.warehouse.parsing.labels import parse_yes_no
+from brasshouse.warehouse.parsing.meanings import multiplier
+from brasshouse.warehouse.parsing.text import words
 from brasshouse.warehouse.readers.table import ASIDE, FILE, ROW
 
 IMPOSSIBLE_CHILDREN = "more children dead, or more living, than born"
@@ -86,6 +88,8 @@ def type_people(sheet: Sheet, *, is_table: bool) -> Typed:
     reader = times.event_period if kind.timing is Timing.PERIOD else times.census_time
     when = reader(sheet, lenient=not is_table)
     typed.columns, typed.years = dict(when.columns), when.years
+    if when.total != "false":
+        typed.marks["time"] = first_reason([(when.total, "total")])
     if any(name in sheet.ours for name in AGES):
         typed.add("age", read_age(sheet, is_table=is_table), is_table=is_table)
     elif "birth_date" in sheet.ours:
@@ -143,9 +147,10 @@ def _add_figures(typed: Typed, *, is_table: bool) -> None:
     names = [name for name in ("count", "women", "weight", *CHILDREN) if name in sheet.ours]
     counts: Sequence[str] = names if sheet.layout.kind.groups_women else ["count"] * is_table
     figures = read_figures(sheet, names, counts=counts)
-    for name in {*counts, "count"}:
-        if name in figures:
-            figures[name] = f"({figures[name]})::DOUBLE * {sheet.recipe.scale or 1}"
+    scale = _scale(sheet)
+    for name in {*counts, "count"} & {*figures}:
+        figures[name] = f"({figures[name]})::DOUBLE"
+        figures[name] = figures[name] if scale == "1" else f"round({figures[name]} * {scale}, 6)"
     typed.columns |= figures
     for name in ("count", "women", "weight"):
         if name in figures:
@@ -153,6 +158,24 @@ def _add_figures(typed: Typed, *, is_table: bool) -> None:
             typed.asides.append((f"({figures[name]}) IS NULL", f"no {what}"))
             if name == "weight" or not sheet.is_signed:
                 typed.asides.append((f"({figures[name]}) < 0", f"a negative {what}"))
+
+
+def _scale(sheet: Sheet) -> str:
+    """SQL for the number of people that one stands for. The user's word outranks the file's."""
+    if sheet.recipe.scale or "multiplier" not in sheet.ours:
+        return f"{sheet.recipe.scale or sheet.layout.scale:.15g}"
+
+    def parse(text: str) -> float:
+        power = re.match(r"\d\b", text) if "mult" in words(cells.slots[0].heading or "") else None
+        return 10.0 ** int(power[0]) if power else float(multiplier(text) or sheet.layout.scale)
+
+    cells = Cells.of(sheet, sheet.ours["multiplier"])
+    scales = list(map(parse, cells.written()))
+    if max(scales, default=1) > 1:
+        sheet.report.notes.append(
+            f"By {cells.slots[0].origin}, counts were multiplied by {max(scales):,.0f}."
+        )
+    return cells.expression(scales, REAL)
 
 
 def _add_census_columns(typed: Typed) -> None:

@@ -8,9 +8,9 @@ from brasshouse.warehouse.loading.columns.layout import Layout
 from brasshouse.warehouse.loading.source.headings import plain_heading
 from brasshouse.warehouse.loading.source.kinds import Timing
 from brasshouse.warehouse.parsing.ages import Age, is_age, parse_age
-from brasshouse.warehouse.parsing.meanings import mentions
+from brasshouse.warehouse.parsing.languages import mentions, terms
 from brasshouse.warehouse.parsing.names import flag
-from brasshouse.warehouse.parsing.text import vocabulary, words
+from brasshouse.warehouse.parsing.text import words
 
 # Words that only ever head a sampling weight, and words that may also head a body's.
 _SAMPLING = re.compile(
@@ -21,23 +21,7 @@ _SAMPLING = re.compile(
 )
 _OF_DHS = re.compile(r"[hm]?v005")
 _ANY_WEIGHT = re.compile(r"(weights?|wts?|wgts?|wght|pesos?|poids|gewicht|وزن|вес|pw|w)\d*")
-_FACTOR = vocabulary("factor, fator, facteur, fac, multiplier, mult, coef, coeff, coefficient")
-_OF_A_SAMPLE = vocabulary(
-    "sample, sampling, survey, svy, design, final, fin, person, persons, per, pers, individual,"
-    "ind, household, hh, census, exp, ext, inflation, adjusted, calibrated, amostral,"
-    "muestral, persona, personas, pessoa, hogar, hog, pob, sondage, menage, نمونه"
-)
 _OF_A_HOUSEHOLD = re.compile(r"\b(hh|h)(wt|wgt|weight)|\b(household|hh|hogar|hog|menage|viv)\b")
-_OF_SOMETHING_ELSE = vocabulary(
-    "birth, born, bw, nacer, nac, nacimiento, nascer, nasc, naissance, rn, body, baby, infant,"
-    "child, fetal, kg, kilos, g, gr, grams, gramos, gramas, lb, lbs, oz, low, height, gain, risk,"
-    "rh, rep, replicate, unit, age, تولد"
-)
-_MEASUREMENTS = vocabulary(
-    "lat, latitude, lon, long, longitude, x, y, income, ingreso, renda, bmi, score, index, rate,"
-    "percent, weight, peso, duration, time"
-)
-_FILLER = vocabulary("de, del, da, do, of, the, s, f")
 # The range of a group's median birth weight in grams, kilograms and pounds.
 _BIRTH_WEIGHTS = ((500, 4500), (1.3, 4.5), (5, 9))
 _BODY_KILOGRAMS = (35, 130)
@@ -65,16 +49,26 @@ def find_weight(layout: Layout) -> None:
 def _is_surely_sampling(layout: Layout, column: str) -> bool | None:
     """True for a heading such as `fexp`, False for one such as `peso`, and None for any other."""
     description = layout.table.descriptions.get(column, "")
-    if mentions(f"{column} {plain_heading(column)} {description}", _OF_SOMETHING_ELSE):
+    if mentions(f"{column} {plain_heading(column)} {description}", "weights.other"):
         return None
     verdict = None
     for wording in layout.wordings(column):
-        said = {word for word in wording.split() if not word.isdecimal()} - _FILLER
-        weights = {word for word in said if _ANY_WEIGHT.fullmatch(word) or word in _FACTOR}
+        said = (
+            {word for word in wording.split() if not word.isdecimal()}
+            - terms("words.filler")
+            - {"f"}
+        )
+        weights = {
+            word for word in said if _ANY_WEIGHT.fullmatch(word) or word in terms("weights.factor")
+        }
         rest = said - weights
         if any(map(_SAMPLING.fullmatch, said)) or wording == "f exp":
             return True
-        if weights and rest <= _OF_A_SAMPLE and (rest or weights & _FACTOR):
+        if (
+            weights
+            and rest <= terms("weights.sample")
+            and (rest or weights & terms("weights.factor"))
+        ):
             return True
         if _OF_DHS.fullmatch(wording):
             return False
@@ -147,7 +141,7 @@ def _point_out_unnamed(layout: Layout) -> None:
     for column in layout.unread[:60]:
         said = " ".join([words(column), *layout.wordings(column)])
         values = layout.sample.distinct(column)[:200]
-        if mentions(said, _MEASUREMENTS | _OF_SOMETHING_ELSE) or not any(
+        if mentions(said, "weights.measurement", "weights.other") or not any(
             re.fullmatch(r"\d{1,3}[.,]\d*[1-9]\d*", value) for value in values
         ):
             continue

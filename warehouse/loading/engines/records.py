@@ -27,7 +27,7 @@ from brasshouse.warehouse.loading.source.request import LoadReport
 from brasshouse.warehouse.readers.table import ASIDE, FILE, ROW
 from brasshouse.warehouse.storage.database import Connection, column, scalar
 
-TIME_COLUMNS = ("date", "year", "month", "day", "start", "end")
+TIME_COLUMNS = ("date", "year", "quarter", "month", "week", "day", "start", "end")
 _POSITION = "_position"
 
 _serial = count()
@@ -45,7 +45,8 @@ class Records:
 
     def theirs(self, *ours: str) -> list[str]:
         """The file's columns from which these of ours are read."""
-        return unique(name for one in ours for name in self.layout.columns.get(one, ()))
+        named = unique(name for one in ours for name in self.layout.columns.get(one, ()))
+        return [name for name in named if name not in self.layout.sample.given]
 
     @property
     def filtered(self) -> list[str]:

@@ -10,6 +10,7 @@ from pathlib import Path
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.loading.source import headings
 from brasshouse.warehouse.loading.source.headings import place_heading, plain_heading, usual_names
+from brasshouse.warehouse.parsing.languages import terms
 from brasshouse.warehouse.parsing.names import nearest
 from brasshouse.warehouse.parsing.text import vocabulary
 from brasshouse.warehouse.readers import formats
@@ -19,7 +20,7 @@ CHILDREN = tuple(f"{n}{sex}" for n in ("ceb", "cd", "cs") for sex in ("", "_male
 SUBGROUPS = ("residence", "education", "wealth")
 AGES = ("age", "age_months", "age_days")
 
-_WHEN = ("date", "year", "month", "day", "start", "end")
+_WHEN = ("date", "year", "quarter", "month", "week", "day", "start", "end")
 _RATE = ("indicator", "sex", "year", "date", "start", "end", "window", "value", "lower", "upper")
 # The places that contain an area, coarsest first; their names, if those are codes; and its own.
 PLACE_COLUMNS = ("within", "within_names", "name")
@@ -44,7 +45,7 @@ class Kind:
     required: tuple[str, ...] = ()  # a birth date stands in for `age`
     timing: Timing = Timing.NONE
     measure: str | None = None  # the column that holds a row's figure
-    counted: frozenset[str] = frozenset()  # the words for what `count` counts
+    counted: str = ""  # the list of words, in `parsing/languages`, for what `count` counts
     # Headings that replace the usual ones of a column, in this kind alone. With none, the column
     # is read only where it is mapped.
     headings: Mapping[str, frozenset[str]] = field(default_factory=dict)
@@ -85,7 +86,7 @@ class Kind:
         if sex in ("male", "female"):
             return headings.by_sex(self.synonyms(count) | {count}, sex)
         names = self.headings.get(column, usual_names(column))
-        return names | headings.numbers_of(self.counted) if column == "count" else names
+        return names | headings.numbers_of(terms(self.counted)) if column == "count" else names
 
     @cached_property
     def _every_heading(self) -> frozenset[str]:
@@ -127,6 +128,7 @@ _LIST = (
         required=("age", "women"),
         timing=Timing.REFERENCE_DATE,
         measure="women",
+        headings=headings.OF_A_MOTHER,
     ),
     Kind(
         name="population",
@@ -136,7 +138,7 @@ _LIST = (
         required=("age",),
         timing=Timing.REFERENCE_DATE,
         measure="count",
-        counted=headings.PEOPLE,
+        counted="counted.population",
         lists_everybody=True,
         may_be_in_future=True,
     ),
@@ -151,7 +153,7 @@ _LIST = (
         required=("age",),
         timing=Timing.PERIOD,
         measure="count",
-        counted=headings.DEATHS,
+        counted="counted.deaths",
     ),
     Kind(
         name="births",
@@ -160,7 +162,7 @@ _LIST = (
         columns=("area", *_WHEN, "sex", "count", "weight"),
         timing=Timing.PERIOD,
         measure="count",
-        counted=headings.BIRTHS,
+        counted="counted.births",
         headings=headings.OF_A_BIRTH,
     ),
     Kind(
@@ -171,7 +173,7 @@ _LIST = (
         required=("age",),
         timing=Timing.PERIOD,
         measure="count",
-        counted=headings.MIGRANTS,
+        counted="counted.migrants",
         may_be_negative=True,
     ),
     Kind(

@@ -79,13 +79,13 @@ def numbered(con: Connection, table: FileTable, path: str) -> tuple[int, str]:
     rows = scalar(con, f"SELECT count(*) FROM {path}")
     if not rows:
         raise without_rows(table.name)
-    added = [f"{literal(table.name)} AS {FILE}"]
+    added = [] if FILE in stored else [f"{literal(table.name)} AS {FILE}"]
     if ROW not in stored:
         first = scalar(con, f"SELECT rowid FROM {path} LIMIT 1")
         added.append(f"rowid - {first} + {table.first_row} AS {ROW}")
     if ASIDE not in stored:
         added.append(f"NULL::VARCHAR AS {ASIDE}")
-    return rows, f"SELECT *, {', '.join(added)} FROM {path}"
+    return rows, f"SELECT {', '.join(['*', *added])} FROM {path}"
 
 
 def drop_raw(con: Connection, name: str) -> None:

@@ -25,7 +25,7 @@ Spec = dict[str, Any]
 
 OPTIONS = (
     "encoding", "separator", "sheet", "member", "header_row", "calendar", "date_format", "decimal",
-    "scale", "add_up",
+    "scale", "add_up", "confirm",
 )  # fmt: skip
 _SECTIONS = ("map", "set", "unknown", "recode", "keep", "skip", "age_units", "across")
 # What a spec says of a publisher's files as a whole.
@@ -60,6 +60,8 @@ class Recipe:
     add_up: frozenset[str]  # the columns whose rows the user knows to be parts of a whole
     across: Mapping[str, Mapping[str, str]]  # ours: each heading that stands for a value of it
     optional_rules: frozenset[str]  # the columns in a publisher's rules, which a file may lack
+    is_publisher: bool  # whether the spec describes a family of files, with all their columns
+    confirm: str | None  # the kind that the user knows the counts to be of, whatever they look like
     modelled_by: str | None
     code_and_label: bool  # whether a cell may hold both, as in `F: Female`
     skips_other_indicators: bool
@@ -134,6 +136,8 @@ def recipe_for(request: LoadRequest) -> Recipe:
             for ours, headings in spec["across"].items()
         },
         optional_rules=frozenset(rules if "recognise" in given else ()),
+        is_publisher="recognise" in given,
+        confirm=text.get("confirm"),
         modelled_by=cell_text(spec.get("modelled_by")) or None,
         code_and_label=spec.get("code_and_label") is True,
         skips_other_indicators=spec.get("other_indicators") == "skip",

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from brasshouse.warehouse import notebook
 from brasshouse.warehouse.errors import BrasshouseError
+from brasshouse.warehouse.parsing.names import listed
 
 if TYPE_CHECKING:
     import datetime as dt
@@ -80,6 +81,15 @@ class LoadReport:
     columns: dict[str, str] = field(default_factory=dict)  # ours: the file's
     preview: list[dict[str, Any]] = field(default_factory=list)  # the first rows, as understood
     quality: list[dict[str, Any]] = field(default_factory=list)  # each check, at its worst
+    # Of a table: each `dimension`, what it was `taken_for`, and its first `members`.
+    dimensions: list[dict[str, str]] = field(default_factory=list)
+    totals: list[dict[str, Any]] = field(default_factory=list)  # by date or year, and by sex
+    totals_checked: int = 0  # the printed totals that were compared with their parts
+    totals_missed: int = 0  # those of them that differ by more than rounding
+
+    def describe(self, dimension: str, taken_for: str, members: Sequence[str]) -> None:
+        row = {"dimension": dimension, "taken_for": taken_for, "members": listed(members, 4)}
+        self.dimensions += [row] * (row not in self.dimensions)
 
     def _repr_html_(self) -> str:
         return notebook.of_load(self)

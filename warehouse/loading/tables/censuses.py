@@ -119,10 +119,6 @@ def _add_population(rows: Rows, source: str, moment: Moment, people: str) -> Non
     total, unknown = rows.con.execute(f"{query} WHERE source = ?", [source]).fetchall()[0]
     if not total or total == unknown:
         raise BrasshouseError(f"{source} counts nobody of known age. Check its age and count.")
-    rows.report.notes.append(
-        f"{source}: the rows for {moment.date} add up to {total:,.0f} people"
-        + (f", {unknown:,.0f} of unknown age." if unknown else ".")
-    )
 
 
 def _tabulate(rows: Rows, source: str, people: str) -> None:

@@ -4,21 +4,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from brasshouse.sql.schema import identifier
-from brasshouse.warehouse.loading.columns import (
-    age_bounds,
-    age_overlaps,
-    dividers,
-    subtotals,
-    totals,
-)
-from brasshouse.warehouse.loading.columns.dividers import Divider
-from brasshouse.warehouse.loading.columns.place_rows import find_parents
+from brasshouse.warehouse.loading.columns import age_bounds
 from brasshouse.warehouse.loading.columns.sheet import Sheet
-from brasshouse.warehouse.loading.columns.totals import Counts
 from brasshouse.warehouse.loading.columns.typed import Typed, subgroups
+from brasshouse.warehouse.loading.nesting import ages, areas, dividers, totals
+from brasshouse.warehouse.loading.nesting.dividers import Divider
+from brasshouse.warehouse.loading.nesting.subgroups import count_once
+from brasshouse.warehouse.loading.nesting.totals import Counts
 from brasshouse.warehouse.loading.source.recipe import key
-from brasshouse.warehouse.loading.tables import rows
+from brasshouse.warehouse.loading.tables import plausible, rows
 from brasshouse.warehouse.loading.tables.rows import TABLE, Rows
+from brasshouse.warehouse.parsing.meanings import is_everyone, is_urban_or_rural
 from brasshouse.warehouse.parsing.names import listed
 from brasshouse.warehouse.storage.database import column, scalar
 
@@ -27,15 +23,18 @@ RECORDS_PER_CELL = 3
 
 
 def read_counts(files: Sequence[Typed]) -> Rows:
-    """Totals are taken out of ages first, then of subgroups, sexes and areas."""
+    """Totals are taken out of ages first, then of subgroups, sexes, areas and periods."""
     first, sheet = files[0], files[0].sheet
     kind, con = sheet.layout.kind, sheet.con
     unread = dividers.carry_unread(files)
     for typed in files:
-        typed.marks |= dict.fromkeys(unread, "NULL::VARCHAR")
+        typed.marks = dict.fromkeys([*unread, "time"], "NULL::VARCHAR") | typed.marks
+        typed.columns["_total_of"] = "NULL::VARCHAR"
     found = rows.stored(files)
     own = {
-        f"group{at}": dividers.describe(con, TABLE, identifier(name), _heading(sheet, name))
+        f"group{at}": dividers.describe(
+            con, TABLE, identifier(name), sheet.ours[name][0].heading or name
+        )
         for at, name in enumerate(subgroups(sheet))
     }
     counts = _counts(first, own)
@@ -47,16 +46,16 @@ def read_counts(files: Sequence[Typed]) -> Rows:
     counts = _counts(first, groups)
 
     if "age" in counts.dimensions:
-        totals.set_aside_totals(counts, "age")
-        age_bounds.start_open_groups(con, TABLE, counts.period)
-        age_bounds.close_bounds(con, TABLE, kind, counts.period, counts.measure)
-        age_overlaps.set_aside_subtotals(counts)
+        ages.nest(counts, kind)
     for name, divider in groups.items():
-        _count_subgroups_once(sheet, counts, name, divider, is_own=name in own)
-    for name in ("sex", "area"):
-        totals.set_aside_totals(counts, name)
+        count_once(sheet, counts, name, divider, is_own=name in own)
+    totals.set_aside_marked(counts, "sex")
+    totals.check(counts, "sex")
+    areas.set_aside_totals(sheet, counts)
+    if scalar(con, f"SELECT count(mark_time) FROM {TABLE}"):
+        totals.set_aside_periods(counts)
     if "age" in counts.dimensions:
-        age_overlaps.refuse_overlaps(counts)
+        ages.refuse_overlaps(counts)
     if kind.lists_everybody and (gap := age_bounds.first_gap(con, TABLE)):
         sheet.report.warnings.append(
             f"{sheet.name}: ages without a row count as nobody, such as {gap[1]} in {gap[0]}."
@@ -69,13 +68,10 @@ def read_counts(files: Sequence[Typed]) -> Rows:
     if not kind.lists_persons and used <= RECORDS_PER_CELL * cells and (largest or 0) > 1:
         totals.check_repeats(counts)
         _say_added_up(sheet, others)
+        plausible.check_table(sheet, counts, is_one_file=len(files) == 1)
     if "area" in sheet.ours and not (is_listing or counts.is_signed):
-        find_parents(sheet, counts, unread)
+        areas.find_parents(sheet, counts, unread)
     return replace(found, microdata=largest == 1 and used > cells)
-
-
-def _heading(sheet: Sheet, ours: str) -> str:
-    return sheet.ours[ours][0].heading or ours
 
 
 def _counts(typed: Typed, groups: Mapping[str, Divider]) -> Counts:
@@ -86,34 +82,22 @@ def _counts(typed: Typed, groups: Mapping[str, Divider]) -> Counts:
         sheet.con,
         sheet.report,
         TABLE,
-        period="time" if "time" in typed.columns else "start_date, end_date",
+        period="time" if "time" in typed.columns else "start_date, end_date, mark_time",
         measure=sheet.layout.kind.measure or "count",
         dimensions=dimensions | {"sex": "sex", "area": "reported_area"},
         is_signed=sheet.is_signed,
     )
 
 
-def _count_subgroups_once(
-    sheet: Sheet, counts: Counts, name: str, divider: Divider, *, is_own: bool
-) -> None:
-    """Blank rows that are totals go first, and then the labelled totals or their parts."""
-    mark = f"mark_{name}"
-    blank = f"{mark} = 'blank'" if is_own else f"{divider.column} IS NULL"
-    sheet.con.execute(f"UPDATE {TABLE} SET {mark} = CASE WHEN {blank} THEN 'blank' END")
-    if not divider.is_incidental:
-        totals.set_aside_totals(counts, name)
-    if len(divider.labels) + divider.has_blanks > 1:
-        is_confirmed = key(divider.heading) in sheet.recipe.add_up
-        subtotals.count_once(counts, name, divider, is_confirmed=is_confirmed, is_own=is_own)
-        if is_own:
-            sheet.con.execute(f"UPDATE {TABLE} SET {divider.column} = NULL WHERE {mark} = 'total'")
-
-
 def _say_added_up(sheet: Sheet, others: Sequence[Divider]) -> None:
     for divider in others:
         query = f"SELECT DISTINCT coalesce({divider.column}, 'blank') FROM {TABLE}"
         labels = column(sheet.con, f"{query} WHERE _aside IS NULL ORDER BY 1")
-        if len(labels) < 2 or key(divider.heading) in sheet.recipe.add_up:
+        sheet.report.describe(
+            divider.heading, "parts, added up" if len(labels) > 1 else "one member, kept", labels
+        )
+        is_plain = all(is_urban_or_rural(label) or is_everyone(label) for label in labels)
+        if len(labels) < 2 or is_plain or key(divider.heading) in sheet.recipe.add_up:
             continue
         absent = [ours for ours in ("area", "sex") if ours not in sheet.layout]
         advice = f" If it gives the {' or the '.join(absent)}, name it with --map." * bool(absent)

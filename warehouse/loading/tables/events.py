@@ -18,7 +18,7 @@ from brasshouse.warehouse.loading.tables.rows import enter
 from brasshouse.warehouse.loading.tables.top_codes import open_top_codes
 from brasshouse.warehouse.parsing.dates import DAY
 from brasshouse.warehouse.parsing.names import listed
-from brasshouse.warehouse.storage.database import Connection, records, scalar
+from brasshouse.warehouse.storage.database import Connection, records
 
 _EVENTS = "_events"
 # A year with less than this share of the busiest year's events may hold late registrations alone.
@@ -47,7 +47,12 @@ def load_events(upload: Upload, sheets: Sequence[Sheet]) -> None:
         _refuse_overlapping_periods(con)
     if len(sheets) > 1:
         _refuse_overlapping_files(con)
-    con.register("_parts", _parts(list(counts), periods.covered(sheets[0].raw.days or dated)))
+    con.register(
+        "_parts",
+        _parts(
+            list(counts), periods.covered(sheets[0].raw.days or dated, is_table=not rows.microdata)
+        ),
+    )
     con.execute(
         f"""INSERT INTO {EVENTS.path} BY NAME
         SELECT ? AS source, ? AS kind, reported_area, year, first AS start_date, after AS end_date,
@@ -58,7 +63,7 @@ def load_events(upload: Upload, sheets: Sequence[Sheet]) -> None:
         [upload.source, upload.kind],
     )
     con.unregister("_parts")
-    _describe(con, upload, rows.report)
+    _describe(con, upload, rows.report, is_stated=not dated)
     if rows.microdata and has_age:
         rows.report.warnings += open_top_codes(con, [EVENTS], upload.source)
 
@@ -66,8 +71,8 @@ def load_events(upload: Upload, sheets: Sequence[Sheet]) -> None:
 def _parts(spans: Sequence[Span], covered: dict[int, list[Span]]) -> pa.Table:
     """Each period's share in each year, with the stretch of that year that it is counted in."""
     parts = []
-    for span in spans:
-        for part in periods.split(span):
+    for span, split in periods.by_year(spans).items():
+        for part in split:
             stretches = covered.get(part[0].year, [part])
             first, after = next((s for s in stretches if part[0] < s[1]), stretches[-1])
             parts.append(
@@ -77,7 +82,7 @@ def _parts(spans: Sequence[Span], covered: dict[int, list[Span]]) -> pa.Table:
                     "year": part[0].year,
                     "first": first,
                     "after": after,
-                    "share": days(part) / days(span),
+                    "share": days(part) / sum(map(days, split)),
                 }
             )
     return pa.Table.from_pylist(parts)
@@ -139,7 +144,7 @@ def _refuse_overlapping_files(con: Connection) -> None:
         )
 
 
-def _describe(con: Connection, upload: Upload, report: LoadReport) -> None:
+def _describe(con: Connection, upload: Upload, report: LoadReport, *, is_stated: bool) -> None:
     found = con.execute(
         f"""SELECT year, start_date, end_date, sum(count) FROM {EVENTS.path} WHERE source = ?
         GROUP BY ALL ORDER BY ALL""",
@@ -148,23 +153,14 @@ def _describe(con: Connection, upload: Upload, report: LoadReport) -> None:
     years: Counter[int] = Counter()
     for year, *_, count in found:
         years[year] += count
-    span = " to ".join(map(str, sorted({min(years), max(years)})))
-    report.notes.append(
-        f"The rows add up to {years.total():,.0f} {upload.kind}, in {span}{_unknown(con, upload)}."
-    )
     partly = [f"{start} to {end - DAY}" for _, start, end, _ in found if days((start, end)) < 365]
-    if partly:
+    if partly and is_stated:
         report.notes.append(f"Parts of years are covered: {listed(partly)}.")
+    elif partly:
+        report.warnings.append(f"{upload.source} covers only parts of years: {listed(partly)}.")
     thin = [str(year) for year, count in years.items() if count < _THIN_YEAR * max(years.values())]
     if thin and not KINDS[upload.kind].may_be_negative and len(partly) < len(years):
         report.warnings.append(
             f"{upload.source} has few {upload.kind} in {listed(thin)}. If those are only late "
             "registrations, load all years' files together under one --source."
         )
-
-
-def _unknown(con: Connection, upload: Upload) -> str:
-    names = [name for name in ("age", "sex") if name in KINDS[upload.kind].columns]
-    query = f"SELECT sum(count) FROM {EVENTS.path} WHERE source = ? AND {{}} IS NULL"
-    counts = {name: scalar(con, query.format(name), upload.source) for name in names}
-    return "".join(f"; {count:,.0f} of unknown {name}" for name, count in counts.items() if count)

@@ -6,14 +6,15 @@ from dataclasses import replace
 from brasshouse.sql.schema import literal
 from brasshouse.sql.tables.inputs import INDICATOR_VALUES
 from brasshouse.warehouse.errors import BrasshouseError
-from brasshouse.warehouse.loading.columns import dimensions, dividers, times
+from brasshouse.warehouse.loading.columns import dimensions, times
 from brasshouse.warehouse.loading.columns.area_columns import read_area
 from brasshouse.warehouse.loading.columns.cells import Cells
 from brasshouse.warehouse.loading.columns.figures import read_figures
 from brasshouse.warehouse.loading.columns.mapping import filtered_columns
-from brasshouse.warehouse.loading.columns.rate_dividers import keep_central_figures
 from brasshouse.warehouse.loading.columns.sheet import TEXT, Sheet
 from brasshouse.warehouse.loading.columns.typed import Typed
+from brasshouse.warehouse.loading.nesting import dividers
+from brasshouse.warehouse.loading.nesting.rates import keep_central_figures
 from brasshouse.warehouse.loading.source.kinds import PLACE_COLUMNS
 from brasshouse.warehouse.loading.source.upload import Upload
 from brasshouse.warehouse.loading.tables import rows

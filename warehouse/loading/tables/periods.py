@@ -6,24 +6,34 @@ taken as not covered only if, at the file's own pace, it would have held many.
 
 import datetime as dt
 import statistics
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from itertools import pairwise
 
 from brasshouse.warehouse.parsing.dates import DAY
 
 Span = tuple[dt.date, dt.date]  # the first day, and the day after the last
 
-MONTH_DAYS = 31
+MONTH_DAYS, _QUARTER_DAYS = 31, 93
 # The days, and the events to be expected in them, from which an empty stretch is not chance.
 _EMPTY_EDGE = ((28, 3), (5, 20))
 _EMPTY_WITHIN = ((28, 20),)
 
 
-def split(span: Span) -> Iterator[Span]:
+def _split(span: Span) -> Iterator[Span]:
     """The part of a span in each calendar year."""
     start, end = span
     for year in range(start.year, (end - DAY).year + 1):
         yield max(start, dt.date(year, 1, 1)), min(end, dt.date(year + 1, 1, 1))
+
+
+def by_year(spans: Collection[Span]) -> dict[Span, list[Span]]:
+    """Each span's parts. A week's odd days stay in its own year, if the other has no weeks."""
+    parts = {span: list(_split(span)) for span in spans}
+    years = {max(each, key=days)[0].year for each in parts.values()}
+    return {
+        span: [part for part in each if days(span) != 7 or part[0].year in years]
+        for span, each in parts.items()
+    }
 
 
 def days(span: Span) -> int:
@@ -31,17 +41,18 @@ def days(span: Span) -> int:
 
 
 def is_dated(span: Span) -> bool:
-    """Whether a span is a day or a month, which tells when events fell and not what was covered."""
-    return days(span) <= MONTH_DAYS
+    """Whether a span is a quarter or less, which tells when events fell and not what was covered."""
+    return days(span) <= _QUARTER_DAYS
 
 
-def covered(events: Mapping[Span, float]) -> dict[int, list[Span]]:
+def covered(events: Mapping[Span, float], *, is_table: bool = False) -> dict[int, list[Span]]:
     """For each year of these days or months, the stretches of it that the file covers."""
     years: dict[int, dict[Span, float]] = {}
-    for span, count in events.items():
-        for part in split(span):
-            years.setdefault(part[0].year, {})[part] = count * days(part) / days(span)
-    return {year: _stretches(year, counts) for year, counts in years.items()}
+    for span, parts in by_year(events).items():
+        for part in parts:
+            years.setdefault(part[0].year, {})[part] = events[span] * days(part) / days(span)
+    within = _EMPTY_EDGE if is_table and all(days(span) > 1 for span in events) else _EMPTY_WITHIN
+    return {year: _stretches(year, counts, within) for year, counts in years.items()}
 
 
 def _month(day: dt.date) -> Span:
@@ -49,7 +60,9 @@ def _month(day: dt.date) -> Span:
     return start, (start + 32 * DAY).replace(day=1)
 
 
-def _stretches(year: int, counts: Mapping[Span, float]) -> list[Span]:
+def _stretches(
+    year: int, counts: Mapping[Span, float], within: tuple[tuple[int, int], ...]
+) -> list[Span]:
     first, last = dt.date(year, 1, 1), dt.date(year + 1, 1, 1)
     spans = sorted(counts)
     steps = [(later[0] - span[0]).days for span, later in pairwise(spans)]
@@ -66,6 +79,6 @@ def _stretches(year: int, counts: Mapping[Span, float]) -> list[Span]:
 
     start = next(s for s in (first, _month(start)[0], start) if not is_empty((s, start)))
     end = next(e for e in (last, _month(end - DAY)[1], end) if not is_empty((end, e)))
-    holes = [(a[1], b[0]) for a, b in pairwise(spans) if is_empty((a[1], b[0]), _EMPTY_WITHIN)]
+    holes = [(a[1], b[0]) for a, b in pairwise(spans) if is_empty((a[1], b[0]), within)]
     edges = [start, *(edge for hole in holes for edge in hole), end]
     return list(zip(edges[::2], edges[1::2], strict=True))

@@ -5,14 +5,15 @@ from collections.abc import Iterable, Sequence
 from brasshouse.sql.schema import literal
 from brasshouse.sql.tables.inputs import RATES
 from brasshouse.warehouse.errors import BrasshouseError
-from brasshouse.warehouse.loading.columns import dimensions, dividers, times
+from brasshouse.warehouse.loading.columns import dimensions, times
 from brasshouse.warehouse.loading.columns.area_columns import read_area
 from brasshouse.warehouse.loading.columns.cells import Cells
 from brasshouse.warehouse.loading.columns.figures import read_figures
 from brasshouse.warehouse.loading.columns.mapping import filtered_columns
-from brasshouse.warehouse.loading.columns.rate_dividers import keep_central_figures
 from brasshouse.warehouse.loading.columns.sheet import REAL, TEXT, Sheet
 from brasshouse.warehouse.loading.columns.typed import Typed
+from brasshouse.warehouse.loading.nesting import dividers
+from brasshouse.warehouse.loading.nesting.rates import keep_central_figures
 from brasshouse.warehouse.loading.source.headings import plain_heading
 from brasshouse.warehouse.loading.source.upload import Upload
 from brasshouse.warehouse.loading.tables import rows
@@ -24,22 +25,19 @@ from brasshouse.warehouse.parsing.indicators import (
     indicator_named,
 )
 from brasshouse.warehouse.parsing.labels import Unreadable, is_unknown
-from brasshouse.warehouse.parsing.meanings import denominator, mentions
-from brasshouse.warehouse.parsing.text import code, vocabulary, words
-from brasshouse.warehouse.storage.database import Connection, records, scalar
+from brasshouse.warehouse.parsing.languages import mentions, terms
+from brasshouse.warehouse.parsing.meanings import denominator
+from brasshouse.warehouse.parsing.text import code, words
+from brasshouse.warehouse.storage.database import Connection, records
 
-_SOURCE_TYPES = {
-    "census": vocabulary("census, censuses, censo, recensement"),
-    "survey": vocabulary("survey, surveys, dhs, mics, encuesta, enquête"),
-    "registry": vocabulary("registry, register, vr, crvs, vital registration, registro"),
-}
+_SOURCE_TYPES = {name: terms(f"sources.{name}") for name in ("census", "survey", "registry")}
 _FIGURES = ("value", "se", "lower", "upper")
 # The columns that say what a figure is about.
 _FIGURE = "reported_area, origin, series, indicator, sex, time"
 _INTERVAL_WIDTH = 2 * 1.96  # in standard errors
-_UNIT_HEADINGS = vocabulary("unit, units, unidad, unidade, unite, uom")
-# No population has been found to lose more of its children than this, per 100.
-_HIGHEST_PERCENTAGE = 60
+# No population has been found to lose more of its children than this, per 100; and before this
+# year, none lost so few per 1,000.
+_HIGHEST_PERCENTAGE, _FIRST_LOW_YEAR = 60, 1915
 OTHER_INDICATOR = "an indicator that is not estimated here"
 
 
@@ -142,12 +140,15 @@ def _indicator(sheet: Sheet) -> tuple[str, str, str]:
 def _unit(sheet: Sheet) -> str:
     """SQL for the denominator that a column of units gives, or else the heading of the values."""
     for heading in sheet.layout.unread:
-        if heading in sheet.theirs and mentions(plain_heading(heading), _UNIT_HEADINGS):
+        if heading in sheet.theirs and mentions(plain_heading(heading), "words.unit"):
             cells = Cells.of(sheet, [sheet.theirs[heading]])
             if any(found := list(map(denominator, cells.texts(heading)))):
                 sheet.layout.columns["unit"] = (heading,)
                 return cells.expression(found, REAL)
-    return f"{denominator(sheet.ours['value'][0].heading or '') or 'NULL'}::DOUBLE"
+    said = denominator(sheet.ours["value"][0].heading or "") or denominator(
+        " ".join(sheet.layout.title)
+    )
+    return f"{said or 'NULL'}::DOUBLE"
 
 
 def _source_type(sheet: Sheet) -> str:
@@ -173,19 +174,25 @@ def _not_one_of(ours: str, text: str, choices: Iterable[str]) -> Unreadable:
 
 def _check_percentages(sheet: Sheet) -> None:
     """Where a publisher uses both units and the file names neither, low rates could be either."""
-    query = f"""SELECT max(value) FROM {TABLE}
-        WHERE _aside IS NULL AND _unit IS NULL AND indicator IN ('u5mr', 'imr', 'nmr')"""
-    highest = scalar(sheet.con, query)
+    unstated = "_aside IS NULL AND _unit IS NULL AND indicator IN ('u5mr', 'imr', 'nmr')"
+    query = (
+        f"SELECT max(value), min(time) FILTER (indicator = 'u5mr') FROM {TABLE} WHERE {unstated}"
+    )
+    highest, earliest = sheet.con.execute(query).fetchall()[0]
     if highest is None or highest > _HIGHEST_PERCENTAGE:
         return
-    doubt = (
-        f"{sheet.name} does not say whether its rates, which reach {highest:g}, are per 100 or per "
-        "1,000 births, and this publisher uses both. Use --set scale=10 if they are per 100, and "
-        "--set scale=1 if they are per 1,000."
+    doubt = f"{sheet.name} does not say whether its rates, which reach {highest:g}, are per 100 or per 1,000 births"
+    if not earliest or earliest >= _FIRST_LOW_YEAR:
+        raise BrasshouseError(
+            f"{doubt}, and this publisher uses both. Use --set scale=10 if they are per 100, and "
+            "--set scale=1 if they are per 1,000."
+        )
+    sheet.con.execute(
+        f"UPDATE {TABLE} SET {', '.join(f'{x} = 10 * {x}' for x in _FIGURES)} WHERE {unstated}"
     )
-    if highest <= _HIGHEST_PERCENTAGE / 2:
-        raise BrasshouseError(doubt)
-    sheet.report.warnings.append(f"{doubt} They were read per 1,000.")
+    sheet.report.warnings.append(
+        f"{doubt}. They were read per 100, since none was so low in {earliest:.0f}."
+    )
 
 
 def _check_values(con: Connection) -> None:

@@ -13,23 +13,23 @@ from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.loading.columns.discovery import OTHER_MEASURE, REJECTED, STILLBIRTH
 from brasshouse.warehouse.loading.columns.extracts import ABSENT
 from brasshouse.warehouse.loading.columns.intake import FILTERED
-from brasshouse.warehouse.loading.columns.rate_dividers import BOUND, SUBGROUP
-from brasshouse.warehouse.loading.columns.sections import HEADING_ROW
-from brasshouse.warehouse.loading.columns.sheet import Sheet
-from brasshouse.warehouse.loading.columns.subtotals import INCLUDED
-from brasshouse.warehouse.loading.columns.totals import TOTAL
+from brasshouse.warehouse.loading.columns.sheet import TOTAL, Sheet
+from brasshouse.warehouse.loading.columns.stub import HEADING_ROW
 from brasshouse.warehouse.loading.columns.typed import (
     IMPOSSIBLE_CHILDREN,
     OTHER_AGES,
     Typed,
     first_reason,
 )
+from brasshouse.warehouse.loading.nesting.dividers import BOUND
+from brasshouse.warehouse.loading.nesting.rates import SUBGROUP
+from brasshouse.warehouse.loading.nesting.subgroups import INCLUDED
 from brasshouse.warehouse.loading.source.kinds import CENSUSES
 from brasshouse.warehouse.loading.source.register import register
 from brasshouse.warehouse.loading.source.request import LoadReport
 from brasshouse.warehouse.loading.source.upload import Upload
 from brasshouse.warehouse.parsing.dates import Moment
-from brasshouse.warehouse.readers.grid import NO_DATA
+from brasshouse.warehouse.readers.blocks import NO_DATA
 from brasshouse.warehouse.storage.database import Connection, insert, records, scalar
 
 TABLE = "_rows"

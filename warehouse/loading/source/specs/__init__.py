@@ -20,6 +20,8 @@ NAMES = (
     "undata",
     "eurostat",
     "eurostat-bulk",
+    "sdmx",
+    "wpp",
     "hmd",
     "owid",
     "gadm",

@@ -5,7 +5,11 @@ from collections.abc import Mapping
 from itertools import pairwise
 
 from brasshouse.warehouse.errors import BrasshouseError
-from brasshouse.warehouse.loading.columns.totals import TOLERANCE, TOTAL, Counts
+from brasshouse.warehouse.loading.columns import age_bounds
+from brasshouse.warehouse.loading.nesting.totals import TOLERANCE, Counts, check, set_aside_marked
+from brasshouse.warehouse.loading.source.kinds import Kind
+from brasshouse.warehouse.parsing.ages import span_name
+from brasshouse.warehouse.storage.database import scalar
 
 Span = tuple[float, float]
 
@@ -17,7 +21,7 @@ _LOW, _HIGH = "coalesce(_from, age)", f"coalesce(_to, age_end, {_NO_END})"
 
 def _series(counts: Counts) -> str:
     """The rows that differ in age alone."""
-    return f"hash(_file, {counts.keys(counts.after('age'))})"
+    return f"hash(_file, {counts.series('age')})"
 
 
 def _groups(counts: Counts) -> str:
@@ -34,10 +38,36 @@ def _any_overlap(counts: Counts) -> bool:
     )
 
 
-def set_aside_subtotals(counts: Counts) -> None:
-    """A group such as 15-49 or 18+, beside groups that already hold its people, is a subtotal."""
-    if not _any_overlap(counts):
-        return
+def nest(counts: Counts, kind: Kind) -> None:
+    """Leave the finest groups that cover the ages, and check the total and the wider groups."""
+    set_aside_marked(counts, "age")
+    age_bounds.start_open_groups(counts.con, counts.rows, counts.period)
+    age_bounds.close_bounds(counts.con, counts.rows, kind, counts.period, counts.measure)
+    if _any_overlap(counts):
+        _set_aside_subtotals(counts)
+    check(counts, "age", "0", "true", "_total_of = 'age' AND mark_age = 'total'")
+    # A wider group can be checked only if it starts and ends where groups that were kept do.
+    bounds = f"(SELECT unnest([{_LOW}, {_HIGH}]) FROM {counts.rows} WHERE _aside IS NULL)"
+    fits = f"_total_of = 'age' AND mark_age IS NULL AND {_LOW} IN {bounds} AND {_HIGH} IN {bounds}"
+    within = "p.member[1] >= w.member[1] AND p.member[2] <= w.member[2]"
+    if scalar(counts.con, f"SELECT count(age) FROM {counts.rows} WHERE _total_of = 'age'"):
+        check(counts, "age", f"[{_LOW}, {_HIGH}]", within, fits)
+    has_ages = f"SELECT time FROM {counts.rows} WHERE _aside IS NULL AND age IS NOT NULL AND {counts.measure} > 0"
+    if kind.lists_everybody:
+        lacks = f"time NOT IN ({has_ages}) AND EXISTS ({has_ages})"
+        counts.set_aside("age", lacks, reason="a date for which the table gives no ages")
+
+
+def _set_aside_subtotals(counts: Counts) -> None:
+    """A group such as 15-49 or 18+, beside groups that already hold its people, is a subtotal.
+
+    Such a second set of groups may also repeat one of the first.
+    """
+    counts.set_aside(
+        "age",
+        f"""rowid IN (SELECT rowid FROM {counts.rows} WHERE _aside IS NULL AND age NOTNULL
+        QUALIFY row_number() OVER (PARTITION BY {_series(counts)}, {_LOW}, {_HIGH}, {counts.measure} ORDER BY _row) > 1 AND {_LOW} < {_HIGH})""",
+    )
     within = """b.series = a.series AND b.low >= a.low AND b.high <= a.high
         AND b.high - b.low < a.high - a.low"""
     _set_aside(
@@ -63,11 +93,8 @@ def set_aside_subtotals(counts: Counts) -> None:
 
 
 def _set_aside(counts: Counts, groups: str) -> None:
-    counts.con.execute(
-        f"""UPDATE {counts.rows} SET _aside = ? FROM ({groups}) w WHERE _aside IS NULL
-            AND w.series = {_series(counts)} AND w.low = {_LOW} AND w.high = {_HIGH}""",
-        [TOTAL],
-    )
+    same = f"w.series = {_series(counts)} AND w.low = {_LOW} AND w.high = {_HIGH}"
+    counts.set_aside("age", same, f"({groups}) w")
 
 
 def _finest_chain(spans: list[Span]) -> list[Span]:
@@ -114,11 +141,3 @@ def refuse_overlaps(counts: Counts) -> None:
             f"{other_row} overlap, so some people would be counted twice. Correct one, or leave it "
             "out with --set skip.age=VALUE. Both bounds of a group count as within it."
         )
-
-
-def span_name(start: float, end: float) -> str:
-    if start % 1 or end % 1:
-        return f"{start * 365:.0f}-{end * 365 - 1:.0f} days"
-    if end == _NO_END:
-        return f"{start:.0f}+"
-    return f"{start:.0f}" if end == start + 1 else f"{start:.0f}-{end - 1:.0f}"

@@ -7,16 +7,13 @@ from brasshouse.warehouse.loading.columns.cells import Cells, labels_of
 from brasshouse.warehouse.loading.columns.sheet import TEXT, Sheet
 from brasshouse.warehouse.loading.columns.typed import Typed
 from brasshouse.warehouse.loading.source.headings import plain_heading
-from brasshouse.warehouse.parsing.meanings import bound_named, is_everyone, is_remark, mentions
+from brasshouse.warehouse.parsing.languages import mentions
+from brasshouse.warehouse.parsing.meanings import bound_named, is_everyone
 from brasshouse.warehouse.parsing.numbers import possible_marks
-from brasshouse.warehouse.parsing.text import vocabulary
 from brasshouse.warehouse.storage.database import Connection, scalar
 
+BOUND = "a bound or a standard error, by the column "
 _MOST_LABELS, _FEW_CODES = 20_000, 12
-_FIGURE_WORDS = vocabulary(
-    "n, row, size, sample, cases, births, deaths, population, exposure, denominator, numerator,"
-    "percent, rate"
-)
 
 
 @dataclass(frozen=True)
@@ -33,6 +30,15 @@ class Divider:
     @property
     def wording(self) -> str:
         return plain_heading(self.heading)
+
+    @property
+    def gives_bounds(self) -> bool:
+        """Low, medium and high may as well be classes of people, unless something more is said."""
+        found = {bound_named(label) for label in self.labels[:20]}
+        is_said = mentions(self.wording, "words.bounds") or any(
+            mentions(label, "words.surely_bound") for label in self.labels[:20]
+        )
+        return is_said and None not in found and bool(found - {"value"})
 
 
 def carry_unread(files: Sequence[Typed]) -> dict[str, str]:
@@ -66,9 +72,9 @@ def describe(con: Connection, rows: str, column: str, heading: str) -> Divider:
     rarely_recur = 2 * len(labels) > sum(count for label, count in found if label is not None)
     wording = plain_heading(heading)
     may_be_codes = len(labels) <= _FEW_CODES and all(label.isdecimal() for label in labels)
-    is_named = bound_named(wording) is not None or mentions(wording, _FIGURE_WORDS)
+    is_named = bound_named(wording) is not None or mentions(wording, "words.figure")
     is_figure = are_numbers and (is_named or (rarely_recur and not may_be_codes))
-    is_incidental = is_figure or is_remark(wording)
+    is_incidental = is_figure or mentions(wording, "words.remark")
     return Divider(column, heading, labels, len(labels) < len(found), is_incidental)
 
 
@@ -97,6 +103,6 @@ def find_dividers(con: Connection, rows: str, keys: str, unread: dict[str, str])
 
 def _usefulness(divider: Divider) -> tuple[bool, bool, bool, int]:
     """Of two columns that say the same, the one with a total, in words, with few labels is kept."""
-    has_total = any(map(is_everyone, divider.labels[:200]))
+    has_total = any(is_everyone(x) or mentions(x, "words.occurrence") for x in divider.labels[:200])
     in_words = not all(map(possible_marks, divider.labels[:200]))
     return not divider.is_incidental, has_total, in_words, -len(divider.labels)

@@ -5,27 +5,20 @@ Rates do not add up, so a row for a subgroup or a bound can never stand in for t
 
 import re
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 
 from brasshouse.sql.schema import literal
 from brasshouse.warehouse.errors import BrasshouseError
-from brasshouse.warehouse.loading.columns.dividers import Divider, describe, find_dividers
 from brasshouse.warehouse.loading.columns.sheet import Sheet
+from brasshouse.warehouse.loading.nesting.dividers import BOUND, Divider, describe, find_dividers
 from brasshouse.warehouse.parsing import meanings
 from brasshouse.warehouse.parsing.labels import is_total, is_unknown
+from brasshouse.warehouse.parsing.languages import mentions
 from brasshouse.warehouse.parsing.names import flag, listed
 from brasshouse.warehouse.parsing.numbers import possible_marks
-from brasshouse.warehouse.parsing.text import vocabulary
 from brasshouse.warehouse.storage.database import Connection
 
 SUBGROUP = "a figure for a subgroup, by the column "
-BOUND = "a bound or a standard error, by the column "
-
-_SOURCES = vocabulary("survey, study, census, source, inquiry, encuesta, enquete, publisher")
-_SERIES = vocabulary("method, series, metodo, methode")
-_BOUND_HEADINGS = vocabulary(
-    "bound, bounds, uncertainty, quantile, percentile, interval, ci, statistic, stat, variant"
-)
-_SURE_BOUNDS = vocabulary("median, bound, limit, ci, lci, uci, point, estimate, central, error")
 
 
 def keep_central_figures(
@@ -39,7 +32,7 @@ def keep_central_figures(
     for divider in open_ones if sheet.layout.kind.has_rates else ():
         if meanings.is_subgroup(divider.wording, divider.labels) and _are_labels(divider):
             _keep_everybody(con, rows, divider)
-    bounds = [divider for divider in open_ones if _gives_bounds(divider)]
+    bounds = [divider for divider in open_ones if divider.gives_bounds or _are_variants(divider)]
     rest = {column: name for column, name in unread.items() if name not in _headings(bounds)}
     with_bounds = ", ".join([keys, *(divider.column for divider in bounds)])
     for divider in find_dividers(con, rows, with_bounds, rest):
@@ -82,7 +75,10 @@ def _headings(dividers: Sequence[Divider]) -> list[str]:
 def _are_labels(divider: Divider) -> bool:
     """A column headed `urban` or `education` may also be a covariate, such as a percentage."""
     are_numbers = all(map(possible_marks, divider.labels))
-    return not are_numbers or all(x.isdecimal() and len(x) == 1 for x in divider.labels)
+    is_key = mentions(divider.wording, "words.identifier")  # beside a column with the labels
+    return not are_numbers or (
+        not is_key and all(x.isdecimal() and len(x) == 1 for x in divider.labels)
+    )
 
 
 def _wholes(divider: Divider) -> list[str]:
@@ -97,13 +93,12 @@ def _keep_everybody(con: Connection, rows: str, divider: Divider) -> None:
     )
 
 
-def _gives_bounds(divider: Divider) -> bool:
-    """Low, medium and high may as well be classes of people, unless something more is said."""
-    found = {meanings.bound_named(label) for label in divider.labels[:20]}
-    is_said = meanings.mentions(divider.wording, _BOUND_HEADINGS) or any(
-        meanings.mentions(label, _SURE_BOUNDS) for label in divider.labels[:20]
+def _are_variants(divider: Divider) -> bool:
+    """The low and the high variant of a rate are its bounds."""
+    return (
+        mentions(divider.wording, "words.version")
+        and replace(divider, heading="bounds").gives_bounds
     )
-    return is_said and None not in found and bool(found - {"value"})
 
 
 def _gather_bounds(sheet: Sheet, rows: str, keys: str, divider: Divider) -> None:
@@ -136,8 +131,11 @@ def _resolve(sheet: Sheet, rows: str, keys: str, divider: Divider) -> None:
             f"used, and not those for {listed([x for x in divider.labels if not is_total(x)], 4)}."
         )
         return
-    for ours, stored, said in (("source", "origin", _SOURCES), ("series", "series", _SERIES)):
-        if ours in layout.kind.columns and meanings.mentions(divider.wording, said):
+    for ours, stored, said in (
+        ("source", "origin", "words.source"),
+        ("series", "series", "words.series"),
+    ):
+        if ours in layout.kind.columns and mentions(divider.wording, said):
             before = f"{stored}, " * (ours in layout)
             if all(map(possible_marks, divider.labels)):  # the year of a survey, say
                 before += f"{literal(divider.heading)}, "

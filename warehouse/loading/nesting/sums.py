@@ -20,6 +20,7 @@ _CERTAIN = 2.5
 # Up to this many labels every subset is tried; up to the next, the parts are solved for.
 _MOST_TRIED, _MOST_SOLVED = 12, 150
 _SIMPLE_DENOMINATOR = 20
+NEARLY = 0.05
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,22 @@ def sum_of_the_rest(figures: Figures) -> int | None:
     largest = int(figures.sum(axis=1).argmax())
     rest = [label for label in range(len(figures)) if label != largest]
     return largest if len(rest) > 1 and _adds_up(figures, largest, rest) else None
+
+
+def nearly_the_rest(figures: Figures) -> Sum | None:
+    """A total that holds unknowns without a row is a little above its parts in nearly every cell."""
+    largest = int(figures.sum(axis=1).argmax()) if len(figures) > 2 else None
+    if largest is None:
+        return None
+    rest = tuple(label for label in range(len(figures)) if label != largest)
+    total, parts = figures[largest], figures[list(rest)].sum(axis=0)
+    is_near = (total >= parts) & (total <= (1 + NEARLY) * parts + 2)
+    is_shown = (
+        (total > 20).sum() >= 6
+        and is_near.mean() >= 0.9
+        and sum(_evidence(parts, figures[list(rest)])) > 3
+    )
+    return Sum(largest, rest, 0, 0) if is_shown else None
 
 
 def _is_certain(found: Sum, tries: float) -> bool:

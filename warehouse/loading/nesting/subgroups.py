@@ -10,13 +10,16 @@ import numpy as np
 
 from brasshouse.sql.schema import literal
 from brasshouse.warehouse.errors import BrasshouseError
-from brasshouse.warehouse.loading.columns import sums
-from brasshouse.warehouse.loading.columns.dividers import Divider
-from brasshouse.warehouse.loading.columns.totals import TOLERANCE, TOTAL, Counts
+from brasshouse.warehouse.loading.columns.layout import HEADER
+from brasshouse.warehouse.loading.columns.sheet import TOTAL, Sheet
+from brasshouse.warehouse.loading.nesting import sums
+from brasshouse.warehouse.loading.nesting.dividers import BOUND, Divider
+from brasshouse.warehouse.loading.nesting.totals import TOLERANCE, Counts, check, set_aside_marked
+from brasshouse.warehouse.loading.source.recipe import key
 from brasshouse.warehouse.parsing import meanings
 from brasshouse.warehouse.parsing.labels import is_total
+from brasshouse.warehouse.parsing.languages import mentions
 from brasshouse.warehouse.parsing.names import flag, listed
-from brasshouse.warehouse.parsing.text import vocabulary, words
 from brasshouse.warehouse.storage.database import records
 
 INCLUDED = "included in another row"
@@ -27,26 +30,15 @@ _SMALL_COUNT = 20
 _MOST_CELLS = 200
 _MOST_LABELS = 12_000
 
-_VERSIONS = vocabulary("variant, scenario, projection, revision, version, edition, bound, quantile")
-_MAYBE_VERSIONS = vocabulary(
-    "source, record, status, method, series, estimate, type, basis, reliability, measure,"
-    "indicator, variable, statistic, fuente, fonte"
-)
-_VERSION_LABELS = vocabulary(
-    "facto, jure, provisional, preliminary, revised, adjusted, unadjusted, corrected, smoothed,"
-    "projected, projection, median, bound, weighted, unweighted"
-)
-_PARTITIONS = vocabulary(
-    "cause, causa, icd, marital, civil, nationality, citizenship, occupation, language, month,"
-    "quarter, half, semester, week, place, age, order, parity, sex, literacy, disability"
-)
 # Levels this close in size, in nearly every cell, are likelier versions of a figure than parts.
 _ALIKE, _ROUGHLY_ALIKE = 1.06, 1.35
 
 
-def figures_by_label(counts: Counts, name: str, label: str) -> tuple[list[str], sums.Figures]:
+def figures_by_label(
+    counts: Counts, name: str, label: str, *, by_period: bool = False
+) -> tuple[list[str], sums.Figures]:
     """A dimension's unmarked labels in the file's order, with their counts in the largest cells."""
-    keys = counts.keys([other for other in counts.dimensions if other != name])
+    keys = counts.keys([other for other in counts.dimensions if other != name and not by_period])
     used = f"FROM {counts.rows} WHERE _aside IS NULL AND mark_{name} IS NULL AND {label} NOTNULL"
     query = f"SELECT {label}::VARCHAR {used} GROUP BY 1 ORDER BY min((_file, _row)), 1"
     labels = [text for (text,) in counts.con.execute(query).fetchall()]
@@ -64,33 +56,72 @@ def figures_by_label(counts: Counts, name: str, label: str) -> tuple[list[str], 
     position = {text: at for at, text in enumerate(labels)}
     figures = np.zeros((len(labels), int(found["place"].max()) + 1))
     figures[[position[text] for text in found["label"]], found["place"]] = found["count"]
-    return labels, figures
+    return labels, figures / (counts.unit if counts.unit >= 100 else 1)
 
 
-def count_once(
-    counts: Counts, name: str, divider: Divider, *, is_confirmed: bool, is_own: bool
-) -> None:
+def count_once(sheet: Sheet, counts: Counts, name: str, divider: Divider, *, is_own: bool) -> None:
     """Leave rows of this dimension that add up to everybody, each person once.
 
     If the user has confirmed that its labels are parts, their figures are not questioned. The
     labels of one of our own columns, such as `cause`, are never versions of one count.
     """
-    label = f"{divider.column}::VARCHAR"
+    label, mark = f"{divider.column}::VARCHAR", f"mark_{name}"
+    blank = f"{mark} = 'blank'" if is_own else f"{divider.column} IS NULL"
+    counts.con.execute(f"UPDATE {counts.rows} SET {mark} = CASE WHEN {blank} THEN 'blank' END")
+    if not divider.is_incidental:
+        set_aside_marked(counts, name)
+    is_confirmed = key(divider.heading) in sheet.recipe.add_up
+    if len(divider.labels) + divider.has_blanks < 2 or (
+        not (is_own or is_confirmed) and _keep_one_version(counts, divider)
+    ):
+        return
     totals = [text for text in divider.labels if meanings.is_everyone(text)]
     subtotals = [text for text in divider.labels if is_total(text) and text not in totals]
     _set_aside(counts, label, list(filter(meanings.is_part_of_another, divider.labels)), INCLUDED)
-    if len(subtotals) == 1 and not totals:  # such as `Total population`, or `Total cancers`
+    if len(subtotals) == 1 and not totals:  # such as `Total cancers`
         _choose(counts, name, divider, subtotals, None, only_if_larger=True)
     elif len(subtotals) + len(totals) < len(divider.labels):
         _set_aside(counts, label, subtotals, TOTAL)
     for outer, inner in _nested_causes(divider.labels):
         _choose(counts, name, divider, [outer], inner, only_if_larger=True)
-    if not (divider.is_incidental or is_confirmed or counts.is_signed):
-        _set_aside_sums(counts, name, divider, totals)
+    has_sums = not (divider.is_incidental or is_confirmed or counts.is_signed) and _set_aside_sums(
+        counts, name, divider, totals
+    )
     if totals:
         _choose(counts, name, divider, totals, None)
+        check(counts, name, wholes=f"_total_of = '{name}' AND {_is_among(label, totals)}")
     elif not (divider.is_incidental or is_confirmed or is_own or subtotals):
-        _refuse_versions(counts, name, divider)
+        is_made = divider.heading.startswith(HEADER) or divider.heading in sheet.layout.table.added
+        _refuse_versions(
+            counts, name, divider, must_be_named=is_made and not has_sums and not divider.has_blanks
+        )
+    if is_own:
+        counts.con.execute(
+            f"UPDATE {counts.rows} SET {divider.column} = NULL WHERE {mark} = 'total'"
+        )
+
+
+def _keep_one_version(counts: Counts, divider: Divider) -> bool:
+    """An estimate outranks its bounds, and events by year of occurrence those by registration."""
+    label = f"{divider.column}::VARCHAR"
+    bounds = [x for x in divider.labels if meanings.bound_named(x) != "value"]
+    if divider.gives_bounds and len(bounds) + 1 == len(divider.labels):
+        _set_aside(counts, label, bounds, BOUND + divider.heading)
+        return True
+    best, rest = (
+        [x for x in divider.labels if mentions(x, f"words.{w}")]
+        for w in ("occurrence", "registration")
+    )
+    if len(best) == len(rest) == 1 and len(divider.labels) == 2 and best != rest:
+        place = f"hash({counts.period}, reported_area)"
+        both = f"{place} IN (SELECT {place} FROM {counts.rows} WHERE _aside IS NULL AND {_is_among(label, best)})"
+        counts.set_aside(
+            "",
+            f"{_is_among(label, rest)} AND {both}",
+            reason=f"the same events as under {best[0]!r}",
+        )
+        return True
+    return False
 
 
 def _is_among(label: str, texts: Sequence[str]) -> str:
@@ -99,10 +130,7 @@ def _is_among(label: str, texts: Sequence[str]) -> str:
 
 def _set_aside(counts: Counts, label: str, texts: Sequence[str], reason: str) -> None:
     if texts:
-        counts.con.execute(
-            f"UPDATE {counts.rows} SET _aside = {literal(reason)} "
-            f"WHERE _aside IS NULL AND {_is_among(label, texts)}"
-        )
+        counts.set_aside("", _is_among(label, texts), reason=reason)
 
 
 def _nested_causes(labels: Sequence[str]) -> list[tuple[str, list[str]]]:
@@ -133,7 +161,7 @@ def _choose(
     label = f"{divider.column}::VARCHAR"
     is_whole = _is_among(label, totals)
     is_part = _is_among(label, parts) if parts else f"NOT {is_whole}"
-    series = f"hash({counts.keys(counts.after(name))})"
+    series = counts.series(name)
     counts.con.execute(f"""
         CREATE OR REPLACE TEMP TABLE _choices AS
         WITH labels AS (
@@ -149,32 +177,33 @@ def _choose(
             HAVING whole IS NOT NULL AND ({parts is None} OR whole >= summed OR NOT misses))
         SELECT *, summed IS NULL OR (misses AND (whole > summed OR NOT {only_if_larger}) AND (
             abs(whole - summed) > {_FAR_OFF} * abs(summed) OR avg(misses::INTEGER) OVER () > 0.5
+            OR whole < summed
         )) AS keeps_whole FROM compared""")
     counts.con.execute(f"""
         UPDATE {counts.rows}
-        SET _aside = if({is_whole}, {literal(TOTAL)}, {literal(INCLUDED)})
+        SET _aside = if({is_whole}, {literal(TOTAL)}, {literal(INCLUDED)}),
+            _total_of = if(c.keeps_whole, NULL, '{name}')
         FROM _choices c WHERE _aside IS NULL AND c.series = {series} AND ({is_whole} OR {is_part})
             AND if(c.keeps_whole, {label} IS DISTINCT FROM c.whole_label, {is_whole})""")
     if parts is None:  # what is left of a total is of no one subgroup
         counts.con.execute(
             f"UPDATE {counts.rows} SET mark_{name} = 'total' WHERE _aside IS NULL AND {is_whole}"
         )
-    query = "SELECT *, count(*) OVER () - 1 AS more FROM _choices WHERE misses ORDER BY first_row"
-    for miss in records(counts.con, f"{query} LIMIT 1"):
+    query = "SELECT *, count(*) OVER () - 1 AS more FROM _choices WHERE misses AND keeps_whole"
+    for miss in records(counts.con, f"{query} ORDER BY first_row LIMIT 1"):
         more = f" So it is with {miss['more']:,} more totals." * (miss["more"] > 0)
         counts.report.warnings.append(
             "{file_name}, row {first_row}: the total {whole_label!r} is {whole:,.0f}, but its "
-            "parts add up to {summed:,.0f}. ".format(**miss)
-            + ("The total was used." if miss["keeps_whole"] else "The parts were used.")
+            "parts add up to {summed:,.0f}. The total was used.".format(**miss)
             + more
         )
 
 
-def _set_aside_sums(counts: Counts, name: str, divider: Divider, totals: Sequence[str]) -> None:
+def _set_aside_sums(counts: Counts, name: str, divider: Divider, totals: Sequence[str]) -> bool:
     labels, figures = figures_by_label(counts, name, divider.column)
     others = [at for at, text in enumerate(labels) if text not in totals]
     if len(others) < 3:
-        return
+        return False
     labels, figures = [labels[at] for at in others], figures[others]
     found = [labels[each.total] for each in sums.certain_sums(figures)]
     if not found and not totals and (largest := sums.sum_of_the_rest(figures)) is not None:
@@ -186,6 +215,7 @@ def _set_aside_sums(counts: Counts, name: str, divider: Divider, totals: Sequenc
             "added up, so they were taken for totals. If they are parts like the rest, use "
             f"{flag('set', 'add_up', divider.heading)}."
         )
+    return bool(found)
 
 
 def _unproven_total(
@@ -207,27 +237,34 @@ def _unproven_total(
     return []
 
 
-def _refuse_versions(counts: Counts, name: str, divider: Divider) -> None:
-    """Rows may only be added up if they are parts, and not several versions of the same figure."""
+def _refuse_versions(counts: Counts, name: str, divider: Divider, *, must_be_named: bool) -> None:
+    """Rows may only be added up if they are parts, and not several versions of the same figure.
+
+    Nothing shows that of a dimension in the header or the sections that was left unnamed.
+    """
     heading = divider.wording
-    if meanings.is_subgroup(heading, divider.labels) or meanings.mentions(heading, _PARTITIONS):
+    if meanings.is_subgroup(heading, divider.labels) or mentions(
+        heading, "words.partition", "words.cause", "words.age"
+    ):
         return
     labels, figures = figures_by_label(counts, name, divider.column)
     shared = figures[:, (figures > 0).sum(axis=0) > 1] if labels else figures
     if not shared.size:
         return
     spread = shared.max(axis=0) / np.where(shared > 0, shared, np.inf).min(axis=0)
-    is_said = meanings.mentions(heading, _VERSIONS) or any(
-        meanings.mentions(words(label), _VERSION_LABELS) for label in labels[:200]
+    is_said = (
+        must_be_named
+        or mentions(heading, "words.version", "words.measure")
+        or any(mentions(label, "words.version_label", "words.occurrence") for label in labels[:200])
     )
-    if meanings.mentions(heading, _MAYBE_VERSIONS):
+    if mentions(heading, "words.maybe_version"):
         is_shown = np.median(spread) < _ROUGHLY_ALIKE
     else:  # parts that are exactly equal were split evenly
         is_shown = len(spread) > 1 and np.quantile(spread, 0.9) < _ALIKE and spread.max() > 1
     if is_said or (is_shown and shared.max() > _SMALL_COUNT):
         raise BrasshouseError(
             f"Rows about the same people differ only in the column {divider.heading!r} "
-            f"({listed(labels, 4)}), which seems to give versions of one count and not its parts. "
+            f"({listed(labels, 4)}), which may give versions of one count and not its parts. "
             f"Choose one with {flag('set', f'keep.{divider.heading}', 'VALUE')}. If they are "
             f"parts, use {flag('set', 'add_up', divider.heading)}."
         )

@@ -1,0 +1,170 @@
+"""Read the dimensions that stand in the headings of a table's sections, blocks and sheets."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import accumulate
+
+import pyarrow as pa
+
+from brasshouse.warehouse.loading.columns.layout import Layout
+from brasshouse.warehouse.loading.columns.sample import Sample
+from brasshouse.warehouse.parsing import facets
+from brasshouse.warehouse.parsing.cells import are_labels, is_figure
+from brasshouse.warehouse.parsing.facets import REST, TOTAL, role_of
+from brasshouse.warehouse.parsing.labels import is_total, is_unknown
+from brasshouse.warehouse.parsing.meanings import is_no_count
+from brasshouse.warehouse.parsing.text import tidy
+from brasshouse.warehouse.readers.table import ASIDE, NO_CELL, cell_text, column_names
+
+HEADING_ROW = "the heading of a section"
+Columns = dict[str, list[str]]
+
+
+def read_stub(layout: Layout) -> None:
+    """Give each such dimension a column. The rows are read here only if the first ones show one."""
+    table, stored = layout.table, layout.stored
+    stub = [name for name in stored if name not in (*layout.figures, *table.added)][:12]
+    names = [*stub, *layout.figures]
+    if table.shuffled or not (table.added or layout.sample.may_have_sections(stub, layout.figures)):
+        return
+    rows = pa.concat_tables(table.batches(stored), promote_options="permissive")
+    asides = rows[ASIDE].to_pylist() if ASIDE in rows.column_names else [None] * len(rows)
+    data = [at for at, reason in enumerate(asides) if reason is None]
+    texts = {
+        name: [tidy(cell_text(x)).replace(NO_CELL, "") for x in rows[name].take(data).to_pylist()]
+        for name in (*names, *table.added)
+    }
+    before = {name: list(texts[name]) for name in stub}
+    sections, headings = _sections(layout, texts, stub)
+    levels = {name: texts[name] for name in table.added} | sections
+    changed = {name: texts[name] for name in stub if texts[name] != before[name]}
+    if not (levels or changed or headings):
+        return
+    described: dict[str, str] = {}
+    named = _split(layout, levels, described)
+    new = column_names(table.name, [*(n for n in stored if n not in table.added), *named])
+    added = dict(zip(new[len(new) - len(named) :], named.values(), strict=True))
+    for at in headings:
+        asides[data[at]] = HEADING_ROW
+    arrays = {name: rows[name] for name in rows.column_names if name not in table.added}
+    for name, values in (changed | added).items():
+        own = dict(zip(data, values, strict=True))
+        arrays[name] = pa.array([own.get(at) or None for at in range(len(rows))], pa.string())
+    whole = pa.table(arrays | {ASIDE: pa.array(asides, pa.string())})
+    extra = [name for name in whole.column_names if name not in new]
+    layout.table = replace(
+        table,
+        columns=[*new, *(name for name in table.columns if name not in stored)],
+        batches=lambda columns: [whole.select([*columns, *extra])],
+        added=list(added),
+        descriptions={**table.descriptions, **described},
+        copy=None,
+        scan=None,
+    )
+    layout.sample = Sample(replace(layout.table, columns=new), layout.sample.given)
+
+
+def _split(layout: Layout, levels: Columns, described: dict[str, str]) -> Columns:
+    """A column for each thing that the headings say. What they all say is a part of the title."""
+    found: Columns = {}
+    for level, labels in levels.items():
+        shared, labels = facets.without_shared_words(labels)
+        layout.title.append(shared)
+        for facet, members in facets.split(labels, layout.free_dimensions).items():
+            name = level if facet == REST else f"{level} ({facet})"
+            if len({*members} - {""}) == 1 and all(members):
+                layout.title.append(members[0])
+            elif facet == REST:
+                found[name], described[name] = members, shared
+            else:
+                name = (
+                    layout.columns.setdefault(facet, (name,))[0]
+                    if facet in layout.kind.columns
+                    else name
+                )
+                others = found.get(name, members)
+                found[name] = [
+                    a if b in ("", TOTAL) else b for a, b in zip(others, members, strict=True)
+                ]
+    return found
+
+
+def _sections(layout: Layout, texts: Columns, stub: Sequence[str]) -> tuple[Columns, list[int]]:
+    """The heading above each row, at each depth; and the rows that hold a heading alone."""
+    rows = range(len(texts[layout.figures[0]]))
+    bare = {at for at in rows if _has_no_figures(texts, stub, layout.figures, at)}
+    headings = _bare_headings(texts, stub, layout.figures, bare)
+    alone = sorted(headings)
+    for name in stub:  # a column that holds headings alone keeps them, under its own name
+        own = [at for at in rows if texts[name][at]]
+        if own and {*own} <= {*headings} and not name.startswith("column "):
+            texts[name] = list(accumulate(texts[name], lambda above, text: text or above))
+            headings = {at: text for at, text in headings.items() if at not in own}
+    for name in stub:
+        if inner := _headings_with_figures(texts[name], bare):
+            role, found = inner
+            if name in layout.unread and role in layout.free_dimensions & {*layout.kind.columns}:
+                layout.columns[role] = (name,)
+            headings |= {at: texts[name][at] for at in found}
+            texts[name] = [TOTAL if at in found else text for at, text in enumerate(texts[name])]
+            break
+    held = facets.nested(headings, alone, len(rows))
+    depth = max(map(len, held), default=0)
+    names = [f"section {level + 1}".removesuffix(" 1") for level in range(depth)]
+    return {n: ["".join(x[at : at + 1]) for x in held] for at, n in enumerate(names)}, alone
+
+
+def _has_no_figures(texts: Columns, stub: Sequence[str], figures: Sequence[str], at: int) -> bool:
+    """A heading may also stand over the figures, in a row without a stub."""
+    if any(texts[name][at] for name in stub):
+        return not any(texts[name][at] for name in figures)
+    cells = [texts[name][at] for name in figures if texts[name][at]]
+    is_year = len(figures) > 1 == len(cells) and are_labels(cells)
+    return is_year or not any(map(is_figure, cells))
+
+
+def _bare_headings(
+    texts: Columns, stub: Sequence[str], figures: Sequence[str], bare: set[int]
+) -> dict[int, str]:
+    """A row without figures is a heading, unless it is a member like the others that lacks them."""
+    data = [at for at in range(len(texts[figures[0]])) if at not in bare]
+    used = {name: {texts[name][at] for at in data} - {""} for name in stub}
+    roles = {name: facets.usual_role(list(used[name])) for name in stub}
+    repeats = len({tuple(texts[name][at] for name in stub) for at in data}) < len(data)
+    headings = {}
+    for at in sorted(at for at in bare if data and at < data[-1]):
+        new = {
+            name: text
+            for name in (*stub, *figures)
+            if not is_unknown(text := texts[name][at])
+            and (text not in used.get(name, ()) or (repeats and is_total(text) and roles[name]))
+        }
+        is_alike = any(role_of(x) == roles[n] and used[n] for n, x in new.items() if n in stub)
+        is_of_places = all(roles.get(name) is None for name in new) and (repeats or 0 in bare)
+        if new and len({*new.values()}) < 3 and (not is_alike or is_of_places):
+            headings[at] = " ".join(dict.fromkeys(new.values()))
+    return headings
+
+
+def _headings_with_figures(labels: Sequence[str], bare: set[int]) -> tuple[str, set[int]] | None:
+    """Labels of another kind than the rest, each followed by the same one, head them as totals."""
+    rows = [at for at in range(len(labels)) if at not in bare]
+    role = facets.usual_role([labels[at] for at in rows])
+    odd = {
+        text
+        for text in {labels[at] for at in rows}
+        if role_of(text) != role and not (is_total(text) or is_unknown(text) or is_no_count(text))
+    }
+    following = dict(zip(rows, [*(labels[at] for at in rows[1:]), ""], strict=True))
+    firsts = Counter(following[at] for at in rows if labels[at] in odd and following[at] not in odd)
+    if role is None or len(firsts) != 1 or "" in firsts:
+        return None
+    found = {
+        at for at in rows if labels[at] in odd or (is_total(labels[at]) and following[at] in firsts)
+    }
+    return (
+        (role, found)
+        if len(found) + len(bare) > 1 and min(found) <= max(rows[0], *bare, 0)
+        else None
+    )

@@ -1,0 +1,204 @@
+"""Take apart a label that says several things, as `Males 15-19` and `pop_2010` do."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+from functools import lru_cache
+from os.path import commonprefix
+
+from brasshouse.warehouse.parsing.ages import Age, is_age, parse_age
+from brasshouse.warehouse.parsing.dates import part_numbered
+from brasshouse.warehouse.parsing.labels import Mark, is_all, is_total, is_unknown, sex_codes
+from brasshouse.warehouse.parsing.languages import mentions, months, terms
+from brasshouse.warehouse.parsing.meanings import COUNTED, multiplier
+from brasshouse.warehouse.parsing.text import tidy, unindented, unmarked, words
+from brasshouse.warehouse.parsing.titles import dates_in, unnumbered
+
+REST, TOTAL = "rest", "Total"
+INDICATOR = "\0"  # starts a label that is known to name an indicator
+_CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z][a-z])")
+_ASIDE = re.compile(r"\((column \d+|years)\)|\[yr\d+\]", re.I)
+_EDGES = " _.,:;/()|"
+_LETTERS = {"m": "male", "f": "female"}
+# Words that name a variable or what is counted, and none of its members.
+_SPARE = (*COUNTED, "labels.number", "labels.total", "words.number_of", "words.filler")
+_NAMES = ("headings.sex", "headings.age", "headings.residence", "headings.year", "words.groups")
+
+
+def _cut(text: str, names: Collection[str], *, at_ends: bool = False) -> tuple[str, str | None]:
+    """A text without the longest run of its words that is one of these names; and that run."""
+    tokens = [token.span() for token in re.finditer(r"[^\W\d_]+", text)]
+    for size in (3, 2, 1):
+        for (start, _), (_, end) in zip(tokens, tokens[size - 1 :], strict=False):
+            is_end = not text[:start].strip(_EDGES) or not text[end:].strip(_EDGES)
+            if words(text[start:end]) in names and (is_end or not at_ends):
+                return f"{text[:start]} {text[end:]}".strip(_EDGES), words(text[start:end])
+    return text, None
+
+
+def _is_age(text: str) -> bool:
+    return is_age(text) and isinstance(parse_age(text), Age)
+
+
+@lru_cache(maxsize=2**14)
+def facets(label: str) -> dict[str, str]:
+    """The year, part of a year, sex, residence and age that a label gives, and its REST."""
+    if label.startswith(INDICATOR):
+        return {"indicator": label[1:]}
+    text = _ASIDE.sub("", _CAMEL.sub(" ", unindented(unmarked(label))))
+    text = re.sub(r"\([^()]*\)", lambda unit: "" if multiplier(unit[0]) else unit[0], text).strip()
+    if is_all(text) or _is_age(text):
+        return {} if is_all(text) else {"age": text}
+    said = {}
+    if len(dates := dates_in(text)) == 1:
+        start, end = dates[0]
+        said["year"] = text[start:end]
+        text = re.sub(r"(?i)\b(x|y|yr)$", "", text[:start]) + " " + text[end:]
+    for name, members in (("sex", ("male", "female")), ("residence", ("urban", "rural"))):
+        cuts = {member: _cut(text, terms(f"labels.{member}")) for member in members}
+        if len(found := [member for member in members if cuts[member][1]]) == 1:
+            text, said[name] = cuts[found[0]][0], found[0]
+    text = text.strip(_EDGES + "+" * (not re.search(r"\d", text)))
+    letter = re.fullmatch(
+        r"(?i)([mf])(?:[ _.]+(.*)|(\d.*))?|(.*[^\d ])[ _.]([mf])|(.*\d\+?)_([mf])", text
+    )
+    if letter and "sex" not in said:
+        said["sex"] = _LETTERS[(letter[1] or letter[5] or letter[7]).lower()]
+        text = letter[2] or letter[3] or letter[4] or letter[6] or ""
+    spare: str | None = ""
+    while text and spare is not None and not _is_age(text) and not is_unknown(text):
+        if words(text) in months():
+            return said | {"month": text}
+        for part in ("week", "quarter"):
+            if number := part_numbered(part, text):
+                return said | {part: str(number)}
+        text, spare = _cut(text, terms(*_SPARE, *_NAMES), at_ends=True)
+    if text and not is_all(text):
+        said["age" if _is_age(text) else REST] = tidy(text)
+    return said
+
+
+def _sexes_by_letter(labels: Sequence[str]) -> dict[str, str]:
+    """What single letters mean beside each other, as H and M do."""
+    codes = sex_codes(letters := {x for x in labels if len(x) == 1 and x.isalpha()})
+    found = {x: codes[words(x)] for x in letters if words(x) in codes}
+    both = {"male", "female"} <= {*found.values()}
+    return {
+        x: TOTAL if isinstance(sex, Mark) else sex or "unknown" for x, sex in found.items() if both
+    }
+
+
+def split(labels: Sequence[str], wanted: Collection[str]) -> dict[str, list[str]]:
+    """The labels of one row of a header, or of a table's sections, as the dimensions they hold.
+
+    A label that lacks a dimension is its total. Words are taken out of a longer name only where
+    most of the names have such words, so that `Bangalore Rural` stays a place.
+    """
+    letters = _sexes_by_letter(labels)
+    said = {label: dict(facets(letters.get(label, label))) for label in dict.fromkeys(labels)}
+    longer = [parts for parts in said.values() if not is_unknown(parts.get(REST, ""))]
+    shares = Counter(name for parts in longer for name in parts if name != REST)
+    usual = Counter(name for parts in said.values() for name in parts).most_common(1)
+    for label, parts in said.items():
+        is_name = not is_unknown(parts.get(REST, "")) and any(
+            2 * shares[n] <= len(longer) for n in parts if n != REST
+        )
+        if is_name or {*parts} == {REST} or not {*parts} <= {*wanted, REST}:
+            said[label] = parts = {REST: tidy(unindented(label))}
+        if REST in parts and is_unknown(parts[REST]):
+            name = "age" if any("age" in other for other in said.values()) else usual[0][0]
+            parts[name] = parts.pop(REST)
+    names = dict.fromkeys(name for parts in said.values() for name in parts)
+    return {
+        name: [said[label].get(name, TOTAL if label else "") for label in labels] for name in names
+    }
+
+
+def of_columns(
+    labels: Mapping[str, tuple[str, ...]], wanted: Collection[str], hints: str
+) -> dict[str, dict[str, str]]:
+    """What the rows of a header say of each column. The REST of each row has that row's number.
+
+    Bare numbers are ages, unless the `hints` above them speak of weeks or months and the table
+    has its ages elsewhere, or does not speak of ages.
+    """
+    said: dict[str, dict[str, str]] = {name: {} for name in labels}
+    parts = [
+        part for part in ("week", "month") if part in wanted and mentions(hints, f"words.{part}")
+    ]
+    is_time = parts and not ("age" in wanted and mentions(hints, "words.age"))
+    for level, row in enumerate(zip(*labels.values(), strict=False)):
+        if is_time:
+            row = tuple(_as_time(label, parts[0]) for label in row)
+        for facet, members in split(row, wanted).items():
+            for name, member in zip(labels, members, strict=True):
+                if member not in ("", TOTAL):
+                    said[name][f"{REST}{level}" if facet == REST else facet] = member
+    return said
+
+
+def _as_time(label: str, part: str) -> str:
+    if not (label.isdecimal() and len(label) < 3):
+        return label
+    names = (name for name, number in months().items() if number == int(label))
+    return f"w{label}" if part == "week" else next(names, label)
+
+
+def role_of(label: str) -> str | None:
+    """The one dimension of which a label is a member, if its wording shows that."""
+    said = facets(label)
+    return next(iter(said)) if len(said) == 1 and REST not in said else None
+
+
+def usual_role(labels: Sequence[str]) -> str | None:
+    """The dimension to which most of these labels belong, apart from totals and unknowns."""
+    roles: Counter[str | None] = Counter()
+    for label, uses in Counter(labels).most_common(1000):
+        roles[role_of(label)] += uses * (not is_total(label) and not is_unknown(label))
+    return max(roles, key=lambda role: (roles[role], role is not None), default=None)
+
+
+def nested(headings: Mapping[int, str], alone: Collection[int], rows: int) -> list[list[str]]:
+    """For each of a table's rows, the headings that hold there, the outermost first.
+
+    A heading replaces the last of its own kind, with all that stood under that. The rows `alone`
+    have a heading and no figures, so that several in a run stand at several depths.
+    """
+    roles = {at: role_of(label) for at, label in headings.items() if not is_total(label)}
+    known = next(filter(None, roles.values()), None)
+    for at in headings.keys() - roles.keys():
+        is_inner = at - 1 in alone or None not in roles.values()
+        roles[at] = known if is_inner or mentions(headings[at], "words.sex") else None
+    stack: list[int] = []
+    held = []
+    for at in range(rows):
+        if at in headings:
+            if not (at - 1 in alone and at - 1 in headings):
+                run = next(
+                    n
+                    for n in range(1, rows + 2)
+                    if at + n - 1 not in alone or at + n not in headings
+                )
+                same = [depth for depth, row in enumerate(stack) if roles[row] == roles[at]]
+                del stack[max(0, min(same[-1], len(stack) - run)) if same else len(stack) :]
+            stack.append(at)
+        held.append([headings[row] for row in stack])
+    return held
+
+
+def without_shared_words(labels: Sequence[str]) -> tuple[str, list[str]]:
+    """The words with which all of a table's titles start and end, and what is left of each.
+
+    A word or two stay, since they may be a part of each name, as in `North Coast`.
+    """
+    named = {x: unnumbered(x).split() for x in dict.fromkeys(labels) if x and not is_all(x)}
+    if len(named) < 2:
+        return "", list(labels)
+    start = len(commonprefix(list(named.values())))
+    end = len(commonprefix([parts[start:][::-1] for parts in named.values()]))
+    first = next(iter(named.values()))
+    shared = " ".join([*first[:start], *first[len(first) - end :]])
+    if start + end < 3 and not re.search("[:#]", shared) and not mentions(shared, *COUNTED):
+        start = end = 0
+    left = {label: " ".join(parts[start : len(parts) - end]) for label, parts in named.items()}
+    return shared, [left.get(label, label).strip(" ,:;") for label in labels]

@@ -1,0 +1,126 @@
+"""What a table's title says of the time of its figures."""
+
+import datetime as dt
+import re
+from collections.abc import Sequence
+
+from brasshouse.warehouse.parsing.dates import DAY, DateStyle, Period, parse_period
+from brasshouse.warehouse.parsing.labels import Unreadable
+from brasshouse.warehouse.parsing.languages import mentions, months, pattern
+from brasshouse.warehouse.parsing.text import plain, words
+
+_LONGEST_DATE = 7  # in words and numbers
+_YEAR = re.compile(r"(1[3489]|20)\d\d")
+
+
+def without_continuation(line: str) -> str:
+    """The title of a table's later page as that of its first."""
+    found = re.fullmatch(r"(.*?)\s*[-–(:,]+\s*([^-–(:,]+)", line)
+    is_later = found and re.fullmatch(pattern("words.continued"), words(found[2].replace("'", "")))
+    return found[1] if found and is_later else line
+
+
+def _period(text: str) -> Period | None:
+    try:
+        period = parse_period(text, DateStyle())
+    except Unreadable:
+        return None
+    return period if isinstance(period, Period) else None
+
+
+def dates_in(text: str) -> list[tuple[int, int]]:
+    """Where the dates in a longer text start and end. Each is the longest that holds its year."""
+    tokens = [token.span() for token in re.finditer(r"\d+|[^\W\d_]+", text[:400])]
+    found: list[tuple[int, int]] = []
+    for at, (start, end) in enumerate(tokens):
+        if (found and start < found[-1][1]) or not _YEAR.fullmatch(plain(text[start:end])):
+            continue
+        windows = [
+            (tokens[first][0], tokens[last][1])
+            for first in range(max(0, at - _LONGEST_DATE + 1), at + 1)
+            for last in range(at, min(at + 3, len(tokens)))
+            if not (found and tokens[first][0] < found[-1][1])
+        ]
+        for first, last in sorted(windows, key=lambda window: window[0] - window[1]):
+            said = plain(text[first:last])
+            is_loose = re.fullmatch(
+                r"[\d ]+ [\d ]+|\d+\.\d{4}|(de|of|a|to) .*|.* (de|of|a|to)", said
+            )
+            # 2019/20 is no period until the user says which, and neither is it 2019.
+            if not is_loose and (_period(said) or re.fullmatch(r"\d{4} ?[-/] ?(\d\d){1,2}", said)):
+                found.append((first, last))
+                break
+    return found
+
+
+def unnumbered(title: str) -> str:
+    """A title without the number of its table."""
+    return re.sub(
+        rf"(?i)\b{pattern('words.table')}\W{{0,2}}(no\W{{0,2}})?[a-z]?\d[-\d.:]*", " ", title
+    )
+
+
+def _of_the_figures(lines: Sequence[str]) -> list[str]:
+    """The lines without a table's number, nor the parts that date its release."""
+    release = rf"(?<!\w)(last )?{pattern('words.release')}(?!\w)[^;)]*"
+    return [re.sub(release, " ", unnumbered(plain(line))) for line in lines]
+
+
+def time_in(lines: Sequence[str], *, of_events: bool) -> str | None:
+    """The one date or period that a title gives, as a text that a column of dates might hold."""
+    found: dict[str, Period] = {}
+    lines = _of_the_figures(lines)
+    for line in lines:
+        spans = dates_in(line)
+        texts = [line[start:end] for start, end in spans]
+        between = line[spans[0][1] : spans[1][0]].strip() if len(spans) == 2 else None
+        if between is not None and re.fullmatch(rf"-|{pattern('ages.to')}", between):
+            texts = ["..".join(texts)]
+        for text in texts:
+            if not (period := _period(text)):
+                return text
+            found[text] = period
+        rest = re.sub("|".join(map(re.escape, [line[a:b] for a, b in spans])) or "^", " ", line)
+        has_month = any(len(word) > 3 and word in months() for word in words(rest).split())
+        if (
+            of_events
+            and texts
+            and (has_month or mentions(rest, "words.quarter", "words.part_of_year"))
+        ):
+            return None  # some part of a year, which must not pass for the whole
+    if not found:
+        return None
+    text, inner = min(found.items(), key=lambda item: item[1].end - item[1].start)
+    is_one = all(p.start <= inner.start and inner.end <= p.end for p in found.values())
+    length = inner.end - inner.start
+    return text if is_one and (length > DAY if of_events else length <= 366 * DAY) else None
+
+
+def day_in(lines: Sequence[str]) -> tuple[int, int] | None:
+    """The month and day for which a title says that each year stands, as in `on July 1`."""
+    text = " ; ".join(_of_the_figures(lines))
+    name = "|".join(name for name in months() if len(name) > 2)
+    day = r"(?<![\d-])(\d\d?)(?:st|nd|rd|th|er|o|\.)?"
+    found = {
+        (months()[match[2] or match[3]], int(match[1] or match[4]))
+        for match in re.finditer(rf"{day} (?:de |of )?({name})\b|\b({name})\.? {day}(?!\d)", text)
+    }
+    found |= {
+        (int(m), int(d)) for d, m in re.findall(r"\b(31|30|0?1)\.(\d\d?)\.(?!\d{1,3}\b)", text)
+    }
+    is_usual = found <= {(1, 1), (6, 30), (7, 1), (12, 31)}  # another may be one census's alone
+    if (
+        len(found) == 1
+        and (is_usual or not dates_in(text))
+        and not any(_is_solar(name) for name in words(text).split())
+    ):
+        month, number = found.pop()
+        try:
+            return dt.date(2001, month, number).month, number
+        except ValueError:
+            return None
+    return (7, 1) if not found and mentions(text, "words.mid_year") else None
+
+
+def _is_solar(word: str) -> bool:
+    return bool(re.fullmatch(r"1[34]\d\d", word))

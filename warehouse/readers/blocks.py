@@ -1,0 +1,242 @@
+"""Join the blocks and sheets of a grid into one table, without its titles and notes."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import islice
+
+import pyarrow as pa
+
+from brasshouse.warehouse.errors import BrasshouseError
+from brasshouse.warehouse.parsing.cells import is_figure, is_note, is_number, is_units
+from brasshouse.warehouse.parsing.titles import without_continuation
+from brasshouse.warehouse.readers import grid
+from brasshouse.warehouse.readers.grid import HEAD_ROWS, Header, Row, filled, trimmed
+from brasshouse.warehouse.readers.table import (
+    ASIDE,
+    BATCH_CELLS,
+    FILE,
+    NO_CELL,
+    ROW,
+    SHEET,
+    FileTable,
+    ReadOptions,
+    batch_sizes,
+    column_names,
+)
+
+BLANK_ROW, _FOOTNOTE = "a blank row", "a footnote"
+_HEADER_AGAIN, _UNITS = "the header again", "a row of units"
+NO_DATA = (BLANK_ROW, _FOOTNOTE, _HEADER_AGAIN, _UNITS)
+_WORD = re.compile(r"[^\W\d]{2}")
+
+
+@dataclass(frozen=True)
+class Block:
+    """The rows under one header."""
+
+    header: Header
+    rows: Callable[[], Iterable[Row]]
+    sheet: str = ""
+    is_unfinished: bool = False  # whether its last line has no end, as that of a cut file
+
+
+def blocks_of(name: str, rows: Sequence[Row], options: ReadOptions, sheet: str = "") -> list[Block]:
+    """A new block starts where a row is like the last of the first header."""
+    rows = [row for row in rows if any(row[1]) and filled(row[1])]
+    first = grid.find_header(name, rows[:HEAD_ROWS], options)
+    body = [row for row in rows if row[0] > first.row]
+    start = min(first.figures, default=0)
+    corners = {at: set(filled(labels)) for at, labels in enumerate(first.labels[: start or 1])}
+    spanners = trimmed(first.cells[start:])
+
+    def is_header(at: int) -> bool:
+        number, cells = body[at]
+        if cells[start : start + len(spanners)] == spanners and any(len(x) > 2 for x in spanners):
+            return True
+        is_like = any(cell.strip() in corners.get(i, ()) for i, cell in enumerate(cells[:start]))
+        is_apart = number > body[at - 1][0] + 1 and not filled(cells[:start])
+        return (is_like or is_apart) and len(filled(cells[start:])) > 1 and not grid.is_data(cells)
+
+    def has_figures(at: int) -> bool:
+        return len(filled(body[at][1])) > 1 and any(map(is_figure, body[at][1][start:]))
+
+    headers, ends, at = [first], [], 1
+    while first.figures and at < len(body) - 1:
+        if is_header(at) and any(map(has_figures, range(at + 1, min(at + 8, len(body))))):
+            top = at
+            while top and not (has_figures(top - 1) and grid.is_data(body[top - 1][1])):
+                top -= 1
+            around = body[top : at + HEAD_ROWS]
+            header = grid.header_at(name, around, at - top, replace(options, header_row=None))
+            if top and header.top > headers[-1].row:
+                headers.append(header)
+                ends.append(body[top][0])
+                at = next(i for i in range(at, len(body)) if body[i][0] == header.row)
+        at += 1
+    if (
+        all(h.labels == first.labels and not h.title for h in headers[1:])
+        and first.top == first.row
+    ):
+        headers, ends = [first], []
+    own = [
+        [row for row in body if header.row < row[0] < end]
+        for header, end in zip(headers, [*ends, rows[-1][0] + 1], strict=True)
+    ]
+    return [Block(header, part.copy, sheet) for header, part in zip(headers, own, strict=True)]
+
+
+def levels(runs: Sequence[Sequence[str]]) -> list[list[str]]:
+    """What holds for each of several blocks, at each depth of the headings above them.
+
+    The last of a run of headings is the innermost. An outer one holds until it is replaced.
+    """
+    held = [""] * max(map(len, runs[1:]), default=0)
+    found = []
+    for run in runs:
+        held = [*held[: max(0, len(held) - len(run))], *run[max(0, len(run) - len(held)) :]]
+        found.append(held)
+    return [list(level) for level in zip(*found, strict=True) if len(set(level)) > 1]
+
+
+def joined(name: str, blocks: Sequence[Block], warnings: list[str]) -> FileTable:
+    """Each block's sheet and title become columns, and a column that it lacks holds NO_CELL."""
+    first = blocks[0].header
+    stub = min(first.figures, default=0) if len(blocks) > 1 else 0
+    keys = [_keys(block.header, stub) for block in blocks]
+    labels: dict[object, tuple[str, ...]] = {}
+    for block, own in zip(blocks, keys, strict=True):
+        labels |= {k: x for k, x in zip(own, block.header.labels, strict=True) if k not in labels}
+    titles = [
+        [
+            *(without_continuation(line) for line in block.header.title if not is_note([line])),
+            *(without_continuation(column[-1]) for column in block.header.labels[:stub]),
+        ]
+        for block in blocks
+    ]
+    added = {f"title {n}".removesuffix(" 1"): x for n, x in enumerate(levels(titles), start=1)}
+    has_sheets = len({block.sheet for block in blocks}) > 1
+    added |= {SHEET: [block.sheet for block in blocks]} if has_sheets else {}
+    names = column_names(name, [*grid.names_of(list(labels.values())), *added])
+
+    def batches(columns: Sequence[str]) -> Iterator[pa.Table]:
+        for at, (block, own) in enumerate(zip(blocks, keys, strict=True)):
+            file = f"{name}, sheet {block.sheet}" if has_sheets else name
+            places = {n: own.index(k) for n, k in zip(names, labels, strict=False) if k in own}
+            same = dict(zip(names[len(labels) :], (x[at] for x in added.values()), strict=True))
+            marked = _marked(file, block, warnings.append)
+            for size in batch_sizes(max(1000, BATCH_CELLS // 4 // len(names))):
+                rows = list(islice(marked, size))
+                texts = {
+                    column: [cells[places[column]] or None for _, cells, _ in rows]
+                    if column in places
+                    else [same.get(column, NO_CELL) or None] * len(rows)
+                    for column in columns
+                } | {ASIDE: [reason for *_, reason in rows]}
+                texts |= {FILE: [file] * len(rows)} if has_sheets else {}
+                arrays = {column: pa.array(cells, pa.string()) for column, cells in texts.items()}
+                yield pa.table(arrays | {ROW: pa.array([row[0] for row in rows], pa.int64())})
+                if len(rows) < size:
+                    break
+
+    varying = {line for level in added.values() for line in level}
+    if sum(len(re.findall(r"(?:: |, )[\d ,.]+(?=,|$)", x)) > 1 for x in first.title) > 1:
+        warnings.append(f"{name}: the figures above the header in row {first.top} were not read.")
+    above = f"The header is in row {first.row}; what stands above it is no data."
+    return FileTable(
+        name=name,
+        columns=names,
+        batches=batches,
+        first_row=first.row + 1,
+        title=[line for line in first.title if without_continuation(line) not in varying],
+        spanners={n: x for n, x in zip(names, labels.values(), strict=False) if len(x) > 1},
+        added=names[len(labels) :],
+        notes=[above] if first.title else [],
+        warnings=warnings,
+    )
+
+
+def _keys(header: Header, stub: int) -> list[object]:
+    """Blocks share the columns of the stub by their places, and the others by their labels."""
+    seen: dict[object, int] = {}
+    keys: list[object] = []
+    for at, labels in enumerate(header.labels):
+        seen[labels] = seen.get(labels, 0) + 1
+        keys.append(at if at < stub or not any(labels) else (labels, seen[labels]))
+    return keys
+
+
+def _marked(
+    name: str, block: Block, warn: Callable[[str], None]
+) -> Iterator[tuple[int, list[str], str | None]]:
+    """Yield each row as wide as the header, with the reason why it is no data, if it is not.
+
+    A row with a text and no figures is a note only if no data follow it.
+    Within the table, it may be the heading of a section.
+    """
+    header, width = block.header, len(block.header.names)
+    held: list[Row] = []
+    previous, last, short, starts = header.row, 0, list[int](), set[str]()
+    has_numbers = in_notes = False  # in a list of areas, a row may hold its first cell alone
+
+    def squared(number: int, cells: list[str]) -> tuple[int, list[str], None]:
+        if len(cells) > width and filled(cells[width:]):
+            raise BrasshouseError(
+                f"{name}, row {number} has {len(trimmed(cells))} cells, but the header has "
+                f"{width}: {' | '.join(cells)[:200]!r}. A value that holds the separator needs "
+                "quotes around it."
+            )
+        if 1 < len(cells) < width:
+            short.append(number)
+        return number, cells + [""] * (width - len(cells)), None
+
+    for number, cells in block.rows():
+        if number <= header.row or not "".join(cells).strip():
+            continue
+        in_notes |= number > previous + 1
+        is_first, previous, reason = previous == header.row, number, None
+        if cells[0] == header.cells[0] and trimmed(cells) == trimmed(header.cells):
+            reason = _HEADER_AGAIN
+        elif is_first and is_units(cells):
+            reason = _UNITS
+        elif is_note(cells):
+            reason, in_notes = _FOOTNOTE, True
+        elif has_numbers and _may_be_note(cells, width, in_notes=in_notes or bool(held)):
+            held.append((number, cells))
+            continue
+        if reason:
+            yield number, cells + [""] * width, reason
+            continue
+        yield from (squared(*row) for row in held)
+        yield squared(number, cells)
+        held, in_notes, last = [], False, number
+        has_numbers = has_numbers or any(cell.strip()[:1].isdigit() for cell in cells[1:])
+        if len(starts) < 10_000:
+            starts.add(cells[0])
+    is_cut = block.is_unfinished and short == [previous]
+    if len(held) == 1 and held[0][0] == last + 1 == previous and len(held[0][1]) == 1:
+        is_cut = any(start.startswith(held[0][1][0]) for start in starts)
+    if is_cut:
+        raise BrasshouseError(
+            f"{name} is cut short: its last line, row {previous}, is only the start of a row. "
+            "Download or copy it again. If nothing is missing, delete that line."
+        )
+    if short:
+        warn(f"{name}, row {short[0]} has too few cells; the last ones were read as blank.")
+    for number, cells in held:
+        if sum(map(is_number, cells[1:])) > 1:
+            warn(f"{name}: the figures among the notes, from row {held[0][0]}, were not read.")
+        yield number, cells + [""] * width, _FOOTNOTE
+
+
+def _may_be_note(cells: list[str], width: int, *, in_notes: bool) -> bool:
+    """A lone text may be one anywhere, and after the figures so may a row unlike theirs."""
+    if not in_notes and len(cells) == width and cells[0] and cells[-1]:
+        return False
+    texts = filled(cells)
+    if len(texts) == 1:
+        return width > 1 and (len(cells) == 1 or bool(_WORD.search(texts[0])))
+    is_prose = not any(map(is_figure, texts[1:])) and bool(_WORD.search(texts[-1]))
+    if len(texts[0].split()) > 3 and (is_prose or (in_notes and len(trimmed(cells)) != width)):
+        return True
+    return in_notes and is_prose and (len(cells) != width or len(texts) == 2 < width - 2)
