@@ -1,4 +1,4 @@
-"""Dates, weeks, months, quarters, years and spans of years, each read as the period that it names."""
+"""Dates, weeks, months, quarters, years and their spans, each read as the period that it names."""
 
 from __future__ import annotations
 

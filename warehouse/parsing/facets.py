@@ -4,18 +4,25 @@ import re
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from functools import lru_cache
-from os.path import commonprefix
+from itertools import takewhile
 
 from brasshouse.warehouse.parsing.ages import Age, is_age, parse_age
 from brasshouse.warehouse.parsing.dates import part_numbered
+from brasshouse.warehouse.parsing.indicators import indicator_named
 from brasshouse.warehouse.parsing.labels import Mark, is_all, is_total, is_unknown, sex_codes
 from brasshouse.warehouse.parsing.languages import mentions, months, terms
-from brasshouse.warehouse.parsing.meanings import COUNTED, multiplier
+from brasshouse.warehouse.parsing.meanings import (
+    COUNTED,
+    bound_named,
+    cause_span,
+    is_nation,
+    is_no_count,
+    multiplier,
+)
 from brasshouse.warehouse.parsing.text import tidy, unindented, unmarked, words
 from brasshouse.warehouse.parsing.titles import dates_in, unnumbered
 
 REST, TOTAL = "rest", "Total"
-INDICATOR = "\0"  # starts a label that is known to name an indicator
 _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z][a-z])")
 _ASIDE = re.compile(r"\((column \d+|years)\)|\[yr\d+\]", re.I)
 _EDGES = " _.,:;/()|"
@@ -43,8 +50,6 @@ def _is_age(text: str) -> bool:
 @lru_cache(maxsize=2**14)
 def facets(label: str) -> dict[str, str]:
     """The year, part of a year, sex, residence and age that a label gives, and its REST."""
-    if label.startswith(INDICATOR):
-        return {"indicator": label[1:]}
     text = _ASIDE.sub("", _CAMEL.sub(" ", unindented(unmarked(label))))
     text = re.sub(r"\([^()]*\)", lambda unit: "" if multiplier(unit[0]) else unit[0], text).strip()
     if is_all(text) or _is_age(text):
@@ -96,6 +101,8 @@ def split(labels: Sequence[str], wanted: Collection[str]) -> dict[str, list[str]
     """
     letters = _sexes_by_letter(labels)
     said = {label: dict(facets(letters.get(label, label))) for label in dict.fromkeys(labels)}
+    if "indicator" in wanted:
+        said |= {x: {"indicator": str(named)} for x in said if (named := indicator_named(x))}
     longer = [parts for parts in said.values() if not is_unknown(parts.get(REST, ""))]
     shares = Counter(name for parts in longer for name in parts if name != REST)
     usual = Counter(name for parts in said.values() for name in parts).most_common(1)
@@ -137,6 +144,29 @@ def of_columns(
     return said
 
 
+def has_facets(said: Mapping[str, str]) -> bool:
+    return any(not name.startswith(REST) for name in said)
+
+
+def odd_columns(
+    labels: Mapping[str, Sequence[str]], said: Mapping[str, Mapping[str, str]]
+) -> set[str]:
+    """Those with no known label, that stand alone or in a row whose other labels are known."""
+    known = Counter(
+        f"{REST}{level}"
+        for name, column in labels.items()
+        for level, label in enumerate(column)
+        if label and not is_all(label) and facets(label) and f"{REST}{level}" not in said[name]
+    )
+    return {
+        name
+        for name, column in labels.items()
+        if said[name]
+        and not has_facets(said[name])
+        and (any(known[rest] > 1 for rest in said[name]) or (known and sum(map(bool, column)) == 1))
+    }
+
+
 def _as_time(label: str, part: str) -> str:
     if not (label.isdecimal() and len(label) < 3):
         return label
@@ -156,6 +186,42 @@ def usual_role(labels: Sequence[str]) -> str | None:
     for label, uses in Counter(labels).most_common(1000):
         roles[role_of(label)] += uses * (not is_total(label) and not is_unknown(label))
     return max(roles, key=lambda role: (roles[role], role is not None), default=None)
+
+
+def may_be_places(heading: str, members: Sequence[str]) -> bool:
+    """Whether several labels are names, and neither they nor their heading say of what else."""
+    others = ("partition", "cause", "subgroup", "version", "measure", "unit", "remark")
+
+    def is_other(label: str) -> bool:
+        is_bound = " " not in label and bound_named(label) in ("lower", "upper", "se")
+        is_name = re.search(r"[^\W\d]", unnumbered(label)) and not role_of(label)
+        is_said = mentions(label, "words.no_place", "words.version_label", "words.cause")
+        return not is_name or is_bound or is_said or is_no_count(label) or bool(cause_span(label))
+
+    named = [label for label in members if not is_nation(label)]
+    is_said = mentions(heading, *(f"words.{name}" for name in others))
+    return len(members) > 1 and not is_said and 3 * sum(map(is_other, named)) < len(named)
+
+
+def heading_totals(
+    labels: Mapping[int, str], others: Collection[int]
+) -> tuple[str, set[int]] | None:
+    """Labels of another kind than the rest, each followed by the same one, head them as totals.
+
+    Gives the kind of the rest, and the rows of the headings. The `others` are headings already.
+    """
+    role, rows = usual_role(list(labels.values())), list(labels)
+    odd = {x for x in {*labels.values()} if role_of(x) != role}
+    odd = {x for x in odd if not (is_total(x) or is_unknown(x) or is_no_count(x))}
+    after = dict(zip(rows, [*(labels[at] for at in rows[1:]), ""], strict=False))
+    firsts = {after[at] for at in rows if labels[at] in odd} - odd
+    firsts |= {labels[at + 1] for at in others if at + 1 in labels} - odd
+    members = {x for x in {*labels.values()} if role_of(x) == role}
+    if not (odd and role) or len(firsts) != 1 or "" in firsts or len(members) < 2:
+        return None
+    found = {at for at, x in labels.items() if x in odd or (is_total(x) and after[at] in firsts)}
+    is_sectioned = len(found) + len(others) > 1 and min({*found, *others}) <= rows[0]
+    return (role, found) if is_sectioned else None
 
 
 def nested(headings: Mapping[int, str], alone: Collection[int], rows: int) -> list[list[str]]:
@@ -186,6 +252,10 @@ def nested(headings: Mapping[int, str], alone: Collection[int], rows: int) -> li
     return held
 
 
+def _shared_start(lists: Sequence[Sequence[str]]) -> int:
+    return len(list(takewhile(lambda column: len({*column}) == 1, zip(*lists, strict=False))))
+
+
 def without_shared_words(labels: Sequence[str]) -> tuple[str, list[str]]:
     """The words with which all of a table's titles start and end, and what is left of each.
 
@@ -194,8 +264,8 @@ def without_shared_words(labels: Sequence[str]) -> tuple[str, list[str]]:
     named = {x: unnumbered(x).split() for x in dict.fromkeys(labels) if x and not is_all(x)}
     if len(named) < 2:
         return "", list(labels)
-    start = len(commonprefix(list(named.values())))
-    end = len(commonprefix([parts[start:][::-1] for parts in named.values()]))
+    start = _shared_start(list(named.values()))
+    end = _shared_start([parts[start:][::-1] for parts in named.values()])
     first = next(iter(named.values()))
     shared = " ".join([*first[:start], *first[len(first) - end :]])
     if start + end < 3 and not re.search("[:#]", shared) and not mentions(shared, *COUNTED):

@@ -31,7 +31,7 @@ _SPARE = ("words.groups", "words.filler")
 @lru_cache(maxsize=2**14)
 def is_unknown(text: str) -> bool:
     """Whether a cell is blank, or says in words or marks that its value is not known."""
-    if re.fullmatch(r"[-.?:…_* ]*|\.[a-z]", plain(text)):
+    if re.fullmatch(r"[-.?:…_*∅ ]*|\.[a-z]", plain(text)):
         return True
     said = words(unmarked(text)).split()
     while len(said) > 1 and " ".join(said) not in terms("labels.unknown"):
@@ -43,7 +43,7 @@ def is_unknown(text: str) -> bool:
 
 @lru_cache(maxsize=2**14)
 def is_all(text: str) -> bool:
-    """Whether a label says `all` and nothing narrower, as `Both sexes` and `The whole country` do."""
+    """Whether a label says `all` and nothing narrower, as `Both sexes` does."""
     label = re.sub(r"(?<=[^\d ]) \d\d?$", "", words(unmarked(text)))  # the number of a footnote
     if label in terms("labels.total") or text.strip() == "_T":
         return True

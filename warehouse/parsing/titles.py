@@ -1,12 +1,15 @@
-"""What a table's title says of the time of its figures."""
+"""What a table's title says of all its figures."""
 
 import datetime as dt
 import re
 from collections.abc import Sequence
 
 from brasshouse.warehouse.parsing.dates import DAY, DateStyle, Period, parse_period
-from brasshouse.warehouse.parsing.labels import Unreadable
+from brasshouse.warehouse.parsing.headings import COUNTRY, PLACES, place_heading, plain_heading
+from brasshouse.warehouse.parsing.indicators import indicator_named
+from brasshouse.warehouse.parsing.labels import Unreadable, sex_named
 from brasshouse.warehouse.parsing.languages import mentions, months, pattern
+from brasshouse.warehouse.parsing.meanings import is_nation
 from brasshouse.warehouse.parsing.text import plain, words
 
 _LONGEST_DATE = 7  # in words and numbers
@@ -64,6 +67,32 @@ def _of_the_figures(lines: Sequence[str]) -> list[str]:
     """The lines without a table's number, nor the parts that date its release."""
     release = rf"(?<!\w)(last )?{pattern('words.release')}(?!\w)[^;)]*"
     return [re.sub(release, " ", unnumbered(plain(line))) for line in lines]
+
+
+def facts(lines: Sequence[str]) -> dict[str, str]:
+    """The sex, the area and the indicator that a title gives to all the figures."""
+    pieces = [piece for line in lines for piece in (line, *re.split(r"[.:;] |, (?=\d)", line))]
+    found = {
+        "sex": sex_named(re.sub(r"(?i)\bman\b", "", " ".join(lines))),  # as in the Isle of Man
+        "area": next(filter(None, map(_area_in, reversed(lines))), None),
+        "indicator": next(filter(None, map(indicator_named, pieces)), None),
+    }
+    return {name: str(value) for name, value in found.items() if value}
+
+
+def _area_in(line: str) -> str | None:
+    """The place in a line such as `Province: Aldmoor`, but not in `Geography: Region or city`."""
+    heading, _, name = (part.strip() for part in line.partition(":"))
+    level = place_heading(plain_heading(heading))
+    is_level = mentions(name, *PLACES) and sum(word[0].isupper() for word in name.split()) < 2
+    is_one = not (is_level or is_nation(name) or "," in name)
+    return name if level and level[1] != COUNTRY and is_one else None
+
+
+def is_near(time: str, date: dt.date) -> bool:
+    """Whether a date lies within half a year of a period, or the period is not understood."""
+    period = _period(time)
+    return not period or period.start - 183 * DAY <= date <= period.end + 183 * DAY
 
 
 def time_in(lines: Sequence[str], *, of_events: bool) -> str | None:

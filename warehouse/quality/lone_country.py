@@ -3,8 +3,8 @@
 from brasshouse.sql.tables.areas import AREA_NAMES
 from brasshouse.warehouse.areas import geography
 from brasshouse.warehouse.areas.area_tree import NATIONAL
-from brasshouse.warehouse.loading.source.headings import COUNTRY, place_heading, plain_heading
 from brasshouse.warehouse.loading.source.request import LoadReport
+from brasshouse.warehouse.parsing.headings import COUNTRY, place_heading, plain_heading
 from brasshouse.warehouse.storage.database import Connection, column
 
 

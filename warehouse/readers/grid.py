@@ -108,7 +108,7 @@ def header_at(name: str, rows: Sequence[Row], at: int, options: ReadOptions) -> 
         bottom = at
     while top < bottom and _is_caption(grid[top], grid[top + 1 : bottom + 1], figures):
         top += 1
-    labels = labels_of(top, bottom)
+    labels = labels_of(top, bottom)[: max(len(cells) for _, cells in rows[top : bottom + 1])]
     title = [_line(cells) for _, cells in rows[:top]]
     if bottom + 1 < len(grid) and is_units(grid[bottom + 1]):
         title += [cell for cell in grid[bottom + 1] if re.search(r"[^\W\d]{3}|000", cell)][:1]

@@ -17,6 +17,7 @@ ROW = "_row"  # the number of a row in its file
 FILE = "_file"  # the name of that file
 ASIDE = "_aside"  # why a row is no data, such as a footnote; null for data
 SHEET = "sheet"  # the column that names each row's sheet, where a table has several
+WHOLE_FILE = f"split_part({FILE}, ', sheet ', 1)"  # SQL for a file's name, without the sheet's
 NO_CELL = "∅"  # in a column of figures that only other blocks of the table have
 
 # Cells in one batch of a file that is streamed.

@@ -21,8 +21,8 @@ CASES = tomllib.loads((FOLDER / "cases.toml").read_text(encoding="utf-8"))["case
 
 def arguments(words):
     parser = argparse.ArgumentParser()
-    parser.add_argument("content", type=Path)
-    for option in ("--kind", "--date", "--spec"):
+    parser.add_argument("content", type=Path, nargs="+")
+    for option in ("--kind", "--date", "--spec", "--source"):
         parser.add_argument(option)
     for option in ("--set", "--map"):
         parser.add_argument(option, action="append", default=[], type=lambda x: x.split("=", 1))

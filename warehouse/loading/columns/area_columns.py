@@ -9,8 +9,8 @@ from brasshouse.warehouse.areas.area_tree import MAX_AREAS, NATIONAL, too_many_a
 from brasshouse.warehouse.loading.columns.cells import Cells, enum, labels_of
 from brasshouse.warehouse.loading.columns.dimensions import Dimension, marked
 from brasshouse.warehouse.loading.columns.sheet import Place, Sheet, Slot
-from brasshouse.warehouse.loading.source.headings import COUNTRY, place_heading, plain_heading
 from brasshouse.warehouse.parsing import labels
+from brasshouse.warehouse.parsing.headings import COUNTRY, place_heading, plain_heading
 from brasshouse.warehouse.parsing.labels import Mark, is_unknown
 from brasshouse.warehouse.parsing.meanings import is_nation
 from brasshouse.warehouse.parsing.names import fold

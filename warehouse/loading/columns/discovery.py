@@ -10,10 +10,9 @@ from functools import partial
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.loading.columns.layout import Layout
 from brasshouse.warehouse.loading.columns.suitability import could_be
-from brasshouse.warehouse.loading.source import headings
 from brasshouse.warehouse.loading.source.kinds import Timing
 from brasshouse.warehouse.loading.source.recipe import Recipe, key
-from brasshouse.warehouse.parsing import ages, labels, meanings
+from brasshouse.warehouse.parsing import ages, headings, labels, meanings
 from brasshouse.warehouse.parsing.languages import mentions, terms
 from brasshouse.warehouse.parsing.meanings import OTHER_PEOPLE
 from brasshouse.warehouse.parsing.names import flag, listed

@@ -78,7 +78,8 @@ def report_unread(sheet: Sheet) -> None:
     if figures := [name for name in unread[:60] if is_unlisted and _holds_counts(layout, name)]:
         report.warnings.append(
             f"{sheet.name}: the figures under {listed(figures)} were not read, but only those "
-            f"under {listed(layout.figures, 4)}. Check that the totals are everybody's."
+            f"under {listed(layout.figures, 4)}. Check the totals. If each column is an area, use "
+            "--map area=header, and no --map count."
         )
     if (unread := [n for n in unread if n not in figures]) and not layout.kind.takes_any_column:
         report.notes.append(f"Columns that were not read: {listed(unread, 60)}.")

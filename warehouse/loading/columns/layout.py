@@ -1,5 +1,6 @@
 """Where each of our columns comes from in one file, and the refusal when that is in doubt."""
 
+import re
 import shlex
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -9,9 +10,9 @@ from fnmatch import fnmatchcase
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.loading.columns.sample import Sample
 from brasshouse.warehouse.loading.columns.suitability import could_be
-from brasshouse.warehouse.loading.source.headings import place_heading, plain_heading
 from brasshouse.warehouse.loading.source.kinds import Kind
 from brasshouse.warehouse.parsing.facets import REST
+from brasshouse.warehouse.parsing.headings import place_heading, plain_heading
 from brasshouse.warehouse.parsing.labels import is_total
 from brasshouse.warehouse.parsing.names import fold, listed
 from brasshouse.warehouse.parsing.text import tidy, words
@@ -111,13 +112,24 @@ class Layout:
         free |= {"residence"} if self.kind.has_counts else set()
         return {name for name in free if name not in self and name not in self.closed}
 
+    def labels(self, column: str) -> tuple[str, ...]:
+        """What stands above a column, from the top down."""
+        return self.table.spanners.get(column, (column,))
+
+    def is_headed(self, column: str) -> bool:
+        is_made = column in self.table.added or column in self.sample.given
+        return not (is_made or re.fullmatch(r"column \d+", column))
+
+    def is_in_stub(self, column: str) -> bool:
+        return self.stored.index(column) < self.stored.index(self.figures[0])
+
     @property
     def has_places(self) -> bool:
         return "area" in self or any(place_heading(plain_heading(name)) for name in self.unread)
 
     def are_known_areas(self, names: Sequence[str]) -> bool:
-        named = [fold(name) for name in names if not name.isdecimal()]
-        return 2 * len(self.areas.intersection(named)) > len(names)
+        named = [fold(name) for name in names[:500] if len(name) > 2 and not name.isdecimal()]
+        return 2 * len(self.areas.intersection(named)) > len(names[:500])
 
     @property
     def is_table(self) -> bool:
@@ -135,7 +147,7 @@ class Layout:
 
     def wordings(self, column: str) -> list[str]:
         """A column's heading and, in a Stata or SPSS file, its description, in plain words."""
-        stacked = " ".join(dict.fromkeys(self.table.spanners.get(column, ()))).strip()
+        stacked = " ".join(dict.fromkeys(self.labels(column))).strip()
         texts = dict.fromkeys((column, self.table.descriptions.get(column), stacked))
         return [plain_heading(text) for text in texts if text]
 

@@ -15,13 +15,13 @@ from brasshouse.warehouse.loading.columns.sample import Sample
 from brasshouse.warehouse.loading.columns.stub import read_stub
 from brasshouse.warehouse.loading.columns.suitability import could_be
 from brasshouse.warehouse.loading.columns.weights import find_weight
-from brasshouse.warehouse.loading.source.headings import plain_heading
 from brasshouse.warehouse.loading.source.kinds import CHILDREN, PLACE_COLUMNS, Kind, Timing
 from brasshouse.warehouse.loading.source.recipe import OPTIONS, Recipe
 from brasshouse.warehouse.parsing.ages import is_unit
+from brasshouse.warehouse.parsing.headings import plain_heading
 from brasshouse.warehouse.parsing.names import flag, listed, nearest, suggestion
 from brasshouse.warehouse.parsing.numbers import possible_marks
-from brasshouse.warehouse.readers.table import FileTable
+from brasshouse.warehouse.readers.table import SHEET, FileTable
 
 ASSET = "asset_"
 # The names of the columns that are made from a table's header, sections, titles and sheets.
@@ -69,7 +69,8 @@ def lay_out(
         find_places(layout, layout.closed)
     if kind.declares_areas and "name" not in layout and "name" not in layout.closed:
         _recognise(layout, "name", {"name"} | kind.synonyms("name"))
-    naming.name_by_members(layout, recipe)
+    if layout.is_table and layout.figures:
+        naming.name_by_members(layout, recipe)
     naming.read_title(layout, recipe)
     _require(kind, layout, recipe)
     if "weight" in kind.columns and "weight" not in layout and "weight" not in layout.closed:
@@ -223,7 +224,12 @@ def _require(kind: Kind, layout: Layout, recipe: Recipe) -> None:
         raise layout.missing("year", f"{others}; or give the year with --set year=YYYY")
     if not layout.across or len(layout.across.figures) > 1:
         _require_children(kind, layout)
-    naming.require_sheets_apart(layout)
+    is_named = any(name not in layout.unread for name in layout.table.added)
+    if SHEET in layout.table.added and not (is_named or (layout.is_table and layout.figures)):
+        raise BrasshouseError(
+            f"{layout.table.name} has several sheets that could hold the data: "
+            f"{listed(layout.sample.distinct(SHEET), 20)}. Choose one with --set sheet=NAME."
+        )
 
 
 def _require_children(kind: Kind, layout: Layout) -> None:

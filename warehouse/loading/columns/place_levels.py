@@ -8,7 +8,9 @@ from functools import cmp_to_key, partial
 from itertools import combinations
 
 from brasshouse.warehouse.loading.columns.layout import Layout
-from brasshouse.warehouse.loading.source.headings import (
+from brasshouse.warehouse.loading.source.kinds import Timing
+from brasshouse.warehouse.parsing.facets import usual_role
+from brasshouse.warehouse.parsing.headings import (
     COUNTRY,
     PLACES,
     bare_role,
@@ -16,8 +18,6 @@ from brasshouse.warehouse.loading.source.headings import (
     plain_heading,
     usual_names,
 )
-from brasshouse.warehouse.loading.source.kinds import Timing
-from brasshouse.warehouse.parsing.facets import usual_role
 from brasshouse.warehouse.parsing.labels import is_total, is_unknown
 from brasshouse.warehouse.parsing.languages import mentions, terms
 from brasshouse.warehouse.parsing.meanings import (
@@ -69,7 +69,7 @@ def find_places(layout: Layout, closed: Collection[str]) -> None:
 
 
 def _named_totals(layout: Layout, levels: list[_Level]) -> dict[str, tuple[str, ...]]:
-    """Where the largest row has zero for every code, zeros mark totals, whose sums show the tree."""
+    """Where the largest row has zero for every code, zeros mark totals. Sums show the tree."""
     sample = layout.sample
     codes = [level.code for level in levels if sample.has_figures(level.code)]
     names = [n for level in levels for n in (level.code, level.name) if n and sample.has_words(n)]

@@ -78,7 +78,7 @@ class Sample:
         return [n for n in found if n is not None] if 2 * len(marked) > len(known) else []
 
     def has_figures(self, column: str) -> bool:
-        """Whether most of a column's cells are numbers or marks. One not looked at may have them."""
+        """Whether most of a column's cells are numbers or marks. One not looked at may be."""
         texts = [text for text in self.texts(column)[:200] if text] or self.distinct(column)[:200]
         is_unseen = self.table.columns.index(column) >= _MOST_COLUMNS
         return is_unseen or 2 * sum(map(is_figure, texts)) > len(texts)

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.loading.columns.cells import Cells
 from brasshouse.warehouse.loading.columns.sheet import HEADING, TEXT, Sheet, Slot
-from brasshouse.warehouse.loading.source.headings import plain_heading
 from brasshouse.warehouse.loading.source.kinds import CHILDREN
+from brasshouse.warehouse.parsing.headings import plain_heading
 from brasshouse.warehouse.parsing.labels import Mark, Unreadable, parse_sex, sex_codes
 from brasshouse.warehouse.parsing.languages import mentions
 from brasshouse.warehouse.parsing.meanings import children_named, is_no_count

@@ -1,6 +1,5 @@
 """Read the dimensions that stand in the headings of a table's sections, blocks and sheets."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import accumulate
@@ -13,7 +12,6 @@ from brasshouse.warehouse.parsing import facets
 from brasshouse.warehouse.parsing.cells import are_labels, is_figure
 from brasshouse.warehouse.parsing.facets import REST, TOTAL, role_of
 from brasshouse.warehouse.parsing.labels import is_total, is_unknown
-from brasshouse.warehouse.parsing.meanings import is_no_count
 from brasshouse.warehouse.parsing.text import tidy
 from brasshouse.warehouse.readers.table import ASIDE, NO_CELL, cell_text, column_names
 
@@ -36,7 +34,8 @@ def read_stub(layout: Layout) -> None:
         for name in (*names, *table.added)
     }
     before = {name: list(texts[name]) for name in stub}
-    sections, headings = _sections(layout, texts, stub)
+    has_figures = layout.is_table and layout.figures
+    sections, headings = _sections(layout, texts, stub) if has_figures else ({}, set())
     levels = {name: texts[name] for name in table.added} | sections
     changed = {name: texts[name] for name in stub if texts[name] != before[name]}
     if not (levels or changed or headings):
@@ -67,42 +66,37 @@ def read_stub(layout: Layout) -> None:
 
 def _split(layout: Layout, levels: Columns, described: dict[str, str]) -> Columns:
     """A column for each thing that the headings say. What they all say is a part of the title."""
-    found: Columns = {}
+    found, wanted = Columns(), layout.free_dimensions
     for level, labels in levels.items():
         shared, labels = facets.without_shared_words(labels)
         layout.title.append(shared)
-        for facet, members in facets.split(labels, layout.free_dimensions).items():
+        for facet, members in facets.split(labels, wanted).items():
             name = level if facet == REST else f"{level} ({facet})"
             if len({*members} - {""}) == 1 and all(members):
                 layout.title.append(members[0])
             elif facet == REST:
                 found[name], described[name] = members, shared
             else:
-                name = (
-                    layout.columns.setdefault(facet, (name,))[0]
-                    if facet in layout.kind.columns
-                    else name
-                )
-                others = found.get(name, members)
-                found[name] = [
-                    a if b in ("", TOTAL) else b for a, b in zip(others, members, strict=True)
-                ]
+                if facet in layout.kind.columns:
+                    name = layout.columns.setdefault(facet, (name,))[0]
+                pairs = zip(found.get(name, members), members, strict=True)
+                found[name] = [outer if own in ("", TOTAL) else own for outer, own in pairs]
     return found
 
 
-def _sections(layout: Layout, texts: Columns, stub: Sequence[str]) -> tuple[Columns, list[int]]:
+def _sections(layout: Layout, texts: Columns, stub: list[str]) -> tuple[Columns, set[int]]:
     """The heading above each row, at each depth; and the rows that hold a heading alone."""
     rows = range(len(texts[layout.figures[0]]))
     bare = {at for at in rows if _has_no_figures(texts, stub, layout.figures, at)}
     headings = _bare_headings(texts, stub, layout.figures, bare)
-    alone = sorted(headings)
+    alone, data = {*headings}, [at for at in rows if at not in bare]
     for name in stub:  # a column that holds headings alone keeps them, under its own name
         own = [at for at in rows if texts[name][at]]
-        if own and {*own} <= {*headings} and not name.startswith("column "):
+        if own and {*own} <= {*headings} and layout.is_headed(name):
             texts[name] = list(accumulate(texts[name], lambda above, text: text or above))
             headings = {at: text for at, text in headings.items() if at not in own}
-    for name in stub:
-        if inner := _headings_with_figures(texts[name], bare):
+    for name in stub * layout.kind.has_counts:
+        if inner := facets.heading_totals({at: texts[name][at] for at in data}, alone):
             role, found = inner
             if name in layout.unread and role in layout.free_dimensions & {*layout.kind.columns}:
                 layout.columns[role] = (name,)
@@ -145,26 +139,3 @@ def _bare_headings(
         if new and len({*new.values()}) < 3 and (not is_alike or is_of_places):
             headings[at] = " ".join(dict.fromkeys(new.values()))
     return headings
-
-
-def _headings_with_figures(labels: Sequence[str], bare: set[int]) -> tuple[str, set[int]] | None:
-    """Labels of another kind than the rest, each followed by the same one, head them as totals."""
-    rows = [at for at in range(len(labels)) if at not in bare]
-    role = facets.usual_role([labels[at] for at in rows])
-    odd = {
-        text
-        for text in {labels[at] for at in rows}
-        if role_of(text) != role and not (is_total(text) or is_unknown(text) or is_no_count(text))
-    }
-    following = dict(zip(rows, [*(labels[at] for at in rows[1:]), ""], strict=True))
-    firsts = Counter(following[at] for at in rows if labels[at] in odd and following[at] not in odd)
-    if role is None or len(firsts) != 1 or "" in firsts:
-        return None
-    found = {
-        at for at in rows if labels[at] in odd or (is_total(labels[at]) and following[at] in firsts)
-    }
-    return (
-        (role, found)
-        if len(found) + len(bare) > 1 and min(found) <= max(rows[0], *bare, 0)
-        else None
-    )

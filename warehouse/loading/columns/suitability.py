@@ -4,11 +4,11 @@ import re
 from collections.abc import Callable, Sequence
 
 from brasshouse.warehouse.loading.columns.sample import Sample
-from brasshouse.warehouse.loading.source.headings import plain_heading
 from brasshouse.warehouse.loading.source.kinds import CHILDREN, Kind
 from brasshouse.warehouse.parsing import labels
 from brasshouse.warehouse.parsing.ages import is_age
 from brasshouse.warehouse.parsing.dates import DateStyle, parse_period, style_of
+from brasshouse.warehouse.parsing.headings import plain_heading
 from brasshouse.warehouse.parsing.languages import mentions
 from brasshouse.warehouse.parsing.meanings import OTHER_PEOPLE, bound_named, counts_others
 from brasshouse.warehouse.parsing.numbers import possible_marks

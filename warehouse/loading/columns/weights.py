@@ -5,9 +5,9 @@ from statistics import median
 
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.loading.columns.layout import Layout
-from brasshouse.warehouse.loading.source.headings import plain_heading
 from brasshouse.warehouse.loading.source.kinds import Timing
 from brasshouse.warehouse.parsing.ages import Age, is_age, parse_age
+from brasshouse.warehouse.parsing.headings import plain_heading
 from brasshouse.warehouse.parsing.languages import mentions, terms
 from brasshouse.warehouse.parsing.names import flag
 from brasshouse.warehouse.parsing.text import words

@@ -52,7 +52,7 @@ def nest(counts: Counts, kind: Kind) -> None:
     within = "p.member[1] >= w.member[1] AND p.member[2] <= w.member[2]"
     if scalar(counts.con, f"SELECT count(age) FROM {counts.rows} WHERE _total_of = 'age'"):
         check(counts, "age", f"[{_LOW}, {_HIGH}]", within, fits)
-    has_ages = f"SELECT time FROM {counts.rows} WHERE _aside IS NULL AND age IS NOT NULL AND {counts.measure} > 0"
+    has_ages = f"SELECT time FROM {counts.rows} WHERE _aside IS NULL AND age NOTNULL AND count > 0"
     if kind.lists_everybody:
         lacks = f"time NOT IN ({has_ages}) AND EXISTS ({has_ages})"
         counts.set_aside("age", lacks, reason="a date for which the table gives no ages")
@@ -66,7 +66,8 @@ def _set_aside_subtotals(counts: Counts) -> None:
     counts.set_aside(
         "age",
         f"""rowid IN (SELECT rowid FROM {counts.rows} WHERE _aside IS NULL AND age NOTNULL
-        QUALIFY row_number() OVER (PARTITION BY {_series(counts)}, {_LOW}, {_HIGH}, {counts.measure} ORDER BY _row) > 1 AND {_LOW} < {_HIGH})""",
+        QUALIFY row_number() OVER (PARTITION BY {_series(counts)}, {_LOW}, {_HIGH}, {counts.measure}
+            ORDER BY _row) > 1 AND {_LOW} < {_HIGH})""",
     )
     within = """b.series = a.series AND b.low >= a.low AND b.high <= a.high
         AND b.high - b.low < a.high - a.low"""

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from brasshouse.warehouse.loading.columns.cells import Cells, labels_of
 from brasshouse.warehouse.loading.columns.sheet import TEXT, Sheet
 from brasshouse.warehouse.loading.columns.typed import Typed
-from brasshouse.warehouse.loading.source.headings import plain_heading
+from brasshouse.warehouse.parsing.headings import plain_heading
 from brasshouse.warehouse.parsing.languages import mentions
 from brasshouse.warehouse.parsing.meanings import bound_named, is_everyone
 from brasshouse.warehouse.parsing.numbers import possible_marks
+from brasshouse.warehouse.readers.table import WHOLE_FILE
 from brasshouse.warehouse.storage.database import Connection, scalar
 
 BOUND = "a bound or a standard error, by the column "
@@ -82,15 +83,15 @@ def find_dividers(con: Connection, rows: str, keys: str, unread: dict[str, str])
     """The fewest of the unread columns that tell apart the rows with the same `keys`."""
     if not unread:
         return []
-    used = f"FROM {rows} WHERE _aside IS NULL"
+    used, keys = f"FROM {rows} WHERE _aside IS NULL", f"{WHOLE_FILE}, {keys}"
     varies = ", ".join(f"count(DISTINCT coalesce({name}, '')) > 1 AS {name}" for name in unread)
-    query = f"SELECT bool_or(COLUMNS(*)) FROM (SELECT {varies} {used} GROUP BY _file, {keys})"
+    query = f"SELECT bool_or(COLUMNS(*)) FROM (SELECT {varies} {used} GROUP BY {keys})"
     answers = zip(unread.items(), con.execute(query).fetchall()[0], strict=True)
     kept = [describe(con, rows, *named) for named, does in answers if does]
 
     def told_apart(dividers: Sequence[Divider]) -> int:
         columns = "".join(f", {divider.column}" for divider in dividers)
-        count: int = scalar(con, f"SELECT count(DISTINCT hash(_file, {keys}{columns})) {used}")
+        count: int = scalar(con, f"SELECT count(DISTINCT hash({keys}{columns})) {used}")
         return count
 
     every = told_apart(kept) if len(kept) > 1 else 0

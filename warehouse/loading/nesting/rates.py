@@ -143,7 +143,7 @@ def _resolve(sheet: Sheet, rows: str, keys: str, divider: Divider) -> None:
             layout.columns[ours] = (*layout.columns.get(ours, ()), divider.heading)
             return
     query = f"""SELECT min(_file), min(_row), max(_row) FROM {rows} WHERE _aside IS NULL
-        GROUP BY _file, {keys} HAVING count(DISTINCT coalesce({column}, '')) > 1
+        GROUP BY {keys} HAVING count(DISTINCT coalesce({column}, '')) > 1
         ORDER BY 2 LIMIT 1"""
     for file, one, other in con.execute(query).fetchall():
         unmapped = [n for n in ("area", "sex", "source") if n in layout.kind.columns]

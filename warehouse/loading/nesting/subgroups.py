@@ -20,6 +20,7 @@ from brasshouse.warehouse.parsing import meanings
 from brasshouse.warehouse.parsing.labels import is_total
 from brasshouse.warehouse.parsing.languages import mentions
 from brasshouse.warehouse.parsing.names import flag, listed
+from brasshouse.warehouse.readers.table import SHEET
 from brasshouse.warehouse.storage.database import records
 
 INCLUDED = "included in another row"
@@ -114,7 +115,7 @@ def _keep_one_version(counts: Counts, divider: Divider) -> bool:
     )
     if len(best) == len(rest) == 1 and len(divider.labels) == 2 and best != rest:
         place = f"hash({counts.period}, reported_area)"
-        both = f"{place} IN (SELECT {place} FROM {counts.rows} WHERE _aside IS NULL AND {_is_among(label, best)})"
+        both = f"{place} IN (SELECT {place} FROM {counts.rows} WHERE {_is_among(label, best)})"
         counts.set_aside(
             "",
             f"{_is_among(label, rest)} AND {both}",
@@ -262,9 +263,10 @@ def _refuse_versions(counts: Counts, name: str, divider: Divider, *, must_be_nam
     else:  # parts that are exactly equal were split evenly
         is_shown = len(spread) > 1 and np.quantile(spread, 0.9) < _ALIKE and spread.max() > 1
     if is_said or (is_shown and shared.max() > _SMALL_COUNT):
+        chosen = "sheet" if divider.heading == SHEET else f"keep.{divider.heading}"
         raise BrasshouseError(
             f"Rows about the same people differ only in the column {divider.heading!r} "
             f"({listed(labels, 4)}), which may give versions of one count and not its parts. "
-            f"Choose one with {flag('set', f'keep.{divider.heading}', 'VALUE')}. If they are "
+            f"Choose one with {flag('set', chosen, 'VALUE')}. If they are "
             f"parts, use {flag('set', 'add_up', divider.heading)}."
         )

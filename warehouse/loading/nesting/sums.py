@@ -57,7 +57,7 @@ def sum_of_the_rest(figures: Figures) -> int | None:
 
 
 def nearly_the_rest(figures: Figures) -> Sum | None:
-    """A total that holds unknowns without a row is a little above its parts in nearly every cell."""
+    """A total that holds unknowns without a row is a little above its parts in most cells."""
     largest = int(figures.sum(axis=1).argmax()) if len(figures) > 2 else None
     if largest is None:
         return None

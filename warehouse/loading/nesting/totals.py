@@ -9,6 +9,7 @@ from brasshouse.sql.schema import literal
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.loading.columns.sheet import TOTAL
 from brasshouse.warehouse.loading.source.request import LoadReport
+from brasshouse.warehouse.readers.table import WHOLE_FILE
 from brasshouse.warehouse.storage.database import Connection, column, records, scalar
 
 # Published totals are often rounded, or are rounded sums of weighted counts.
@@ -36,7 +37,7 @@ class Counts:
         return ", ".join([self.period, *(self.dimensions[name] for name in names)])
 
     def series(self, name: str) -> str:
-        """The rows within which this dimension's members are compared, once the earlier are done."""
+        """The rows within which a dimension's members are compared, once the earlier are done."""
         names = list(self.dimensions)
         return f"hash({self.keys(names[names.index(name) + 1 :])})" if name in names else "0"
 
@@ -65,7 +66,8 @@ def check(
     for found in records(
         counts.con,
         f"""WITH compared AS (
-            SELECT w.file, w.row, w.size AS whole, sum(p.size) AS parts, bool_and(p.is_one_sex) AS is_one_sex,
+            SELECT w.file, w.row, w.size AS whole, sum(p.size) AS parts,
+                bool_and(p.is_one_sex) AS is_one_sex,
                 -- A total may be printed twice, or once for each level.
                 if(w.n > 1, greatest(1, round(whole / parts)), 1) AS copies,
                 abs(whole / copies - parts) > least({slack},
@@ -74,7 +76,8 @@ def check(
             JOIN ({grouped.replace("{}", "_aside IS NULL")}) p ON p.series = w.series AND {contains}
             GROUP BY w.series, w.member, w.file, w.row, w.size, w.n)
         SELECT *, count(*) OVER () AS checked, sum(misses::INTEGER) OVER () AS missed,
-            bool_and(is_one_sex AND abs(whole - parts) > {slack}) FILTER (misses) OVER () AS lacks_a_sex
+            bool_and(is_one_sex AND abs(whole - parts) > {slack}) FILTER (misses) OVER ()
+                AS lacks_a_sex
         FROM compared ORDER BY misses DESC, row LIMIT 1""",
     ):
         counts.report.totals_checked += found["checked"]
@@ -116,7 +119,8 @@ def set_aside_periods(counts: Counts) -> None:
     span = "{'start': start_date, 'end': end_date}"
     middle = "p.member.start + ((p.member.end - p.member.start) // 2)::INTEGER"
     contains = f"coalesce({middle} >= w.member.start AND {middle} < w.member.end, true)"
-    parts = f"SELECT DISTINCT {span} AS member FROM {counts.rows} WHERE _aside IS NULL AND mark_time IS NULL"
+    parts = f"""SELECT DISTINCT {span} AS member FROM {counts.rows}
+        WHERE _aside IS NULL AND mark_time IS NULL"""
     within = contains.replace("w.member.start", "t.start_date").replace(
         "w.member.end", "t.end_date"
     )
@@ -147,17 +151,18 @@ def _mark_unlabelled(counts: Counts, mark: str, keys: str) -> None:
 def check_repeats(counts: Counts) -> None:
     """Rows about the same people are added up, unless one is a copy, or all of them recur."""
     query = f"""
-        SELECT _file, min(_row), max(_row),
+        SELECT min(_file), min(_row), max(_row),
             min({counts.measure}) = max({counts.measure}) AND min({counts.measure}) > {_CHANCE},
             min(count(*)) OVER () > 1 AND count(*) OVER () > 3
         FROM {counts.rows} WHERE _aside IS NULL
-        GROUP BY _file, {counts.keys(list(counts.dimensions))}
-        QUALIFY min(_row) < max(_row) ORDER BY 4 DESC, 2 LIMIT 1"""
+        GROUP BY {WHOLE_FILE}, {counts.keys(list(counts.dimensions))}
+        QUALIFY count(DISTINCT (_file, _row)) > 1 ORDER BY 4 DESC, 2 LIMIT 1"""
     for file, first, last, is_copy, is_twice in counts.con.execute(query).fetchall():
         if is_copy or is_twice:
             raise BrasshouseError(
                 f"{file}: row {last} {'repeats' if is_copy else 'is about the same people as'} row "
-                f"{first}, and would be counted twice. Delete one, or add a column that tells them apart."
+                f"{first}, and would be counted twice. Delete one, or add a column that tells "
+                "them apart."
             )
         counts.report.warnings.append(
             f"{file}: rows such as {first} and {last} are about the same people, with different "

@@ -8,8 +8,8 @@ from functools import cached_property
 from pathlib import Path
 
 from brasshouse.warehouse.errors import BrasshouseError
-from brasshouse.warehouse.loading.source import headings
-from brasshouse.warehouse.loading.source.headings import place_heading, plain_heading, usual_names
+from brasshouse.warehouse.parsing import headings
+from brasshouse.warehouse.parsing.headings import place_heading, plain_heading, usual_names
 from brasshouse.warehouse.parsing.languages import terms
 from brasshouse.warehouse.parsing.names import nearest
 from brasshouse.warehouse.parsing.text import vocabulary

@@ -10,10 +10,10 @@ from brasshouse.warehouse.loading.columns.cells import Cells
 from brasshouse.warehouse.loading.columns.figures import read_figures
 from brasshouse.warehouse.loading.columns.sheet import Sheet
 from brasshouse.warehouse.loading.columns.typed import Typed
-from brasshouse.warehouse.loading.source.headings import EXCESS_DEATHS
 from brasshouse.warehouse.loading.source.upload import Upload
 from brasshouse.warehouse.loading.tables import rows
 from brasshouse.warehouse.loading.tables.rows import TABLE
+from brasshouse.warehouse.parsing.headings import EXCESS_DEATHS
 from brasshouse.warehouse.parsing.labels import parse_yes_no
 from brasshouse.warehouse.parsing.names import listed
 from brasshouse.warehouse.parsing.text import vocabulary, words

@@ -57,6 +57,7 @@ def _refuse_uncounted_table(typed: Typed) -> None:
         numbers and is_grouped and 1 < used <= RECORDS_PER_CELL * cells
     ):
         advice = "; or, if each row is one person, use --set count=1"
+        advice += ". If each column is an area, use --map area=header" * (len(numbers) > 1)
         raise sheet.layout.missing("count", advice, among=numbers[::-1])
 
 

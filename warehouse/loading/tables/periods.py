@@ -41,7 +41,7 @@ def days(span: Span) -> int:
 
 
 def is_dated(span: Span) -> bool:
-    """Whether a span is a quarter or less, which tells when events fell and not what was covered."""
+    """Whether a span is a quarter or less, which tells when events fell, not what was covered."""
     return days(span) <= _QUARTER_DAYS
 
 

@@ -14,10 +14,10 @@ from brasshouse.warehouse.loading.columns.sheet import REAL, TEXT, Sheet
 from brasshouse.warehouse.loading.columns.typed import Typed
 from brasshouse.warehouse.loading.nesting import dividers
 from brasshouse.warehouse.loading.nesting.rates import keep_central_figures
-from brasshouse.warehouse.loading.source.headings import plain_heading
 from brasshouse.warehouse.loading.source.upload import Upload
 from brasshouse.warehouse.loading.tables import rows
 from brasshouse.warehouse.loading.tables.rows import TABLE
+from brasshouse.warehouse.parsing.headings import plain_heading
 from brasshouse.warehouse.parsing.indicators import (
     INDICATORS,
     PER_THOUSAND,
@@ -181,7 +181,7 @@ def _check_percentages(sheet: Sheet) -> None:
     highest, earliest = sheet.con.execute(query).fetchall()[0]
     if highest is None or highest > _HIGHEST_PERCENTAGE:
         return
-    doubt = f"{sheet.name} does not say whether its rates, which reach {highest:g}, are per 100 or per 1,000 births"
+    doubt = f"{sheet.name} does not say if its rates, up to {highest:g}, are per 100 or 1,000"
     if not earliest or earliest >= _FIRST_LOW_YEAR:
         raise BrasshouseError(
             f"{doubt}, and this publisher uses both. Use --set scale=10 if they are per 100, and "
