@@ -183,7 +183,7 @@ def role_of(label: str) -> str | None:
 def usual_role(labels: Sequence[str]) -> str | None:
     """The dimension to which most of these labels belong, apart from totals and unknowns."""
     roles: Counter[str | None] = Counter()
-    for label, uses in Counter(labels).most_common(1000):
+    for label, uses in Counter(labels).most_common(100):
         roles[role_of(label)] += uses * (not is_total(label) and not is_unknown(label))
     return max(roles, key=lambda role: (roles[role], role is not None), default=None)
 
@@ -210,14 +210,16 @@ def heading_totals(
 
     Gives the kind of the rest, and the rows of the headings. The `others` are headings already.
     """
-    role, rows = usual_role(list(labels.values())), list(labels)
+    if not (role := usual_role(list(labels.values())[:500])):
+        return None
+    rows = list(labels)
     odd = {x for x in {*labels.values()} if role_of(x) != role}
     odd = {x for x in odd if not (is_total(x) or is_unknown(x) or is_no_count(x))}
     after = dict(zip(rows, [*(labels[at] for at in rows[1:]), ""], strict=False))
     firsts = {after[at] for at in rows if labels[at] in odd} - odd
     firsts |= {labels[at + 1] for at in others if at + 1 in labels} - odd
     members = {x for x in {*labels.values()} if role_of(x) == role}
-    if not (odd and role) or len(firsts) != 1 or "" in firsts or len(members) < 2:
+    if not odd or len(firsts) != 1 or "" in firsts or len(members) < 2:
         return None
     found = {at for at, x in labels.items() if x in odd or (is_total(x) and after[at] in firsts)}
     is_sectioned = len(found) + len(others) > 1 and min({*found, *others}) <= rows[0]

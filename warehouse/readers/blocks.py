@@ -231,7 +231,7 @@ def _marked(
 
 def _may_be_note(cells: list[str], width: int, *, in_notes: bool) -> bool:
     """A lone text may be one anywhere, and after the figures so may a row unlike theirs."""
-    if not in_notes and len(cells) == width and cells[0] and cells[-1]:
+    if not in_notes and len(cells) == width > 1 and cells[0] and "".join(cells[1:]).strip():
         return False
     texts = filled(cells)
     if len(texts) == 1:

@@ -142,7 +142,7 @@ def _under_one_row(layout: Layout, said: Said, *, is_asked: bool) -> list[str]:
     is_sure = all({*said[name]} <= {"sex", "age", "year", "indicator"} for name in plain)
     if plain and (is_sure or _are_counts(layout, plain)):
         return [name for name in said if name in (*plain, *totals)]
-    if not kind.has_counts or (kind.measure in layout and not is_asked):
+    if not kind.has_counts or (layout.figures and not is_asked):
         return []
     own = [name for name in known if meanings.counts_these(name, kind.counted)] or known
     own = [name for name in own if not (layout.is_dated and {*said[name]} <= {"year", rest})]

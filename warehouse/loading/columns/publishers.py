@@ -34,7 +34,10 @@ def open_as_published(
         is_known = is_recognised(spec, tables[0])
         if needs_reopening and (given or not tables[0].separator):
             continue
-        if not is_known and (tables[0].large or "header_row" not in spec):
+        is_read = tables[0].separator != " " and any(
+            map(KINDS[upload.kind].is_heading, tables[0].columns[:9])
+        )
+        if not is_known and (tables[0].large or is_read or "header_row" not in spec):
             continue
         known = replace(upload, recipe=recipe_for(replace(request, spec=spec)))
         reopened = _reopened(known) if needs_reopening else tables

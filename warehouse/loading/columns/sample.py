@@ -3,12 +3,13 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import islice
 
 import pyarrow as pa
 
 from brasshouse.warehouse.loading.source.recipe import key
 from brasshouse.warehouse.parsing.cells import is_figure
-from brasshouse.warehouse.parsing.facets import role_of
+from brasshouse.warehouse.parsing.facets import role_of, usual_role
 from brasshouse.warehouse.parsing.labels import is_total, is_unknown
 from brasshouse.warehouse.parsing.numbers import parse_number, possible_marks
 from brasshouse.warehouse.readers.table import ASIDE, NO_CELL, FileTable, cell_text
@@ -35,12 +36,13 @@ class Sample:
             for batch in batches
         ]
 
-    def _values(self, column: str, *, once: bool = False) -> list[object]:
+    def _values(self, column: str, *, once: bool = False, most: int | None = None) -> list[object]:
         if column in self.given:
             return list(self.given[column])
         arrays = [batch[column] for batch in self._rows if column in batch.column_names]
         once = once and not any(pa.types.is_nested(array.type) for array in arrays)
-        return [v for array in arrays for v in (array.unique() if once else array).to_pylist()]
+        values = (v for a in arrays for v in (a.unique() if once else a)[:most].to_pylist())
+        return list(islice(values, most))
 
     def _labelled(self, column: str, values: list[object]) -> list[str]:
         texts = [cell_text(value).strip().replace(NO_CELL, "") for value in values]
@@ -50,14 +52,14 @@ class Sample:
         meaning = {text: labels.get(key(text), text) for text in set(texts)}
         return [meaning[text] for text in texts]
 
-    def texts(self, column: str) -> list[str]:
+    def texts(self, column: str, most: int | None = None) -> list[str]:
         """A column's value in each row, as its label where it has one."""
-        return self._labelled(column, self._values(column))
+        return self._labelled(column, self._values(column, most=most))
 
     def distinct(self, column: str) -> list[str]:
         """The first few thousand different values, without blanks and unknowns."""
         if column not in self._distinct:
-            values = self._values(column, once=True)[:_ROWS_OF_LARGE]
+            values = self._values(column, once=True, most=_ROWS_OF_LARGE)
             texts = dict.fromkeys(self._labelled(column, values))
             self._distinct[column] = [text for text in texts if not is_unknown(text)]
         return self._distinct[column]
@@ -72,31 +74,33 @@ class Sample:
 
     def numbers(self, column: str) -> list[float]:
         """The numbers in a column's first rows; none unless most of its values are numbers."""
-        known = [text for text in self.texts(column)[:_ROWS_OF_LARGE] if not is_unknown(text)]
+        known = [text for text in self.texts(column, _ROWS_OF_LARGE) if not is_unknown(text)]
         marked = [(text, marks) for text in known if (marks := possible_marks(text))]
         found = [parse_number(text, marks[0]) for text, marks in marked if len(text) < 30]
         return [n for n in found if n is not None] if 2 * len(marked) > len(known) else []
 
     def has_figures(self, column: str) -> bool:
         """Whether most of a column's cells are numbers or marks. One not looked at may be."""
-        texts = [text for text in self.texts(column)[:200] if text] or self.distinct(column)[:200]
+        texts = [text for text in self.texts(column, 200) if text] or self.distinct(column)[:200]
         is_unseen = self.table.columns.index(column) >= _MOST_COLUMNS
         return is_unseen or 2 * sum(map(is_figure, texts)) > len(texts)
 
     def has_words(self, column: str) -> bool:
         return bool(self.distinct(column)) and not self.has_figures(column)
 
-    def may_have_sections(self, stub: Sequence[str], figures: Sequence[str]) -> bool:
-        """Whether some row lacks its first figure, or some column holds labels of several kinds."""
-        first = {*self._labelled(figures[0], self._values(figures[0], once=True)[:_ROWS_OF_LARGE])}
-        if self.table.large and not all(map(is_figure, first)):  # nearly always a missing figure
-            return not is_figure(self.texts(figures[0])[0])
-        kinds = (
-            {role_of(x) for x in self.distinct(n)[:300] if not is_total(x)}
-            for n in stub
-            if self.has_words(n)
-        )
-        return not all(map(is_figure, first)) or any(len(roles) > 1 for roles in kinds)
+    def may_have_sections(self, stub: Sequence[str], figure: str) -> bool:
+        """Whether some row lacks its figure, or some column starts with a label of another kind."""
+        once = not self.table.large  # in a large file, a later row without one is no heading
+        cells = self._values(figure, once=once, most=_ROWS_OF_LARGE if once else 1)
+        for labels in (self.texts(name, 500) for name in stub if self.has_words(name)):
+            role = usual_role(labels)
+            if (
+                role
+                and role_of(labels[0]) != role
+                and not all(role_of(x) == role or is_total(x) or is_unknown(x) for x in labels)
+            ):
+                return True
+        return not all(map(is_figure, self._labelled(figure, cells)))
 
     def say_the_same(self, one: str, other: str) -> bool:
         """Whether two columns match one for one, as the codes and the names of a dimension do."""
@@ -107,7 +111,7 @@ class Sample:
         return sum(map(len, self.distinct(column)))
 
     def share_filled(self, column: str) -> float:
-        texts = self.texts(column)[:_ROWS_OF_LARGE]
+        texts = self.texts(column, _ROWS_OF_LARGE)
         return sum(not is_unknown(text) for text in texts) / max(1, len(texts))
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import accumulate
 
 import pyarrow as pa
 
@@ -24,7 +23,9 @@ def read_stub(layout: Layout) -> None:
     table, stored = layout.table, layout.stored
     stub = [name for name in stored if name not in (*layout.figures, *table.added)][:12]
     names = [*stub, *layout.figures]
-    if table.shuffled or not (table.added or layout.sample.may_have_sections(stub, layout.figures)):
+    if table.shuffled or not (
+        table.added or layout.sample.may_have_sections(stub, names[len(stub)])
+    ):
         return
     rows = pa.concat_tables(table.batches(stored), promote_options="permissive")
     asides = rows[ASIDE].to_pylist() if ASIDE in rows.column_names else [None] * len(rows)
@@ -93,7 +94,8 @@ def _sections(layout: Layout, texts: Columns, stub: list[str]) -> tuple[Columns,
     for name in stub:  # a column that holds headings alone keeps them, under its own name
         own = [at for at in rows if texts[name][at]]
         if own and {*own} <= {*headings} and layout.is_headed(name):
-            texts[name] = list(accumulate(texts[name], lambda above, text: text or above))
+            for at in rows[1:]:
+                texts[name][at] = texts[name][at] or texts[name][at - 1]
             headings = {at: text for at, text in headings.items() if at not in own}
     for name in stub * layout.kind.has_counts:
         if inner := facets.heading_totals({at: texts[name][at] for at in data}, alone):
@@ -124,7 +126,7 @@ def _bare_headings(
     """A row without figures is a heading, unless it is a member like the others that lacks them."""
     data = [at for at in range(len(texts[figures[0]])) if at not in bare]
     used = {name: {texts[name][at] for at in data} - {""} for name in stub}
-    roles = {name: facets.usual_role(list(used[name])) for name in stub}
+    roles = {name: facets.usual_role(texts[name][:500]) for name in stub}
     repeats = len({tuple(texts[name][at] for name in stub) for at in data}) < len(data)
     headings = {}
     for at in sorted(at for at in bare if data and at < data[-1]):

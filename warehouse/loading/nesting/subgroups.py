@@ -4,7 +4,7 @@ The subgroups are causes, residences and whatever else divides a table's rows. A
 may be a range of causes that holds others, or may show only in its figures.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
@@ -58,6 +58,18 @@ def figures_by_label(
     figures = np.zeros((len(labels), int(found["place"].max()) + 1))
     figures[[position[text] for text in found["label"]], found["place"]] = found["count"]
     return labels, figures / (counts.unit if counts.unit >= 100 else 1)
+
+
+def name_all_causes(counts: Counts, codes: Collection[str]) -> None:
+    """One of these codes stands for all causes wherever it has the most of a period's deaths."""
+    series = f"hash({counts.period}, reported_area, sex)"
+    sizes = f"SELECT {series} AS series, cause, sum(count) AS n FROM {counts.rows} GROUP BY ALL"
+    counts.con.execute(f"""
+        UPDATE {counts.rows} SET cause = 'all causes'
+        FROM (SELECT series, arg_max(cause, (n, cause = 'all causes', is_listed)) AS largest
+            FROM (SELECT *, {_is_among("lower(cause)", list(codes))} AS is_listed FROM ({sizes}))
+            GROUP BY series HAVING arg_max(is_listed, (n, cause = 'all causes', is_listed)))
+        WHERE series = {series} AND cause = largest""")
 
 
 def count_once(sheet: Sheet, counts: Counts, name: str, divider: Divider, *, is_own: bool) -> None:

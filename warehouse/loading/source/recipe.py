@@ -31,7 +31,7 @@ _SECTIONS = ("map", "set", "unknown", "recode", "keep", "skip", "age_units", "ac
 # What a spec says of a publisher's files as a whole.
 _ABOUT_THE_PUBLISHER = (
     "about", "recognise", "modelled_by", "code_and_label", "other_indicators", "may_be_percent",
-    "reference_day", "split",
+    "reference_day", "split", "all_causes",
 )  # fmt: skip
 _KEYS = (*OPTIONS, *_SECTIONS, *_ABOUT_THE_PUBLISHER, "kind", "date", "by")
 OTHER = "(other)"  # in a recode, every value that it does not list
@@ -51,6 +51,7 @@ class Recipe:
     recode: Mapping[str, Mapping[str, str]]
     keep: Mapping[str, frozenset[str]]
     skip: Mapping[str, frozenset[str]]
+    all_causes: frozenset[str]  # the codes that mean so wherever no cause has more deaths
     age_units: dict[str, str]
     options: ReadOptions
     calendar: str | None
@@ -124,6 +125,7 @@ def recipe_for(request: LoadRequest) -> Recipe:
         },
         keep=_codes(spec["keep"]),
         skip=_codes(spec["skip"]),
+        all_causes=frozenset(map(key, _list(spec.get("all_causes", [])))),
         age_units={key(digit): str(unit) for digit, unit in spec["age_units"].items()},
         options=_read_options(text),
         calendar=calendar,

@@ -9,7 +9,7 @@ from brasshouse.warehouse.loading.columns.sheet import Sheet
 from brasshouse.warehouse.loading.columns.typed import Typed, subgroups
 from brasshouse.warehouse.loading.nesting import ages, areas, dividers, totals
 from brasshouse.warehouse.loading.nesting.dividers import Divider
-from brasshouse.warehouse.loading.nesting.subgroups import count_once
+from brasshouse.warehouse.loading.nesting.subgroups import count_once, name_all_causes
 from brasshouse.warehouse.loading.nesting.totals import Counts
 from brasshouse.warehouse.loading.source.recipe import key
 from brasshouse.warehouse.loading.tables import plausible, rows
@@ -31,6 +31,8 @@ def read_counts(files: Sequence[Typed]) -> Rows:
         typed.marks = dict.fromkeys([*unread, "time"], "NULL::VARCHAR") | typed.marks
         typed.columns["_total_of"] = "NULL::VARCHAR"
     found = rows.stored(files)
+    if "cause" in sheet.ours and sheet.recipe.all_causes:
+        name_all_causes(_counts(first, {}), sheet.recipe.all_causes)
     own = {
         f"group{at}": dividers.describe(
             con, TABLE, identifier(name), sheet.ours[name][0].heading or name

@@ -112,7 +112,7 @@ def streamed(files: Sequence[Typed]) -> Rows:
 def stored(files: Sequence[Typed]) -> Rows:
     """Rows copied into TABLE, where later steps can set more of them aside."""
     every = " UNION ALL BY NAME ".join(typed.all_rows() for typed in files)
-    texts = [name for name in ("reported_area", "sex") if name in files[0].columns]
+    texts = [name for name in ("reported_area", "sex", "cause") if name in files[0].columns]
     files[0].sheet.con.execute(
         f"CREATE OR REPLACE TEMP TABLE {TABLE} AS SELECT * "
         f"REPLACE ({', '.join(f'{name}::VARCHAR AS {name}' for name in texts)}) FROM ({every})"
