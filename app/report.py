@@ -38,10 +38,10 @@ def write_report(
             raise BrasshouseError(
                 f"Version {snapshot.status.version} has no estimates for {snapshot.names[code]}."
             )
-        out.write_text(_render(contents), encoding="utf-8")
+        out.write_text(render(contents), encoding="utf-8")
 
 
-def _render(contents: dict[str, Any]) -> str:
+def render(contents: dict[str, Any]) -> str:
     environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
     numbers = itertools.count(1)
     environment.filters["svg"] = lambda figure, width: Markup(

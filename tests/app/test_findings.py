@@ -3,6 +3,8 @@
 Each test changes the demo's results in memory, and reads what is then said or drawn.
 """
 
+import re
+
 import pytest
 
 from brasshouse.app import findings, headlines, tables
@@ -116,3 +118,23 @@ def test_a_reference_is_drawn_over_the_estimate_when_asked_for(snapshot):
         drawn = trends.over_data(snapshot, "national", "u5mr", "both", references=shown)
         assert ("Reference: Atlas" in to_svg(drawn, 900, "c")) == shown
     assert "Atlas gives 99.0 against our 65.0, outside our interval" in said(snapshot, "Be careful")
+
+
+def test_a_fall_in_a_crisis_year_is_named(snapshot):
+    snapshot.con.execute(f"""
+        DELETE FROM cautions;
+        {INSERT_CAUTIONS} VALUES ('national', 'life_expectancy', 2014, 2015, 'crisis', '');
+        UPDATE estimates SET value = CASE year WHEN 2013 THEN 66 WHEN 2014 THEN 64 ELSE 61.5 END
+        WHERE indicator = 'life_expectancy'""")
+    pattern = r"In the crisis of 2014–2015, life expectancy fell from 66.0 .* 2013 to 61.5 .* 2015"
+    assert re.search(pattern, said(snapshot, "Trend"))
+    assert "crisis" not in said(snapshot, "Trend", "Farholt")
+
+
+def test_no_highest_area_is_named_where_none_differs_clearly(snapshot):
+    snapshot.con.execute("UPDATE ranks SET p_above_parent = 0.9, p_above_country = 0.9")
+    view = (*findings.subject(snapshot, "national").view, 2)
+    assert len(headlines.of_country(snapshot, *view)) == 1
+    assert "Farholt" not in said(snapshot, "Highest and lowest")
+    assert "ranks" not in said(snapshot, "Among the areas", "Farholt")
+    assert overview.ranking(snapshot, *view).title.endswith("by area")

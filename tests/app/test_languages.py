@@ -1,12 +1,15 @@
 """The catalogues, and the formats of each language."""
 
 import datetime
+import json
 import shutil
 
 import pytest
 
-from brasshouse.app import catalogues, language, words
+from brasshouse.app import catalogues, caution_texts, language, method, words
 from brasshouse.warehouse import BrasshouseError
+from brasshouse.warehouse.loading.source.kinds import KINDS
+from brasshouse.warehouse.storage.settings import KNOWN
 
 
 @pytest.fixture(scope="module")
@@ -56,3 +59,24 @@ def test_numbers_dates_and_lists_take_the_form_of_the_language(name, expected):
 def test_an_unknown_language_is_refused(name):
     with pytest.raises(BrasshouseError, match="Choose en, es, fr"), language.using(name):
         pass
+
+
+def test_a_caution_is_translated_from_its_message_or_else_by_its_code():
+    template = "In {year}, {share} of under-five deaths were registered."
+    known = json.dumps({"template": template, "fields": {"year": 2020, "share": 0.5}})
+    unknown = json.dumps({"template": "A sentence of another release.", "fields": {}})
+    assert caution_texts.translated("crisis", "As stored.", known) == "As stored."
+    with language.using("es"):
+        assert caution_texts.translated("crisis", "", known).startswith(
+            "En 2020 se registró el 0,5"
+        )
+        for message in (None, unknown):
+            assert caution_texts.translated("crisis", "", message).startswith("Una crisis")
+
+
+def test_every_kind_of_file_method_and_setting_has_words_for_a_reader():
+    assert set(KINDS) <= set(words.KINDS)
+    assert set(words.METHODS) == set(method.EXPLANATIONS)
+    assert {key for key, setting in KNOWN.items() if setting.affects_estimates} <= set(
+        method.SETTINGS
+    )

@@ -1,5 +1,8 @@
 """Mexico from no file to a downloaded report, and Brazil from an export, in Chromium."""
 
+import io
+
+import openpyxl
 import pandas as pd
 import pytest
 from app_driver import Visitor, serving
@@ -58,6 +61,10 @@ def test_mexico_goes_from_no_file_to_a_downloaded_report(browser, shared, tmp_pa
         assert set(estimates["area"]) == {"national", *STATES}
         assert "under-five mortality in Mexico was" in report
         assert "Two censuses" in report
+        visitor.choose("Language of the file", "Español")
+        yearbook = visitor.sees("A language model").download("Download the yearbook")
+        contents = openpyxl.load_workbook(io.BytesIO(yearbook.read_bytes()))["Índice"]
+        assert contents["A1"].value == "Mortalidad en Mexico"
 
         visitor.go("What if").choose("Leave out", "censo2020")
         visitor.page.keyboard.press("Escape")
@@ -75,9 +82,14 @@ def test_mexico_goes_from_no_file_to_a_downloaded_report(browser, shared, tmp_pa
         visitor.sees("Version 2 is published").go("Versions").sees("Sonora, versions 1 and 2")
 
         visitor.go("Downloads").choose("Version", "1")
-        brief = visitor.settle().download("Download the brief").read_text(encoding="utf-8")
-        assert "Mortality in Sonora" in brief
-        assert "Version 1, " in brief
+        visitor.settle().choose("Language of the file", "Español")
+        brief = (
+            visitor.sees("A language model")
+            .download("Download the brief")
+            .read_text(encoding="utf-8")
+        )
+        assert "Mortalidad en Sonora" in brief
+        assert "Versión 1, " in brief
         assert "censo2020 · " in brief
 
         visitor.go("Sources").press("Exclude a source")
@@ -110,6 +122,7 @@ def test_an_export_of_brazil_shows_on_every_page(browser, warehouse, shared, tmp
         visitor.sees("Under-five mortality: Maranhão")
         visitor.go("Differentials").sees("Differentials need")
         visitor.go("Registry").sees("load registered deaths by age and sex")
+        visitor.go("Compare").sees("takes the two as independent")
         visitor.go("Sources").sees("u5mr_atlas")
         visitor.go("Versions").sees("All versions")
         visitor.go("SQL and indicators").press("Mortality against an indicator")

@@ -3,17 +3,19 @@
 import base64
 import io
 import re
-from html import escape
+from html import escape, unescape
 
 import altair as alt
 import pandas as pd
 import pytest
 from app_driver import Visitor
 
-from brasshouse.app import report_contents
+from brasshouse.app import catalogues, edition, language, notices, report_contents
 from brasshouse.app.charts import overview, trends
 from brasshouse.app.charts.figure import Figure
 from brasshouse.app.charts.svg import to_svg
+from brasshouse.app.report import render
+from brasshouse.sql import catalog
 from brasshouse.warehouse import BrasshouseError
 from brasshouse.warehouse.browsing.snapshot import take
 
@@ -25,6 +27,13 @@ def report(demo, tmp_path_factory):
     return out
 
 
+@pytest.fixture(scope="module")
+def spanish(demo):
+    """The contents of the report in Spanish."""
+    with language.using("es"):
+        return report_contents.gather(edition.results(demo, None, "report"))
+
+
 def test_it_holds_the_figures_sources_and_methods(report, demo):
     text = report.read_text(encoding="utf-8")
     (row,) = demo.sql(
@@ -33,7 +42,14 @@ def test_it_holds_the_figures_sources_and_methods(report, demo):
     assert f"<td>{row.value:.1f} ({row.lower:.1f}–{row.upper:.1f})</td>" in text
     for source in demo.status().sources:
         assert source["checksum"] in text
-    for phrase in ("is an invented country", "Generalised growth balance", "mortality: Istal"):
+    for phrase in (
+        "is an invented country",
+        "Generalised growth balance",
+        "mortality: Istal",
+        "Cite as: Mortality in Orlenia, version 1 of ",
+        "Life table, female, ",
+        "How it was used",
+    ):
         assert phrase in text
     assert "Used in the fit: No: " in text
     assert not re.search(
@@ -60,10 +76,40 @@ def test_it_opens_offline_and_fits_a_printed_page(report, browser, font):
     assert visitor.page.evaluate("document.documentElement.scrollWidth") <= 670
 
 
-def test_the_charts_are_valid_vega_lite(demo):
-    blocks = [
-        b for blocks in report_contents.gather(take(demo.path))["sections"].values() for b in blocks
-    ]
+def words_of(html):
+    shown = re.sub(r"<style>.*?</style>|<[^>]*>|\w{64}", " ", html, flags=re.DOTALL)
+    return set(re.findall(r"[^\W\d]{2,}\w*", unescape(shown).lower()))
+
+
+def test_no_internal_name_reaches_an_official(report):
+    tables = {table.name for table in catalog.tables() if "_" in table.name}
+    internal = {"sbh", "u5mr", "imr", "nmr", "ceb", "cd", "ggb_seg", "ddm", "whatif", *tables}
+    text = report.read_text(encoding="utf-8")
+    assert words_of(text) & internal == set()
+    assert "`" not in text
+
+
+def test_the_spanish_report_has_no_english_and_writes_its_numbers_its_own_way(
+    spanish, report, demo
+):
+    with language.using("es"):
+        text = render(spanish)
+    translations = [entry.string for entry in catalogues.read("es")]
+    names = demo.sql("""SELECT name FROM areas UNION SELECT source FROM sources
+        UNION SELECT file_name FROM sources UNION SELECT indicator FROM indicators
+        UNION SELECT note FROM versions""")["name"].dropna()
+    allowed = words_of(" ".join(map(str, [*translations, *names, "Brass SHA"])))
+    assert words_of(text) & words_of(report.read_text(encoding="utf-8")) - allowed == set()
+    (row,) = demo.sql(
+        "FROM estimates WHERE (area, indicator, sex, year) = ('Istal', 'u5mr', 'both', 2010)"
+    ).itertuples()
+    assert f"<td>{row.value:.1f} ({row.lower:.1f}–{row.upper:.1f})".replace(".", ",") in text
+    assert re.search(r">\d+\.000</text>", text), "the thousands on an axis"
+    assert '<html lang="es">' in text
+
+
+def test_the_charts_are_valid_vega_lite(spanish):
+    blocks = [block for blocks in spanish["sections"].values() for block in blocks]
     figures = [
         f for b in blocks for f in (b if isinstance(b, list) else [b]) if isinstance(f, Figure)
     ]
@@ -99,6 +145,8 @@ def test_the_findings_take_one_page_and_a_brief_four(report, demo, browser, tmp_
     page, pages = printed_pages(browser, tmp_path / "brief.html")
     assert pages <= 4
     assert page.locator("h1").inner_text() == "Mortality in Farholt"
+    for part in ("Life table, both sexes", "how each was used", "Cite as", "to observations"):
+        assert part in page.locator("body").inner_text()
 
 
 def test_an_unknown_area_or_version_is_refused(demo, tmp_path):
@@ -118,7 +166,7 @@ def test_names_stay_text_in_drawings_and_downloads(odd_names):
         assert all(escape(name, quote=False) in drawing for name in names.values())
         assert "<b " not in drawing
     assert ",'=1+1," in ranking.csv()
-    assert "out of date" in report_contents.gather(snapshot)["cautions"][-1]
+    assert "out of date" in notices.for_readers(snapshot)[-1]
 
 
 def test_without_estimates_it_says_what_to_do(warehouse, tmp_path):
