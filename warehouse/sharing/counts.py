@@ -24,22 +24,23 @@ COLUMNS = ["area", *_GROUP, "age", "age_end"]
 
 
 def withheld_counts(
-    counts: pd.DataFrame, respondents: Respondents, *, people: bool
+    counts: pd.DataFrame, weights: pd.Series, respondents: Respondents, *, people: bool
 ) -> pd.DataFrame:
     """The withheld cells among `counts`, which has the columns of a view such as `deaths_by_age`.
 
+    `weights` gives the people whom one record of each source stands for.
     A withheld age group stands as one cell. Empty groups are withheld too, since a reader who saw
     every zero would know that each of the other missing cells holds somebody.
     """
     cells = _with_groups(counts)
     groups = cells.groupby(["area", *_GROUP], as_index=False).weight.sum()
-    groups = _with_respondents(groups, respondents)
+    groups = with_respondents(groups, groups.source.map(weights).astype(float))
     already = _has_withheld_women(groups, respondents) if people else np.zeros(len(groups), bool)
     groups["withheld"] = small_or_covering(groups, _GROUP, already, respondents)
 
     finer = cells[(cells.age != cells.group_age) | (cells.age_end != cells.group_end)]
     inherited = finer[["area", *_GROUP]].merge(groups, how="left").withheld.to_numpy(bool)
-    finer = _with_respondents(finer.reset_index(drop=True), respondents)
+    finer = with_respondents(finer, finer.source.map(weights).astype(float)).reset_index(drop=True)
     keys = [*_GROUP, "age", "age_end"]
     chosen = small_or_covering(finer, keys, inherited, respondents, within=_GROUP)
 
@@ -70,14 +71,8 @@ def small_or_covering(
     return withhold(cells.respondents.to_numpy(float), already, sums, respondents.minimum)
 
 
-def mean_weights(respondents: Respondents) -> pd.Series:
-    """For each source, the people whom one effective respondent stands for."""
-    sums = respondents.respondents.groupby("source")[["squares", "weight"]].sum()
-    return (sums.squares / sums.weight).fillna(1).clip(lower=1)
-
-
-def _with_respondents(cells: pd.DataFrame, respondents: Respondents) -> pd.DataFrame:
-    each = cells.source.map(mean_weights(respondents)).astype(float).fillna(1)
+def with_respondents(cells: pd.DataFrame, each: pd.Series | float) -> pd.DataFrame:
+    """`each` is the number of people whom one record stands for."""
     return cells.assign(respondents=cells.weight / each, squares=cells.weight * each)
 
 

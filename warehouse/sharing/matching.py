@@ -168,9 +168,7 @@ def _with_small_parts(
         f"ORDER BY area, {keys}"
     ).df()
     parts[list(cells.by)] = parts[list(cells.by)].astype(str).fillna("")
-    sources = moment.counts(str(cells.kind)).source.unique()
-    each = counts.mean_weights(moment.respondents)[sources].max()
-    parts = parts.assign(respondents=parts.weight / each, squares=parts.weight * each)
+    parts = counts.with_respondents(parts, moment.weights(str(cells.kind)).max())
     within = [key for key in cells.by if key in _KEYS_OF_COUNTS]
     already = parts["_row"].isin(chosen).to_numpy()
     withheld = counts.small_or_covering(parts, cells.by, already, moment.respondents, within)

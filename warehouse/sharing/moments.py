@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cached_property
+from typing import Any
 
 import pandas as pd
 import pyarrow as pa
@@ -39,11 +40,28 @@ class Moment:
             self._counts[kind] = found
         return self._counts[kind]
 
+    def weights(self, kind: str) -> pd.Series:
+        """The people whom one record stands for, in each source of these counts."""
+        counted = self.counts(kind)
+        totals = counted.groupby(["source", "area"])["count"].sum().groupby("source").max()
+        rows = pd.Series({s["source"]: s["rows_used"] for s in self._sources}, dtype=float)
+        sums = self.respondents.respondents.groupby("source")[["squares", "weight"]].sum()
+        found = pd.DataFrame({"mean": totals / rows[rows > 0], "women": sums.squares / sums.weight})
+        return found.max(axis=1).reindex(totals.index).fillna(1).clip(lower=1)
+
+    @cached_property
+    def _sources(self) -> list[dict[str, Any]]:
+        if self._version > 0:
+            return provenance.of_version(self._con, self._version).sources
+        return provenance.current(self._con).sources
+
     def withheld_counts(self, kind: str) -> pd.DataFrame:
         if kind not in self._withheld:
             found = self.counts(kind)
             self._withheld[kind] = (
-                counts.withheld_counts(found, self.respondents, people=kind == "people")
+                counts.withheld_counts(
+                    found, self.weights(kind), self.respondents, people=kind == "people"
+                )
                 if len(found)
                 else pd.DataFrame(columns=counts.COLUMNS)
             )
@@ -62,11 +80,10 @@ class Moment:
         is_today = version == TODAY and not is_export(con)
         if is_today or archive.COUNTS[kind] in archive.kept_names(con, version):
             return []
-        then = provenance.of_version(con, version) if version > 0 else provenance.current(con)
         tables = column(con, "SELECT checksum FROM sources WHERE NOT microdata")
         kinds = _KINDS_OF_SOURCE.get(kind, (kind,))
         return [
-            s["source"] for s in then.sources if s["kind"] in kinds and s["checksum"] not in tables
+            s["source"] for s in self._sources if s["kind"] in kinds and s["checksum"] not in tables
         ]
 
     @cached_property

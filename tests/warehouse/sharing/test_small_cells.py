@@ -51,6 +51,7 @@ def country(tmp_path_factory):
     load_areas(warehouse, "\n".join(["area,parent", "national,", *lines]))
     warehouse.load(census(), kind="census", source="census", date=2000.5, by="school")
     warehouse.config("draws", 100)
+    warehouse.config("years", "1990-2000")
     warehouse.refresh()
     return warehouse
 
@@ -151,13 +152,14 @@ def test_a_woman_with_a_large_weight_is_one_respondent(warehouse, tmp_path):
     assert "Islet" not in set(people.area) and people["count"].min() >= 5 * 250
 
 
-def test_small_counts_of_death_records_are_withheld(warehouse, tmp_path):
+@pytest.mark.parametrize("weight", [1, 20])
+def test_small_counts_of_death_records_are_withheld(warehouse, tmp_path, weight):
     counts = {("A", 70): 40, ("B", 70): 30, ("C", 70): 20, ("A", 20): 9, ("B", 20): 7, ("C", 20): 1}
     rows = [(area, "male", age, 2010) for (area, age), n in counts.items() for _ in range(n)]
     deaths = pd.DataFrame(rows, columns=["area", "sex", "age", "year"])
-    warehouse.load(deaths, kind="deaths", source="deaths")
+    warehouse.load(deaths.assign(weight=weight), kind="deaths", source="deaths")
     shown = exported(warehouse, tmp_path, "deaths_by_age")
-    assert sorted(shown["count"]) == [9, 17, 20, 30, 40, 90]
+    assert sorted(shown["count"] / weight) == [9, 17, 20, 30, 40, 90]
 
 
 def test_every_way_of_sharing_withholds_and_says_so(country, tmp_path, caplog):
