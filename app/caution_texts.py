@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Collection
+from typing import Any
 
 import pandas as pd
 
@@ -51,6 +52,8 @@ KINDS = {
     "surplus_of_deaths": (N_("Surplus of deaths"), N_(
         "More deaths are registered than the censuses imply. They may be recorded by place of "
         "occurrence, and not by place of residence.")),
+    "cautions_lost": (N_("Cautions not kept"), N_(
+        "The cautions on this version were not kept, so any of its figures may have had one.")),
     "hiv": (N_("HIV"), N_(
         "HIV biases what mothers and children report of each other's survival.")),
     "judgement": (N_("Expert judgement"), N_(
@@ -77,7 +80,7 @@ def translated(code: str, text: str, message: str | None) -> str:
     """
     if language.current().code == language.ENGLISH:
         return text
-    stored = json.loads(message) if message else {"template": ""}
+    stored: dict[str, Any] = json.loads(message) if message else {"template": ""}
     if (template := _(stored["template"])) == stored["template"]:
         return meaning(code)
     country = {"the whole country": _("the whole country")}

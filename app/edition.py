@@ -12,6 +12,7 @@ from brasshouse.app.language import N_, Terms, _
 from brasshouse.warehouse import BrasshouseError, Warehouse
 from brasshouse.warehouse.browsing.guidance import advice
 from brasshouse.warehouse.browsing.snapshot import Snapshot, take
+from brasshouse.warehouse.sharing.texts import BLANK
 from brasshouse.warehouse.storage.settings import KNOWN
 
 log = logging.getLogger("brasshouse")
@@ -84,13 +85,15 @@ def _without_advice(text: str) -> str:
 
 
 def _caution(code: str, text: str, message: str | None) -> str:
+    if BLANK in text:
+        return caution_texts.meaning(code)
     translated = caution_texts.translated(code, text, message)
     return _without_advice(translated) or caution_texts.meaning(code)
 
 
-def _finding(check: str, value: float) -> str:
+def _finding(check: str, value: float | None) -> str:
     other = _("A check of the source's consistency gives a doubtful result.")
-    return language.fill(_CHECKS.get(check, other), value=value)
+    return other if value is None else language.fill(_CHECKS.get(check, other), value=value)
 
 
 def _note(note: str | None) -> str | None:

@@ -52,7 +52,7 @@ def gather(snapshot: Snapshot) -> dict[str, Any]:
 
 def gather_brief(snapshot: Snapshot, about: findings.Subject) -> dict[str, Any]:
     """Two pages on one area, followed by its life table, its sources and the method."""
-    sections = {
+    sections: dict[str, Iterable[Block]] = {
         "": _summary(snapshot, about),
         _("Life table and sources"): [
             *life_table.latest(snapshot, about.area)[:1],

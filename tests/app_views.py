@@ -1,6 +1,10 @@
 """Draws the app's views without a browser."""
 
+from unittest import mock
+
 from streamlit.testing.v1 import AppTest
+
+_COMPONENTS = "streamlit.components.v2.component_manager.BidiComponentManager"
 
 VIEWS = (
     "overview", "findings", "trends", "differentials", "registry", "registry deaths",
@@ -20,7 +24,9 @@ def drawn(path, view, *, shared=False, **address):
     name, _, part = view.partition(" ")
     app = AppTest.from_function(_script, args=(path, name, shared), default_timeout=120)
     app.query_params.update(view=part, **address)
-    app.run()
+    # Each run would search every installed package for components, and the app uses none of those.
+    with mock.patch(f"{_COMPONENTS}.discover_and_register_components"):
+        app.run()
     assert not app.exception, view
     return app
 

@@ -4,7 +4,6 @@ import json
 import pickle
 import subprocess
 import sys
-import tempfile
 import threading
 import time
 from collections.abc import Callable
@@ -14,6 +13,7 @@ from typing import Any, Literal
 
 from brasshouse.app.console import terminal
 from brasshouse.warehouse import Warehouse
+from brasshouse.warehouse.storage import work_folders
 
 Method = Literal["demo", "refresh", "whatif", "validate"]
 
@@ -71,8 +71,8 @@ class Tasks:
 
     def _follow(self, path: Path, task: Task, then: Callable[[], None]) -> None:
         try:
-            with tempfile.TemporaryDirectory(prefix="brasshouse-task-") as folder:
-                result = Path(folder) / "result"
+            with work_folders.temporary() as folder:
+                result = folder / "result"
                 if self._call(path, task, result):
                     task.result = pickle.loads(result.read_bytes())
                     then()

@@ -1,6 +1,5 @@
 """Downloads: the report, a brief on one area, and every export, of any version."""
 
-import tempfile
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -13,6 +12,7 @@ from brasshouse.app.browser.visit import Visit
 from brasshouse.warehouse import BrasshouseError
 from brasshouse.warehouse.browsing import estimates, sources
 from brasshouse.warehouse.browsing.guidance import advice
+from brasshouse.warehouse.storage import work_folders
 
 Writer = Callable[[Path], object]
 
@@ -107,8 +107,8 @@ def _button(label: str, file_name: str, write: Writer) -> None:
     refusals = show.later_refusals()
 
     def contents() -> bytes:
-        with tempfile.TemporaryDirectory(prefix="brasshouse-download-") as folder:
-            out = Path(folder) / file_name
+        with work_folders.temporary() as folder:
+            out = folder / file_name
             try:
                 write(out)
             except BrasshouseError as error:

@@ -1,5 +1,6 @@
 """Adding a file: upload it, see how it would be read, correct that, and load it."""
 
+import contextlib
 import os
 import re
 import tempfile
@@ -19,8 +20,16 @@ from brasshouse.warehouse import BrasshouseError, BusyError, Warehouse
 from brasshouse.warehouse.browsing.first_rows import FirstRows, first_rows
 from brasshouse.warehouse.loading.source.kinds import KINDS, Timing
 from brasshouse.warehouse.loading.source.request import LoadReport
+from brasshouse.warehouse.storage import work_folders
 
 _LONGEST_CELL = 40
+# Where a printed table may hold a dimension, other than in a column.
+_PLACES = {
+    "header": "(the headings of the columns)",
+    "section": "(the headings of the sections)",
+    "title": "(the table's title)",
+    "sheet": "(the names of the sheets)",
+}
 # A redraw may begin while the last is still loading, and two loads in one process would conflict.
 _ONE_AT_A_TIME = threading.Lock()
 
@@ -36,7 +45,7 @@ class Progress:
     turn: int = 0  # a new key is the only way to empty the uploader and the fields below it
     loaded: LoadReport | None = None  # the last load, until another file is chosen
     upload_ids: list[str] = field(default_factory=list)
-    folder: "tempfile.TemporaryDirectory[str] | None" = None
+    folder: contextlib.ExitStack = field(default_factory=contextlib.ExitStack)  # holds the files
     saved: list[Path] = field(default_factory=list)
     peeked: object = None  # the file and sheet that `top` shows
     top: FirstRows | None = None
@@ -47,8 +56,7 @@ class Progress:
         """Keep the report of the load, and nothing of the file."""
         self.loaded, self.turn = report, self.turn + 1
         self.peeked, self.top, self.checked, self.check = None, None, None, ""
-        if self.folder:
-            self.folder.cleanup()
+        self.folder.close()
 
 
 def _progress() -> Progress:
@@ -67,7 +75,8 @@ def draw(warehouse: Warehouse, then: Callable[[], None]) -> None:
         _remarks(loaded)
     turn = progress.turn
     uploads = st.file_uploader(
-        "Choose a file: CSV, Excel, Stata, SPSS, SAS, R, dBase, Parquet, GeoJSON, shapefile or zip",
+        "Choose a file: CSV, Excel, PC-Axis, JSON-stat, Stata, SPSS, SAS, R, dBase, Parquet, "
+        "GeoJSON, shapefile or zip",
         accept_multiple_files=True,
         key=f"files {turn}",
         help="Several files become one source. Add a dictionary, or a .toml spec, beside its data.",
@@ -103,13 +112,15 @@ def _saved(uploads: list[UploadedFile]) -> list[Path]:
     """The files on disk, in a folder that goes when the visit ends or other files come."""
     progress, identity = _progress(), [upload.file_id for upload in uploads]
     if progress.upload_ids != identity:
-        folder = tempfile.TemporaryDirectory(prefix="brasshouse-upload-")
-        paths = [Path(folder.name) / file_name(upload.name) for upload in uploads]
+        progress.folder.close()
+        progress.upload_ids = []
+        folder = progress.folder.enter_context(work_folders.temporary())
+        paths = [folder / file_name(upload.name) for upload in uploads]
         if len(set(paths)) < len(paths):
             raise BrasshouseError("Two of the files have the same name. Remove one.")
         for path, upload in zip(paths, uploads, strict=True):
             path.write_bytes(upload.getbuffer())
-        progress.upload_ids, progress.folder, progress.saved = identity, folder, paths
+        progress.upload_ids, progress.saved = identity, paths
     return list(progress.saved)
 
 
@@ -136,13 +147,15 @@ def _options(kind: str, file: Path, spec: Path | None) -> dict[str, Any]:
 
 
 def _columns(kind: str, file: Path, theirs: list[str]) -> dict[str, Any]:
-    mapping = {}
+    mapping, offered = {}, {name: name for name in theirs}
+    offered |= {name: label for name, label in _PLACES.items() if name not in offered}
     if theirs and KINDS[kind].columns:
         show.caption("The usual column names are recognised. Choose one only where that fails.")
         with controls.row():
             for ours in KINDS[kind].columns:
                 mapping[ours] = st.selectbox(
-                    words.column(ours), theirs, None, key=f"map {file} {kind} {ours}",
+                    words.column(ours), list(offered), None, offered.__getitem__,
+                    key=f"map {file} {kind} {ours}",
                     placeholder="Automatic", width=190,
                 )  # fmt: skip
     with st.expander("More options"):
@@ -246,6 +259,16 @@ def _cell(value: object) -> str:
 
 
 def _preview(report: LoadReport) -> None:
+    if report.dimensions:
+        show.caption("The table's dimensions:")
+        show.table(pd.DataFrame(report.dimensions).map(_cell).rename(columns=words.column))
+    if report.totals:
+        show.caption("The totals, to compare with those that were published:")
+        totals = pd.DataFrame(report.totals).rename(columns=words.column)
+        show.table(totals.map(lambda cell: cell if isinstance(cell, str) else f"{cell:,.0f}"))
+    if report.totals_checked:
+        agree = report.totals_checked - report.totals_missed
+        show.caption(f"Of {report.totals_checked:,} printed totals, {agree:,} agree with the rows.")
     if report.preview:
         show.caption("The first rows, as understood:")
         show.table(pd.DataFrame(report.preview, dtype=object).map(_cell))

@@ -150,12 +150,12 @@ def curve(
         drawn.mark_area(aria=False).encode(
             y=rate("lower", measure, **limits),
             y2="upper:Q",
-            opacity=alt.condition(measured, alt.value(band), alt.value(band / 2)),
+            opacity=alt.OpacityValue(band / 2, condition={"test": measured, "value": band}),
         ),
         drawn.mark_line(aria=False).encode(
             y=middle,
             strokeDash=alt.StrokeDash(**by("footing", {f: list(d) for f, d in DASHES.items()})),
-            strokeWidth=alt.condition(measured, alt.value(2.5), alt.value(1.8)),
+            strokeWidth=alt.StrokeWidthValue(1.8, condition={"test": measured, "value": 2.5}),
         ),
         layer("estimate")
         .mark_circle(size=140, opacity=0, aria=False)
@@ -176,7 +176,7 @@ def caution_strip() -> Any:
         .transform_calculate(year="datum.first_year - 0.5", until="datum.last_year + 0.5")
         .mark_rect(color=AMBER)
         .encode(
-            x=years(), x2="until:Q", y=alt.value(-6), y2=alt.value(0),
+            x=years(), x2="until:Q", y=alt.YValue(-6), y2=alt.Y2Value(0),
             tooltip=tips({"text": _("Caution")}),
         )
     )  # fmt: skip

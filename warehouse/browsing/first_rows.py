@@ -1,6 +1,5 @@
 """The top of a file as it is written, for a user who must say which column is which."""
 
-import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,6 +8,7 @@ import pandas as pd
 from brasshouse.warehouse.loading.source.kinds import KINDS
 from brasshouse.warehouse.readers import formats
 from brasshouse.warehouse.readers.table import ReadOptions, cell_text
+from brasshouse.warehouse.storage import work_folders
 
 _ROWS, _COLUMNS = 4, 40
 
@@ -23,11 +23,9 @@ def first_rows(path: Path, sheet: str | None = None, member: str | None = None) 
     def is_heading(text: str) -> bool:
         return any(kind.is_heading(text) for kind in KINDS.values())
 
-    with tempfile.TemporaryDirectory() as folder:
-        file = formats.data_member(path.name, formats.members(path, Path(folder)), member)
-        table = formats.open_table(
-            file, ReadOptions(sheet=sheet, is_heading=is_heading), Path(folder)
-        )
+    with work_folders.temporary() as folder:
+        file = formats.data_member(path.name, formats.members(path, folder), member)
+        table = formats.open_table(file, ReadOptions(sheet=sheet, is_heading=is_heading), folder)
         shown = list(table.columns[:_COLUMNS])
         batch = next(iter(table.batches(shown)), None)
         rows = [] if batch is None else batch.select(shown).slice(0, _ROWS).to_pylist()
