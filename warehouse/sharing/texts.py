@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Callable, Mapping
 from functools import cached_property
+from typing import Any
 
 from brasshouse.sql.disclosure import quoting
 from brasshouse.sql.schema import Relation, identifier
@@ -78,10 +79,29 @@ def _words(text: str) -> tuple[str, ...]:
     return tuple(re.findall(r"\w+", text))
 
 
+def _redacted(value: Any, area: str | None, redact: Redactor) -> Any:
+    if isinstance(value, str):
+        return redact(value, area)
+    if isinstance(value, list):
+        return [_redacted(item, area, redact) for item in value]
+    if "reason" in value:
+        return value | {"reason": redact(value["reason"], value["area"])}
+    # A template with its fields. It cannot be filled without them, so it goes whole.
+    fields = {name: _rounded(field) for name, field in value["fields"].items()}
+    sentence = " ".join(map(str, fields.values()))
+    return value | {"fields": fields} if redact(sentence, area) == sentence else None
+
+
+def _rounded(field: object) -> object:
+    if not isinstance(field, float):
+        return field
+    return round(field, 1) if abs(field) >= 100 else float(f"{field:.4g}")
+
+
 def redact_column(
     copy: Connection, relation: Relation, name: str, only: str, redact: Redactor
 ) -> None:
-    """The column holds a text, a list of texts, or exclusions as JSON."""
+    """The column holds a text or a list of texts; or, as JSON, a message or exclusions."""
     import pyarrow as pa
 
     kind = relation.columns[relation.names.index(name)].type
@@ -90,16 +110,9 @@ def redact_column(
     query = f"SELECT rowid AS row, {area} AS area, {quoted} AS value FROM {relation.path}"
     for row in records(copy, f"{query} WHERE {only} AND {quoted} NOTNULL"):
         before = json.loads(row["value"]) if kind == "JSON" else row["value"]
-        if kind == "JSON":
-            after: object = [e | {"reason": redact(e["reason"], e["area"])} for e in before]
-        elif isinstance(before, list):
-            after = [redact(text, row["area"]) for text in before]
-        else:
-            after = redact(before, row["area"])
-        if after != before:
-            changed.append(
-                {"row": row["row"], "value": json.dumps(after) if kind == "JSON" else after}
-            )
+        if (after := _redacted(before, row["area"], redact)) != before:
+            is_json = kind == "JSON" and after is not None
+            changed.append({"row": row["row"], "value": json.dumps(after) if is_json else after})
     if changed:
         copy.register("_redacted", pa.Table.from_pylist(changed))
         copy.execute(

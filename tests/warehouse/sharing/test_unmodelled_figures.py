@@ -1,5 +1,6 @@
 """What is shared, and is not modelled, does not depend on any withheld respondent's answers."""
 
+import json
 import re
 import shutil
 
@@ -9,7 +10,7 @@ import pytest
 
 from brasshouse.sql import catalog
 from brasshouse.sql.columns import AGE, AGE_END, AREA, COUNT, SEX, YEAR
-from brasshouse.sql.disclosure import cells
+from brasshouse.sql.disclosure import MODEL, cells, quoting
 from brasshouse.sql.schema import Column, Table
 from brasshouse.warehouse import Warehouse
 from brasshouse.warehouse.sharing.results import results
@@ -217,3 +218,25 @@ def test_rows_that_divide_a_cell_are_covered_within_it(country, monkeypatch, tmp
     )
     monkeypatch.setattr(catalog, "results", lambda every=catalog.results: (*every(), table))
     assert list(shared_tables(copy, ["by_cause"])["by_cause"]["count"]) == [70]
+
+
+def test_a_message_for_translation_gives_no_more_than_its_text(country, monkeypatch, tmp_path):
+    table = Table(
+        name="said",
+        about="",
+        writer="load",
+        rests_on=MODEL + quoting("message"),
+        columns=(AREA, Column("message", "JSON", "")),
+    )
+    message = json.dumps(
+        {"template": "{ratio:.2f} in {year}", "fields": {"ratio": 4 / 3, "year": 2001}}
+    )
+    copy = Warehouse(shutil.copy(country.path, tmp_path))
+    copy.sql(
+        "CREATE TABLE said AS SELECT unnest(['Ash', 'Fen']) AS area, ? AS message",
+        [message],
+        write=True,
+    )
+    monkeypatch.setattr(catalog, "results", lambda every=catalog.results: (*every(), table))
+    ash, fen = shared_tables(copy, ["said"])["said"].message
+    assert json.loads(ash)["fields"] == {"ratio": 1.333, "year": 2001} and pd.isna(fen)
