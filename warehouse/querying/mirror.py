@@ -1,5 +1,6 @@
 """ibis tables over copies in memory, since an ibis table on the file would hold it for good."""
 
+import logging
 from pathlib import Path
 
 import duckdb
@@ -8,8 +9,10 @@ import ibis
 from brasshouse.sql.schema import identifier
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.parsing.names import suggestion
-from brasshouse.warehouse.storage import store
+from brasshouse.warehouse.storage import left_out, store
 from brasshouse.warehouse.storage.database import OFFLINE, Connection, column, register_functions
+
+log = logging.getLogger("brasshouse")
 
 
 class Mirror:
@@ -27,6 +30,8 @@ class Mirror:
             if name not in (known := _names(con)):
                 hint = suggestion(name, known, "tables")
                 raise BrasshouseError(f"There is no table {name!r}. {hint}")
+            for remark in left_out.remarks(con, [name]):
+                log.warning("%s", remark)
             self._copy(con, {name} if self._stamp() == self._copied_at else {name, *self._held()})
         return self._backend.table(name)
 

@@ -9,7 +9,7 @@ import duckdb
 from brasshouse.sql.schema import identifier, literal
 from brasshouse.sql.tables.sources import META
 from brasshouse.warehouse.errors import BrasshouseError
-from brasshouse.warehouse.storage import migration, side_files
+from brasshouse.warehouse.storage import migration, side_files, users_views
 from brasshouse.warehouse.storage.database import OFFLINE, Connection, scalar
 
 FORMAT = 3
@@ -61,6 +61,7 @@ def upgrade(con: Connection, path: Path) -> None:
     side_files.clear_leftovers(real)
     with side_files.work_folder(real) as folder:
         copy_live_rows(con, folder / backup.name)
+        views = users_views.on_our_tables(con, migration.RELEASED_NAMES.get(found, set()))
         con.begin()
         remarks = _migrate(con, found)
         (folder / backup.name).replace(backup)
@@ -69,6 +70,7 @@ def upgrade(con: Connection, path: Path) -> None:
     except duckdb.TransactionException:
         backup.unlink()
         raise
+    users_views.renew(con, views)
     for remark in remarks:
         log.warning("%s", remark)
 

@@ -13,6 +13,7 @@ from brasshouse.sql import catalog
 from brasshouse.sql.columns import AREA, COUNT
 from brasshouse.sql.schema import Table, View
 from brasshouse.sql.tables.areas import NEIGHBOURS
+from brasshouse.sql.tables.sources import EXCLUSIONS
 from brasshouse.warehouse import BrasshouseError, Warehouse
 from brasshouse.warehouse.storage import file_format, migration, store
 
@@ -90,6 +91,37 @@ def test_users_tables_views_and_indicators_keep_names_that_format_2_adds(old, tm
     old.sql("INSERT INTO cautions VALUES ('too'); DROP VIEW ranks", write=True)
     assert old.sql("FROM ranks ORDER BY ALL").equals(ours)
     assert len(old.sql("FROM cautions")) == 2
+
+
+def test_a_users_tables_keep_every_name_that_format_3_adds(tmp_path, caplog, quick):
+    old = thawed("format2.duckdb", tmp_path)
+    added = {r.name for r in catalog.results() if r.is_published} - migration.RELEASED_NAMES[2]
+    as_released(old, ";".join(f"CREATE TABLE {n} AS SELECT source FROM sources" for n in added))
+    sources = [source["source"] for source in old.status().sources]
+    assert all(f"`bh_main.{name}`" in caplog.text for name in added)
+    old.drop("registered_deaths")
+    old.refresh()
+    old.export(tmp_path / "out.duckdb")
+    for name in added:
+        assert sorted(old.sql(f"FROM {name}").source) == sorted(sources), name
+    assert set(Warehouse(tmp_path / "out.duckdb").sql("FROM caution_history").version) == {1}
+
+
+def test_a_users_views_are_defined_again_for_clients_that_remember_their_columns(tmp_path):
+    old, lost = thawed("format2.duckdb", tmp_path), tmp_path / "lost.csv"
+    lost.write_text("source\nx\n")
+    as_released(
+        old,
+        f"""CREATE VIEW broken AS FROM exclusions JOIN '{lost}' USING (source);
+        CREATE VIEW "My view" AS FROM exclusions; CREATE VIEW onward AS FROM "My view";
+        COMMENT ON VIEW onward IS 'it''s mine'; COMMENT ON COLUMN onward.area IS 'where'""",
+    )
+    lost.unlink()
+    old.status()
+    columns = as_released(old, "FROM duckdb_columns() WHERE table_name = 'onward'")
+    assert list(columns.column_name) == EXCLUSIONS.names and "where" in set(columns.comment)
+    views = as_released(old, "FROM duckdb_views() WHERE NOT internal").set_index("view_name")
+    assert views.comment["onward"] == "it's mine" and "broken" in views.index
 
 
 def test_the_last_version_says_what_format_1_did_not_compute(old, tmp_path):
