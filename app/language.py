@@ -153,6 +153,10 @@ def date(day: datetime.date) -> str:
     return dates.format_date(day, "long", locale=current().locale)
 
 
+def short_date(day: datetime.date) -> str:
+    return dates.format_skeleton("yMd", day, locale=current().locale)
+
+
 def listed(items: Sequence[str]) -> str:
     """Such as `Acre, Bahia and Ceará`."""
     text = lists.format_list(items, locale=current().locale)

@@ -30,6 +30,10 @@ def table(snapshot: Snapshot, area: str | None = None) -> Table:
     rows = sources.listing(snapshot)
     uses, excluded = sources.uses(snapshot, area), sources.exclusions(snapshot)
 
+    verdicts = {
+        code: text.replace(" ", "\N{NO-BREAK SPACE}", 1) for code, text in words.VERDICTS.items()
+    }
+
     def use(row: Any) -> str:
         own = excluded[excluded["source"] == row.source]
         return " ".join(_use(snapshot, row, uses[uses["source"] == row.source], own))
@@ -39,9 +43,9 @@ def table(snapshot: Snapshot, area: str | None = None) -> Table:
         tables.text_table({
             _("Source"): rows["source"],
             _("Contents"): rows["kind"].map(words.KINDS),
-            _("Date"): rows["date"].map(language.date, na_action="ignore"),
+            _("Date"): rows["date"].map(language.short_date, na_action="ignore"),
             _("How it was used"): pd.Series(map(use, rows.itertuples()), rows.index),
-            _("Quality"): rows["verdict"].map(words.VERDICTS),
+            _("Quality"): rows["verdict"].map(verdicts),
         }),
     )  # fmt: skip
 

@@ -125,7 +125,7 @@ def _number_format() -> dict[str, Any]:
 
 
 def _longest_name(width: int) -> int:
-    return int(min(0.45 * width, 300))
+    return int(min(0.55 * width, 300))
 
 
 def _names_axis(width: int) -> dict[str, Any]:

@@ -117,10 +117,12 @@ def standing(about: Subject) -> Iterator[str]:
     for row in [parent] if parent.is_root or not country else [country, parent]:
         yield _against(about, own, row)
         if not doubt and (place := _place(own, in_country=row.area == snapshot.root)):
+            interval = words.between(f"{place['lower']:.0f}", f"{place['upper']:.0f}")
             yield _(
-                "Of the {total:.0f} areas there, it ranks {rank:.0f} from the highest "
-                "({lower:.0f} to {upper:.0f}).",
-                **place,
+                "Of the {total:.0f} areas there, it ranks {rank} from the highest.",
+                total=place["total"],
+                rank=f"{place['rank']:.0f}"
+                + f" ({interval})" * bool(place["lower"] < place["upper"]),
             )
     if about.area in order.disputed(snapshot, about.indicator, about.year):
         yield _("Its own sources disagree, so its place is less sure than this suggests.")

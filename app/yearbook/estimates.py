@@ -82,6 +82,7 @@ def _body(
     book, cells, pattern = sheet.book, sheet.cells, number_format(measure.format)
     figures = {(row.area, row.year): row for row in rows.itertuples()}
     known, breaks = set(rows["area"]), []
+    deepest = max(snapshot.depths[area] for area in known)
     on_a_page = int((sheet.landscape_height() - _HEADINGS) // (3 * LINE - 4))
     top = min(snapshot.depths[area] for area in areas)
     small = {"font_size": 8, "font_color": QUIET}
@@ -92,8 +93,8 @@ def _body(
         first, depth = sheet.row, snapshot.depths[area] - top
         if count and count % on_a_page == 0:
             breaks.append(first)
-        shaded = {"bg_color": TINT, "bold": depth == 0}
-        sheet.text(0, areas[area], **shaded, indent=max(depth - 1, 0))
+        shaded = {"bg_color": TINT, "bold": depth == 0 or snapshot.depths[area] < deepest}
+        sheet.text(0, areas[area], **shaded, align="left", indent=max(depth - 1, 0))
         for line, label in enumerate(labels):
             cells.write_string(first + line, 1, label, book.style(**(small if line else shaded)))
             cells.set_row(first + line, LINE - 2 if line else LINE)
