@@ -7,7 +7,7 @@ from small_country import load_areas, load_people, pairs
 from brasshouse.warehouse import BrasshouseError
 from brasshouse.warehouse.areas import namesakes
 from brasshouse.warehouse.areas.proposals import likeliest_name
-from brasshouse.warehouse.storage import file_format
+from brasshouse.warehouse.storage import file_format, store
 
 STATES = {"Mexico": 120, "Oaxaca": 40, "Puebla": 65, "Jalisco": 83}
 TOTALS = "SELECT area, sum(count) / 4 FROM population_by_age WHERE source = 'p' GROUP BY area"
@@ -65,12 +65,14 @@ def test_a_countrys_rates_that_fall_to_its_namesake_are_pointed_out(warehouse):
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("on_disk")
 def test_a_refresh_mends_the_areas_that_an_earlier_release_merged(warehouse, monkeypatch):
     with monkeypatch.context() as earlier:
         earlier.setattr(namesakes, "set_apart", lambda *_: None)
-        earlier.setattr(file_format, "FORMAT", 2)
         load_people(warehouse, "p", STATES)
         load_areas(warehouse, "area,name\nnational,Mexico\n")
+    with store.writing(warehouse.path) as con:
+        file_format.record(con, "settled", "2")
     assert 308 not in pairs(warehouse, TOTALS).values()
     warehouse.refresh(no_fit=True)
     assert pairs(warehouse, TOTALS) == STATES | {"national": 308}
@@ -107,6 +109,7 @@ def test_abbreviations_and_slips_find_their_names():
 
 
 @pytest.mark.slow
+@pytest.mark.usefixtures("on_disk")
 def test_deaths_without_people_are_matched_to_people_without_deaths(warehouse):
     load_people(warehouse, "p", {"Oaxaca": 40_000, "Puebla": 65_000, "Ciudad de México": 90_000})
     areas = {"area": ["Oax", "Puebla", "Distrito Federal"], "count": [700, 900, 1300]}

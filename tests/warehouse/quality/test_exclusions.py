@@ -54,6 +54,7 @@ def test_a_registrys_excluded_years_are_absent_from_what_the_fit_reads(warehouse
     }
 
 
+@pytest.mark.usefixtures("on_disk")
 def test_observations_are_excluded_by_the_year_to_which_they_refer(warehouse):
     load_census(warehouse, 2000)
     rates = pd.DataFrame({"year": [1990.5, 1991.0, 1992.9, 1993.0], "value": 80.0})
