@@ -305,6 +305,15 @@ def validate(
 
 
 @commands.command()
+def model(db: Database, version: Version = None) -> None:
+    """Show the terms of the model, their priors, and what the data made of them.
+
+    Example: brasshouse model my.duckdb
+    """
+    summaries.rows(_open(db).model(version=version), "table")
+
+
+@commands.command()
 def export(
     db: Database,
     out: Annotated[Path, Argument(metavar="OUT", help="A .duckdb, .xlsx, .csv or .parquet file.")],

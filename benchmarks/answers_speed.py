@@ -15,11 +15,11 @@ import numpy as np
 import pandas as pd
 
 from brasshouse.estimation.subgroup_ratios import Counts, subgroup_ratios
-from brasshouse.estimation.trend.surface import Surface
+from brasshouse.estimation.surface import Surface
 from brasshouse.sql.tables.areas import AREAS
 from brasshouse.warehouse.estimates.answers import progress, ranks
 from brasshouse.warehouse.estimates.job.job import Job
-from brasshouse.warehouse.estimates.trend.publish import publish
+from brasshouse.warehouse.estimates.model.publish import publish
 from brasshouse.warehouse.storage import settings
 from brasshouse.warehouse.storage.database import insert, scratch
 

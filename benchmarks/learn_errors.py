@@ -1,4 +1,4 @@
-"""Derive the constants in `estimation/trend/learned.py` from real countries.
+"""Derive the learned constants of `estimation/model` from real countries.
 
     python benchmarks/learn_errors.py
 
@@ -153,18 +153,20 @@ def child_completeness():
         adults=np.minimum(np.log(rows.completeness) + noise, 0),
         level=np.log(1000 * rows["5q0"] / 20),
         children=np.log(rows.child_completeness),
+        asked=rows.area.isin(census_errors().area) * 1.0,
     )
+    rows = rows[~rows.area.isin(["AUS", "BRA", "DEU", "ITA", "MEX", "SWE"])]
     learned, scored = halves(rows)
 
-    def mean(part, constant, adults, level):
-        return constant + adults * part.adults + level * part.level
+    def mean(part, constant, adults, level, asked):
+        return constant + adults * part.adults + level * part.level + asked * part.asked
 
-    def log_likelihood(constant, adults, level, sd):
-        centre = mean(learned, constant, adults, level)
+    def log_likelihood(constant, adults, level, asked, sd):
+        centre = mean(learned, constant, adults, level, asked)
         short = -0.5 * ((learned.children - centre) / sd) ** 2 - np.log(abs(sd))
         return np.where(learned.children < -0.02, short, log_ndtr(centre / abs(sd))).sum()
 
-    *line, sd = likeliest(log_likelihood, [0.1, 1.5, -0.1, 0.3])
+    *line, sd = likeliest(log_likelihood, [0.1, 1.5, -0.1, 0, 0.3])
     ends = [np.minimum(mean(scored, *line) + z * sd, 0) for z in (-1.96, 1.96)]
     held = scored.children.between(ends[0] - 0.02, ends[1] + 0.02).mean()
     paths = learned.pivot(index="year", columns="area", values="children")
@@ -172,7 +174,8 @@ def child_completeness():
     spread = 1.4826 * (change - change.median()).abs().median()
     print(
         f"Child completeness ({len(learned)} years): constant {line[0]:.2f}, adults {line[1]:.2f}, "
-        f"level {line[2]:.2f}, sd {sd:.2f}. Of {len(scored)} others, the 95% interval holds "
+        f"level {line[2]:.2f}, asked in a census {line[3]:.2f}, sd {sd:.2f}. "
+        f"Of {len(scored)} others, the 95% interval holds "
         f"{held:.0%}. While it is short, its change in a decade has a median of "
         f"{change.median():.2f}, a robust sd of {spread:.2f} and tails of "
         f"{np.sqrt(np.log(change.std() / spread)):.2f}."

@@ -16,7 +16,7 @@ import pandas as pd
 
 from brasshouse.warehouse import Warehouse
 from brasshouse.warehouse.estimates import stages
-from brasshouse.warehouse.estimates.child import validation
+from brasshouse.warehouse.estimates.model import validation
 from brasshouse.warehouse.estimates.refresh import prepared
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from brasshouse.estimation.trend.surface import Surface
+from brasshouse.estimation.surface import Surface
 from brasshouse.warehouse.estimates.answers.progress import reductions
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"

@@ -16,7 +16,7 @@ from learn_errors import census_errors, halves
 from brasshouse.estimation.trend import child, fit
 from brasshouse.estimation.trend.design import design
 from brasshouse.estimation.trend.evidence import Points, Territory
-from brasshouse.estimation.trend.surface import Surface, summarise
+from brasshouse.estimation.surface import Surface, summarise
 from brasshouse.warehouse import Warehouse
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"

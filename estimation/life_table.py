@@ -9,6 +9,7 @@ import numpy as np
 
 AGES = np.array([0, 1, *range(5, 115, 5)])
 CHILD_YEARS = 1.5  # lived at 1-4 by those who die there
+RADIX = 100_000
 RISING_FROM = 60  # the age from which the rise of mortality within a group matters
 
 
@@ -72,11 +73,34 @@ def life_table(infant: np.ndarray, under_five: np.ndarray, rates: np.ndarray) ->
     return LifeTable(mx, qx, lx, lived, ex)
 
 
-def life_expectancy(infant: np.ndarray, under_five: np.ndarray, at_five: np.ndarray) -> np.ndarray:
-    """Life expectancy at birth, from 1q0, 5q0 and life expectancy at age 5."""
-    lived_under_five = (
-        infant * infant_years(infant)
-        + (under_five - infant) * (1 + CHILD_YEARS)
-        + (1 - under_five) * 5
-    )
-    return np.asarray(lived_under_five + (1 - under_five) * at_five)
+def expectancies(infant: np.ndarray, under_five: np.ndarray, rates: np.ndarray) -> np.ndarray:
+    """The column `ex` alone, quickly, with the age groups along the first axis of the rates."""
+    found = np.empty_like(rates)
+    found[-1] = 1 / rates[-1]
+    for group in range(len(rates) - 2, 1, -1):
+        alive = surviving(rates[group], int(AGES[group]))
+        found[group] = (1 - alive) / rates[group] + alive * found[group + 1]
+    child = np.maximum(under_five - infant, 0) / (1 - infant)
+    found[1] = child * CHILD_YEARS + (1 - child) * (4 + found[2])
+    found[0] = infant * infant_years(infant) + (1 - infant) * (1 + found[1])
+    return found
+
+
+def printed(table: LifeTable, ages: np.ndarray) -> dict[str, np.ndarray]:
+    """Every column of a printed life table, for 100,000 births.
+
+    A survival ratio leads from a group's person-years to those five years later. That of age 0
+    leads from birth into 0-4, that of 1-4 from 0-4 into 5-9, and the last into the open group.
+    """
+    dying, ahead = table.lx * table.qx, table.ex * table.lx
+    whole = np.append(np.diff(ages), 0) * (table.lx - dying)
+    ratio = np.full(table.lx.shape, np.nan)
+    under_five = table.lived[..., :2].sum(axis=-1)
+    with np.errstate(all="ignore"):
+        ratio[..., 0], ratio[..., 1] = under_five / 5, table.lived[..., 2] / under_five
+        ratio[..., 2:-2] = table.lived[..., 3:-1] / table.lived[..., 2:-2]
+        ratio[..., -2] = ahead[..., -1] / ahead[..., -2]
+        ax = (table.lived - whole) / dying
+    counts = {"lx": table.lx, "dx": dying, "years_lived": table.lived, "years_ahead": ahead}
+    rest = {"mx": table.mx, "qx": table.qx, "ex": table.ex, "ax": ax, "survival_ratio": ratio}
+    return {name: RADIX * values for name, values in counts.items()} | rest

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from brasshouse.estimation.trend.prior import Floats, Ints
+from brasshouse.estimation.arrays import Floats, Ints
 
 TAIL = 0.025  # outside the interval, on each side
 

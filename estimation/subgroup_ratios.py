@@ -20,7 +20,7 @@ import numpy as np
 from scipy.linalg import block_diag
 from scipy.special import softmax
 
-from brasshouse.estimation.trend.prior import Flags, Floats, Ints
+from brasshouse.estimation.arrays import Flags, Floats, Ints
 
 
 class Spread(NamedTuple):

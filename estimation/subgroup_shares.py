@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from brasshouse.estimation.trend.prior import Floats
+from brasshouse.estimation.arrays import Floats
 
 YEARS_BEYOND = 10  # the shares keep changing for so long beyond the data, and are then held
 _DOUBT = 2  # years; a slope read from periods this close together is halved

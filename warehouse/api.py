@@ -250,6 +250,16 @@ class Warehouse:
         self._refuse_export()
         return validate(self.path, before)
 
+    def model(self, *, version: int | None = None) -> pd.DataFrame:
+        """The terms of the model, their priors, and the sizes that the data gave them."""
+        terms = self.sql("FROM model_terms", version=version)
+        if terms.empty:
+            raise BrasshouseError(
+                "No terms of the model are recorded: there is no version yet, or an earlier release "
+                "made it. Run `brasshouse refresh` to fit the model."
+            )
+        return terms
+
     def export(self, out: File, *, table: str | None = None, version: int | None = None) -> None:
         """Write results, with no person's row or small cell: .csv, .parquet, .xlsx or .duckdb."""
         from brasshouse.warehouse.exports.export import export

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cached_property
 
@@ -21,11 +21,6 @@ HIGHEST_DEATH_RATE = 0.05  # registered deaths per person, above which a count i
 SHORTEST_INTERVAL = 2  # years; counts that follow closer than this are a yearly series
 SERIES_INTERVAL = 10  # years between the counts that are taken from such a series
 
-# Standard errors of the logarithm of a population.
-COUNT_ERROR = 0.015
-ERROR_PER_YEAR = 0.006  # beyond the censuses
-LONE_ERROR_PER_YEAR = 0.012
-
 
 @dataclass(frozen=True)
 class People:
@@ -35,16 +30,12 @@ class People:
     near: np.ndarray  # [area, sex, time]: whether a census is near enough to count people by
     open_age: np.ndarray  # [area, sex, time]
     open_growth: np.ndarray  # [area, sex, time]: yearly growth rate of the open group
-    error: np.ndarray  # [area, sex, time]
+    from_census: np.ndarray  # [area, sex, time]: years to the nearest
 
     @cached_property
     def counts(self) -> np.ndarray:
         """[area, sex, time, age group]; NaN where no census is near enough."""
         return np.where(self.near[..., None], self.carried, np.nan)
-
-    def at_times(self, places: np.ndarray) -> People:
-        """The population at some of its times."""
-        return People(*(getattr(self, each.name)[:, :, places] for each in fields(self)))
 
     def reconciled(self, tree: Tree) -> People:
         """Make each area the sum of its parts, wherever all of them are counted.
@@ -52,10 +43,10 @@ class People:
         Where the whole is better known than its parts, they are first scaled to agree with it.
         """
         counts, near, open_age = self.carried.copy(), self.near.copy(), self.open_age.copy()
-        error = self.error.copy()
+        distance = self.from_census.copy()
         for area, parts in reversed(tree.divided):
             alike = (open_age[parts] == open_age[area]).all(axis=0)
-            better = near[area] & alike & (error[area] < error[parts].min(axis=0))
+            better = near[area] & alike & (distance[area] < distance[parts].min(axis=0))
             summed = counts[parts].sum(axis=0)
             scaled = better[..., None] & (summed > 0) & (counts[area] > 0)
             counts[parts] *= np.divide(counts[area], summed, out=np.ones_like(summed), where=scaled)
@@ -64,9 +55,9 @@ class People:
             summed = near[parts].all(axis=0) | (known & ~near[area])
             open_age[area, summed] = open_age[parts].min(axis=0)[summed]
             counts[area, summed] = close_at(counts[parts].sum(axis=0), open_age[area])[summed]
-            error[area, summed] = np.fmin(error[area], error[parts].mean(axis=0))[summed]
+            distance[area, summed] = np.fmin(distance[area], distance[parts].mean(axis=0))[summed]
             near[area] |= near[parts].all(axis=0)
-        return People(counts, near, open_age, self.open_growth, error)
+        return People(counts, near, open_age, self.open_growth, distance)
 
 
 @dataclass(frozen=True)
@@ -121,13 +112,15 @@ class Censuses:
         reach, distance = np.where(lone, LONE_REACH, REACH), np.abs(around.outside)
         counts = exponential(first, second, np.clip(around.share, 0, 1)[..., None])
         counts *= np.exp(growth * np.clip(around.outside, -reach, reach)[..., None])
-        error_per_year = np.where(lone, LONE_ERROR_PER_YEAR, ERROR_PER_YEAR)
+        nearest = np.minimum(
+            *(np.abs(times - self.times[end]) for end in (around.before, around.after))
+        )
         return People(
             carried=counts,
             near=distance <= reach,
             open_age=open_age.astype(int),
             open_growth=np.where(open_age[..., None] == GROUPS, growth, 0).sum(axis=-1),
-            error=np.hypot(COUNT_ERROR, error_per_year * distance),
+            from_census=np.where(np.isnan(distance), np.nan, nearest),
         )
 
     def _growth(self, around: Bracket, first: np.ndarray, second: np.ndarray) -> np.ndarray:

@@ -7,63 +7,80 @@ from brasshouse.estimation.registry.tree import Tree
 
 ADULTHOOD = np.clip(GROUPS // 5 / 3, 0, 1)  # 0 under five, 1 from 15, and even steps between
 BOUND = 1.96  # standard errors, for a 95% interval
+SURPLUS = 1.01  # the completeness beyond which a count is scaled down
+GAP_BOUNDS = (0.8, 1.25)  # of the deaths that the model puts in a year with too few
+MOST = 0.5  # of an area's deaths
 
 
 def completeness_by_age(child: np.ndarray, adult: np.ndarray) -> np.ndarray:
-    """Never above 1. With no child's figure, ages 5-14 take the adults' and the younger none."""
-    child, adult = np.minimum(child, 1)[..., None], np.minimum(adult, 1)[..., None]
-    older = adult + (1 - ADULTHOOD) * np.nan_to_num(child - adult)
-    return np.where(ADULTHOOD == 0, np.where(child > 0, child, np.nan), older)
+    """The children's under five, the adults' from 15, and even steps of the log between."""
+    return np.asarray(child[..., None] ** (1 - ADULTHOOD) * adult[..., None] ** ADULTHOOD)
 
 
 @np.errstate(all="ignore")
-def missed_children(tree: Tree, registered: np.ndarray, fitted: np.ndarray) -> np.ndarray:
-    """The deaths under five that the fit expects and the registry lacks.
+def corrected(
+    tree: Tree,
+    registered: np.ndarray,
+    short: np.ndarray,
+    fitted: np.ndarray,
+    children: np.ndarray,
+    adults: np.ndarray,
+) -> np.ndarray:
+    """All deaths at the median of completeness, at its upper bound and at its lower one.
 
-    One area or sex may register more than its fitted deaths, by chance or because its hospitals
-    serve the others. No count is scaled down, so that surplus comes off what the others miss.
-    The total for the whole country then agrees with its fitted rate.
+    They are those registered, and the share of the `fitted` deaths that the registry misses. A gap
+    has the fitted ones alone. Completeness is [median lower and upper, area, sex, year].
     """
-    shortfall = fitted - registered
-    whole = tree.in_all_parts(np.isfinite(shortfall).all(axis=(1, 3)))
-    for area, parts in tree.divided:
-        summed = shortfall[parts].sum(axis=0)
-        shortfall[area] = np.where(whole[area, :, None], summed, shortfall[area])
-    missed = np.maximum(np.nansum(shortfall, axis=(1, 3)), 0)
-    allowed, divided = missed.copy(), np.zeros_like(whole)
-    for area, parts in sorted(tree.divided, key=lambda each: -tree.sizes[each[0]]):
-        shared_out = np.nan_to_num(allowed[area] * missed[parts] / missed[parts].sum(axis=0))
-        allowed[parts] = np.where(whole[area] & ~divided[parts], shared_out, allowed[parts])
-        divided[parts] |= whole[area]
-    lacking = np.maximum(shortfall, 0)
-    scale = np.nan_to_num(allowed / np.nansum(lacking, axis=(1, 3)))
-    return np.asarray(lacking * scale[:, None, :, None])
-
-
-def added_up(tree: Tree, deaths: np.ndarray) -> np.ndarray:
-    """Give each area the sum of its parts' deaths, wherever they all have them."""
-    deaths = deaths.copy()
+    share = completeness_by_age(children, adults)[[0, 2, 1]]
+    share = np.where(share[0] > SURPLUS, share, np.minimum(share, 1))
+    found = np.where(share > 1, registered / share + 0 * fitted, registered + fitted * (1 - share))
+    is_gap = short | np.isnan(registered)
+    in_gaps = np.fmax(np.multiply.outer([1, *GAP_BOUNDS], fitted), registered) + 0 * fitted
+    found = np.where(is_gap, in_gaps, found)
+    deaths, has = found[0].copy(), np.isfinite(registered)
     for area, parts in tree.divided:
         summed = deaths[parts].sum(axis=0)
-        deaths[area] = np.where(np.isnan(summed + deaths[area]), deaths[area], summed)
-    return deaths
+        is_summed = np.isfinite(summed) & (
+            (deaths[parts] * has[parts]).sum(axis=0) >= MOST * summed
+        )
+        deaths[area] = np.where(is_summed, summed, deaths[area])
+    ratios = np.where(is_gap & tree.in_any_part(is_gap), share[0] / share, found / found[0])
+    return np.asarray(deaths * np.nan_to_num(ratios, nan=1, posinf=1))
+
+
+def of_most_parts(tree: Tree, counts: np.ndarray, reported: np.ndarray) -> np.ndarray:
+    """An area that lacks a year because a few of its parts do has the counts of the others."""
+    counts, has = counts.copy(), np.isfinite(reported)
+    for area, parts in tree.divided:
+        is_partial = (
+            ~has[area] & (has[parts].mean(axis=0) > MOST) & has[area].any(axis=1, keepdims=True)
+        )
+        counts[area] = np.where(is_partial, np.nansum(counts[parts], axis=0), counts[area])
+        has[area] |= is_partial
+    return counts
+
+
+def common_bounds(tree: Tree, bounds: np.ndarray, reported: np.ndarray) -> np.ndarray:
+    """The age bounds [area, year, age group], which such an area takes from its parts."""
+    bounds, lacks = bounds.copy(), np.isnan(reported).all(axis=(1, 3))
+    for area, parts in tree.divided:
+        bounds[area, lacks[area]] = bounds[parts].all(axis=0)[lacks[area]]
+    return bounds
 
 
 @np.errstate(all="ignore")
 def bounds(
     registered: np.ndarray,
     corrected: np.ndarray,
-    ratios: tuple[np.ndarray, np.ndarray],
+    by_completeness: tuple[np.ndarray, np.ndarray],
     imputing: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray]:
     """The 95% interval of the corrected deaths.
 
-    Three errors are combined: of completeness, whose bounds multiply the deaths by `ratios`; of
-    the missed deaths, which vary as a negative binomial; and the variance of `imputing` unknown
-    ages and sexes.
+    Three errors are combined: of completeness, whose bounds give the deaths `by_completeness`; the
+    Poisson variation of the missed deaths; and the variance of `imputing` unknown ages and sexes.
     """
-    scale = np.where(registered > 0, corrected / registered, 1)
-    chance = BOUND * np.sqrt((corrected - registered) * scale + imputing * scale**2)
-    down, up = (np.hypot(corrected * (ratio - 1), chance) for ratio in ratios)
-    fewest = np.maximum(registered - BOUND * np.sqrt(imputing), 0)
-    return np.maximum(corrected - down, fewest), corrected + up
+    chance = BOUND * np.sqrt(np.abs(corrected - registered) + imputing)
+    down, up = (np.hypot(each - corrected, chance) for each in by_completeness)
+    fewest = np.where(corrected < registered - 1e-6, 0, registered - BOUND * np.sqrt(imputing))
+    return np.clip(corrected - down, np.maximum(fewest, 0), corrected), corrected + up

@@ -73,23 +73,25 @@ class Tree:
 
 @dataclass(frozen=True)
 class WeightedTree(Tree):
-    """A tree that knows each part's share of the people of the whole."""
+    """A tree that knows each part's share of the whole, for each divided area as [part, year]."""
 
-    shares: dict[int, np.ndarray]  # for each divided area, as [part, year]
+    shares: dict[int, np.ndarray]  # of the people
+    birth_shares: dict[int, np.ndarray]
+    known: dict[int, np.ndarray]  # [part]: whether its size is; if not, it has a typical part's
+    former: list[int]  # the areas that overlap today's
 
-    def undivided(self, area: int) -> list[tuple[int, np.ndarray]]:
-        """The undivided areas that make up this one, each with its share by year."""
-        if not self.parts[area]:
-            return [(area, np.ones(1))]
-        return [
-            (inner, share * within_part)
-            for part, share in zip(self.parts[area], self.shares[area], strict=True)
-            for inner, within_part in self.undivided(part)
-        ]
+    @property
+    def root(self) -> int:
+        return len(self.areas) - len(self.former) - 1
 
-    def averaged(self, values: np.ndarray) -> np.ndarray:
-        """Give each divided area the weighted mean of its parts. Values are [area, ..., year]."""
-        values = values.astype(float)
+    def is_weighted(self, area: int) -> bool:
+        """Whether sizes are known for most parts of the area, at every level."""
+        parts = self.parts[area]
+        return not parts or (self.known[area] & list(map(self.is_weighted, parts))).mean() > 0.5
+
+    def spread(self, holds: np.ndarray) -> np.ndarray:
+        """A mask [area, ..., year], with the areas added in which it holds for most people."""
+        holds = holds.copy()
         for area, parts in self.divided:
-            values[area] = np.einsum("p...y,py->...y", values[parts], self.shares[area])
-        return values
+            holds[area] |= np.einsum("p...y,py->...y", holds[parts], self.shares[area]) >= 0.5
+        return holds

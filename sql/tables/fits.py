@@ -1,7 +1,7 @@
 """How the observations stand to the fitted model."""
 
 from brasshouse.sql.columns import AREA, DECIMAL_YEAR, NOTE, SOURCE
-from brasshouse.sql.disclosure import cells
+from brasshouse.sql.disclosure import MODEL, cells
 from brasshouse.sql.schema import Column, Table
 from brasshouse.sql.tables.inputs import SERIES
 
@@ -26,4 +26,21 @@ COVARIATE_FIT = Table(
     ),
 )
 
-TABLES = (COVARIATE_FIT,)
+MODEL_TERMS = Table(
+    name="model_terms",
+    about="One row per term of the model: its prior, and the size that the data gave it. A size is "
+    "a standard deviation, on a log or logit scale unless `meaning` says otherwise.",
+    writer="fit",
+    rests_on=MODEL,
+    columns=(
+        Column("term", "VARCHAR", "Name of the term, with its source or kind of source if any."),
+        Column("meaning", "VARCHAR", "What it describes."),
+        Column("prior", "VARCHAR", "Its distribution, and its size before the data."),
+        Column("origin", "VARCHAR", "Where that size was learned or published."),
+        Column("size", "DOUBLE", "Its size after the data."),
+        Column("lower", "DOUBLE", "Lower bound of the 95% interval of the size."),
+        Column("upper", "DOUBLE", "Upper bound of the 95% interval of the size."),
+    ),
+)
+
+TABLES = (COVARIATE_FIT, MODEL_TERMS)

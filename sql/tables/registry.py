@@ -127,9 +127,9 @@ CORRECTED_DEATHS = Table(
 
 LIFE_TABLES = Table(
     name="life_tables",
-    about="One row per area, sex, year of the registry and age group: an abridged life table.",
+    about="One row per area, sex, year and age group: an abridged life table.",
     writer="fit",
-    rests_on=MODEL,
+    rests_on=MODEL + cells("people", by="sex age", columns="deaths population"),
     columns=(
         AREA,
         SEX,
@@ -139,6 +139,22 @@ LIFE_TABLES = Table(
         Column("qx", "DOUBLE", "Probability of dying in the group, having reached it."),
         Column("lx", "DOUBLE", "Survivors to the age, of 100,000 born."),
         Column("ex", "DOUBLE", "Years of life expected at the age."),
+        Column("ax", "DOUBLE", "Mean years lived in the group by those who die in it."),
+        Column("dx", "DOUBLE", "Deaths in the group, of 100,000 born."),
+        Column("years_lived", "DOUBLE", "Person-years lived in the group (Lx)."),
+        Column("years_ahead", "DOUBLE", "Person-years lived from the age on (Tx)."),
+        Column(
+            "survival_ratio",
+            "DOUBLE",
+            "Survival over five years into the next group: at 0 from birth into 0-4, at 1 from 0-4 "
+            "into 5-9, and at 80 from 80 and over into 85 and over. Null for the open group.",
+        ),
+        Column("mx_lower", "DOUBLE", "Lower bound of the 95% interval of `mx`."),
+        Column("mx_upper", "DOUBLE", "Upper bound of the 95% interval of `mx`."),
+        Column("ex_lower", "DOUBLE", "Lower bound of the 95% interval of `ex`."),
+        Column("ex_upper", "DOUBLE", "Upper bound of the 95% interval of `ex`."),
+        Column("deaths", "DOUBLE", "`mx` times `population`.", decimals=0),
+        Column("population", "DOUBLE", "People at mid-year; null far from a census.", decimals=0),
     ),
 )
 

@@ -9,7 +9,7 @@ CAUTIONS = Table(
     about="One row per area, indicator, span of years and cause: why those figures should be "
     "quoted with care.",
     writer="fit",
-    rests_on=MODEL + quoting("text"),
+    rests_on=MODEL + quoting("text message"),
     columns=(
         AREA,
         INDICATOR,
@@ -17,6 +17,7 @@ CAUTIONS = Table(
         Column("last_year", "INTEGER", "Last year that the caution concerns."),
         Column("code", "VARCHAR", "Short name of the cause, such as single_source."),
         Column("text", "VARCHAR", "The caution in a sentence or two."),
+        Column("message", "JSON", "The template of the text and its fields, for translation."),
     ),
 )
 
@@ -28,7 +29,7 @@ SOURCE_INFLUENCE = Table(
     rests_on=MODEL,
     columns=(
         AREA,
-        INDICATOR,
+        INDICATOR.means("u5mr, adult_mortality or life_expectancy."),
         YEAR,
         SOURCE,
         VALUE.means("The published estimate."),

@@ -6,7 +6,7 @@ import pytest
 from brasshouse.estimation import ranks
 from brasshouse.estimation.subgroup_ratios import Counts, subgroup_ratios
 from brasshouse.estimation.subgroup_shares import birth_shares, times_ratio
-from brasshouse.estimation.trend import progress
+from brasshouse.estimation import progress
 
 YEARS = np.array([2005.5, 2015.5])
 

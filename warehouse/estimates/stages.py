@@ -3,9 +3,7 @@
 from dataclasses import replace
 
 from brasshouse.sql import catalog
-from brasshouse.warehouse.estimates.adult import adult_fit
 from brasshouse.warehouse.estimates.answers import all_answers
-from brasshouse.warehouse.estimates.child import child_fit
 from brasshouse.warehouse.estimates.job.job import Job
 from brasshouse.warehouse.estimates.methods import (
     completeness,
@@ -14,10 +12,11 @@ from brasshouse.warehouse.estimates.methods import (
     indirect,
     selection,
 )
+from brasshouse.warehouse.estimates.model import model_fit
 from brasshouse.warehouse.storage.database import Connection, copy_table, scalar
 
 METHODS = (indirect, direct, completeness, external, selection)
-FITS = (child_fit, adult_fit, all_answers)
+FITS = (model_fit, all_answers)
 MOST_DRAWS = 700_000  # over all areas, which keeps a refresh within a laptop's memory
 FEWEST_DRAWS = 100
 

@@ -7,7 +7,7 @@ import pandas as pd
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.estimates import stages
 from brasshouse.warehouse.estimates.answers.known_before import keep_known_before
-from brasshouse.warehouse.estimates.child import validation
+from brasshouse.warehouse.estimates.model import validation
 from brasshouse.warehouse.estimates.refresh import prepared
 
 

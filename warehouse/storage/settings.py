@@ -141,6 +141,10 @@ KNOWN = {
         "flag", "Whether a source that fails a quality check is flagged or excluded.",
         _OneOf("flag", "strict"),
     ),
+    "inference": Setting(
+        "laplace", "How the model is fitted: by the Laplace approximation, or far more slowly by MCMC.",
+        _OneOf("laplace", "mcmc"),
+    ),
     "seed": Setting("1", "Seed of the random draws.", _number(0, 2**32 - 1, whole=True)),
     "draws": Setting("500", "Posterior draws kept per estimate.", _number(100, 10000, whole=True)),
     "sharing.min_cell": Setting(

@@ -16,10 +16,12 @@ from brasshouse.warehouse.storage.database import Connection, records, scalar
 MAP_TABLES_CHECKSUM = "child.map_tables.checksum"
 
 # The edition of the statistical model, and what each edition mended in the one before it.
-MODEL = 2
+MODEL = 3
 _MODEL_CHANGES = {
     2: "did not learn from the registry and trusted censuses too much, so that its intervals were "
     "too narrow and its projections too high",
+    3: "fitted children, completeness and adults one after another, so that an area's life "
+    "expectancy could be years off within a narrow interval",
 }
 
 

@@ -4,9 +4,9 @@ import pytest
 
 from brasshouse.estimation.logits import expit
 from brasshouse.estimation.trend import child
-from brasshouse.estimation.trend.covariates import COMMON_PATH, regressors
-from brasshouse.estimation.trend.space import closeness
-from brasshouse.estimation.trend.surface import Surface
+from brasshouse.estimation.model.covariates import COMMON_PATH, regressors
+from brasshouse.estimation.model.space import closeness
+from brasshouse.estimation.surface import Surface
 from brasshouse.warehouse.estimates.answers.correlations import correlations
 from brasshouse.warehouse.estimates.answers.progress import reductions
 

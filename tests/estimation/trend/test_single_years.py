@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from brasshouse.estimation.trend import single_years, space
-from brasshouse.estimation.trend.covariates import far_out
+from brasshouse.estimation.model.covariates import far_out
 from brasshouse.estimation.trend.terms import wandering
 
 FALLING = -2 - 0.05 * np.arange(30.0)

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from brasshouse.estimation.trend.surface import Surface
+from brasshouse.estimation.surface import Surface
 from brasshouse.warehouse.estimates.job.job import Job
 from brasshouse.warehouse.storage.database import column, scalar
 

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from brasshouse.estimation.trend import progress
-from brasshouse.estimation.trend.surface import Surface, summarise
+from brasshouse.estimation import progress
+from brasshouse.estimation.surface import Surface, summarise
 
 FEWEST_YEARS = 3  # any two points correlate perfectly
 

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from brasshouse.estimation.trend import progress
-from brasshouse.estimation.trend.prior import Floats
-from brasshouse.estimation.trend.surface import Surface, summarise
+from brasshouse.estimation import progress
+from brasshouse.estimation.arrays import Floats
+from brasshouse.estimation.surface import Surface, summarise
 from brasshouse.sql.tables.progress import CORRELATIONS, PROGRESS
 from brasshouse.warehouse.estimates.answers.blocks import blocks, read_block
 from brasshouse.warehouse.estimates.answers.correlations import correlations

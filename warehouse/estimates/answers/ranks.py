@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from brasshouse.estimation import ranks
-from brasshouse.estimation.trend.prior import Floats
-from brasshouse.estimation.trend.surface import Surface
+from brasshouse.estimation.arrays import Floats
+from brasshouse.estimation.surface import Surface
 from brasshouse.sql.tables.progress import RANKS
 from brasshouse.warehouse.estimates.answers.blocks import blocks
-from brasshouse.warehouse.estimates.job.areas import read_hierarchy
+from brasshouse.warehouse.estimates.job.areas import read_weighted_tree
 from brasshouse.warehouse.estimates.job.job import Job
-from brasshouse.warehouse.storage.database import column, insert, scalar
+from brasshouse.warehouse.storage.database import insert, scalar
 
 # Ranking is the slow part, so where there are many areas the intervals come from fewer draws.
 MANY_AREAS = 100
@@ -46,9 +46,9 @@ def run(job: Job) -> None:
 
 def _families(job: Job) -> dict[str, Sequence[str]]:
     """The parts that make up each parent. A former area, which overlaps today's, is in none."""
-    former = column(job.con, "SELECT area FROM areas WHERE union_of NOTNULL")
-    splits = read_hierarchy(job, np.array([2000]), "births").splits
-    return {parent: split.parts for parent, split in splits.items() if parent not in former}
+    tree = read_weighted_tree(job, np.array([2000]))
+    wholes = [(area, parts) for area, parts in tree.divided if area not in tree.former]
+    return {tree.areas[area]: [tree.areas[part] for part in parts] for area, parts in wholes}
 
 
 def ranked(

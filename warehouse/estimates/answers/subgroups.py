@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from brasshouse.estimation.arrays import Floats, Ints
 from brasshouse.estimation.subgroup_ratios import (
     SUMMARY_ERROR,
     SUMMARY_ERROR_BY_WEALTH,
@@ -11,7 +12,6 @@ from brasshouse.estimation.subgroup_ratios import (
     subgroup_ratios,
 )
 from brasshouse.estimation.subgroup_shares import birth_shares, ratio_interval, times_ratio
-from brasshouse.estimation.trend.prior import Floats, Ints
 from brasshouse.sql.direct import THIN, TOO_THIN
 from brasshouse.sql.subgroups import SUBGROUP_DEATHS
 from brasshouse.sql.tables.progress import SUBGROUP_ESTIMATES

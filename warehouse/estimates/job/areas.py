@@ -8,8 +8,8 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from brasshouse.estimation.trend.hierarchy import Hierarchy, Split
-from brasshouse.estimation.trend.prior import Floats, Ints
+from brasshouse.estimation.arrays import Floats, Ints
+from brasshouse.estimation.registry.tree import WeightedTree
 from brasshouse.sql.tables.areas import AREA_LEAVES, AREA_NAMES, COVERAGE, EXCLUDED_YEARS
 from brasshouse.sql.tables.histories import REGIONS_APART
 from brasshouse.warehouse.areas import area_settings
@@ -47,35 +47,43 @@ _PREFERRED = {
 }
 
 
-def read_hierarchy(job: Job, years: Ints, basis: Basis) -> Hierarchy:
-    whole = job.once(("hierarchy", basis), lambda: _read_hierarchy(job, ALL_YEARS, basis))
+def read_weighted_tree(job: Job, years: Ints) -> WeightedTree:
+    tree = job.once("weighted tree", lambda: _read_weighted_tree(job))
     columns = np.clip(years, ALL_YEARS[0], ALL_YEARS[-1]) - ALL_YEARS[0]
-    splits = {
-        area: replace(split, shares=split.shares[:, columns])
-        for area, split in whole.splits.items()
-    }
-    return Hierarchy(whole.leaves, splits)
+    shares, birth_shares = (
+        {area: by_year[:, columns] for area, by_year in each.items()}
+        for each in (tree.shares, tree.birth_shares)
+    )
+    return replace(tree, shares=shares, birth_shares=birth_shares)
 
 
-def _read_hierarchy(job: Job, years: Ints, basis: Basis) -> Hierarchy:
+def _read_weighted_tree(job: Job) -> WeightedTree:
     areas = records(job.con, "FROM areas ORDER BY union_of NOTNULL, depth DESC, area")
     declared = {row["area"] for row in areas if row["declared"]}
     outside = outside_the_nation(job.con)
-    parts: dict[str, list[str]] = defaultdict(list)
+    members: dict[str, list[str]] = defaultdict(list)
     for row in areas:
         if row["union_of"]:
-            parts[row["area"]] = sorted(row["union_of"])
+            members[row["area"]] = sorted(row["union_of"])
         elif row["parent"] is not None and (row["area"] not in outside or row["parent"] in outside):
-            parts[row["parent"]].append(row["area"])
-    sizes = _sizes(job, basis) if parts else pd.DataFrame()
-    return Hierarchy(
-        leaves=sorted(row["area"] for row in areas if row["area"] not in parts),
-        splits={
-            row["area"]: _split(row["area"], parts[row["area"]], declared, sizes, years)
-            for row in areas
-            if row["area"] in parts
-        },
-    )
+            members[row["parent"]].append(row["area"])
+    place = {row["area"]: index for index, row in enumerate(areas)}
+    former = [place[row["area"]] for row in areas if row["union_of"]]
+    tree = WeightedTree(list(place), [[] for _ in areas], {}, {}, {}, former)
+    sizes = [_sizes(job, basis) for basis in ("population", "births")] if members else []
+    for area, parts in members.items():
+        people, births = (_split(area, parts, declared, each) for each in sizes)
+        kept = [part for part in people if part in births]
+        tree.parts[place[area]] += [place[part] for part in kept]
+        tree.known[place[area]] = np.array([people[part][1] or births[part][1] for part in kept])
+        for shares, own, other in (
+            (tree.shares, people, births),
+            (tree.birth_shares, births, people),
+        ):
+            best = own if any(known for _, known in own.values()) else other
+            paths = np.array([best[part][0] for part in kept])
+            shares[place[area]] = paths / paths.sum(axis=0)
+    return tree
 
 
 def _sizes(job: Job, basis: Basis) -> pd.DataFrame:
@@ -99,30 +107,27 @@ def _sizes(job: Job, basis: Basis) -> pd.DataFrame:
 
 
 def _split(
-    area: str, parts: Sequence[str], declared: set[str], sizes: pd.DataFrame, years: Ints
-) -> Split:
-    """Shares from the best counts that have the most parts, linear between their dates."""
+    area: str, parts: Sequence[str], declared: set[str], sizes: pd.DataFrame
+) -> dict[str, tuple[Floats, bool]]:
+    """Each part's share by year, and whether it is known; if not, it is that of a typical part.
+
+    Shares come from the best counts that have the most parts, and are linear between their dates.
+    """
     table = sizes.reindex(columns=parts).dropna(how="all")
     if table.empty or len(parts) == 1:
-        equal = np.full((len(parts), len(years)), 1 / len(parts))
-        return Split(parts, equal, np.full(len(parts), len(parts) == 1))
+        return dict.fromkeys(parts, (np.ones(len(ALL_YEARS)), len(parts) == 1))
     covers_all = sizes.reindex(index=table.index, columns=[area])[area].notna()
     reach = table.notna().sum(axis=1)
     best = reach.idxmax()
     known = table.loc[best].notna()
     alike = table.loc[:, known].dropna().loc[best[:2]]
     shares = alike.div(alike.sum(axis=1), axis=0).groupby("year").mean()
-    paths = {part: _path(shares[part], years) for part in shares}
+    paths = {part: np.interp(ALL_YEARS + 0.5, shares.index, shares[part]) for part in shares}
     # Undeclared areas outside a count of the whole must overlap the others, as a survey's
     # regions overlap a census's provinces.
     kept = [p for p in parts if p in paths or p in declared or not covers_all[best]]
     typical = np.exp(np.log(list(paths.values())).mean(axis=0))
-    filled = np.array([paths.get(part, typical) for part in kept])
-    return Split(kept, filled / filled.sum(axis=0), np.array([part in paths for part in kept]))
-
-
-def _path(shares: pd.Series, years: Ints) -> Floats:
-    return np.asarray(np.interp(years + 0.5, shares.index.to_numpy(), shares.to_numpy()))
+    return {part: (paths.get(part, typical), part in paths) for part in kept}
 
 
 def read_leaves(job: Job) -> dict[str, frozenset[str]]:
@@ -158,11 +163,7 @@ def complete_from_by_area(con: Connection, settings: Settings) -> dict[str, str]
 
 def read_patterns(job: Job, leaves: Sequence[str]) -> Floats:
     """`[leaf, pattern]`: how undivided areas resemble each other, by borders and common parents."""
-    return job.once(("patterns", *leaves), lambda: _read_patterns(job, leaves))
-
-
-def _read_patterns(job: Job, leaves: Sequence[str]) -> Floats:
-    from brasshouse.estimation.trend import space
+    from brasshouse.estimation.model import space
 
     parents = dict(job.con.execute("SELECT area, parent FROM areas").fetchall())
     lineages = [[leaf] for leaf in leaves]

@@ -19,7 +19,7 @@ log = logging.getLogger("brasshouse")
 
 @dataclass(frozen=True)
 class Diagnostics:
-    """How well one fit's chains mixed."""
+    """Whether a fit converged, and how well its chains mixed."""
 
     r_hat: float
     ess: float

@@ -161,7 +161,7 @@ def _weighted_parents(job: Job) -> list[str]:
     """Without weights its parts cannot stand in for a parent, so its ready-made rates are kept."""
     if not scalar(job.con, "SELECT count(*) FROM observations WHERE method = 'external'"):
         return []
-    from brasshouse.warehouse.estimates.job.areas import read_hierarchy
+    from brasshouse.warehouse.estimates.job.areas import read_weighted_tree
 
-    hierarchy = read_hierarchy(job, np.array([2000]), "births")
-    return [area for area in hierarchy.splits if hierarchy.is_weighted(area)]
+    tree = read_weighted_tree(job, np.array([2000]))
+    return [tree.areas[area] for area, _ in tree.divided if tree.is_weighted(area)]

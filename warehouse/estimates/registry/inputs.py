@@ -90,10 +90,13 @@ def read_censuses(tabulation: Tabulation, deaths: Totals | None) -> tuple[Census
     return censuses.without(samples), sorted(set(people.sources[:, samples].flat) - {None})
 
 
-def mid_year_population(
-    con: Connection, registry: Registry, years: np.ndarray | None = None
-) -> People:
-    """The population in these years, or the registry's, with the people that the censuses missed.
+def mid_year_population(con: Connection, registry: Registry) -> People:
+    """The population in the registry's years."""
+    return adjusted_censuses(con, registry).at(registry.years + 0.5).reconciled(registry.tree)
+
+
+def adjusted_censuses(con: Connection, registry: Registry) -> Censuses:
+    """The censuses, with the people added whom they missed.
 
     A census beyond those in `completeness_results` is taken to be as full as the nearest.
     """
@@ -106,8 +109,7 @@ def mid_year_population(
             coverage[cell] = row["coverage"]
     around = bracket(np.isfinite(coverage), censuses.times, censuses.times)
     coverage = registry.tree.inherited(around.linear(coverage[..., None])[..., 0])
-    censuses = censuses.adjusted(np.nan_to_num(coverage, nan=1))
-    return censuses.at((registry.years if years is None else years) + 0.5).reconciled(registry.tree)
+    return censuses.adjusted(np.nan_to_num(coverage, nan=1))
 
 
 def complete_from(settings: Settings, registry: Registry) -> float:

@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 
 from brasshouse.estimation import mirrored
-from brasshouse.estimation.trend.surface import Surface
+from brasshouse.estimation.surface import Surface
 from brasshouse.warehouse import Warehouse
-from brasshouse.warehouse.estimates.child import child_fit
-from brasshouse.warehouse.estimates.trend.publish import publish
-from brasshouse.warehouse.estimates.trend.years import published_years
+from brasshouse.warehouse.estimates.model import child_fit
+from brasshouse.warehouse.estimates.model.publish import publish
+from brasshouse.warehouse.estimates.model.years import published_years
 
 pytestmark = pytest.mark.slow
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from brasshouse.estimation.trend.surface import Surface
+from brasshouse.estimation.surface import Surface
 from brasshouse.warehouse import Warehouse
 from brasshouse.warehouse.demo.simulate import Census, Scenario, Survey, simulate
 from brasshouse.warehouse.errors import BrasshouseError
@@ -13,7 +13,7 @@ from brasshouse.warehouse.estimates.answers.known_before import keep_known_befor
 from brasshouse.warehouse.estimates.answers.subgroup_levels import levels_to_publish, usual_name
 from brasshouse.warehouse.estimates.job.cautions import Caution, add_cautions
 from brasshouse.warehouse.estimates.refresh import prepared
-from brasshouse.warehouse.estimates.trend.publish import publish
+from brasshouse.warehouse.estimates.model.publish import publish
 from brasshouse.warehouse.estimates.validate import forecasts
 
 pytestmark = pytest.mark.slow

@@ -1,0 +1,1 @@
+"""The one Bayesian model of death rates by area, sex, age and year. docs/model.md describes it."""

@@ -1,0 +1,186 @@
+"""Puts the terms and the evidence together into one model."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from brasshouse.estimation.model import priors, rates
+from brasshouse.estimation.model.country import Country
+from brasshouse.estimation.model.design import Design
+from brasshouse.estimation.model.evidence.child_mortality import UNDER_FIVE
+from brasshouse.estimation.model.evidence.deaths import Deaths
+from brasshouse.estimation.model.evidence.figures import Evidence, Pilot
+from brasshouse.estimation.model.likelihood import Layout, Likelihood
+from brasshouse.estimation.model.measurements import Measurements
+from brasshouse.estimation.model.registration import Registration
+from brasshouse.estimation.model.solve.bounds import Bounded
+from brasshouse.estimation.model.unknowns import Term, Unknowns
+
+FIRST_MISSED = (0.25, 0.6)  # the shares of adults and children that the pilot takes to be missed
+_COMPLETENESS = [rates.ADULTS_REGISTERED, rates.CHILDREN_REGISTERED]
+
+
+@dataclass(frozen=True)
+class Data:
+    country: Country
+    deaths: Deaths | None
+    registration: Registration | None
+    evidence: Sequence[Evidence]
+
+
+@dataclass(frozen=True)
+class Model:
+    data: Data
+    pilot: Pilot | None
+    terms: list[Term]
+    likelihood: Likelihood
+
+    @classmethod
+    def of(cls, data: Data, pilot: Pilot | None) -> Model:
+        country, deaths, registration = data.country, data.deaths, data.registration
+        sets = [
+            each
+            for kind in data.evidence
+            for each in kind.figures(country, pilot)
+            if len(each.rows)
+        ]
+        told = {area for each in sets for area in each.rows.area} | set(
+            deaths.areas if deaths else ()
+        )
+        wholes = sorted(map(int, told - set(country.units)))
+        measurements = Measurements(country, sets, [*country.units, *wholes])
+        seen, yearly = measurements.seen(yearly=False), measurements.seen(yearly=True)
+        missed = np.outer(FIRST_MISSED, np.ones(len(country.years)))
+        by_unit = np.outer(FIRST_MISSED, np.ones(len(country.units)))
+        if pilot and registration:
+            missed = 1 - _Registered(pilot, registration).completeness
+            there = pilot.surfaces[_COMPLETENESS][:, country.units][
+                ..., registration.years - country.years[0]
+            ]
+            by_unit = -np.minimum(there, 0).mean(axis=-1)
+        if deaths:
+            counted = np.zeros_like(seen)
+            counted[:, deaths.years] = deaths.depends()
+            seen, yearly = seen | counted, yearly | counted
+            if pilot:
+                logs = pilot.surfaces[_COMPLETENESS][:, deaths.areas[:, None], deaths.years]
+                by_age = np.tensordot(rates.REGISTRATION_LOADINGS[:, _COMPLETENESS], logs, 1)
+                deaths = replace(deaths, missed=-np.expm1(np.minimum(by_age, 0)))
+        unknowns = Unknowns(country, seen, yearly, registration, missed, by_unit)
+        terms = unknowns.terms()
+        mixes = np.array([country.weights(area) for area in wholes]).reshape(-1, len(country.units))
+        known_complete = np.zeros((len(measurements.nodes), len(country.years)), bool)
+        if registration:
+            known_complete = registration.known_complete[measurements.nodes]
+        design = Design.of(terms, unknowns.means(), mixes, known_complete)
+        if pilot:
+            design = replace(design, reference=pilot.surfaces[rates.CHILD, measurements.nodes])
+        scales = {term.prior.name: term.scale for term in terms if term.scale is not None}
+        weights = measurements.rows.se.to_numpy() ** -2.0
+        return cls(
+            data,
+            pilot,
+            terms,
+            Likelihood(
+                design, measurements, Layout.of(design, measurements, scales), deaths, weights
+            ),
+        )
+
+    def linearised_at(self, unknowns: np.ndarray) -> Model:
+        return replace(self, likelihood=self.likelihood.linearised_at(unknowns))
+
+    def everywhere(self, unknowns: np.ndarray) -> Pilot:
+        """The surfaces of every area at one value of the unknowns."""
+        country, nodes = self.data.country, self.likelihood.measurements.nodes
+        at_nodes = self.likelihood.surfaces(unknowns)
+        surfaces = np.empty((rates.SURFACES, len(country.tree.areas), len(country.years)))
+        for area in set(range(len(country.tree.areas))) - set(nodes):
+            within = country.units_within(area)
+            surfaces[:, area] = country.weights(area)[within] @ at_nodes[:, within]
+        surfaces[:, nodes] = at_nodes
+        return Pilot(country, surfaces)
+
+    def bounded(self, rough: Pilot) -> Bounded | None:
+        """The nation's log completeness at some years, and the overstatement of ages.
+
+        The first is linear in the unknowns near the `rough` fit. Steps are left out of it, since
+        its prior is that of a smooth curve.
+        """
+        if not (registration := self.data.registration):
+            return None
+        design, knots = self.likelihood.design, registration.knots - self.data.country.years[0]
+        ungated = replace(self.likelihood, design=replace(design, open=np.ones_like(design.open)))
+        nation, rows = _Registered(rough, registration), []
+        cells = [
+            (surface, place, year) for place, surface in enumerate(_COMPLETENESS) for year in knots
+        ]
+        for surface, place, year in [*cells, (rates.OVERSTATED, 0, knots[0])]:
+            gradient = np.zeros((rates.SURFACES, *design.open.shape))
+            gradient[surface, : design.units, year] = nation.weights[place, :, year]
+            rows.append(ungated.pulled_back(gradient))
+        is_step = [
+            each in (priors.REFORM, priors.AREA_REFORM) for each in self.likelihood.layout.priors
+        ]
+        offset = np.r_[nation.beyond_mean_log[:, knots].ravel(), 0][:, None]
+        registered = nation.under_five[knots]
+        return Bounded(
+            np.array(rows) * ~np.array(is_step),
+            registration.dimensions,
+            lambda noise: registration.curves(noise, registered) - offset,
+        )
+
+
+@dataclass(frozen=True)
+class _Registered:
+    """The units that the registry covers, taken together. Arrays begin [adults and children]."""
+
+    pilot: Pilot
+    registration: Registration
+
+    @cached_property
+    def _surfaces(self) -> np.ndarray:
+        return self.pilot.surfaces[:, self.pilot.country.units]
+
+    @cached_property
+    def _people(self) -> np.ndarray:
+        country = self.pilot.country
+        is_covered = np.zeros((len(country.units), 1))
+        for area in self.registration.areas:
+            is_covered[country.units_within(area)] = 1
+        return np.asarray(np.moveaxis(country.population[country.units], 0, 2) * is_covered)
+
+    @cached_property
+    def _deaths(self) -> np.ndarray:
+        deaths = (np.exp(rates.log_rates(self._surfaces)) * self._people).sum(axis=0)
+        return np.stack([deaths[4:].sum(axis=0), deaths[:2].sum(axis=0)])
+
+    @cached_property
+    def _registered(self) -> np.ndarray:
+        return np.asarray(self._deaths * np.exp(self._surfaces[_COMPLETENESS]))
+
+    @property
+    def completeness(self) -> np.ndarray:
+        return np.asarray(self._registered.sum(axis=1) / self._deaths.sum(axis=1))
+
+    @cached_property
+    def weights(self) -> np.ndarray:
+        """Each unit's share of the registered deaths."""
+        return np.asarray(self._registered / self._registered.sum(axis=1, keepdims=True))
+
+    @property
+    def beyond_mean_log(self) -> np.ndarray:
+        return np.asarray(
+            np.log(self.completeness) - (self.weights * self._surfaces[_COMPLETENESS]).sum(axis=1)
+        )
+
+    @property
+    def under_five(self) -> np.ndarray:
+        """[year]: the registry's own 5q0."""
+        dying = UNDER_FIVE.of(self._surfaces, self._people)[2] * np.exp(
+            self._surfaces[rates.CHILDREN_REGISTERED]
+        )
+        return np.asarray(np.average(dying, axis=0, weights=self._people[:, 0].sum(axis=0)))

@@ -1,0 +1,93 @@
+"""Completeness by GGB, SEG and their hybrid, or as somebody else has measured it.
+
+The three methods read the same censuses and deaths, so they come pooled as one figure. It is the
+mean completeness between two censuses relative to the population as counted, and overstated ages
+raise it. Migration gives it an error that lasts from one pair of censuses to the next.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from brasshouse.estimation.messages import N_
+from brasshouse.estimation.model import rates
+from brasshouse.estimation.model.country import Country
+from brasshouse.estimation.model.evidence.figures import Error, Figures, Pilot, Quantity
+from brasshouse.estimation.model.priors import ASSUMED, REVISED
+from brasshouse.estimation.model.solve.sizes import Prior
+
+METHOD = Prior("ggb_bias", N_("Bias of GGB and SEG in the whole country"), ASSUMED, 0.015)
+PERIOD = Prior(
+    "ggb_period",
+    N_("Their error between two censuses, common to all areas"),
+    ASSUMED,
+    0.02,
+    tails=4,
+)
+MIGRATION = Prior(
+    "ggb_migration", N_("Their lasting error in one area, from migration"), REVISED, 0.03, 0.5, 4
+)
+BOTH_SEXES = Prior(
+    "ggb_case",
+    N_("Their error in one area and period, as a multiple of the stated one"),
+    REVISED,
+    0.6,
+    0.5,
+    4,
+)
+ONE_SEX = Prior("ggb_noise", N_("The same for one sex"), REVISED, 0.5, 0.5, 4)
+READY_MADE = Prior(
+    "completeness_error",
+    N_("Non-sampling error of a ready-made completeness"),
+    ASSUMED,
+    0.03,
+    tails=4,
+)
+UNSTATED = 0.05
+BY_SEX = np.array([[0.5], [-0.5], [0]])
+
+
+def _adults(surfaces: np.ndarray, _: np.ndarray) -> np.ndarray:
+    return np.asarray(
+        np.exp(surfaces[rates.ADULTS_REGISTERED] + BY_SEX * surfaces[rates.SEX_REGISTERED])
+    )
+
+
+def _relative(surfaces: np.ndarray, people: np.ndarray) -> np.ndarray:
+    apparent = np.exp(surfaces[rates.ADULTS_COUNTED] + surfaces[rates.OVERSTATED])
+    return np.asarray(_adults(surfaces, people) * apparent)
+
+
+ADULT_COMPLETENESS = Quantity(_adults, (rates.ADULTS_REGISTERED, rates.SEX_REGISTERED))
+_RELATIVE = Quantity(
+    _relative, (*ADULT_COMPLETENESS.depends, rates.ADULTS_COUNTED, rates.OVERSTATED)
+)
+
+
+@dataclass(frozen=True)
+class MeasuredCompleteness:
+    """`rows` has area, sex, source, start, end, value, the `error` of its log, and is_ready_made."""
+
+    rows: pd.DataFrame
+
+    def figures(self, country: Country, pilot: Pilot | None) -> Iterator[Figures]:
+        logs = self.rows.assign(value=np.log(self.rows.value))
+        rows = logs[~logs.is_ready_made]
+        period = rows.start.round()
+        errors = [
+            Error(METHOD, [0]),
+            Error(PERIOD, [period]),
+            Error(MIGRATION, [rows.area], np.where(rows.area == country.tree.root, 0.3, 1)),
+            Error(BOTH_SEXES, [rows.area, period], rows.error),
+            Error(ONE_SEX, [rows.index], rows.error),
+        ]
+        yield Figures("ggb and seg", _RELATIVE, rows.assign(se=0.3 * rows.error), errors)
+        rows = logs[logs.is_ready_made]
+        errors = [Error(READY_MADE, [rows.source, rows.area])]
+        yield Figures(
+            "completeness", ADULT_COMPLETENESS, rows.assign(se=rows.error.fillna(UNSTATED)), errors
+        )

@@ -1,0 +1,113 @@
+"""The prior on a whole country's completeness, which has a real chance of being exactly 1.
+
+Log completeness is a smooth normal curve that is cut off at zero, so a registry may have been
+complete always, never, or since some year. The children's curve is no higher than the adults'.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from brasshouse.estimation.model.kernels import basis, matern
+
+KNOT_YEARS, MOST_KNOTS = 5, 9
+LENGTH = 20.0  # of the curves' Matern processes, in years
+
+ADULT_MEAN, ADULT_SD, ADULT_GAIN, ADULT_CHANGE, ADULT_SWING = -0.03, 0.3, 0.03, 0.05, 0.04
+ADULT_IF_ASKED = -0.15
+STRETCH_BELOW = 1.2  # bends the lower tail, so that one registry in fifty is under 30% complete
+HOUSEHOLD_MEAN, HOUSEHOLD_SD, HOUSEHOLD_CHANGE = -0.15, 0.25, 0.12
+OVERSTATED_MEAN, OVERSTATED_SD = -0.04, 0.06
+
+# Learned by `benchmarks/learn_errors.py` from half of Adair and Lopez's (2018) countries.
+CHILD_CONSTANT = 0.46
+CHILD_BY_ADULTS = 0.79  # times the log of the adults' completeness
+CHILD_BY_LEVEL = -0.18  # times the log of the true 5q0 over 20 per 1,000
+CHILD_IF_ASKED = -0.6  # mothers are asked about their dead children where the registry is in doubt
+CHILD_SD, CHILD_CHANGE = 0.32, 0.09  # the change is in a decade
+CHANGE_TAILS = 0.87  # standard deviation of the log of that: a few registries change fast
+MOST_ABOVE_ADULTS = ((-0.15, 0), (-0.05, 0.8))  # at two logs of their completeness
+CHILD_SWING = 0.05
+
+
+@dataclass(frozen=True)
+class Registration:
+    """What is known of the registry beforehand."""
+
+    areas: np.ndarray  # the places of those whose deaths are registered
+    years: np.ndarray  # those that have any
+    known_complete: np.ndarray  # [area, year of the country]
+    may_be_complete: bool
+    has_adults: bool
+    from_households: bool
+    is_alone: bool  # whether no census or survey measures child mortality
+
+    @cached_property
+    def knots(self) -> np.ndarray:
+        first, last = self.years.min(), self.years.max()
+        count = min(int(np.ceil((last - first) / KNOT_YEARS)) + 1, MOST_KNOTS)
+        wanted = np.linspace(first, last, count)
+        return np.unique(self.years[np.abs(self.years[:, None] - wanted).argmin(axis=0)])
+
+    @cached_property
+    def _swings(self) -> np.ndarray:
+        return basis(matern(self.knots, LENGTH), 0.02)
+
+    @property
+    def dimensions(self) -> int:
+        return 2 * (3 + self._swings.shape[1]) + 1
+
+    def curves(self, noise: np.ndarray, registered: np.ndarray) -> np.ndarray:
+        """From standard normals `[dimension, n]` to the adults' log completeness at the knots, the
+        children's, and the overstatement of ages. `registered` is the registry's 5q0 there."""
+        decades = (self.knots - self.knots.mean())[:, None] / 10
+        (level, slope, speed, *swings), (child_level, child_slope, child_speed, *child_swings) = (
+            np.split(noise[:-1], 2)
+        )
+        swing, child_swing = (self._swings @ np.array(each) for each in (swings, child_swings))
+        overstated = np.maximum(OVERSTATED_MEAN * self.is_alone + OVERSTATED_SD * noise[-1], 0)
+        if self.from_households:
+            adults = (
+                HOUSEHOLD_MEAN + HOUSEHOLD_SD * level + HOUSEHOLD_CHANGE * (slope * decades + swing)
+            )
+            children = (
+                adults + HOUSEHOLD_MEAN + CHILD_SD * child_level + HOUSEHOLD_CHANGE * child_swing
+            )
+            return np.vstack([adults, children, overstated])
+
+        change = ADULT_GAIN + ADULT_CHANGE * slope * np.exp(CHANGE_TAILS / 2 * speed)
+        adults = self._cut(
+            ADULT_MEAN
+            + ADULT_IF_ASKED * (not self.is_alone)
+            + ADULT_SD * level
+            + change * decades
+            + ADULT_SWING * swing
+        )
+        adults = self.has_adults * (adults - STRETCH_BELOW * adults**2)
+
+        # An office whose registry misses many adults has asked mothers, whether or not it loads that.
+        asked = (
+            np.clip((-adults - 0.03) / 0.12, 0, 1) if self.is_alone else 1 / (2 - self.has_adults)
+        )
+        rarity = np.log(np.maximum(registered, 0.002) / 0.02)[:, None]
+        centre = (
+            CHILD_CONSTANT
+            + CHILD_BY_ADULTS * adults
+            + CHILD_BY_LEVEL * rarity
+            + CHILD_IF_ASKED * asked
+        )
+        # The regression has seen no country with low mortality and a poor registry.
+        centre = np.minimum(centre, adults + np.interp(adults, *MOST_ABOVE_ADULTS))
+        if not self.may_be_complete:
+            centre = np.minimum(centre, 0)
+        change = CHILD_CHANGE * child_slope * np.exp(CHANGE_TAILS * child_speed)
+        children = centre + CHILD_SD * child_level + change * decades + CHILD_SWING * child_swing
+        # A registry that misses deaths hides a higher true rate, at which more are missed.
+        children = adults + self._cut(children - adults) / (1 + CHILD_BY_LEVEL)
+        return np.vstack([adults, children, overstated])
+
+    def _cut(self, curve: np.ndarray) -> np.ndarray:
+        return np.asarray(np.minimum(curve, 0) if self.may_be_complete else -np.abs(curve))

@@ -1,0 +1,1 @@
+"""Inference for a latent Gaussian model. Nothing here knows any demography."""

@@ -1,1 +1,0 @@
-"""The Gaussian-process model that merges observations into one trend per area."""

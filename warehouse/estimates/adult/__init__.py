@@ -1,1 +1,0 @@
-"""Fits adults, and publishes completeness, life tables and numbers of deaths."""

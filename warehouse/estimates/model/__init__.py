@@ -1,0 +1,1 @@
+"""Reads the inputs of the model, and writes its results to the tables."""

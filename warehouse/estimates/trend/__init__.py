@@ -1,1 +1,0 @@
-"""Calls the trend model, and writes its draws to the tables."""
