@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+import pyarrow as pa
+
 from brasshouse.sql.schema import literal
 from brasshouse.sql.tables.inputs import INDICATOR_VALUES
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.loading.columns import dimensions, times
 from brasshouse.warehouse.loading.columns.area_columns import read_area
-from brasshouse.warehouse.loading.columns.cells import Cells
 from brasshouse.warehouse.loading.columns.figures import read_figures
 from brasshouse.warehouse.loading.columns.mapping import filtered_columns
 from brasshouse.warehouse.loading.columns.sheet import TEXT, Sheet
@@ -21,12 +22,16 @@ from brasshouse.warehouse.loading.tables import rows
 from brasshouse.warehouse.loading.tables.rows import TABLE
 from brasshouse.warehouse.parsing.labels import is_unknown
 from brasshouse.warehouse.parsing.names import listed
-from brasshouse.warehouse.parsing.numbers import possible_marks
+from brasshouse.warehouse.parsing.numbers import possible_marks, proven_marks
 from brasshouse.warehouse.parsing.text import tidy
+from brasshouse.warehouse.readers.table import ASIDE, ROW, cell_text
 from brasshouse.warehouse.storage.database import column, records
 
 # Each indicator is a column of the view `area_indicators`.
 MAX_INDICATORS = 1000
+# A query takes time for every column that it has, so the columns are read this many at a time.
+_BATCH = 16
+_FIGURES = pa.list_(pa.float64())
 
 
 def load_indicators(upload: Upload, sheets: Sequence[Sheet]) -> None:
@@ -71,18 +76,19 @@ def _typed(sheet: Sheet) -> Typed:
     when = times.rate_time(sheet)
     if "indicator" in sheet.ours and "value" in sheet.ours:
         label = dimensions.read_label(sheet, "indicator", sheet.ours["indicator"], is_table=False)
-        names, figures = [label.columns["indicator"]], read_figures(sheet, ["value"])
+        names = [label.columns["indicator"]]
+        figures = f"[{read_figures(sheet, ['value'])['value']}]::DOUBLE[]"
     elif sheet.layout.across:
         raise sheet.layout.missing("indicator", ", or give its name with --set indicator=NAME")
     else:
-        own = _own_columns(sheet)
-        names, figures = [literal(name) for name in own.values()], read_figures(sheet, list(own))
+        own, figures = _own_figures(sheet)
+        names = [literal(name) for name in own]
     scale = sheet.recipe.scale or 1
     columns = {
         **read_area(sheet).columns,
         "year": f"floor({when.columns['time']})::INTEGER",
         "indicators": f"[{', '.join(f'({name})::VARCHAR' for name in names)}]",
-        "figures": f"[{', '.join(f'({sql})::DOUBLE * {scale}' for sql in figures.values())}]",
+        "figures": f"[figure * {scale} FOR figure IN {figures}]",
     }
     asides = [
         *when.asides,
@@ -93,9 +99,10 @@ def _typed(sheet: Sheet) -> Typed:
     return Typed(sheet, columns, asides)
 
 
-def _own_columns(sheet: Sheet) -> dict[str, str]:
-    """Every other column that holds numbers, under a key in `sheet.ours`, with its name."""
+def _own_figures(sheet: Sheet) -> tuple[list[str], str]:
+    """The names of all other columns that hold numbers, and SQL for a row's list of them."""
     layout = sheet.layout
+    cells = sheet.con.sql(sheet.select("*", sheet.is_data)).to_arrow_table().sort_by(ROW)
     own = {
         ours: tidy(ours)
         for ours in sheet.ours
@@ -108,7 +115,7 @@ def _own_columns(sheet: Sheet) -> dict[str, str]:
         *layout.columns.get("indicator", ()),
         *layout.unread,
     ):
-        if name not in ignored and _has_numbers(sheet, name):
+        if name not in ignored and _has_numbers(name, cells[sheet.theirs[name].sql]):
             sheet.ours[f"column {name}"] = (sheet.theirs[name],)
             own[f"column {name}"] = name
         else:
@@ -120,12 +127,28 @@ def _own_columns(sheet: Sheet) -> dict[str, str]:
         )
     if skipped:
         sheet.report.warnings.append(f"{sheet.name}: no indicator was read from {listed(skipped)}.")
-    return own
+    slots = [slot for ours in own for slot in sheet.ours[ours] if slot.type == TEXT]
+    marks = proven_marks({text for slot in slots for text in _texts(cells[slot.sql])})
+    decimal = sheet.recipe.decimal or (min(marks) if len(marks) == 1 else None)
+    figures = []
+    for start in range(0, len(own), _BATCH):
+        batch = list(own)[start : start + _BATCH]
+        wanted = {slot.sql for ours in batch for slot in sheet.ours[ours]}
+        sheet.con.register("_batch", cells.select([ROW, ASIDE, *wanted]))
+        recipe = replace(sheet.recipe, decimal=decimal)
+        part = replace(sheet, query="FROM _batch", filters=[], recipe=recipe)
+        selected = ", ".join(f"({sql})::DOUBLE" for sql in read_figures(part, batch).values())
+        figures += sheet.con.sql(f"{part.select(selected)} ORDER BY {ROW}").to_arrow_table().columns
+    lists = pa.array(zip(*(column.to_pylist() for column in figures), strict=True), _FIGURES)
+    return list(own.values()), sheet.lookup(ROW, cells[ROW], lists, "DOUBLE[]")
 
 
-def _has_numbers(sheet: Sheet, name: str) -> bool:
+def _texts(values: pa.ChunkedArray) -> list[str]:
+    return [text for text in map(cell_text, values.unique().to_pylist()) if not is_unknown(text)]
+
+
+def _has_numbers(name: str, values: pa.ChunkedArray) -> bool:
     if name.startswith(("column ", "Unnamed: ")) or name == "...1":  # row numbers, from R or pandas
         return False
-    slot = sheet.theirs[name]
-    texts = [text for text in Cells.of(sheet, [slot]).written() if not is_unknown(text)]
-    return bool(texts) and (slot.type != TEXT or any(map(possible_marks, texts)))
+    texts = _texts(values)
+    return bool(texts) and (not pa.types.is_string(values.type) or any(map(possible_marks, texts)))
