@@ -79,6 +79,12 @@ def test_a_refresh_mends_the_areas_that_an_earlier_release_merged(warehouse, mon
 
 
 @pytest.mark.slow
+def test_the_country_keeps_its_code_when_it_is_named(warehouse):
+    load_areas(warehouse, "area,name\nnational,Italy\n")
+    assert pairs(warehouse, "SELECT area, name FROM areas") == {"national": "Italy"}
+
+
+@pytest.mark.slow
 def test_records_and_tables_find_the_declared_namesake(warehouse):
     states = "15,México,MX\n20,Oaxaca,MX\n21,Puebla,MX\n14,Jalisco,MX\n"
     load_areas(warehouse, f"area,name,parent\nMX,Mexico,\n{states}")

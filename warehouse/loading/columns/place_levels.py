@@ -170,6 +170,8 @@ def level_column(layout: Layout) -> str | None:
 def _holds_places(layout: Layout, column: str) -> bool:
     """`Area` may also be urban or rural, or a surface in square kilometres."""
     values = [value for value in layout.sample.distinct(column) if not is_everyone(value)]
+    if layout.kind.declares_areas and {*layout.sample.distinct(column)} == {"national"}:
+        return True  # the one row that names the country
     is_milieu = all(map(is_residence, values)) and any(map(is_urban_or_rural, values))
     is_surface = any(re.fullmatch(r"\d+[.,]\d*[1-9]\d*(e.*)?", value) for value in values)
     return bool(values) and not is_milieu and not (is_surface and plain_heading(column) == "area")
