@@ -9,7 +9,14 @@ from typing import Any
 
 from brasshouse.warehouse.parsing.labels import Impossible, Mark, Unreadable, is_total, is_unknown
 from brasshouse.warehouse.parsing.languages import pattern
-from brasshouse.warehouse.parsing.text import code, plain, unindented, unmarked, words
+from brasshouse.warehouse.parsing.text import (
+    code,
+    in_each_script,
+    plain,
+    unindented,
+    unmarked,
+    words,
+)
 
 MAX_AGE = 130
 NEONATAL_DAYS = 28
@@ -28,7 +35,7 @@ _SINGLE = re.compile(_AMOUNT)
 _RANGE = re.compile(rf"{_AMOUNT} ?{_TO} ?{_AMOUNT}")
 _RANGE_BELOW = re.compile(rf"{_AMOUNT} ?(?:{_TO}|{_AND}) ?{_UNDER} ?{_AMOUNT}")
 _OPEN = re.compile(
-    rf"(?:>=|≥|\+) ?{_AMOUNT}|{_AMOUNT}[ _]?(?:-|(?:{_AND} ?)?(?:\+|{pattern('ages.older')}))"
+    rf"(?:>=|≥|\+) ?{_AMOUNT}|{_AMOUNT}[ _]?(?:[-~]|(?:{_AND} ?)?(?:\+|{pattern('ages.older')}))"
     rf"(?: ?(?:{_UNIT}))?"
 )
 _ABOVE = re.compile(rf"(?:>|{pattern('ages.above')}) ?{_AMOUNT}")
@@ -95,6 +102,8 @@ def parse_age(text: str) -> Age | Mark | None:
                 "codes, give their key in a --spec file"
             )
         return age
+    if len(both := {parse_age(each) for each in in_each_script(text) if is_age(each)}) == 1:
+        return both.pop()
     if _MADE_A_DATE.fullmatch(bare):
         raise Unreadable(
             "looks like an age group that a spreadsheet turned into a date. Retype it as text, "

@@ -54,6 +54,8 @@ def facets(label: str) -> dict[str, str]:
     text = re.sub(r"\([^()]*\)", lambda unit: "" if multiplier(unit[0]) else unit[0], text).strip()
     if is_all(text) or _is_age(text):
         return {} if is_all(text) else {"age": text}
+    if words(text) in terms("labels.other_sex"):
+        return {"sex": text}
     said = {}
     if len(dates := dates_in(text)) == 1:
         start, end = dates[0]
@@ -196,6 +198,7 @@ def may_be_places(heading: str, members: Sequence[str]) -> bool:
         is_bound = " " not in label and bound_named(label) in ("lower", "upper", "se")
         is_name = re.search(r"[^\W\d]", unnumbered(label)) and not role_of(label)
         is_said = mentions(label, "words.no_place", "words.version_label", "words.cause")
+        is_said |= mentions(label, "labels.urban", "labels.rural") and len(members) < 5
         return not is_name or is_bound or is_said or is_no_count(label) or bool(cause_span(label))
 
     named = [label for label in members if not is_nation(label)]
@@ -233,10 +236,16 @@ def nested(headings: Mapping[int, str], alone: Collection[int], rows: int) -> li
     have a heading and no figures, so that several in a run stand at several depths.
     """
     roles = {at: role_of(label) for at, label in headings.items() if not is_total(label)}
-    known = next(filter(None, roles.values()), None)
-    for at in headings.keys() - roles.keys():
-        is_inner = at - 1 in alone or None not in roles.values()
-        roles[at] = known if is_inner or mentions(headings[at], "words.sex") else None
+    outer_first = sorted(roles, key=lambda at: (at not in alone or at + 1 not in headings, at))
+    known = list(dict.fromkeys(filter(None, map(roles.get, outer_first))))
+    has_names = None in roles.values()
+    for at in sorted(headings.keys() - roles.keys()):
+        is_inner = at - 1 in alone and at - 1 in roles
+        free = [role for role in known if not is_inner or role != roles[at - 1]]
+        if at in alone and at + 1 in roles:
+            free = [role for role in free if role != roles[at + 1]]
+        is_known = is_inner or not has_names or mentions(headings[at], "words.sex")
+        roles[at] = free[0] if free and is_known else None
     stack: list[int] = []
     held = []
     for at in range(rows):
@@ -263,7 +272,7 @@ def without_shared_words(labels: Sequence[str]) -> tuple[str, list[str]]:
 
     A word or two stay, since they may be a part of each name, as in `North Coast`.
     """
-    named = {x: unnumbered(x).split() for x in dict.fromkeys(labels) if x and not is_all(x)}
+    named = {x: unnumbered(x).split() or [x] for x in dict.fromkeys(labels) if x and not is_all(x)}
     if len(named) < 2:
         return "", list(labels)
     start = _shared_start(list(named.values()))

@@ -3,7 +3,7 @@
 import re
 from functools import cache, lru_cache
 
-from brasshouse.warehouse.parsing.languages import terms
+from brasshouse.warehouse.parsing.languages import languages, terms
 from brasshouse.warehouse.parsing.text import vocabulary, words
 
 COUNTRY = 0.0
@@ -35,6 +35,14 @@ def plain_heading(heading: str) -> str:
     return words(spaced.replace("%", " percent "))
 
 
+def is_bilingual(heading: str, column: str) -> bool:
+    """Whether a plain heading is the name of one of our columns in two languages."""
+    english = {column, *vocabulary(languages()["en"]["headings"].get(column, column))}
+    others = usual_names(column) - english
+    halves = [{heading[: gap.start()], heading[gap.end() :]} for gap in re.finditer(" ", heading)]
+    return any(pair & english and pair & others for pair in halves)
+
+
 def place_heading(heading: str, *, bare: bool = False) -> tuple[str, float | None, str] | None:
     """The level that a heading names, its rank, and whether it is a `code`, a `name` or `plain`.
 
@@ -46,6 +54,13 @@ def place_heading(heading: str, *, bare: bool = False) -> tuple[str, float | Non
         return (f"level {level}", float(level), role) if role else None
     if heading in _RANKS:
         return heading, _RANKS[heading], "code" if "iso" in heading.split()[-1][:3] else "plain"
+    if (
+        len(said := heading.split()) > 1
+        and said[0] in _RANKS
+        and {*said} <= {*_RANKS, *terms("places.beside")}
+    ):
+        ranks = [rank for word in said if (rank := _RANKS.get(word)) is not None]
+        return heading, max(ranks, default=None), "plain"  # in two languages, or of two levels
     if bare and bare_role(heading) == "code" and heading != "cd":
         return "area", None, "code"
     if bare and (heading == "name" or heading in usual_names("name")):

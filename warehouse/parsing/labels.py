@@ -6,7 +6,14 @@ from enum import Enum
 from functools import lru_cache
 
 from brasshouse.warehouse.parsing.languages import mentions, terms
-from brasshouse.warehouse.parsing.text import code, plain, unindented, unmarked, words
+from brasshouse.warehouse.parsing.text import (
+    code,
+    in_each_script,
+    plain,
+    unindented,
+    unmarked,
+    words,
+)
 
 
 class Unreadable(ValueError):
@@ -33,6 +40,8 @@ def is_unknown(text: str) -> bool:
     """Whether a cell is blank, or says in words or marks that its value is not known."""
     if re.fullmatch(r"[-.?:…_*∅ ]*|\.[a-z]", plain(text)):
         return True
+    if versions := in_each_script(text):
+        return all(map(is_unknown, versions))
     said = words(unmarked(text)).split()
     while len(said) > 1 and " ".join(said) not in terms("labels.unknown"):
         if not terms(*_SPARE) & {said[0], said[-1]}:
@@ -45,7 +54,7 @@ def is_unknown(text: str) -> bool:
 def is_all(text: str) -> bool:
     """Whether a label says `all` and nothing narrower, as `Both sexes` does."""
     label = re.sub(r"(?<=[^\d ]) \d\d?$", "", words(unmarked(text)))  # the number of a footnote
-    if label in terms("labels.total") or text.strip() == "_T":
+    if label in terms("labels.total") or text.strip() in ("_T", "_Z"):
         return True
     said = set(label.split()) - terms(*_SPARE)
     if said & MALES and said & FEMALES:
@@ -87,7 +96,7 @@ def sex_codes(texts: Iterable[str]) -> dict[str, str | Mark | None]:
 
 def parse_sex(text: str, codes: dict[str, str | Mark | None]) -> str | Mark | None:
     word = words(code(unindented(unmarked(text)))).removeprefix("sex ")
-    if is_unknown(text) or code(text) in ("-1", "-9", "-99"):
+    if is_unknown(text) or code(text) in ("-1", "-9", "-99") or word in terms("labels.other_sex"):
         return None
     if word in codes:
         return codes[word]

@@ -25,7 +25,7 @@ _POWER_OF_TEN = r"10+(?:[,. ]000)*"
 def is_everyone(label: str) -> bool:
     """Whether a subgroup's label stands for all of them, as `All causes` does."""
     name = words(unmarked(label))
-    if label.strip() == "_Z" or name in terms("labels.nation"):  # SDMX's "not applicable"
+    if name in terms("labels.nation"):
         return True
     if mentions(name, "labels.urban") and mentions(name, "labels.rural"):
         return set(name.split()) <= terms("labels.urban", "labels.rural", "words.filler")
@@ -87,6 +87,8 @@ def is_of_children(label: str) -> bool:
 
 def children_named(labels: Sequence[str]) -> str | None:
     """`women`, `ceb`, `cd` or `cs`, with the children's sex, by the labels above a column."""
+    if any(is_no_count(label) or mentions(label, "words.average") for label in labels):
+        return None
     for label in reversed(labels):
         said = f" {words(label)} "
         for born in sorted(terms("headings.ceb"), key=len, reverse=True):

@@ -5,7 +5,8 @@ import re
 from collections.abc import Iterable
 
 from brasshouse.warehouse.parsing.labels import Unreadable, is_unknown
-from brasshouse.warehouse.parsing.text import plain, unmarked
+from brasshouse.warehouse.parsing.languages import terms
+from brasshouse.warehouse.parsing.text import plain, unmarked, words
 
 MARKS = ".,"
 # What may follow a figure: its interval or share in brackets, or flags such as p for provisional.
@@ -38,7 +39,7 @@ def possible_marks(text: str) -> str:
 
 def is_withheld(text: str) -> bool:
     """Whether a mark stands in place of a figure that is kept secret, and so is not zero."""
-    return plain(text) in ("x", "(x)", "[x]", "[c]")
+    return words(text) in terms("labels.withheld") or plain(text) == "[c]"
 
 
 def is_ambiguous(text: str) -> bool:

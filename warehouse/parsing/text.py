@@ -53,6 +53,13 @@ def unindented(label: str) -> str:
     return re.sub(r"^[\s.·•…]+(?=[^\s.])|^\s*-+\s*(?=[^\W\d])|^\s*-+\s+(?=\d)", "", label)
 
 
+def in_each_script(label: str) -> list[str]:
+    """The two versions of a label that is written both in Arabic and in Latin letters."""
+    found = re.fullmatch(r"([^A-Za-z]*[ء-ی])\W+([\d<A-Za-z][^ء-ی]*)", label.strip())
+    found = found or re.fullmatch(r"([^ء-ی]*[A-Za-z][^ء-ی]*?)\W+([ء-ی][^A-Za-z]*)", label.strip())
+    return list(found.groups()) if found and re.search("[A-Za-z]", label) else []
+
+
 def vocabulary(listed: str) -> frozenset[str]:
     """The entries of a comma-separated list, each as `words` gives it."""
     return frozenset(words(entry) for entry in listed.split(","))

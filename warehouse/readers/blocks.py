@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import islice, pairwise
 
 import pyarrow as pa
 
@@ -45,6 +45,9 @@ def blocks_of(name: str, rows: Sequence[Row], options: ReadOptions, sheet: str =
     """A new block starts where a row is like the last of the first header."""
     rows = [row for row in rows if any(row[1]) and filled(row[1])]
     first = grid.find_header(name, rows[:HEAD_ROWS], options)
+    if panels := _panels(first):
+        cut = [[(n, x if n < first.top else x[a:b]) for n, x in rows] for a, b in panels]
+        return [block for part in cut for block in blocks_of(name, part, options, sheet)]
     body = [row for row in rows if row[0] > first.row]
     start = min(first.figures, default=0)
     corners = {at: set(filled(labels)) for at, labels in enumerate(first.labels[: start or 1])}
@@ -59,13 +62,18 @@ def blocks_of(name: str, rows: Sequence[Row], options: ReadOptions, sheet: str =
         return (is_like or is_apart) and len(filled(cells[start:])) > 1 and not grid.is_data(cells)
 
     def has_figures(at: int) -> bool:
-        return len(filled(body[at][1])) > 1 and any(map(is_figure, body[at][1][start:]))
+        """Years are figures too, beside a label that is not the header's."""
+        cells = body[at][1]
+        is_labelled = bool({*filled(cells[start - 1 : start])} - corners.get(start - 1, set()))
+        is_fact = len(filled(cells)) == 2 and options.is_heading(cells[0])  # as in `Year,2019`
+        has_any = any(map(is_figure, cells[start:])) and not is_fact
+        return has_any and (is_labelled or grid.is_data(cells))
 
     headers, ends, at = [first], [], 1
     while first.figures and at < len(body) - 1:
         if is_header(at) and any(map(has_figures, range(at + 1, min(at + 8, len(body))))):
             top = at
-            while top and not (has_figures(top - 1) and grid.is_data(body[top - 1][1])):
+            while top and not has_figures(top - 1):
                 top -= 1
             around = body[top : at + HEAD_ROWS]
             header = grid.header_at(name, around, at - top, replace(options, header_row=None))
@@ -84,6 +92,16 @@ def blocks_of(name: str, rows: Sequence[Row], options: ReadOptions, sheet: str =
         for header, end in zip(headers, [*ends, rows[-1][0] + 1], strict=True)
     ]
     return [Block(header, part.copy, sheet) for header, part in zip(headers, own, strict=True)]
+
+
+def _panels(header: Header) -> list[tuple[int, int]]:
+    """A long table may be printed in several like panels, side by side."""
+    labels = [column for column in header.labels if any(column)]
+    starts = [at for at, column in enumerate(header.labels) if column == labels[0]]
+    is_repeated = len(labels) > len(starts) > 1 and labels == labels[
+        : len(labels) // len(starts)
+    ] * len(starts)
+    return list(pairwise([*starts, len(header.labels)])) if is_repeated and header.figures else []
 
 
 def levels(runs: Sequence[Sequence[str]]) -> list[list[str]]:
@@ -214,7 +232,7 @@ def _marked(
         if len(starts) < 10_000:
             starts.add(cells[0])
     is_cut = block.is_unfinished and short == [previous]
-    if len(held) == 1 and held[0][0] == last + 1 == previous and len(held[0][1]) == 1:
+    if len(held) == 1 and held[0][0] == last + 1 == previous and len(held[0][1]) < width:
         is_cut = any(start.startswith(held[0][1][0]) for start in starts)
     if is_cut:
         raise BrasshouseError(
@@ -237,6 +255,8 @@ def _may_be_note(cells: list[str], width: int, *, in_notes: bool) -> bool:
     if len(texts) == 1:
         return width > 1 and (len(cells) == 1 or bool(_WORD.search(texts[0])))
     is_prose = not any(map(is_figure, texts[1:])) and bool(_WORD.search(texts[-1]))
+    if is_prose and len(cells) == 2 < width - 1 and len(texts[0]) < 3:  # a symbol and its meaning
+        return True
     if len(texts[0].split()) > 3 and (is_prose or (in_notes and len(trimmed(cells)) != width)):
         return True
     return in_notes and is_prose and (len(cells) != width or len(texts) == 2 < width - 2)

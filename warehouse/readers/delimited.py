@@ -79,9 +79,9 @@ def _separator(name: str, head: str, options: ReadOptions) -> str:
     def merit(separator: str) -> tuple[bool, int, int]:
         rows = _head_rows(head, separator)
         widths = Counter(len(cells) for _, cells in rows if len(cells) > 1)
-        even = max(widths.values(), default=0)
+        width, even = next(iter(widths.most_common(1)), (0, 0))
         score = grid.find_header(name, rows, options).score if even else 0
-        return separator != " " and even > 1, score, even - (separator == " ")
+        return separator != " " and even > 1, score, even * min(width, 4) - (separator == " ")
 
     return max(SEPARATORS, key=merit)
 

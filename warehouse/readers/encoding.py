@@ -28,7 +28,7 @@ _CODE_PAGES = {
 }
 _WESTERN = frozenset("àáâãäåçèéêëíîïñóôõöùúûüß\u00a0–—‘’“”°ºª©®§«»¹²³·€…•´œ")
 _FOREIGN_WORD = re.compile(rb"(?<![A-Za-z])[A-Za-z]*[\x80-\xff][A-Za-z\x80-\xff]*")
-_BLOCK = 2**22
+_BLOCK = 2**17
 # An interrupted download or a failing disk leaves a stretch of zeros, which no text has.
 _HOLE = bytes(256)
 

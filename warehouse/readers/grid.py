@@ -48,14 +48,26 @@ def find_header(name: str, head: Sequence[Row], options: ReadOptions) -> Header:
     if not given:
         raise BrasshouseError(f"{name} is empty.")
     sizes = [len(filled(cells)) for _, cells in rows]
-    width = Counter(size for size in sizes[-HEAD_ROWS // 2 :] if size > 1 or max(sizes) < 3)
+    width = Counter(size for size in sizes[-HEAD_ROWS // 2 :] if size > 1 or max(sizes) < 2)
     usual = width.most_common(1)[0][0] if width else 1
-    data = [at for at, row in enumerate(rows) if sizes[at] > 0.6 * usual and is_data(row[1])]
+    scores = [
+        _score(cells, options) * (size >= min(2, usual))
+        for (_, cells), size in zip(rows, sizes, strict=True)
+    ]
 
-    def rank(at: int) -> tuple[int, bool, int, int]:
-        score = _score(rows[at][1], options) - (at in data) if sizes[at] >= min(2, usual) else 0
-        is_above = not data or at < data[0]
-        return max(0, score), is_above, sizes[at] if data else sizes[at] > 0.6 * usual, -at
+    def has_figures(at: int) -> bool:
+        """A lone year is a figure like any other, if something above it is its heading."""
+        numbers = [i for i, cell in enumerate(rows[at][1][:500]) if i and is_number(cell)]
+        is_lone = len(numbers) == 1 and not scores[at]
+        is_headed = is_lone and any(filled(x[numbers[0] : numbers[0] + 1]) for _, x in rows[:at])
+        return is_headed or (sizes[at] > 0.6 * usual and is_data(rows[at][1]))
+
+    data = list(filter(has_figures, range(len(rows))))
+
+    def rank(at: int) -> tuple[int, bool, bool, int, int]:
+        is_above, is_wide = not data or at < data[0], len(trimmed(rows[at][1])) >= min(2, usual)
+        size = sizes[at] if data else sizes[at] > 0.6 * usual
+        return max(0, scores[at] - (at in data)), is_above, is_wide, size, -at
 
     candidates = range(data[-1] + 1 if data and data[-1] else len(rows))
     at = given[0] if options.header_row else max(candidates, key=rank)
@@ -91,7 +103,10 @@ def header_at(name: str, rows: Sequence[Row], at: int, options: ReadOptions) -> 
         is_joined = rows[upper][0] + 1 == rows[upper + 1][0] and not is_units(below)
         is_open = not below[0] or below[0] == above[0] or (not above[0] and upper < at)
         has_gaps = any(b and not a for a, b in zip(above, below, strict=True))
-        are_words = len(filled(below)) > 1 and not any(map(is_figure, filled(below)[upper < at :]))
+        said = filled(below)[upper < at :]
+        are_words = len(filled(below)) > 1 and (
+            len({*said}) == 1 < len(said) or not any(map(is_figure, said))
+        )
         return is_joined and is_open and len(filled(above)) > 1 and (has_gaps or are_words)
 
     top = bottom = at

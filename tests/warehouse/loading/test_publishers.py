@@ -132,3 +132,89 @@ def test_a_spec_in_the_users_folder_applies_to_the_files_that_it_recognises(load
     loader("year,births\n2011,60\n", "births", "other.csv", spec=loader.folder)
     assert "ministry.toml" in report.notes[0]
     assert loader.events("year") == [(2010, 50), (2011, 60)]
+
+
+def who(rows, prefix="Deaths"):
+    headings = ",".join(f"{prefix}{number}" for number in range(1, 27))
+    return f"Country,Admin1,SubDiv,Year,Cause,Sex,Frmat,{headings}\n" + "".join(rows)
+
+
+def who_row(year, cause, each):
+    return f"9910,,,{year},{cause},1,00,{24 * each},{f'{each},' * 24}0\n"
+
+
+def test_whos_code_for_all_causes_in_one_list_is_a_disease_in_another(loader):
+    old = [
+        who_row(1985, cause, n) for cause, n in (("B00", 9), ("B01", 5), ("B010", 4), ("B02", 4))
+    ]
+    new = [who_row(2015, cause, n) for cause, n in (("AAA", 9), ("B00", 1), ("I21", 8))]
+    loader(who(old + new), "deaths")
+    expected = [(1985, None, 216), (2015, "B00", 24), (2015, "I21", 192)]
+    assert loader.events("year, cause") == expected
+
+
+def test_whos_year_without_ages_does_not_stop_the_others(loader):
+    content = who([who_row(2015, "", 900), f"9910,,,1960,,1,09,5000{',' * 24},5000\n"], "Pop")
+    report = loader(content, "population")
+    assert loader.rows("SELECT year(date), sum(count) FROM bh_data.population GROUP BY 1") == [
+        (2015, 21600)
+    ]
+    assert "gives no ages" in " ".join(report.warnings)
+
+
+def test_owids_rates_are_per_100_if_none_could_be_so_low_per_1000(loader):
+    loader("Entity,Code,Year,Child mortality rate\nVel,V,1850,57\nVel,V,2018,2\n", "observations")
+    assert [row[4] for row in loader.rows(RATES)] == [570, 20]
+
+
+def test_hmds_exposures_are_dated_in_the_middle_of_their_year(loader):
+    content = (
+        "V, Exposure to risk (period 1x1), \tLast modified: 03 Mar 2021\n\n  Year  Age  Female  "
+        "Male  Total\n  2015    0   10.00 11.00  21.00\n  2015   1+   90.00 89.00 179.00\n"
+    )
+    loader(content, "population", "Exposures_1x1.txt")
+    assert loader.rows("SELECT DISTINCT date::VARCHAR FROM bh_data.population") == [("2015-07-01",)]
+
+
+def test_dhs_regions_lie_within_the_zone_above_them(loader):
+    rows = [("Total", "Total", 0, "", 69), ("Region", "North Central", 1010, 1, 58)]
+    rows += [("Region", "..Benue", 1011, 2, 42), ("Region", "South East", 1020, 1, 48)]
+    content = (
+        "CountryName,SurveyYear,Indicator,ByVariableLabel,CharacteristicCategory,"
+        "CharacteristicLabel,CharacteristicOrder,LevelRank,Value\n"
+    )
+    start = "V,2018,Infant mortality rate,Ten years preceding the survey,"
+    loader.settled(
+        content + "".join(f"{start}{','.join(map(str, r))}\n" for r in rows), "observations"
+    )
+    assert [row[::4] for row in loader.rows(RATES)] == [
+        ("Benue", 42),
+        ("North Central", 58),
+        ("South East", 48),
+        ("V", 69),
+    ]
+    assert loader.rows("SELECT parent FROM areas WHERE name = 'Benue'") == [("North Central",)]
+
+
+def test_eurostats_flags_are_passed_over(loader):
+    cells = {"Y_LT1": "21 bdep", "Y1": "5 i", "Y2": ": @C", "Y3": ": z", "Y_GE4": "179 m"}
+    rows = "".join(f"A,NR,{age},T,V\t{cell}\n" for age, cell in cells.items())
+    loader(f"freq,unit,age,sex,geo\\TIME_PERIOD\t2015 \n{rows}", "deaths", "file.tsv")
+    assert loader.events("age") == [(0, 21), (1, 5), (4, 179)]
+
+
+def test_the_observatorys_coded_totals_are_everybody(loader):
+    start = "MDG_0000000007,V,2018,SEX_BTSX,AGEGROUP_YEARSUNDER5,WEALTHQUINTILE_"
+    content = "IndicatorCode,SpatialDim,TimeDim,Dim1,Dim2,Dim3,NumericValue\n"
+    loader(f"{content}{start}TOTL,52\n{start}WQ1,80\n{start}WQ5,31\n", "reference")
+    assert loader.rows("SELECT sex, value FROM bh_data.reference_values") == [("both", 52)]
+
+
+def test_undatas_deaths_by_registration_are_used_only_without_those_by_occurrence(loader):
+    rows = [(2018, "occurrence", 900), (2018, "registration", 1400), (2019, "registration", 950)]
+    content = "Country or Area,Year,Area,Sex,Age,Record Type,Source Year,Value\n" + "".join(
+        f"V,{year},Total,Male,0 +,Data tabulated by year of {basis},{2020 + at},{count}\n"
+        for at, (year, basis, count) in enumerate(rows)
+    )
+    loader(content, "deaths")
+    assert loader.events("year") == [(2018, 900), (2019, 950)]

@@ -11,6 +11,7 @@ import pyarrow as pa
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.loading.source.kinds import Kind
 from brasshouse.warehouse.parsing.ages import ABOVE_THE_REST, Age, span_name
+from brasshouse.warehouse.readers.table import WHOLE_FILE
 from brasshouse.warehouse.storage.database import Connection
 
 # Below this age, the last bound of a table that starts above zero is no open group.
@@ -82,7 +83,7 @@ def bounds_in_years(ages: list[Age | None]) -> list[Age | None]:
 
 def start_open_groups(con: Connection, rows: str, period: str) -> None:
     """An open group without a start begins where the others of its period and area end."""
-    series = f"hash(_file, reported_area, {period})"
+    series = f"hash({WHOLE_FILE}, reported_area, {period})"
     con.execute(f"""
         UPDATE {rows} SET age = its_start FROM (
             SELECT {series} AS series, max(age_end) AS its_start FROM {rows} WHERE _aside IS NULL
@@ -92,7 +93,7 @@ def start_open_groups(con: Connection, rows: str, period: str) -> None:
 
 def close_bounds(con: Connection, rows: str, kind: Kind, period: str, measure: str) -> None:
     """Give `age_end` to the bare ages of the table `rows`, by file, period and area."""
-    series = f"hash(_file, {period})"
+    series = f"hash({WHOLE_FILE}, {period})"
     found = con.execute(f"""
         SELECT {series}, reported_area, list(DISTINCT age ORDER BY age), sum(abs({measure})),
             bool_or(_bare), any_value(_file)

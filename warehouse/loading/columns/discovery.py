@@ -34,7 +34,6 @@ def find_columns(layout: Layout, mapped: Collection[str]) -> None:
         "age": _age_groups,
         "sex": _sexes,
         "age_unit": _age_units,
-        "residence": _residences,
         **{bound: partial(_bounds, bound=bound) for bound in ("value", "lower", "upper")},
     }
     if "age" not in mapped:
@@ -192,14 +191,12 @@ def _refuse_coded_unit(layout: Layout, column: str) -> None:
         )
 
 
-def _residences(layout: Layout) -> list[str]:
+def find_residence(layout: Layout) -> None:
     """A column such as `Area` that was passed over as a place because it is urban or rural."""
-    return [
-        column
-        for column in layout.unread
-        if headings.place_heading(layout.wordings(column)[0])
-        and any(map(meanings.is_urban_or_rural, layout.sample.categories(column)))
-    ]
+    places = [c for c in layout.unread if headings.place_heading(layout.wordings(c)[0])]
+    found = [c for c in places if any(map(meanings.is_urban_or_rural, layout.sample.categories(c)))]
+    if len(found) == 1 and "residence" in {*layout.kind.columns} & layout.free_dimensions:
+        layout.columns["residence"] = (found[0],)
 
 
 def _bounds(layout: Layout, bound: str) -> list[str]:
@@ -289,12 +286,13 @@ def _skip_other_measures(layout: Layout, column: str, values: list[str], *, is_m
             or (shares and meanings.counts_these(value, counted))
         )
     ]
-    if len(shares) + len(others) == len(values) and (shares or mentions(column, "words.measure")):
+    is_all = len(shares) + len(others) == len(values) and layout.sample.share_filled(column) == 1
+    if is_all and (shares or mentions(column, "words.measure")):
         raise BrasshouseError(
             f"{layout.table.name}: the column {column!r} says that the figures are "
             f"{listed(values)}, but a file of the kind {layout.kind.name} holds numbers of "
             f"{layout.kind.name.replace('population', 'people')}."
         )
-    if (shares or others) and (own or is_mixed) and len(shares) + len(others) < len(values):
+    if (shares or others) and (own or is_mixed) and not is_all:
         skipped = [*shares, *others] if is_mixed else [v for v in values if v not in own]
         layout.skips[column] = frozenset(map(key, skipped)), OTHER_MEASURE + column

@@ -117,6 +117,10 @@ def _mark(
         # Separators of thousands would stand in the large numbers, and in those alone.
         if is_usual and any(len(text.strip()) > 3 for text in texts if text.strip().isdecimal()):
             return sign
+        is_short = all(len(text.strip()) < 4 for text in whole)
+        is_mixed = any(map(int, whole)) and len(doubtful) > 1
+        if is_count and is_short and (is_mixed or (sign, separator) == (".", ";")):
+            return "," if sign == "." else "."
         if is_usual and (not is_count or (separator == "," and not any(map(int, whole)))):
             if is_count:
                 cells.sheet.report.warnings.append(

@@ -28,6 +28,7 @@ def read_header(layout: Layout, recipe: Recipe) -> None:
     kind, value = layout.kind, layout.kind.measure or ""
     if _as_specified(layout, recipe.across, value) or value in layout.constants:
         return
+    _free_corner(layout, recipe)
     labels = {n: layout.labels(n) for n in layout.unread if _may_hold_figures(layout, n)}
     if kind.groups_women and ("age" in layout or layout.table.spanners):
         named = {name: meanings.children_named(said) for name, said in labels.items()}
@@ -44,6 +45,18 @@ def read_header(layout: Layout, recipe: Recipe) -> None:
         for ours in (value, *("se", "logit_se", "lower", "upper") * (len(columns) > 1)):
             layout.columns.pop(ours, None)  # one column cannot be the error of several
         layout.spread(Across(found, {value: list(columns)}))
+
+
+def _free_corner(layout: Layout, recipe: Recipe) -> None:
+    """In `Year, 2018, 2019`, the first heading names the others, and not the labels below it."""
+    for ours in {"age", "year", "sex", "week", "month"} & layout.columns.keys() - recipe.map.keys():
+        name = layout.columns[ours][0]
+        beside = layout.stored[layout.stored.index(name) + 1 :]
+        is_numbered = ours in ("week", "month") and facets.usual_role(beside) == "age"
+        if len(beside) > 1 and (is_numbered or facets.usual_role(beside) == ours):
+            below = layout.sample.distinct(name)
+            if layout.sample.has_words(name) and ours not in map(facets.role_of, below[:50]):
+                layout.corner, layout.title = layout.columns.pop(ours)[0], [*layout.title, name]
 
 
 def _as_specified(layout: Layout, across: Mapping[str, Mapping[str, str]], value: str) -> bool:
@@ -138,6 +151,7 @@ def _under_one_row(layout: Layout, said: Said, *, is_asked: bool) -> list[str]:
     few = {name for name, fewest in _FEWEST.items() if members[name] < fewest}
     known = [name for name, x in said.items() if facets.has_facets(x) and few.isdisjoint(x)]
     totals = [name for name in said if kind.has_counts and (not said[name] or is_unknown(name))]
+    totals = [name for name in totals if not layout.sample.has_words(name)]
     plain = [name for name in known if rest not in said[name]]
     is_sure = all({*said[name]} <= {"sex", "age", "year", "indicator"} for name in plain)
     if plain and (is_sure or _are_counts(layout, plain)):
@@ -150,7 +164,10 @@ def _under_one_row(layout: Layout, said: Said, *, is_asked: bool) -> list[str]:
         return own
     names = [name for name in said if rest in said[name] and layout.sample.has_figures(name)]
     sums = [sum(layout.sample.numbers(name)) for name in (*names, *totals)]
-    is_shown = mentions(" ".join(layout.title), *PLACES) or layout.are_known_areas(names)
+    is_shown = mentions(" ".join(layout.title), kind.counted, *PLACES) or layout.are_known_areas(
+        names
+    )
+    is_shown |= not layout.is_headed(layout.stored[0]) and layout.sample.has_words(layout.stored[0])
     is_shown |= len(sums) > 2 and math.isclose(2 * max(sums), sum(sums), rel_tol=1e-4)
     is_shown &= not layout.has_places and facets.may_be_places("", names)
     is_wanted = is_asked or (is_shown and _are_counts(layout, names))

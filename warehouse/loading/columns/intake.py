@@ -77,9 +77,9 @@ def report_unread(sheet: Sheet) -> None:
     is_unlisted = layout.kind.has_counts and layout.is_table and not sheet.recipe.is_publisher
     if figures := [name for name in unread[:60] if is_unlisted and _holds_counts(layout, name)]:
         report.warnings.append(
-            f"{sheet.name}: the figures under {listed(figures)} were not read, but only those "
-            f"under {listed(layout.figures, 4)}. Check the totals. If each column is an area, use "
-            "--map area=header, and no --map count."
+            f"{sheet.name}: the figures under {listed(figures)} were not read, so check the totals."
+            + " If each column is an area, use --map area=header alone."
+            * (len(layout.figures) == 1 and "area" not in layout)
         )
     if (unread := [n for n in unread if n not in figures]) and not layout.kind.takes_any_column:
         report.notes.append(f"Columns that were not read: {listed(unread, 60)}.")
@@ -88,7 +88,7 @@ def report_unread(sheet: Sheet) -> None:
 def _holds_counts(layout: Layout, name: str) -> bool:
     """Numbers that differ from row to row, and are no codes, row numbers or percentages."""
     sample, said = layout.sample, " ".join(layout.wordings(name))
-    if is_no_count(name) or mentions(said, "words.identifier", "words.remark", "words.no_count"):
+    if is_no_count(name) or mentions(said, "words.identifier", "words.remark", "words.average"):
         return False
     numbers = sample.numbers(name)[:200]
     labels = [c for ours in ("area", "age", "year") for c in layout.columns.get(ours, ())]

@@ -65,6 +65,7 @@ class Layout:
     closed: set[str] = field(default_factory=set)  # our columns that are not to be looked for
     is_dated: bool = False  # by --date
     areas: frozenset[str] = frozenset()  # those in the warehouse, as `fold` gives their names
+    corner: str | None = None  # a heading in the stub that names the header's dimension instead
     title: list[str] = field(default_factory=list)
     from_title: set[str] = field(default_factory=set)  # the constants that it gave
     reference_day: tuple[int, int] | None = None  # for which it says that a year stands
@@ -118,7 +119,7 @@ class Layout:
 
     def is_headed(self, column: str) -> bool:
         is_made = column in self.table.added or column in self.sample.given
-        return not (is_made or re.fullmatch(r"column \d+", column))
+        return not (is_made or column == self.corner or re.fullmatch(r"column \d+", column))
 
     def is_in_stub(self, column: str) -> bool:
         return self.stored.index(column) < self.stored.index(self.figures[0])
@@ -149,7 +150,7 @@ class Layout:
         """A column's heading and, in a Stata or SPSS file, its description, in plain words."""
         stacked = " ".join(dict.fromkeys(self.labels(column))).strip()
         texts = dict.fromkeys((column, self.table.descriptions.get(column), stacked))
-        return [plain_heading(text) for text in texts if text]
+        return [""] if column == self.corner else [plain_heading(text) for text in texts if text]
 
     def described(self) -> dict[str, str]:
         described = {ours: " + ".join(theirs) for ours, theirs in self.columns.items()}

@@ -18,7 +18,7 @@ from brasshouse.warehouse.loading.columns.weights import find_weight
 from brasshouse.warehouse.loading.source.kinds import CHILDREN, PLACE_COLUMNS, Kind, Timing
 from brasshouse.warehouse.loading.source.recipe import OPTIONS, Recipe
 from brasshouse.warehouse.parsing.ages import is_unit
-from brasshouse.warehouse.parsing.headings import plain_heading
+from brasshouse.warehouse.parsing.headings import is_bilingual, plain_heading
 from brasshouse.warehouse.parsing.names import flag, listed, nearest, suggestion
 from brasshouse.warehouse.parsing.numbers import possible_marks
 from brasshouse.warehouse.readers.table import SHEET, FileTable
@@ -65,12 +65,16 @@ def lay_out(
     if (layout.is_table and layout.figures) or table.added:
         read_stub(layout)
     _map(layout, recipe, later)
+    is_printed = layout.is_table and layout.figures
+    if is_printed:
+        naming.name_by_members(layout)
     if "area" not in layout and "area" not in layout.closed:
         find_places(layout, layout.closed)
+    discovery.find_residence(layout)
     if kind.declares_areas and "name" not in layout and "name" not in layout.closed:
         _recognise(layout, "name", {"name"} | kind.synonyms("name"))
-    if layout.is_table and layout.figures:
-        naming.name_by_members(layout, recipe)
+    if is_printed and "area" not in layout.closed:
+        naming.name_areas(layout, recipe)
     naming.read_title(layout, recipe)
     _require(kind, layout, recipe)
     if "weight" in kind.columns and "weight" not in layout and "weight" not in layout.closed:
@@ -148,6 +152,8 @@ def _mapped(
 
 def _recognise(layout: Layout, ours: str, names: Set[str]) -> None:
     found = [column for column in layout.unread if plain_heading(column) in names]
+    if not found and len(names) > 1 and layout.table.title:
+        found = [c for c in layout.unread[:20] if is_bilingual(plain_heading(c), ours)]
     found = [
         c for c in found if plain_heading(c) == plain_heading(ours) or _may_hold(layout, ours, c)
     ]

@@ -12,29 +12,36 @@ from brasshouse.warehouse.parsing.names import flag, listed
 from brasshouse.warehouse.readers.table import SHEET
 
 
-def name_by_members(layout: Layout, recipe: Recipe) -> None:
-    """A dimension is taken for what most of its members are. Names that are left may be areas."""
+def name_by_members(layout: Layout) -> None:
+    """A dimension is taken for what most of its members are."""
     sample = layout.sample
     for name in layout.unread[:60]:
         role = facets.usual_role(sample.distinct(name)) or ""
-        is_free = role in layout.free_dimensions & {*layout.kind.columns} - {"sex"}
+        is_free = role in layout.free_dimensions & {*layout.kind.columns}
         if layout.is_headed(name):  # numbers under an unknown heading may be codes or figures
-            is_code = role == "age" and sample.has_figures(name)
-            is_other = (role == "year" and layout.is_dated) or "Q5" in sample.distinct(name)
-            is_free &= layout.is_in_stub(name) and not (is_code or is_other)
+            is_year = role == "year" and not (layout.is_dated or mentions(name, *PLACES))
+            is_code = (sample.has_figures(name) and not is_year) or "Q5" in sample.distinct(name)
+            is_free &= layout.is_in_stub(name) and not is_code and role not in ("sex", "residence")
         if is_free and could_be(role, name, sample, layout.kind):
             layout.columns[role] = (name,)
-    if "area" not in layout and "area" not in layout.closed:
-        _name_areas(layout, recipe)
-    if recipe.code_and_label and "name" not in layout and (area := layout.columns.get("area")):
-        at = layout.table.columns.index(area[0]) + 1  # in SDMX, names follow their codes
-        for name in {*layout.table.columns[at : at + 1]} & {*layout.unread}:
-            if name[0].isupper() and not name.isupper() and sample.say_the_same(area[0], name):
-                layout.columns["name"] = (name,)
 
 
-def _name_areas(layout: Layout, recipe: Recipe) -> None:
-    """Under an unknown heading, that needs a title that speaks of places, or known areas."""
+def name_areas(layout: Layout, recipe: Recipe) -> None:
+    """Names that are left over may be areas.
+
+    Under an unknown heading, that needs a title that speaks of places, or areas that are known.
+    """
+    if "area" in layout:
+        at = (
+            layout.table.columns.index(layout.columns["area"][0])
+            if "area" in layout.columns
+            else -2
+        )
+        for name in {*layout.table.columns[at + 1 : at + 2]} & {*layout.unread}:
+            is_sdmx = recipe.code_and_label and name[0].isupper() and not name.isupper()
+            if is_sdmx and layout.sample.say_the_same(layout.table.columns[at], name):
+                layout.columns.setdefault("name", (name,))  # names follow their codes there
+        return
     sample, is_said = layout.sample, mentions(" ".join(layout.title), *PLACES[1:])
     named = [name for name in layout.table.added if name not in layout.unread]
     told = {*recipe.add_up, *map(key, (*recipe.keep, *recipe.skip))}

@@ -8,8 +8,7 @@ from brasshouse.warehouse.loading.columns.sheet import HEADING, TEXT, Sheet, Slo
 from brasshouse.warehouse.loading.source.kinds import CHILDREN
 from brasshouse.warehouse.parsing.headings import plain_heading
 from brasshouse.warehouse.parsing.labels import Mark, Unreadable, parse_sex, sex_codes
-from brasshouse.warehouse.parsing.languages import mentions
-from brasshouse.warehouse.parsing.meanings import children_named, is_no_count
+from brasshouse.warehouse.parsing.meanings import children_named
 from brasshouse.warehouse.readers.table import ROW
 from brasshouse.warehouse.storage.database import records
 
@@ -26,8 +25,7 @@ def unstack(sheet: Sheet) -> None:
 
 def _figure(label: str) -> str | None:
     name = plain_heading(label).replace(" ", "_")
-    is_average = is_no_count(label) or mentions(label, "words.average")
-    return name if name in _FIGURES else None if is_average else children_named([label])
+    return name if name in _FIGURES else children_named([label])
 
 
 def _by_figure(sheet: Sheet) -> None:

@@ -9,6 +9,7 @@ from brasshouse.warehouse.loading.columns import age_bounds
 from brasshouse.warehouse.loading.nesting.totals import TOLERANCE, Counts, check, set_aside_marked
 from brasshouse.warehouse.loading.source.kinds import Kind
 from brasshouse.warehouse.parsing.ages import span_name
+from brasshouse.warehouse.readers.table import WHOLE_FILE
 from brasshouse.warehouse.storage.database import scalar
 
 Span = tuple[float, float]
@@ -21,7 +22,7 @@ _LOW, _HIGH = "coalesce(_from, age)", f"coalesce(_to, age_end, {_NO_END})"
 
 def _series(counts: Counts) -> str:
     """The rows that differ in age alone."""
-    return f"hash(_file, {counts.series('age')})"
+    return f"hash({WHOLE_FILE}, {counts.series('age')})"
 
 
 def _groups(counts: Counts) -> str:

@@ -25,7 +25,7 @@ RECORDS_PER_CELL = 3
 def read_counts(files: Sequence[Typed]) -> Rows:
     """Totals are taken out of ages first, then of subgroups, sexes, areas and periods."""
     first, sheet = files[0], files[0].sheet
-    kind, con = sheet.layout.kind, sheet.con
+    kind, table, con = sheet.layout.kind, sheet.layout.table, sheet.con
     unread = dividers.carry_unread(files)
     for typed in files:
         typed.marks = dict.fromkeys([*unread, "time"], "NULL::VARCHAR") | typed.marks
@@ -68,7 +68,7 @@ def read_counts(files: Sequence[Typed]) -> Rows:
         f"max({counts.measure}) FROM {TABLE} WHERE _aside IS NULL"
     ).fetchall()[0]
     if not kind.lists_persons and used <= RECORDS_PER_CELL * cells and (largest or 0) > 1:
-        totals.check_repeats(counts)
+        totals.check_repeats(counts, is_printed=bool(table.added or table.spanners))
         _say_added_up(sheet, others)
         plausible.check_table(sheet, counts, is_one_file=len(files) == 1)
     if "area" in sheet.ours and not (is_listing or counts.is_signed):

@@ -63,7 +63,7 @@ def load_events(upload: Upload, sheets: Sequence[Sheet]) -> None:
         [upload.source, upload.kind],
     )
     con.unregister("_parts")
-    _describe(con, upload, rows.report, is_stated=not dated)
+    _describe(con, upload, rows.report, is_stated="start" in ours)
     if rows.microdata and has_age:
         rows.report.warnings += open_top_codes(con, [EVENTS], upload.source)
 

@@ -51,8 +51,8 @@ def covered(events: Mapping[Span, float], *, is_table: bool = False) -> dict[int
     for span, parts in by_year(events).items():
         for part in parts:
             years.setdefault(part[0].year, {})[part] = events[span] * days(part) / days(span)
-    within = _EMPTY_EDGE if is_table and all(days(span) > 1 for span in events) else _EMPTY_WITHIN
-    return {year: _stretches(year, counts, within) for year, counts in years.items()}
+    is_exact = is_table and all(days(span) > 1 for span in events)
+    return {year: _stretches(year, counts, is_exact) for year, counts in years.items()}
 
 
 def _month(day: dt.date) -> Span:
@@ -60,9 +60,8 @@ def _month(day: dt.date) -> Span:
     return start, (start + 32 * DAY).replace(day=1)
 
 
-def _stretches(
-    year: int, counts: Mapping[Span, float], within: tuple[tuple[int, int], ...]
-) -> list[Span]:
+def _stretches(year: int, counts: Mapping[Span, float], is_exact: bool) -> list[Span]:
+    """A table of weeks or months `is_exact` in saying which of them it covers."""
     first, last = dt.date(year, 1, 1), dt.date(year + 1, 1, 1)
     spans = sorted(counts)
     steps = [(later[0] - span[0]).days for span, later in pairwise(spans)]
@@ -77,8 +76,10 @@ def _stretches(
     def is_empty(span: Span, limits: tuple[tuple[int, int], ...] = _EMPTY_EDGE) -> bool:
         return any(days(span) >= least and days(span) * pace >= n for least, n in limits)
 
-    start = next(s for s in (first, _month(start)[0], start) if not is_empty((s, start)))
-    end = next(e for e in (last, _month(end - DAY)[1], end) if not is_empty((end, e)))
+    months = (start, end) if is_exact else (_month(start)[0], _month(end - DAY)[1])
+    start = next(s for s in (first, months[0], start) if not is_empty((s, start)))
+    end = next(e for e in (last, months[1], end) if not is_empty((end, e)))
+    within = _EMPTY_EDGE if is_exact else _EMPTY_WITHIN
     holes = [(a[1], b[0]) for a, b in pairwise(spans) if is_empty((a[1], b[0]), within)]
     edges = [start, *(edge for hole in holes for edge in hole), end]
     return list(zip(edges[::2], edges[1::2], strict=True))

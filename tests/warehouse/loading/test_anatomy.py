@@ -1,0 +1,434 @@
+"""Tables made for reading: each part of their anatomy, in other words than those of the cases."""
+
+import json
+
+import openpyxl
+import pytest
+
+TWO_AREAS = [
+    ("Aldmoor", 2019, "female", 0, 5, 31),
+    ("Aldmoor", 2019, "female", 5, None, 457),
+    ("Aldmoor", 2019, "male", 0, 5, 43),
+    ("Aldmoor", 2019, "male", 5, None, 512),
+    ("Brenmark", 2019, "female", 0, 5, 59),
+    ("Brenmark", 2019, "female", 5, None, 803),
+    ("Brenmark", 2019, "male", 0, 5, 67),
+    ("Brenmark", 2019, "male", 5, None, 929),
+]
+STORED = "reported_area, year, sex, age, age_end"
+LAYOUTS = {
+    "labels over the middle of their columns": """
+        Deaths, 2019
+        Age,,Aldmoor,,,Brenmark,
+        ,Total,M,F,Total,M,F
+        0-4,74,43,31,126,67,59
+        5+,969,512,457,1732,929,803
+        """,
+    "areas that head their ages as totals": """
+        Cuadro 2.1. Defunciones según departamento, 2019
+        Departamento y grupo de edad;Total;H;M;Índice de masculinidad
+        Total;2.901;1.551;1.350;114,9
+           Menores de 5 años;200;110;90;122,2
+           5 y más;2.701;1.441;1.260;114,4
+        Aldmoor;1.043;555;488;113,7
+           Menores de 5 años;74;43;31;138,7
+           5 y más;969;512;457;112,0
+        Brenmark;1.858;996;862;115,5
+           Menores de 5 años;126;67;59;113,6
+           5 y más;1.732;929;803;115,7
+        """,
+    "sexes under each area": """
+        Deaths registered in 2019
+        Released: 12 March 2021
+        District,All ages,0-4,5+
+        Aldmoor,1043,74,969
+        Male,555,43,512
+        Female,488,31,457
+        Brenmark,1858,126,1732
+        Male,996,67,929
+        Female,862,59,803
+        """,
+    "numbers, then percentages": """
+        Year: 2019
+        Region,Age,Male,Female
+        Number,,,
+        Aldmoor,0-4,43,31
+         ,5+,512,457
+        Brenmark,0-4,67,59
+         ,5+,929,803
+        Per cent,,,
+        Aldmoor,0-4,7.7,6.4
+         ,5+,92.3,93.6
+        Brenmark,0-4,6.7,6.8
+         ,5+,93.3,93.2
+        """,
+    "percentages among the columns": """
+        Décès en 2019
+        Région;Âge;Hommes;;Femmes;
+        ;;Effectif;%;Effectif;%
+        Aldmoor;0 à 4 ans;43;7,7;31;6,4
+        ;5 ans et plus;512;92,3;457;93,6
+        Brenmark;0 à 4 ans;67;6,7;59;6,8
+        ;5 ans et plus;929;93,3;803;93,2
+        """,
+    "ages outside the sexes": """
+        Tabel 3. Kematian menurut Kabupaten, 2019
+        Kelompok Umur,Jenis Kelamin,Aldmoor,Brenmark,Jumlah
+        (1),(2),(3),(4),(5)
+        0-4,L,43,67,110
+        ,P,31,59,90
+        5 tahun ke atas,L,512,929,1441
+        ,P,457,803,1260
+        Sumber: BPS
+        """,
+    "persian digits": """
+        جدول ۳ - فوت شدگان: ۲۰۱۹
+        استان,گروه سنی,جمع,مرد,زن
+        Aldmoor,۰-۴ ساله,۷۴,۴۳,۳۱
+        ,۵ ساله و بیشتر,۹۶۹,۵۱۲,۴۵۷
+        Brenmark,۰-۴ ساله,۱۲۶,۶۷,۵۹
+        ,۵ ساله و بیشتر,۱۷۳۲,۹۲۹,۸۰۳
+        """,
+    "a block for each area, continued": """
+        Table 1. Deaths by age and sex in Aldmoor in 2019
+        Age,Male,Female
+        0-4,43,31
+        5+,512,457
+        Source: the register
+
+        Table 2. Deaths by age and sex in Brenmark in 2019
+        Age,Male,Female
+        0-4,67,59
+
+        Table 2. Deaths by age and sex in Brenmark in 2019 (continued)
+        Age,Male,Female
+        5+,929,803
+        """,
+    "the area in the corner": """
+        Deaths by province in 2019
+
+        Aldmoor,Males,Females
+        0-4,43,31
+        5+,512,457
+
+        Brenmark,Males,Females
+        0-4,67,59
+        5+,929,803
+        """,
+    "columns that go on below": """
+        Deaths in 2019
+        Age,Aldmoor,
+        ,Male,Female
+        0-4,43,31
+        5+,512,457
+
+        Age,Brenmark,
+        ,Male,Female
+        0-4,67,59
+        5+,929,803
+        """,
+    "headings with the name of their variable": """
+        Deaths in 2019
+        Age,Male,Female
+        Province: Aldmoor,,
+        0-4,43,31
+        5+,512,457
+        Province: Brenmark,,
+        0-4,67,59
+        5+,929,803
+        """,
+    "flags beside the figures": """
+        Sterbefälle 2019
+        Kreis;Alter;männlich;;weiblich;
+        Aldmoor;unter 5;43;p;31;p
+        Aldmoor;5 und älter;512 r;;457;
+        Brenmark;unter 5;67;;59*;
+        Brenmark;5 und älter;929;e;803;
+        p;vorläufig
+        """,
+    "two panels side by side": """
+        Deaths in 2019
+        Province,Age,Male,Female,,Province,Age,Male,Female
+        Aldmoor,0-4,43,31,,Brenmark,0-4,67,59
+        Aldmoor,5+,512,457,,Brenmark,5+,929,803
+        """,
+    "facts above each block": """
+        date,2019
+        gender,Male
+
+        Age,Aldmoor,Brenmark,Total
+        Aged 0-4,43,67,110
+        Aged 5+,512,929,1441
+
+        date,2019
+        gender,Female
+
+        Age,Aldmoor,Brenmark,Total
+        Aged 0-4,31,59,90
+        Aged 5+,457,803,1260
+        """,
+    "two languages": """
+        الوفيات 2019 Deaths
+        المحافظة Governorate,فئات السن Age Groups,ذكور Males,إناث Females,الجملة Total
+        Aldmoor,أقل من 5 سنوات Less than 5 years,43,31,74
+        ,5+,512,457,969
+        Brenmark,أقل من 5 سنوات Less than 5 years,67,59,126
+        ,5+,929,803,1732
+        """,
+    "a corner that names the header": """
+        Deaths by district, 2019
+        District,Age,0-4,5+
+        Aldmoor,Males,43,512
+        ,Females,31,457
+        Brenmark,Males,67,929
+        ,Females,59,803
+        """,
+    "area and sex in one heading": """
+        Deaths in 2019
+        Age,Aldmoor males,Aldmoor females,Brenmark males,Brenmark females
+        0-4,43,31,67,59
+        5+,512,457,929,803
+        """,
+    "months in the header": """
+        Deaths in 2019
+        Area,Sex,Age,January-June,July-December,Total
+        Aldmoor,M,0-4,20,23,43
+        Aldmoor,M,5+,256,256,512
+        Aldmoor,F,0-4,15,16,31
+        Aldmoor,F,5+,227,230,457
+        Brenmark,M,0-4,30,37,67
+        Brenmark,M,5+,460,469,929
+        Brenmark,F,0-4,29,30,59
+        Brenmark,F,5+,400,403,803
+        """,
+}
+AGES = "Age,Male,Female\n0-4,43,31\n5+,512,457\n"
+
+
+@pytest.mark.parametrize("content", LAYOUTS.values(), ids=LAYOUTS)
+def test_any_anatomy_gives_the_same_deaths(loader, content):
+    report = loader(content, "deaths")
+    assert loader.events(STORED) == TWO_AREAS
+    assert not report.totals_missed
+
+
+@pytest.mark.parametrize(
+    ("title", "date"),
+    [
+        ("Table 2011. Census of 27 March 2001", "2001-03-27"),
+        ("Bevölkerung am 31.12.2018\nStand: 15.02.2021", "2018-12-31"),
+        ("Población al 1º de julio de 2020 (publicado en 2022)", "2020-07-01"),
+        ("Mid-year population, 2014", "2014-07-01"),
+        ("عدد السكان في ١ يناير ٢٠٢٠", "2020-01-01"),
+        ("جمعیت در ۱ آبان ۱۳۹۰", "2011-10-23"),
+        ("Penduduk, 15 Mei 2010", "2010-05-15"),
+    ],
+)
+def test_a_title_dates_the_figures_and_not_the_table(loader, title, date):
+    loader(f'"{title}"\n'.replace("\nS", '"\n"S') + AGES, "population")
+    assert loader.rows("SELECT DISTINCT date::VARCHAR FROM bh_data.population") == [(date,)]
+
+
+@pytest.mark.parametrize(
+    "title",
+    ["Release date: 2023-09-20", "Deaths in 2018 and 2019", "First half of 2019", "Deaths 2019/20"],
+)
+def test_a_title_that_gives_no_one_period_is_not_guessed_at(loader, title):
+    assert "year" in loader.refusal(f"{title}\n{AGES}", "deaths")
+
+
+@pytest.mark.parametrize(
+    ("content", "end"),
+    [
+        (f"Deaths in January to June 2019\n{AGES}", "2019-07-01"),
+        (f"Deaths in Q1 2019\n{AGES}", "2019-04-01"),
+        ("Deaths in 2019\nAge,Jan,Feb,Mar,Total\n0+,300,280,310,890\n", "2019-04-01"),
+        ("Deaths by week in 2018\nAge,1,2,3,4\n0+,300,280,310,290\n", "2018-01-29"),
+        (
+            "ano,mes,idade,obitos\n2019,Janeiro,0+,300\n2019,Fevereiro,0+,280\n2019,Total,0+,580\n",
+            "2019-03-01",
+        ),
+        ("year,quarter,age,deaths\n2019,I,0+,300\n2019,II,0+,280\n", "2019-07-01"),
+        ("Jahr,KW,Alter,Gestorbene\n2018,1,0+,30\n2018,2,0+,28\n", "2018-01-15"),
+    ],
+)
+def test_a_part_of_a_year_is_never_the_whole(loader, content, end):
+    report = loader(content, "deaths")
+    assert loader.rows("SELECT max(end_date)::VARCHAR FROM bh_data.events") == [(end,)]
+    assert "only parts of years" in " ".join(report.warnings)
+
+
+def test_a_missing_week_is_not_covered(loader):
+    rows = "".join(f"2018-W{week:02},0+,300\n" for week in range(1, 53) if week != 30)
+    assert "2018-07-22, 2018-07-30" in loader(f"period,age,deaths\n{rows}", "deaths").warnings[0]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Population (in thousands)\nAge,Persons\n0-4,1.5\n5+,20.25\n",
+        "Age,Population ('000)\n0-4,1.5\n5+,20.25\n",
+        "Age,Population\n,(en miles)\n0-4,1.5\n5+,20.25\n",
+        "age,unit,value\n0-4,THS,1.5\n5+,THS,20.25\n",
+        "age,SCALAR_FACTOR,VALUE\n0-4,thousands,1.5\n5+,units,20250\n",
+    ],
+)
+def test_thousands_are_read_wherever_they_are_stated(loader, content):
+    loader(content, "population", date=2010.5)
+    assert loader.people("count") == [(1500,), (20250,)]
+
+
+def test_the_users_scale_outranks_the_files(loader):
+    content = "age,UNIT_MULT,value\n0-4,3,1.5\n5+,3,20.25\n"
+    loader(content, "population", date=2010.5, set={"scale": 1000})
+    assert loader.people("count") == [(1500,), (20250,)]
+
+
+def test_a_title_gives_the_sex_and_the_area(loader):
+    report = loader(
+        "Female deaths in 2019\nProvince: Aldmoor\nAge,Deaths\n0-4,31\n5+,457\n", "deaths"
+    )
+    assert loader.events(STORED) == TWO_AREAS[:2]
+    assert {"dimension": "title", "taken_for": "sex", "members": "female"} in report.dimensions
+
+
+def workbook(loader, **sheets):
+    book = openpyxl.Workbook()
+    book.active.append(["Contents"])
+    for name, content in sheets.items():
+        sheet = book.create_sheet(name)
+        for line in content.splitlines():
+            sheet.append(line.split(","))
+    book.save(path := loader.folder / "book.xlsx")
+    return path
+
+
+def test_a_sheet_for_each_area(loader):
+    other = "Deaths 2019\nAge,Male,Female\n0-4,67,59\n5+,929,803\n"
+    loader(workbook(loader, Aldmoor=f"Deaths 2019\n{AGES}", Brenmark=other), "deaths")
+    assert loader.events(STORED) == TWO_AREAS
+
+
+def test_sheets_that_nothing_names_are_asked_about(loader):
+    book = workbook(loader, Table1=AGES, Table2=AGES.replace("512", "90"))
+    assert "--set sheet=" in loader.refusal(book, "deaths", set={"year": 2019})
+
+
+def test_a_dimension_that_nothing_names_is_asked_about_and_the_answer_works(loader):
+    content = "Area,Age,Kuolleet,,Väestö,\n,,M,F,M,F\nA,0-4,4,3,900,800\nA,5+,51,45,7000,7100\n"
+    assert "--set keep.header=VALUE" in loader.refusal(content, "deaths", set={"year": 2019})
+    loader(content, "deaths", set={"year": 2019, "keep.header": "Kuolleet"})
+    assert loader.events("year") == [(2019, 103)]
+
+
+def test_one_of_several_columns_of_counts_is_never_read_in_silence(loader):
+    content = "year,age,Aldmoor,Brenmark\n2019,0-4,74,126\n2019,5+,969,1732\n"
+    assert "--map area=header" in loader.refusal(content, "deaths")
+    assert (
+        "Brenmark were not read" in loader(content, "deaths", map={"count": "Aldmoor"}).warnings[0]
+    )
+    loader.clear()
+    loader(content, "deaths", map={"area": "header"})
+    assert loader.events("reported_area") == [("Aldmoor", 1043), ("Brenmark", 1858)]
+
+
+@pytest.mark.parametrize("column", ["age of mother", "edad_madre", "age_unit_code"])
+def test_no_other_age_is_taken_or_offered_for_the_age_at_death(loader, column):
+    rows = "".join(f"2019-0{n}-01,{15 + 3 * n}\n" for n in range(1, 9))
+    assert f"age={column}" not in loader.refusal(f"date,{column}\n{rows}", "deaths").replace(
+        "'", ""
+    )
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "year,age,deaths\n2019,0,50\n2019,1-4,23\n2019,0-4,83\n2019,5+,900\n",
+        "age,2018,2019,Total\n0+,500,611,1115\n",
+        "year,province,district,age,deaths\n2019,C,a,0+,501\n2019,C,b,0+,610\n2019,C,Total,0+,1115\n"
+        "2019,H,c,0+,70\n2019,H,Total,0+,70\n",
+        "year,age,M,F,Total\n2019,0+,500,611,1115\n",
+    ],
+    ids=["a wider age group", "all years", "a province", "both sexes"],
+)
+def test_every_printed_total_is_checked(loader, content):
+    report = loader(content, "deaths")
+    assert report.totals_missed == 1
+    assert "its parts add up to" in " ".join(report.warnings)
+
+
+def test_a_nation_that_holds_unknowns_without_a_row_is_still_the_total(loader):
+    parts = {
+        "Aldmoor": [431, 5127, 312, 4573, 777, 95],
+        "Brenmark": [673, 9291, 594, 8036, 411, 60],
+    }
+    parts["Velland"] = [round(1.02 * (a + b)) for a, b in zip(*parts.values(), strict=True)]
+    rows = "".join(f"{area},{','.join(map(str, own))}\n" for area, own in parts.items())
+    report = loader(f"area,2014,2015,2016,2017,2018,2019\n{rows}", "births")
+    assert "taken for their total" in report.warnings[0]
+
+
+def test_a_withheld_figure_is_not_zero(loader):
+    report = loader(AGES.replace("43", "X").replace("31", "-"), "deaths", set={"year": 2019})
+    assert loader.events("age, sex")[:2] == [(0, "female", 0), (5, "female", 457)]
+    assert "no count" in report.warnings[0]
+
+
+def test_women_and_their_children_under_each_residence(loader):
+    content = """
+        Age,Urban,,,Rural,,
+        ,Women,Children ever born,Children surviving,Women,Children ever born,Children surviving
+        15-19,60,10,9,40,10,10
+        20-24,50,40,37,40,60,55
+        25-29,30,60,55,30,70,63
+        """
+    loader(content, "sbh", date=2010.5)
+    query = (
+        "SELECT sum(women), sum(ceb), sum(cd) FROM bh_data.women_counts WHERE dimension = 'total'"
+    )
+    assert loader.rows(query) == [(250, 250, 21)]
+
+
+def test_estimates_with_their_bounds_on_rows_of_their_own(loader):
+    content = """
+        Under-five mortality rate (deaths per 1000 live births)
+        ISO Code,Country Name,Uncertainty.Bounds*,2000.5,2001.5
+        XVL,Velland,Lower,50,48
+        XVL,Velland,Median,62,60
+        XVL,Velland,Upper,75,73
+        """
+    loader(content, "reference")
+    query = "SELECT indicator, year, value, lower, upper FROM bh_data.reference_values ORDER BY 2"
+    assert loader.rows(query) == [("u5mr", 2000, 62, 50, 75), ("u5mr", 2001, 60, 48, 73)]
+    rows = "2019,0+,lower,90\n2019,0+,estimate,100\n2019,0+,upper,115\n"
+    loader(f"year,age,type,deaths\n{rows}", "deaths", "b.csv")
+    assert loader.events("year") == [(2019, 100)]
+
+
+def test_pc_axis_with_keys_in_a_language_that_has_words(loader):
+    content = """
+        LANGUAGE="fi";LANGUAGES="fi","en";
+        STUB="Alue";STUB[en]="Area";HEADING="Ikä","Vuosi";HEADING[en]="Age","Year";
+        VALUES("Alue")="Koko maa","A; B=1","Tyhjä";VALUES[en]("Area")="VELLAND","A; B=1","Empty";
+        VALUES("Ikä")="0-4","5-";VALUES[en]("Age")="0-4","5-";
+        VALUES("Vuosi")="2019";VALUES[en]("Year")="2019";CODES("Alue")="SSS","01","02";
+        ELIMINATION[en]("Area")="VELLAND";UNITS[en]="thousands";KEYS("Alue")=CODES;
+        DATA=
+        "SSS",1.250 "-"
+        "01",1.250 "-";
+        """
+    loader(content, "deaths", "a.px")
+    assert loader.events("reported_area, age") == [("A; B=1", 0, 1250), ("A; B=1", 5, 0)]
+
+
+def test_json_stat_with_several_measures_in_thousands(loader):
+    metric = {"index": ["p", "r"], "label": {"p": "Population", "r": "Growth rate"}}
+    dimensions = {
+        "m": {"category": metric | {"unit": {"p": {"label": "thousands"}}}},
+        "Alder": {"category": {"index": ["0-4", "5+"]}},
+        "Tid": {"category": {"label": {"2019": "2019"}}},
+    }
+    about = {"id": list(dimensions), "size": [2, 2, 1], "role": {"metric": ["m"], "time": ["Tid"]}}
+    cube = about | {"dimension": dimensions, "value": [1.5, 20.125, 0.4, None]}
+    loader(json.dumps(cube), "population", "a.json")
+    assert loader.people("age, count") == [(0, 1500), (5, 20125)]
