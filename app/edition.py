@@ -78,9 +78,9 @@ def results(warehouse: Warehouse, version: int | None, document: str) -> Snapsho
     return snapshot
 
 
-def _without_advice(text: str) -> str:
+def _without_advice(text: str, ends: str = r"(?<=\.)") -> str:
     """A sentence that names a table or a setting is meant for the analyst."""
-    sentences = re.split(r"(?<=[.;]) +", text)
+    sentences = re.split(ends + " +", text)
     return " ".join(sentence for sentence in sentences if not _INTERNAL.search(sentence))
 
 
@@ -100,5 +100,5 @@ def _note(note: str | None) -> str | None:
     if note is None:
         return None
     if language.current().code == language.ENGLISH:
-        return _without_advice(note).rstrip(";") or None
+        return _without_advice(note, "(?<=[.;])").rstrip(";") or None
     return next((_REASONS[phrase] for phrase in _REASONS if phrase in note.lower()), None)

@@ -13,6 +13,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import cache
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -132,8 +133,8 @@ class _Formatter(string.Formatter):
     def format_field(self, value: Any, format_spec: str) -> str:
         if isinstance(value, list):
             return listed([str(item) for item in value])
-        if isinstance(value, float) or (format_spec and not isinstance(value, str)):
-            return number(value, format_spec)
+        if isinstance(value, Real):
+            return number(value, format_spec or ".15g")  # a year may have been stored as 2017.0
         return format(value, format_spec)
 
 
@@ -142,7 +143,7 @@ def fill(template: str, /, *values: object, **fields: object) -> str:
     return _Formatter().vformat(template.replace("}%", "}" + current().percent), values, fields)
 
 
-def number(value: float, spec: str) -> str:
+def number(value: float | Real, spec: str) -> str:
     """A number by one of Python's format specifications, such as `,.1f` or `.0%`."""
     language = current()
     symbols = {".": language.decimal, ",": language.thousands, "%": language.percent}

@@ -24,7 +24,8 @@ def draw(visit: Visit) -> None:
     with controls.row():
         saved = st.button("Save the settings", type="primary")
         if not saved and (unsaved := _entries(snapshot)):
-            show.notice(f"Not saved yet: {described(unsaved)}. A refresh saves them.", "warning")
+            also = " A refresh saves them too." * snapshot.status.stale
+            show.notice(f"Not saved yet: {described(unsaved)}.{also}", "warning")
     with show.refusals():
         if saved:
             visit.show_changes(save_entries(visit) or "Nothing was changed.")

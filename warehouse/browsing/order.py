@@ -32,7 +32,9 @@ def doubt(snapshot: Snapshot, indicator: str, sex: str, year: int, depth: int) -
 
 
 def disputed(snapshot: Snapshot, indicator: str, year: int) -> list[str]:
-    """The areas in which the sources disagree."""
+    """The areas in which the sources disagree. Numbers of deaths mostly tell an area's size."""
+    if indicator.endswith("_deaths"):
+        return []
     return snapshot.column(
         """SELECT area FROM cautions WHERE code = 'sources_disagree' AND indicator = ?
             AND ? BETWEEN first_year AND last_year""",
