@@ -204,6 +204,9 @@ def main():
                 moment = seconds * rng.betavariate(2, 1)  # the writing comes late
                 if outcome := trial(processes, command, original, inputs, states, moment):
                     outcomes[outcome] += 1
+                    seconds *= 1.02
+                else:  # it ended first: follow the machine's speed, which other jobs change
+                    seconds = 0.9 * seconds + 0.1 * moment / 2
             harmed += outcomes.total() - outcomes["before"] - outcomes["after"]
             print(f"{command.__name__:9} {seconds:4.1f} s  {dict(outcomes)}", flush=True)
     print(f"{harmed} kills did harm.")

@@ -140,7 +140,7 @@ def _compute_and_publish(
                 report = _publish(con, job, inputs, fit, note, force)
             compaction.compact(con, path)
     except BusyError as error:
-        kept = " The finished fits are saved, and will not be sampled again." if fit else ""
+        kept = " The finished fits are saved, and will not be repeated." if fit else ""
         raise BusyError(f"{error}{kept}") from None
     return report
 
