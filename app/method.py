@@ -79,6 +79,7 @@ _VALUES = Terms({
     "south_asian": N_("United Nations South Asian"),
     "far_eastern": N_("United Nations Far Eastern"),
 })  # fmt: skip
+_OWNERS = Terms({"census": N_("censuses"), "survey": N_("surveys"), "indirect": N_("indirect")})
 
 
 def title(snapshot: Snapshot) -> str:
@@ -118,23 +119,39 @@ def page(snapshot: Snapshot) -> Iterator[str | Table]:
     used = pd.Series(sources.methods(snapshot), dtype="str")
     columns = {_("Method"): used.map(words.method_name), _("What it does"): used.map(EXPLANATIONS)}
     yield Table(_("From sources to observations"), tables.text_table(columns))
-    yield _terms(terms)
+    counts = terms["origin"].map(_).value_counts().reset_index()
+    columns = {_("Origin of the prior"): counts["origin"], _("Terms"): counts["count"]}
+    yield Table(_("Where the priors of the model's terms come from"), tables.text_table(columns))
     yield words.titled(_("Settings"), f"{'; '.join(_settings(snapshot))}.")
 
 
-def _terms(terms: pd.DataFrame) -> Table:
-    def translated(column: str) -> pd.Series:
-        return terms[column].map(_, na_action="ignore")
-
-    interval = (" (" + tables.ranges(terms, "lower", "upper", "{:.2g}") + ")").fillna("")
+def terms_of_the_model(snapshot: Snapshot) -> Iterator[Table]:
+    terms = versions.model_terms(snapshot)
+    # A term such as `source_bias (census)` belongs to one source, or to one kind of source.
+    owners = terms["term"].str.extract(r" \((.*)\)$")[0].replace({**words.METHODS, **_OWNERS})
+    interval = " (" + tables.ranges(terms, "lower", "upper", "{:.2g}", "–") + ")"
+    sizes = tables.formatted(terms["size"], "{:.2g}") + interval
     columns = {
-        _("Term"): translated("meaning"),
-        _("Prior"): translated("prior"),
-        _("Origin of the prior"): translated("origin"),
-        _("Size given the data (95% interval)"): tables.formatted(terms["size"], "{:.2g}")
-        + interval,
+        _("Term"): terms["meaning"].map(_).astype("string")
+        + tables.formatted(owners, " ({})").fillna(""),
+        _("Prior"): terms["prior"].map(_formula),
+        _("Origin of the prior"): terms["origin"].map(_),
+        _("Size given the data (95% interval)"): sizes.where(
+            terms["lower"] < terms["upper"], _("fixed")
+        ),
     }
-    return Table(_("The terms of the model"), tables.text_table(columns))
+    note = _(
+        "N is a normal distribution, and t is Student's, with its degrees of freedom. The size s "
+        "is a standard deviation on a log or logit scale, so {size} is about {size:.0%}. The "
+        "parameter k of the log-quadratic model life table sets the mortality of young adults.",
+        size=0.1,
+    )
+    yield Table(_("Each term, before and after the data"), tables.text_table(columns), note)
+
+
+def _formula(text: str) -> str:
+    """With a decimal comma, the arguments of a formula are parted by semicolons."""
+    return text if language.current().decimal == "." else text.replace(",", ";").replace(".", ",")
 
 
 def _settings(snapshot: Snapshot) -> Iterator[str]:

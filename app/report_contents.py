@@ -291,4 +291,5 @@ SECTIONS: dict[str, Callable[[Snapshot], Iterable[Block]]] = {
     N_("Sources"): _sources,
     N_("Method"): method.page,
     N_("Versions"): _versions,
+    N_("The terms of the model"): method.terms_of_the_model,
 }

@@ -44,8 +44,12 @@ def write_sources(book: Book, snapshot: Snapshot, areas: Mapping[str, str]) -> N
 
 
 def write_method(book: Book, snapshot: Snapshot, areas: Mapping[str, str]) -> None:
-    sheet = book.annex(_("Method"), [52, 34, 46, 24])
-    for block in [*method.page(snapshot), method.citation(snapshot)]:
+    sheet = book.annex(_("Method"), [58, 28, 52, 22])
+    for block in [
+        *method.page(snapshot),
+        method.citation(snapshot),
+        *method.terms_of_the_model(snapshot),
+    ]:
         if isinstance(block, Table):
             sheet.text_table(block)
         else:

@@ -103,12 +103,17 @@ def levels(snapshot: Snapshot, indicator: str, sex: str) -> dict[int, list[str]]
 
 
 def years(snapshot: Snapshot, indicator: str, sex: str | None) -> tuple[list[int], int]:
-    """The published years, and the last that is projected for no more than half of the areas."""
+    """The published years, and the last that is projected for no more than half of the areas.
+
+    If every year is projected, the first stands for it.
+    """
     found = snapshot.frame(
         """SELECT year, avg((footing = 'projected')::INTEGER) AS outside FROM estimates
         WHERE indicator = ? AND sex = coalesce(?, sex) GROUP BY year ORDER BY year""",
         indicator, sex,
     )  # fmt: skip
+    if found["outside"].min() == 1:
+        return found["year"].tolist(), int(found["year"].min())
     known = found[found["outside"] <= max(0.5, found["outside"].min())]
     return found["year"].tolist(), int(known["year"].max())
 

@@ -31,21 +31,23 @@ _WHOLE = (
     "estimate_history", "progress", "covariate_fit", "correlations", "indicators", "trends",
     "parity_risk", "completeness_results", "completeness_points", "corrected_deaths",
     "cautions", "ranks", "subgroup_estimates", "reference_estimates", "source_influence",
-    "life_tables",
+    "life_tables", "model_terms",
 )  # fmt: skip
 
 
-def with_footing(estimates: str) -> str:
+def with_footing(estimates: str, observations: str) -> str:
     """SQL for these estimates, each with its `footing`: measured, modelled or projected.
 
     A figure is projected after the area's last year of data or, if it has none, the country's.
+    Where none of the published years has data, the dates of the `observations` tell.
     """
     return f"""
         WITH curves AS (
             SELECT version, area, indicator, sex, coalesce(
                 max(year) FILTER (NOT extrapolated),
                 max(max(year) FILTER (NOT extrapolated)) OVER (PARTITION BY version, indicator),
-                max(max(year) FILTER (NOT extrapolated)) OVER (PARTITION BY version)) AS last_year
+                max(max(year) FILTER (NOT extrapolated)) OVER (PARTITION BY version),
+                (SELECT floor(max(year)) FROM {observations} WHERE used)) AS last_year
             FROM {estimates} GROUP BY version, area, indicator, sex)
         SELECT * EXCLUDE (last_year), CASE
             WHEN extrapolated AND year > last_year THEN 'projected'
@@ -55,7 +57,7 @@ def with_footing(estimates: str) -> str:
 
 
 _DERIVED = {
-    "estimates": with_footing("estimates") + " ORDER BY indicator, sex, area, year",
+    "estimates": with_footing("estimates", "observations") + " ORDER BY indicator, sex, area, year",
     # Two districts may share a name, and a list or a chart must still tell them apart.
     "areas": """
         SELECT * REPLACE (CASE
@@ -78,13 +80,6 @@ _DERIVED = {
         FROM observations WHERE method = 'direct' AND indicator = 'u5mr' AND age_group = '0-9'""",
 }
 _READ = (*_WHOLE, "areas", "estimates", "observations", "observation_history")
-
-# Some columns that this release reads.
-_PENDING = """
-CREATE TABLE IF NOT EXISTS model_terms (
-    term VARCHAR, meaning VARCHAR, prior VARCHAR, origin VARCHAR, size DOUBLE, lower DOUBLE,
-    upper DOUBLE);
-ALTER TABLE cautions ADD COLUMN IF NOT EXISTS message VARCHAR"""
 
 # A figure that the fit does not take may add up others that it does: those of the areas within
 # its own, or of each sex. The note tells where those others are withheld or have other dates.
@@ -213,7 +208,6 @@ def take(
         is_own = not (shared or status.exported)
         inputs = provenance.current(con).digest if is_own else ""
         unmatched = proposals.remarks(con) if is_own else []
-    memory.execute(_PENDING)
     memory.execute(_THROUGH_PARTS)
     (renamed,) = column(
         memory, "UPDATE areas SET name = ? WHERE parent ISNULL AND name = 'national'", unnamed

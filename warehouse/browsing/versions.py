@@ -56,7 +56,7 @@ def areas(snapshot: Snapshot, old: int, new: int) -> dict[str, str]:
 
 def curves(snapshot: Snapshot, area: str, old: int, new: int) -> pd.DataFrame:
     return snapshot.frame(
-        f"""{with_footing(f"(FROM {_HISTORY} WHERE area = $1 AND version IN $2)")}
+        f"""{with_footing(f"(FROM {_HISTORY} WHERE area = $1 AND version IN $2)", "points")}
         ORDER BY list_position($2, version), indicator, sex, year""",
         area, [old, new],
     )  # fmt: skip
