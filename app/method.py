@@ -79,7 +79,14 @@ _VALUES = Terms({
     "south_asian": N_("United Nations South Asian"),
     "far_eastern": N_("United Nations Far Eastern"),
 })  # fmt: skip
-_OWNERS = Terms({"census": N_("censuses"), "survey": N_("surveys"), "indirect": N_("indirect")})
+_OWNERS = Terms(
+    {
+        "census": N_("censuses"),
+        "censuses": N_("series of censuses"),
+        "indirect": N_("indirect"),
+        "other": N_("other sources"),
+    }
+)
 
 
 def title(snapshot: Snapshot) -> str:
