@@ -64,7 +64,8 @@ def facets(label: str) -> dict[str, str]:
     for name, members in (("sex", ("male", "female")), ("residence", ("urban", "rural"))):
         cuts = {member: _cut(text, terms(f"labels.{member}")) for member in members}
         if len(found := [member for member in members if cuts[member][1]]) == 1:
-            text, said[name] = cuts[found[0]][0], found[0]
+            said[name] = found[0]  # it may be said again, in another language
+            text = _cut(cuts[found[0]][0], terms(f"labels.{found[0]}"))[0]
     text = text.strip(_EDGES + "+" * (not re.search(r"\d", text)))
     letter = re.fullmatch(
         r"(?i)([mf])(?:[ _.]+(.*)|(\d.*))?|(.*[^\d ])[ _.]([mf])|(.*\d\+?)_([mf])", text

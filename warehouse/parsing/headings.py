@@ -59,8 +59,8 @@ def place_heading(heading: str, *, bare: bool = False) -> tuple[str, float | Non
         and said[0] in _RANKS
         and {*said} <= {*_RANKS, *terms("places.beside")}
     ):
-        ranks = [rank for word in said if (rank := _RANKS.get(word)) is not None]
-        return heading, max(ranks, default=None), "plain"  # in two languages, or of two levels
+        levels = [rank for word in said if (rank := _RANKS.get(word)) is not None]
+        return heading, max(levels, default=None), "plain"  # in two languages, or of two levels
     if bare and bare_role(heading) == "code" and heading != "cd":
         return "area", None, "code"
     if bare and (heading == "name" or heading in usual_names("name")):

@@ -123,6 +123,12 @@ def parse_yes_no(text: str) -> bool | None:
     )
 
 
+def are_answers(texts: Iterable[str]) -> bool:
+    """Whether the texts that are known say yes or no, but for a stray one in many."""
+    known = [words(code(text)) for text in texts if not is_unknown(text)]
+    return sum(word in terms("labels.yes", "labels.no") for word in known) > 0.9 * len(known)
+
+
 def is_yes(text: str) -> bool:
     return words(code(text)) in terms("labels.yes")
 

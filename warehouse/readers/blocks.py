@@ -1,14 +1,16 @@
 """Join the blocks and sheets of a grid into one table, without its titles and notes."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import islice, pairwise
+from itertools import islice, pairwise, zip_longest
 
 import pyarrow as pa
 
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.parsing.cells import is_figure, is_note, is_number, is_units
+from brasshouse.warehouse.parsing.text import plain
 from brasshouse.warehouse.parsing.titles import without_continuation
 from brasshouse.warehouse.readers import grid
 from brasshouse.warehouse.readers.grid import HEAD_ROWS, Header, Row, filled, trimmed
@@ -51,11 +53,12 @@ def blocks_of(name: str, rows: Sequence[Row], options: ReadOptions, sheet: str =
     body = [row for row in rows if row[0] > first.row]
     start = min(first.figures, default=0)
     corners = {at: set(filled(labels)) for at, labels in enumerate(first.labels[: start or 1])}
-    spanners = trimmed(first.cells[start:])
+    spanners = [plain(cell) for cell in trimmed(first.cells[start:])]
 
     def is_header(at: int) -> bool:
         number, cells = body[at]
-        if cells[start : start + len(spanners)] == spanners and any(len(x) > 2 for x in spanners):
+        pairs = zip_longest(cells[start : start + len(spanners)], spanners, fillvalue="")
+        if all(plain(a) == b for a, b in pairs) and any(len(x) > 2 for x in spanners):
             return True
         is_like = any(cell.strip() in corners.get(i, ()) for i, cell in enumerate(cells[:start]))
         is_apart = number > body[at - 1][0] + 1 and not filled(cells[:start])
@@ -157,6 +160,7 @@ def joined(name: str, blocks: Sequence[Block], warnings: list[str]) -> FileTable
                 if len(rows) < size:
                     break
 
+    depth, stacked = max(map(len, labels.values())), zip(names, labels.values(), strict=False)
     varying = {line for level in added.values() for line in level}
     if sum(len(re.findall(r"(?:: |, )[\d ,.]+(?=,|$)", x)) > 1 for x in first.title) > 1:
         warnings.append(f"{name}: the figures above the header in row {first.top} were not read.")
@@ -167,7 +171,7 @@ def joined(name: str, blocks: Sequence[Block], warnings: list[str]) -> FileTable
         batches=batches,
         first_row=first.row + 1,
         title=[line for line in first.title if without_continuation(line) not in varying],
-        spanners={n: x for n, x in zip(names, labels.values(), strict=False) if len(x) > 1},
+        spanners={n: ("",) * (depth - len(x)) + x for n, x in stacked if depth > 1},
         added=names[len(labels) :],
         notes=[above] if first.title else [],
         warnings=warnings,
@@ -176,11 +180,12 @@ def joined(name: str, blocks: Sequence[Block], warnings: list[str]) -> FileTable
 
 def _keys(header: Header, stub: int) -> list[object]:
     """Blocks share the columns of the stub by their places, and the others by their labels."""
-    seen: dict[object, int] = {}
+    seen: Counter[object] = Counter()
     keys: list[object] = []
     for at, labels in enumerate(header.labels):
-        seen[labels] = seen.get(labels, 0) + 1
-        keys.append(at if at < stub or not any(labels) else (labels, seen[labels]))
+        said = tuple(map(plain, filled(labels)))
+        seen[said] += 1
+        keys.append((said, seen[said]) if said and at >= stub else at)
     return keys
 
 

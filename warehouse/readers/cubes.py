@@ -147,7 +147,7 @@ def _keyed(cells: list[str], keys: list[list[str]], width: int) -> dict[int, str
     step, sizes = len(keys) + width, [len(labels) for labels in keys]
     if len(cells) % step:
         raise ValueError(f"its rows do not all have {len(keys)} labels and {width} figures")
-    figures = {}
+    figures: dict[int, str] = {}
     for start in range(0, len(cells), step):
         place = [labels.index(cells[start + at]) for at, labels in enumerate(keys)]
         first = int(np.ravel_multi_index(place, sizes)) * width
@@ -189,7 +189,7 @@ def _categories(name: str, dimension: dict[str, Any], role: str | None) -> _Dime
     category = dimension["category"]
     labels, units = category.get("label", {}), category.get("unit", {})
     index = category.get("index", list(labels))
-    codes = sorted(index, key=index.get) if isinstance(index, dict) else index
+    codes = sorted(index, key=index.__getitem__) if isinstance(index, dict) else index
 
     def label(code: str) -> str:
         unit = units.get(code, {})

@@ -28,9 +28,9 @@ def open_delimited(path: Path, options: ReadOptions, folder: Path) -> FileTable:
     with _open(path) as file:
         head = file.read(_HEAD_CHARACTERS)
     separator = options.separator or _separator(path.name, head, options)
-    with path.open("rb") as file:
-        file.seek(-1, io.SEEK_END)
-        is_unfinished = file.read() not in b"\r\n"
+    with path.open("rb") as stored:
+        stored.seek(-1, io.SEEK_END)
+        is_unfinished = stored.read() not in b"\r\n"
 
     def rows() -> Iterator[grid.Row]:
         return _rows(path.name, lambda: _open(path), separator)

@@ -106,6 +106,26 @@ def test_regions_listed_among_their_provinces_become_their_parents(loader, order
     assert dict(loader.rows(TREE)) == dict(zip("abcdNSV", [*"NNSSVV", None], strict=True))
 
 
+@pytest.mark.parametrize("unknown", ["Not stated,350,351", ""])
+def test_a_named_nation_is_the_total_beside_an_unknown_area_or_a_slip(loader, unknown):
+    nation = (3157, 3309) if unknown else (2807, 2962)
+    rows = "V,{},{}\nA,1203,1307\nB,1604,1651\n".format(*nation)
+    assert max(births(loader, f"area,2010,2011\n{rows}{unknown}").values()) == sum(nation)
+
+
+def test_a_region_with_a_slip_in_one_figure_is_still_a_parent(loader):
+    own = {
+        area: [1009 * at * at % 977 + 311 * n**2 + 7 * at * n for at in range(6)]
+        for n, area in enumerate("abcd", 1)
+    }
+    own |= {total: [own[a][at] + own[b][at] for at in range(6)] for total, a, b in ("Nab", "Scd")}
+    own["a"][2] += 90
+    rows = "".join(f"{area},{','.join(map(str, own[area]))}\n" for area in "NabScd")
+    report = loader.settled(f"area,2010,2011,2012,2013,2014,2015\n{rows}", "births")
+    assert dict(loader.rows(BIRTHS))["national"] == sum(own["N"] + own["S"])
+    assert (report.totals_checked, report.totals_missed) == (2, 1)
+
+
 def test_an_area_that_is_a_simple_multiple_of_others_stays_an_area(loader):
     rows = "".join(f"{area},{1231 * n},{4577 * n}\n" for n, area in enumerate("abc", start=1))
     assert births(loader, f"area,2010,2011\n{rows}")["national"] == 6 * (1231 + 4577)

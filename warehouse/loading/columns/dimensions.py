@@ -34,9 +34,9 @@ def read_sex(sheet: Sheet, *, is_table: bool) -> Dimension:
     cells = Cells.of(sheet, sheet.ours["sex"])
     texts = cells.texts("sex")
     flagged = labels.sex_named(cells.slots[0].heading or "")
-    if flagged and not is_table and {*map(code, texts)} <= {"0", "1", ""}:  # 1 under `male`
-        other = "female" if flagged == "male" else "male"
-        texts = [{"1": flagged, "0": other}.get(code(text), "") for text in texts]
+    if flagged and not is_table and labels.are_answers(texts):  # as a 1 under `male`
+        sexes = {True: flagged, False: "female" if flagged == "male" else "male", None: ""}
+        texts = [sexes[answer] for answer in cells.parse(texts, labels.parse_yes_no)]
     codes = labels.sex_codes(texts)
     parsed = cells.parse(texts, lambda text: labels.parse_sex(text, codes))
     if not any(parsed):

@@ -111,7 +111,7 @@ def _sexes(layout: Layout) -> list[str]:
     if (
         len(flags) == 1
         and not layout.is_table
-        and {*layout.sample.distinct(flags[0])} <= {"0", "1"}
+        and labels.are_answers(layout.sample.texts(flags[0], 1000))
     ):
         named = named or flags
     in_words = [c for c in named or own if _are_sexes(layout.sample.categories(c))]

@@ -43,7 +43,7 @@ def find_parents(sheet: Sheet, counts: Counts, unread: dict[str, str]) -> None:
     coarser = _coarser_areas(counts, [c for c, name in unread.items() if name == heading])
     for by_period in (False, True):  # a parent may be given for both sexes or all ages alone
         areas, figures = figures_by_label(counts, "area", "reported_area", by_period=by_period)
-        known = [at for at, area in enumerate(areas) if area not in ("", NATIONAL)]
+        known = [at for at, area in enumerate(areas) if area != NATIONAL]
         names, expected = (
             [areas[at] for at in known],
             {i for i, at in enumerate(known) if areas[at] in coarser},
@@ -53,14 +53,19 @@ def find_parents(sheet: Sheet, counts: Counts, unread: dict[str, str]) -> None:
             break
     if not (found or coarser) and (near := sums.nearly_the_rest(figures[known])):
         found = [near]
-        sheet.report.warnings.append(
-            f"{sheet.name}: throughout the table, {names[near.total]} is within "
-            f"{sums.NEARLY:.0%} of the other areas added up, so it was taken for their total."
-        )
+    found = [each for each in found if names[each.total]]
     parents = [names[each.total] for each in found]
     for parent, each in zip(parents, found, strict=True):
-        sheet.places += [Place(names[part], None, parent, Evidence.SUMS) for part in each.parts]
+        parts = [names[part] for part in each.parts if names[part]]  # but for an unknown area
+        sheet.places += [Place(part, None, parent, Evidence.SUMS) for part in parts]
+    missed = [names[x.total] for x in found if sums.misses(figures[known], x.total, x.parts).any()]
     counts.report.totals_checked += len(found)
+    counts.report.totals_missed += len(missed)
+    if missed:
+        sheet.report.warnings.append(
+            f"{sheet.name}: the rows for {listed(missed)} are nearly, but not exactly, the sums "
+            "of other areas' rows. They were taken for their total."
+        )
     if found:
         sheet.report.notes.append(
             f"The rows for {listed(parents)} are the sums of other areas' rows. Unless an areas "

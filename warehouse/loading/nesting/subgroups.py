@@ -40,7 +40,8 @@ def figures_by_label(
 ) -> tuple[list[str], sums.Figures]:
     """A dimension's unmarked labels in the file's order, with their counts in the largest cells."""
     keys = counts.keys([other for other in counts.dimensions if other != name and not by_period])
-    used = f"FROM {counts.rows} WHERE _aside IS NULL AND mark_{name} IS NULL AND {label} NOTNULL"
+    used = f"""FROM {counts.rows}
+        WHERE _aside IS NULL AND mark_{name} IS DISTINCT FROM 'total' AND {label} NOTNULL"""
     query = f"SELECT {label}::VARCHAR {used} GROUP BY 1 ORDER BY min((_file, _row)), 1"
     labels = [text for (text,) in counts.con.execute(query).fetchall()]
     if not 1 < len(labels) <= _MOST_LABELS:

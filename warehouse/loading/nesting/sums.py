@@ -20,6 +20,7 @@ _CERTAIN = 2.5
 # Up to this many labels every subset is tried; up to the next, the parts are solved for.
 _MOST_TRIED, _MOST_SOLVED = 12, 150
 _SIMPLE_DENOMINATOR = 20
+_LARGE = 20  # smaller counts agree by chance
 NEARLY = 0.05
 
 
@@ -63,12 +64,10 @@ def nearly_the_rest(figures: Figures) -> Sum | None:
         return None
     rest = tuple(label for label in range(len(figures)) if label != largest)
     total, parts = figures[largest], figures[list(rest)].sum(axis=0)
-    is_near = (total >= parts) & (total <= (1 + NEARLY) * parts + 2)
-    is_shown = (
-        (total > 20).sum() >= 6
-        and is_near.mean() >= 0.9
-        and sum(_evidence(parts, figures[list(rest)])) > 3
-    )
+    excess = ((total - parts) / np.maximum(parts, 1))[total > _LARGE]
+    is_close = len(excess) > 1 and np.abs(excess).max() < NEARLY / 10
+    is_above = len(excess) > 5 and np.mean((excess > -NEARLY / 10) & (excess < NEARLY)) >= 0.9
+    is_shown = (is_close or is_above) and sum(_evidence(parts, figures[list(rest)])) > 3
     return Sum(largest, rest, 0, 0) if is_shown else None
 
 
@@ -106,7 +105,7 @@ def _candidates(
         run: list[int] = []
         left = size
         for position in range(at + step, end, step):
-            if left <= 0.001 * size and left <= 0.5 * len(run) * figures.shape[1]:
+            if left <= sizes[free[position]] / 2:
                 break
             run.append(free[position])
             left -= sizes[free[position]]
@@ -123,11 +122,17 @@ def _candidates(
             yield [other for other, s in zip(smaller, shares, strict=True) if s > 0.5], 1e6
 
 
-def _adds_up(figures: Figures, label: int, parts: Sequence[int]) -> bool:
-    """In every cell, but for the rounding of the parts."""
+def misses(figures: Figures, label: int, parts: Sequence[int]) -> NDArray[np.bool_]:
+    """The cells in which a label and these parts differ by more than their rounding."""
     total = figures[label]
     slack = np.minimum(0.5 * len(parts), 0.001 * total) + 1e-9 * total
-    return bool((np.abs(figures[list(parts)].sum(axis=0) - total) <= slack).all())
+    return np.abs(figures[list(parts)].sum(axis=0) - total) > slack
+
+
+def _adds_up(figures: Figures, label: int, parts: Sequence[int]) -> bool:
+    """In every cell; or, since tables have slips, in five large ones for each that misses."""
+    missed = misses(figures, label, parts)
+    return bool(5 * missed.sum() <= (figures[label][~missed] > _LARGE).sum())
 
 
 def _evidence(total: Figures, parts: Figures) -> list[float]:

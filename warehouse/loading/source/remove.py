@@ -45,6 +45,6 @@ def remove_source(con: Connection, source: str, *, keep_exclusions: bool = False
     tables = [*catalog.tables("load"), SET_ASIDE, *([] if keep_exclusions else [EXCLUSIONS])]
     for table in tables:
         if "source" in table.names:
-            con.execute(f"DELETE FROM {table.path} WHERE source = ?", [source])
+            con.execute(f"DELETE FROM {table.lookup} WHERE source = ?", [source])
     if raw and not scalar(con, "SELECT count(*) FROM sources WHERE raw_table = ?", raw):
         drop_raw(con, raw)

@@ -61,7 +61,7 @@ class Workspace:
         values = {"source": self.source, **constants}
         added = ", ".join(f"${name} AS {name}" for name in values)
         self.con.execute(
-            f"INSERT INTO {table.path} BY NAME SELECT {added}, * FROM ({query})", values
+            f"INSERT INTO {table.lookup} BY NAME SELECT {added}, * FROM ({query})", values
         )
 
     def discard(self) -> None:

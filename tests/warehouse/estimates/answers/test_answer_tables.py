@@ -12,8 +12,8 @@ from brasshouse.warehouse.estimates.answers import all_answers, blocks, progress
 from brasshouse.warehouse.estimates.answers.known_before import keep_known_before
 from brasshouse.warehouse.estimates.answers.subgroup_levels import levels_to_publish, usual_name
 from brasshouse.warehouse.estimates.job.cautions import Caution, add_cautions
-from brasshouse.warehouse.estimates.refresh import prepared
 from brasshouse.warehouse.estimates.model.publish import publish
+from brasshouse.warehouse.estimates.refresh import prepared
 from brasshouse.warehouse.estimates.validate import forecasts
 
 pytestmark = pytest.mark.slow
