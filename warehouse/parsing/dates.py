@@ -186,7 +186,11 @@ def _week_or_quarter(text: str, style: DateStyle) -> Period | None:
     if year and (week := part_numbered("week", rest)):
         if week == 99:
             return _span(style, int(year[0]))
-        monday = dt.date.fromisocalendar(int(year[0]), week, 1)
+        monday = dt.date.fromisocalendar(int(year[0]), min(week, 52), 1) + 7 * DAY * (week > 52)
+        if week > 53:
+            raise ValueError(text)
+        if monday.isocalendar().year > int(year[0]):  # some offices count a last short week
+            return _span(style, int(year[0]), 12, 31)
         return Period(monday, monday + 7 * DAY)
     if year and (quarter := part_numbered("quarter", rest)):
         first, last = (_span(style, int(year[0]), 3 * quarter - back) for back in (2, 0))
@@ -200,6 +204,13 @@ def part_numbered(part: str, text: str) -> int | None:
     found = re.fullmatch(rf"{name} ?(\d\d?)|(\d\d?)[a-z]{{0,3}} {name}", words(text))
     number = int(found[1] or found[2]) if found else 0
     return number if 0 < number <= (4 if part == "quarter" else 99) else None
+
+
+def number_within_year(part: str, text: str) -> int | None:
+    """As `part_numbered`, in a column of weeks or quarters, where the number may stand alone."""
+    bare = re.sub(r"\d{4}\W?", "", code(text))
+    roman = {"I": "1", "II": "2", "III": "3", "IV": "4"}.get(bare, bare)
+    return part_numbered(part, roman) or part_numbered(part, f"{part} {roman}")
 
 
 def _named_month(text: str, style: DateStyle) -> Period | None:

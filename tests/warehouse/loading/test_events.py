@@ -200,3 +200,9 @@ def test_deaths_that_households_reported_may_overlap_a_registry(loader):
     assert "again and households overlap" in loader.refusal(
         reported.format(71), "deaths", "again.csv"
     )
+
+
+def test_a_quarter_of_a_town_is_no_time_and_a_week_beside_a_month_is_not_read(loader):
+    loader("year,quarter,age\n2019,Old Town,70\n", "deaths")
+    loader("year,month,week,age\n2020,12,1,70\n", "deaths", "b.csv")
+    assert loader.events("year") == [(2019, 1), (2020, 1)]

@@ -18,7 +18,9 @@ from brasshouse.warehouse.loading.columns.weights import find_weight
 from brasshouse.warehouse.loading.source.kinds import CHILDREN, PLACE_COLUMNS, Kind, Timing
 from brasshouse.warehouse.loading.source.recipe import OPTIONS, Recipe
 from brasshouse.warehouse.parsing.ages import is_unit
+from brasshouse.warehouse.parsing.dates import number_within_year
 from brasshouse.warehouse.parsing.headings import is_bilingual, plain_heading
+from brasshouse.warehouse.parsing.labels import is_total
 from brasshouse.warehouse.parsing.names import flag, listed, nearest, suggestion
 from brasshouse.warehouse.parsing.numbers import possible_marks
 from brasshouse.warehouse.readers.table import SHEET, FileTable
@@ -154,8 +156,11 @@ def _recognise(layout: Layout, ours: str, names: Set[str]) -> None:
     found = [column for column in layout.unread if plain_heading(column) in names]
     if not found and len(names) > 1 and layout.table.title:
         found = [c for c in layout.unread[:20] if is_bilingual(plain_heading(c), ours)]
+    is_own = ours not in ("week", "quarter")
     found = [
-        c for c in found if plain_heading(c) == plain_heading(ours) or _may_hold(layout, ours, c)
+        c
+        for c in found
+        if (is_own and plain_heading(c) == plain_heading(ours)) or _may_hold(layout, ours, c)
     ]
     if len(found) > 1:
         found = [c for c in found if could_be(ours, c, layout.sample, layout.kind)] or found
@@ -170,9 +175,14 @@ def _recognise(layout: Layout, ours: str, names: Set[str]) -> None:
 
 
 def _may_hold(layout: Layout, ours: str, column: str) -> bool:
-    """`freq` may be annual or monthly, and `age type` reported or estimated."""
-    if ours not in ("count", "age_unit") or not (values := layout.sample.distinct(column)):
+    """`freq` may be annual or monthly, `age type` reported, and a `quarter` of a town."""
+    is_plain = ours not in ("count", "age_unit", "week", "quarter")
+    if is_plain or not (values := layout.sample.distinct(column)):
         return True
+    if ours in ("week", "quarter"):
+        return all(
+            is_total(value) or number_within_year(ours, value) is not None for value in values
+        )
     if ours == "count":
         return any(map(possible_marks, values))
     return any(len(value) < 3 or is_unit(value) for value in values)
@@ -187,10 +197,9 @@ def _drop_outranked(layout: Layout, recipe: Recipe) -> None:
                 layout.columns.pop(other, None)
     if "year" not in layout or "month" not in layout:
         layout.columns.pop("day", None)
-    finest = [part for part in ("day", "week", "month", "quarter") if part in layout]
-    for part in finest[1:]:  # a week's month may lie in another year than the week's own
-        if (finest[0], part) != ("day", "month"):
-            layout.columns.pop(part, None)
+    parts = [part for part in ("month", "week", "quarter") if part in layout]
+    for part in sorted(parts, key=lambda part: part not in recipe.map)[1:]:
+        layout.columns.pop(part, None)
 
 
 def _add_own_names(kind: Kind, layout: Layout, recipe: Recipe) -> None:

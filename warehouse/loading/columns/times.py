@@ -17,8 +17,8 @@ from brasshouse.warehouse.parsing.dates import (
     DateStyle,
     Moment,
     Period,
+    number_within_year,
     parse_period,
-    part_numbered,
     style_of,
 )
 from brasshouse.warehouse.parsing.labels import Impossible, Mark, is_total, is_unknown
@@ -28,7 +28,6 @@ from brasshouse.warehouse.parsing.text import code
 # Dates closer than this, in years, are taken for the fieldwork of one census.
 _SAME_CENSUS = 1.0
 _MOST_CENSUSES = 20
-_ROMAN = {"I": 1, "II": 2, "III": 3, "IV": 4}
 _PARTS = ("quarter", "week", "month", "day")
 
 
@@ -119,8 +118,7 @@ def _joined(parts: tuple[str, ...], last: str) -> str:
     if is_unknown(year) or all(map(is_unknown, rest)):
         return "" if is_unknown(year) else code(year)
     if last in ("week", "quarter"):
-        number = _ROMAN.get(rest[0].strip()) or part_numbered(last, rest[0]) or code(rest[0])
-        return rest[0] if code(year) in rest[0] else f"{code(year)}-{last[0]}{number}"
+        return f"{code(year)}-{last[0]}{number_within_year(last, rest[0]) or rest[0]}"
     return " ".join("0" if is_unknown(part) else code(part) for part in (year, *rest))
 
 

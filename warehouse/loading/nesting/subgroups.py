@@ -31,6 +31,9 @@ _SMALL_COUNT = 20
 _MOST_CELLS = 200
 _MOST_LABELS = 12_000
 
+_PARTITIONS = [
+    f"words.{x}" for x in ("partition", "cause", "age", "sex", "quarter", "month", "week")
+]
 # Levels this close in size, in nearly every cell, are likelier versions of a figure than parts.
 _ALIKE, _ROUGHLY_ALIKE = 1.06, 1.35
 
@@ -257,9 +260,7 @@ def _refuse_versions(counts: Counts, name: str, divider: Divider, *, must_be_nam
     Nothing shows that of a dimension in the header or the sections that was left unnamed.
     """
     heading = divider.wording
-    if meanings.is_subgroup(heading, divider.labels) or mentions(
-        heading, "words.partition", "words.cause", "words.age"
-    ):
+    if meanings.is_subgroup(heading, divider.labels) or mentions(heading, *_PARTITIONS):
         return
     labels, figures = figures_by_label(counts, name, divider.column)
     shared = figures[:, (figures > 0).sum(axis=0) > 1] if labels else figures

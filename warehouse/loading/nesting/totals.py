@@ -148,8 +148,8 @@ def _mark_unlabelled(counts: Counts, mark: str, keys: str) -> None:
                 AND sum(size) OVER () > 2 * {_CHANCE})""")
 
 
-def check_repeats(counts: Counts, *, is_printed: bool) -> None:
-    """Rows about the same people are added up, unless one is a copy, or all of them recur.
+def check_repeats(counts: Counts, *, is_printed: bool, is_census: bool) -> None:
+    """Rows about the same people are added up, unless one is a copy, or a whole census recurs.
 
     A table made for reading has no such rows, so there a dimension has been missed.
     """
@@ -161,7 +161,7 @@ def check_repeats(counts: Counts, *, is_printed: bool) -> None:
         GROUP BY {WHOLE_FILE}, {counts.keys(list(counts.dimensions))}
         QUALIFY count(DISTINCT (_file, _row)) > 1 ORDER BY 4 DESC, 2 LIMIT 1"""
     for file, first, last, is_copy, is_twice in counts.con.execute(query).fetchall():
-        if is_copy or is_twice or is_printed:
+        if is_copy or is_printed or (is_twice and is_census):
             raise BrasshouseError(
                 f"{file}: row {last} {'repeats' if is_copy else 'is about the same people as'} row "
                 f"{first}, and would be counted twice. Delete one, or add a column that tells "

@@ -68,7 +68,9 @@ def read_counts(files: Sequence[Typed]) -> Rows:
         f"max({counts.measure}) FROM {TABLE} WHERE _aside IS NULL"
     ).fetchall()[0]
     if not kind.lists_persons and used <= RECORDS_PER_CELL * cells and (largest or 0) > 1:
-        totals.check_repeats(counts, is_printed=bool(table.added or table.spanners))
+        is_census = counts.period == "time" and "file" not in sheet.recipe.add_up
+        is_printed = bool(table.added or table.spanners)
+        totals.check_repeats(counts, is_printed=is_printed, is_census=is_census)
         _say_added_up(sheet, others)
         plausible.check_table(sheet, counts, is_one_file=len(files) == 1)
     if "area" in sheet.ours and not (is_listing or counts.is_signed):
