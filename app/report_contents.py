@@ -252,11 +252,17 @@ def _tables(snapshot: Snapshot) -> Iterator[Block]:
             "life_expectancy",
             "adult_mortality",
         ),
+        _("Age-standardised death rates, per 100,000"): ("standardised_rate",),
         _("Share of deaths registered"): words.COMPLETENESS,
     }
     for title, indicators in groups.items():
         series = [each for name in indicators for each in shown if each[0] == name]
-        yield Table(title, tables.latest(snapshot, series))
+        notes = {
+            note
+            for each in series
+            for note in words.beyond_complete(each[0], estimates.latest(snapshot, *each)["value"])
+        }
+        yield Table(title, tables.latest(snapshot, series), " ".join(notes))
 
 
 def _sources(snapshot: Snapshot) -> Iterator[Block]:

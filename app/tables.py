@@ -12,7 +12,7 @@ from brasshouse.warehouse.browsing.snapshot import Snapshot
 
 FOOTING_MARKS = {"measured": "", "modelled": "*", "projected": "†"}
 
-_MOST_NAMED = 12
+_MOST_NAMED = 8
 
 
 def marks() -> str:

@@ -176,6 +176,18 @@ KINDS = Terms({
 })  # fmt: skip
 
 
+def beyond_complete(indicator: str, values: Iterable[float]) -> list[str]:
+    """The explanation that a share of deaths registered needs where it reads as over 100%."""
+    if indicator not in COMPLETENESS or all(round(100 * value) <= 100 for value in values):
+        return []
+    return [
+        _(
+            "A share above 100% means that more deaths are registered in an area than its "
+            "residents are estimated to have, as where people from elsewhere die there."
+        )
+    ]
+
+
 def subject(indicator: str, sex: str) -> str:
     """Such as `Adult mortality, female`."""
     name = MEASURES[indicator].name

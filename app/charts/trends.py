@@ -42,6 +42,7 @@ def over_data(
         captions.append(_("These rates inform the estimate of adult mortality, from 15 to 60."))
     if indicator in words.COMPLETENESS:
         layers.append(parts.level(1))
+        captions += words.beyond_complete(indicator, curve["value"])
     if len(curve):
         layers += parts.curve(measure, **limits)
     if len(doubts):

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from brasshouse.app import language
+from brasshouse.app import language, words
 from brasshouse.app.findings.quoting import Subject, deaths, named, quoted
 from brasshouse.app.language import _
 
@@ -62,5 +62,7 @@ def registration(about: Subject) -> Iterator[str]:
         )  # fmt: skip
     if adult:
         yield _("The share of adult deaths registered was {figures} in {year}.", **adult)
+    shown = [child, *(about.figure("adult_completeness", sex) for sex in ("female", "male"))]
+    yield from words.beyond_complete("adult_completeness", [row.value for row in shown if row])
     if not child and not adult:
         yield _("This version does not measure how many deaths are registered.")

@@ -56,6 +56,7 @@ def write(book: Book, snapshot: Snapshot, areas: Mapping[str, str]) -> None:
             _heading(sheet, years)
             _body(sheet, snapshot, areas, rows, years, measure, marks)
             _footnotes(sheet, rows, marks, is_whole=len(rows) == len(names) * len(years))
+            sheet.notes(words.beyond_complete(indicator, rows["value"]))
 
 
 def _heading(sheet: Sheet, years: list[int]) -> None:
