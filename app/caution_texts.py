@@ -12,6 +12,7 @@ from brasshouse.warehouse.browsing import cautions
 from brasshouse.warehouse.browsing.snapshot import Snapshot
 
 _MOST_REPEATS = 2  # of one kind of caution, down a table
+_OUR_WORDS = ("figure", "sex")  # the fields of a message that are marked for translation too
 
 # For each code in the table `cautions`: a short name, and a sentence that holds for any area.
 KINDS = {
@@ -90,7 +91,10 @@ def translated(code: str, text: str, message: str | None) -> str:
             return [local(item) for item in field]
         return country.get(field, field) if isinstance(field, str) else field
 
-    fields = {key: local(field) for key, field in stored["fields"].items()}
+    fields = {
+        key: _(field) if key in _OUR_WORDS else local(field)
+        for key, field in stored["fields"].items()
+    }
     return language.capitalised(language.fill(template, **fields))
 
 
@@ -103,7 +107,7 @@ def down_a_table(
     notes, common = [], []
     for code, own in rows.groupby("code"):
         count = own["area"].nunique()
-        if count <= _MOST_REPEATS:
+        if count <= _MOST_REPEATS or code == "judgement":  # whose reason must be seen
             notes.append(own)
             continue
         text = own["text"].iloc[0] if own["text"].nunique() == 1 else meaning(code)

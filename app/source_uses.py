@@ -19,6 +19,8 @@ ROLES = Terms({
     "births": N_("With the population, the number of children at risk."),
     "migrants": N_("Allows for migration when the completeness of registration is measured."),
     "reference": N_("Shown for comparison, and not fitted."),
+    "judgements": N_("Fitted with the stated intervals, beside the other evidence."),
+    "groups": N_("Says which areas to add up, and does not change the fit."),
     "crises": N_("Sets the years of crisis apart from the trend."),
     "areas": N_("Names the areas, and says how they fit together."),
     "indicators": N_("Shown beside the estimates, and fitted only where the method says so."),

@@ -170,6 +170,8 @@ KINDS = Terms({
     "migrants": N_("Net migration"),
     "observations": N_("Rates calculated elsewhere"),
     "reference": N_("Estimates by others"),
+    "judgements": N_("Expert judgements"),
+    "groups": N_("Groups of areas"),
     "crises": N_("List of crises"),
     "areas": N_("List or map of areas"),
     "indicators": N_("Other indicators"),

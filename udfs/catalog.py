@@ -1,6 +1,6 @@
 """Every SQL function."""
 
-from brasshouse.udfs import brass, completeness, direct, mac_map, mothers, siblings
+from brasshouse.udfs import brass, completeness, direct, life_tables, mac_map, mothers, siblings
 
 FUNCTIONS = (
     brass.BRASS,
@@ -9,6 +9,7 @@ FUNCTIONS = (
     completeness.SEG,
     completeness.GGB_SEG,
     direct.DIRECT_RATES,
+    life_tables.SINGLE_AGES,
     mac_map.MAC,
     mac_map.MAP_RATES,
     mac_map.COMBINED_RATES,

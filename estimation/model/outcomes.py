@@ -75,19 +75,22 @@ class Drawing:
     fitted: DeathsFit | None = None
     seed: int = 0
 
-    def outcomes(self) -> Iterator[tuple[int, Outcome]]:
-        """Every area, each after its parts. Only the sums that are still open are kept."""
+    def outcomes(self, units: Iterable[int] = ()) -> Iterator[tuple[int, Outcome]]:
+        """Every area, or those made of some `units`, each after its parts.
+
+        Only the sums that are still open are kept.
+        """
         country = self.model.data.country
         wholes: dict[int, list[tuple[int, int]]] = {}
         for area in range(len(country.tree.areas)):
             for place, part in enumerate(country.parts(area)):
                 wholes.setdefault(part, []).append((area, place))
-        sums: dict[int, _Sum] = {}
+        sums: dict[int, Sum] = {}
 
         def finished(area: int, outcome: Outcome) -> Iterator[tuple[int, Outcome]]:
             yield area, outcome
             for whole, place in wholes.get(area, ()):
-                total = sums.setdefault(whole, _Sum(len(country.parts(whole))))
+                total = sums.setdefault(whole, Sum(len(country.parts(whole))))
                 total.add(
                     outcome, country.tree.birth_shares[whole][place], self._size(whole, place)
                 )
@@ -95,7 +98,7 @@ class Drawing:
                     yield from finished(whole, sums.pop(whole).outcome(country.population[whole]))
 
         order = dict.fromkeys(
-            [*country.units_within(country.tree.root), *range(len(country.units))]
+            units or [*country.units_within(country.tree.root), *range(len(country.units))]
         )
         _ = self._national, self._effects  # computed once, before the threads need them
         for unit, outcome in zip(order, in_threads(self._of_unit, order), strict=True):
@@ -208,7 +211,7 @@ def by_span(cells: np.ndarray) -> np.ndarray:
     return np.stack([each.sum(axis=1) for each in np.split(cells, [2, 4], axis=1)], axis=1)
 
 
-class _Sum:
+class Sum:
     """An area whose parts are being added up. Children's probabilities are weighted by births."""
 
     def __init__(self, parts: int) -> None:

@@ -9,7 +9,7 @@ CAUTIONS = Table(
     about="One row per area, indicator, span of years and cause: why those figures should be "
     "quoted with care.",
     writer="fit",
-    rests_on=MODEL + quoting("text message"),
+    rests_on=MODEL + quoting("text message", where="code <> 'judgement'"),
     columns=(
         AREA,
         INDICATOR,

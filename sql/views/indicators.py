@@ -27,6 +27,7 @@ LATER_MEANINGS = {
     "nmr": "Deaths in the first month per 1,000 births",
     "total_deaths": "Deaths at all ages in the year",
     "under_five_deaths": "Deaths under five in the year",
+    "standardised_rate": "Deaths per 100,000, standardised to WHO's world population",
 }
 WITH_BOUNDS = ("u5mr", "imr", *LATER_MEANINGS)
 SEXES = {"both": "", "male": "_male", "female": "_female"}

@@ -5,6 +5,7 @@ import shlex
 from brasshouse.sql.registry import household_sources
 from brasshouse.sql.schema import to_sql
 from brasshouse.sql.tables.areas import AREA_LEAVES, AREA_NAMES
+from brasshouse.sql.tables.expert import GROUP_MEMBERS, STATED_JUDGEMENTS
 from brasshouse.sql.tables.inputs import CRISES, EVENTS, POPULATION, RATES, REFERENCE_VALUES
 from brasshouse.sql.tables.women import TOTAL, WOMEN_COUNTS
 from brasshouse.warehouse.errors import BrasshouseError
@@ -60,6 +61,14 @@ _OVERLAPS = {
     FROM figures a JOIN figures b USING (publisher, area, indicator, sex, year)
     WHERE a.source < b.source
     """: "{one} and {other} overlap: both give {publisher}'s {indicator} for {area} in {year}.",
+    f"""WITH stated AS (SELECT j.rowid AS row, * FROM {STATED_JUDGEMENTS.path} j {_NAMED})
+    SELECT {_PAIR}, area, indicator, year
+    FROM stated a JOIN stated b USING (area, indicator, sex, year) WHERE a.row < b.row
+    """: "There are two judgements of {indicator} for {area} in {year}, in {one} and in {other}. "
+    "A figure can have only one.",
+    f"""SELECT {_PAIR}, name FROM {GROUP_MEMBERS.path} a JOIN {GROUP_MEMBERS.path} b USING (name)
+    WHERE a.source < b.source
+    """: "{one} and {other} both define the group {name}.",
     f"""WITH crises AS (FROM {CRISES.path} {_NAMED})
     SELECT {_PAIR}, name, area FROM crises a JOIN crises b USING (area, name)
     WHERE a.source < b.source AND a.first_year <= b.last_year AND b.first_year <= a.last_year

@@ -15,6 +15,7 @@ INDICATORS = {
     "child_completeness": vocabulary("child completeness"),
     "adult_completeness": vocabulary("adult completeness"),
     "life_expectancy": vocabulary("life expectancy, e0"),
+    "standardised_rate": vocabulary("standardised rate, standardized rate"),
     "total_deaths": vocabulary("total deaths"),
     "under_five_deaths": vocabulary("under-five deaths, under-5 deaths"),
 }

@@ -8,6 +8,7 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from brasshouse.estimation.model import fit
+from brasshouse.estimation.model.honouring import honoured
 from brasshouse.estimation.model.indicators import of_every_area
 from brasshouse.estimation.model.rates import SEXES
 from brasshouse.sql.tables.estimates import OBSERVATIONS
@@ -17,10 +18,12 @@ from brasshouse.warehouse.estimates.model import (
     child_cautions,
     corrected_deaths,
     influence,
+    judgements,
     outliers,
     terms,
 )
 from brasshouse.warehouse.estimates.model.basis import Basis
+from brasshouse.warehouse.estimates.model.groups import GroupPublisher
 from brasshouse.warehouse.estimates.model.inputs import Inputs, read_inputs
 from brasshouse.warehouse.estimates.model.publish import Publisher
 from brasshouse.warehouse.estimates.model.summaries import Summaries
@@ -42,7 +45,8 @@ def run(job: Job) -> None:
     # The matrices are small, so more threads only cost time and change the last digits.
     with threadpool_limits(1):
         if inputs := read_inputs(job):
-            _publish(job, inputs, fitted(job, inputs, FIT))
+            inputs = judgements.with_judgements(job, inputs)
+            _publish(job, inputs, honoured(fitted(job, inputs, FIT)))
 
 
 def fitted(job: Job, inputs: Inputs, name: str) -> fit.Posterior:
@@ -65,9 +69,11 @@ def _publish(job: Job, inputs: Inputs, posterior: fit.Posterior) -> None:
     job.say("Drawing life tables and deaths")
     basis, summaries = Basis(inputs), Summaries()
     publisher = Publisher(job, basis)
+    groups = GroupPublisher(job, basis)
     for area, indicators in of_every_area(posterior.drawing()):
         publisher.add(area, indicators)
         summaries.add(area, indicators)
+        groups.add(area, indicators)
     publisher.finish()
     if not basis.knows_children:
         job.warn(NO_CHILDREN)
@@ -77,6 +83,8 @@ def _publish(job: Job, inputs: Inputs, posterior: fit.Posterior) -> None:
     points = outliers.beside_the_fit(inputs, posterior)
     child_cautions.record(job, basis, summaries, points, outliers.record(job, points))
     cautions.record(job, basis, summaries, posterior, empirical)
+    judgements.record(job)
+    groups.finish()
     influence.record(job, inputs, posterior)
 
 

@@ -51,9 +51,11 @@ def load_rates(upload: Upload, sheets: Sequence[Sheet]) -> None:
     )
 
 
-def read_rates(upload: Upload, sheets: Sequence[Sheet]) -> rows.Rows:
+def read_rates(upload: Upload, sheets: Sequence[Sheet], texts: Sequence[str] = ()) -> rows.Rows:
     """One row for each figure that is about everybody, in the unit of its indicator."""
     files = [_typed(sheet, upload.source) for sheet in sheets]
+    for typed in files:
+        typed.columns |= {name: read_text(typed.sheet, name) for name in texts}
     unread = dividers.carry_unread(files)
     found, sheet = rows.stored(files), sheets[0]
     con = found.con
@@ -79,9 +81,9 @@ def _typed(sheet: Sheet, source: str) -> Typed:
     sex = dimensions.read_sex(sheet, is_table=True).columns["sex"]
     columns = {
         **read_area(sheet).columns,
-        "origin": f"coalesce({_text(sheet, 'source')}, {literal(source)})",
+        "origin": f"coalesce({read_text(sheet, 'source')}, {literal(source)})",
         "source_type": _source_type(sheet),
-        "series": _text(sheet, "series"),
+        "series": read_text(sheet, "series"),
         "indicator": indicator,
         "sex": f"coalesce({named_sex}, ({sex})::VARCHAR, 'both')",
         **when.columns,
@@ -108,7 +110,7 @@ def _figures(sheet: Sheet, scale: str) -> dict[str, str]:
     }
 
 
-def _text(sheet: Sheet, ours: str) -> str:
+def read_text(sheet: Sheet, ours: str) -> str:
     if ours not in sheet.ours:
         return "NULL::VARCHAR"
     label = dimensions.read_label(sheet, ours, sheet.ours[ours], is_table=False)
@@ -200,7 +202,7 @@ def _check_values(con: Connection) -> None:
     used = f"FROM {TABLE} WHERE _aside IS NULL"
     highest = """CASE WHEN indicator LIKE '%completeness' THEN 3
         WHEN indicator = 'life_expectancy' THEN 120 WHEN indicator LIKE '%deaths' THEN 1e9
-        ELSE 1000 END"""
+        WHEN indicator = 'standardised_rate' THEN 1e5 ELSE 1000 END"""
     for row in records(
         con, f"{used} AND (value < 0 OR se < 0 OR value > {highest}) ORDER BY _file, _row LIMIT 1"
     ):
