@@ -10,7 +10,13 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 from scipy.special import expit, exprel, logit
 
-from brasshouse.estimation.life_table import AGES, RADIX, child_probability, infant_years, life_table
+from brasshouse.estimation.life_table import (
+    AGES,
+    RADIX,
+    child_probability,
+    infant_years,
+    life_table,
+)
 
 CLOSED_AT, OLDEST = 100, 130
 LOWEST_OPEN_AGE = 65  # Kannisto's curve describes only the old

@@ -96,7 +96,9 @@ def _indicators(rates: np.ndarray) -> dict[str, np.ndarray]:
     infant = life_table.infant_probability(rates[..., 0])
     under_five = infant + (1 - infant) * life_table.child_probability(rates[..., 1])
     return {
-        "life_expectancy": life_table.expectancies(infant, under_five, np.moveaxis(rates, -1, 0))[0],
+        "life_expectancy": life_table.expectancies(infant, under_five, np.moveaxis(rates, -1, 0))[
+            0
+        ],
         "adult_mortality": -np.expm1(-life_table.adult_hazard(rates)),
     }
 

@@ -8,7 +8,9 @@ from brasshouse.sql.columns import (
     COUNT,
     DATE,
     DECIMAL_YEAR,
+    DIMENSION,
     INDICATOR,
+    LEVEL,
     LOWER,
     REPORTED_AREA,
     SE,
@@ -58,6 +60,24 @@ EVENTS = Table(
             "BOOLEAN",
             "Whether the deaths were in the first 28 days of life; null if the ages do not tell.",
         ),
+    ),
+)
+
+SUBGROUP_COUNTS = Table(
+    name="subgroup_counts",
+    schema=DATA,
+    about="One row per source, reported area, year, subgroup and age group: the deaths or people "
+    "of both sexes in a file that was loaded with --by.",
+    writer="load",
+    columns=(
+        SOURCE,
+        REPORTED_AREA,
+        YEAR.means("Calendar year of the deaths, or of their period's middle; null for people."),
+        DIMENSION.means("What divides the subgroups, such as residence."),
+        LEVEL.means("The subgroup, such as rural; null if unknown."),
+        AGE,
+        AGE_END,
+        COUNT,
     ),
 )
 
@@ -194,6 +214,7 @@ SET_ASIDE = Table(
 TABLES = (
     POPULATION,
     EVENTS,
+    SUBGROUP_COUNTS,
     RATES,
     REFERENCE_VALUES,
     CRISES,

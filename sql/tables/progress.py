@@ -140,8 +140,9 @@ RANKS = Table(
 SUBGROUP_ESTIMATES = Table(
     name="subgroup_estimates",
     about="One row per area, indicator, dimension, level and year: under-five mortality of both "
-    "sexes by residence, education and wealth, pooled over sources. A subgroup with fewer than 25 "
-    "children in the area's samples has no rows.",
+    "sexes by residence, education and wealth, pooled over sources; and their life expectancy and "
+    "adult mortality, where deaths and population were loaded with --by. A subgroup with fewer "
+    "than 25 children in the area's samples, or 25 deaths in its registry, has no rows.",
     writer="fit",
     rests_on=MODEL + cells("women", by="level", columns="share_of_births"),
     columns=(
@@ -150,23 +151,25 @@ SUBGROUP_ESTIMATES = Table(
         DIMENSION.means("What divides the subgroups, such as residence, education or wealth."),
         LEVEL.means("The subgroup, such as rural or poorest."),
         YEAR,
-        VALUE.means("The area's estimate times `ratio`, per 1,000."),
+        VALUE.means("The area's estimate times `ratio`, in the unit of the indicator."),
         LOWER,
         UPPER,
-        Column("ratio", "DOUBLE", "The subgroup's mortality over that of the whole area."),
+        Column("ratio", "DOUBLE", "The subgroup's figure over that of the whole area."),
         Column("ratio_lower", "DOUBLE", "Lower bound of the 95% interval of `ratio`."),
         Column("ratio_upper", "DOUBLE", "Upper bound of the 95% interval of `ratio`."),
         Column(
             "share_of_births",
             "DOUBLE",
             "The subgroup's share of the area's births, 0 to 1. Weighted by it, the ratios of a "
-            "dimension average 1.",
+            "dimension average 1. Null except for u5mr.",
         ),
         Column(
             "basis",
             "VARCHAR",
             "data where the area's own sources have 250 or more of the subgroup's children, and "
-            "reach that year; model where the ratio leans on other areas or years.",
+            "reach that year; model where the ratio leans on other areas or years. For life "
+            "expectancy and adult mortality, data needs 250 deaths, and the subgroup of nine in "
+            "ten of all the area's deaths.",
         ),
     ),
 )

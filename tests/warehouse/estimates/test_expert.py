@@ -5,7 +5,9 @@ import shutil
 import numpy as np
 import pandas as pd
 import pytest
+from stable_population import EXACT_AGES, STEP, survivors
 
+from brasshouse.estimation.standardisation import standardised_rate
 from brasshouse.warehouse import BrasshouseError, Warehouse
 
 AREAS = ("East", "North", "South", "West")
@@ -41,14 +43,24 @@ def groups(members):
     return pd.DataFrame(rows, columns=["name", "area"])
 
 
+def divided(rows, urban):
+    """With the totals too. In town, 40% of deaths among half the people are 0.8 times the rate."""
+    shares = {"Urban": urban, "Rural": 1 - urban, "Total": 1}
+    return pd.concat(
+        rows.assign(residence=level, count=share * rows["count"]) for level, share in shares.items()
+    )
+
+
 @pytest.fixture(scope="module")
 def judged(tmp_path_factory, land):
     """Seven deaths in ten are registered, but all of West's."""
     warehouse = Warehouse(tmp_path_factory.mktemp("expert") / "judged.duckdb")
+    people = pd.concat([land.census(year, AREAS) for year in (2000, 2010)])
+    deaths = pd.concat([land.deaths(YEARS, 0.7, AREAS[:3]), land.deaths(YEARS, 1, AREAS[3:])])
+    warehouse.load(divided(people, 0.5), kind="population", by="residence")
+    warehouse.load(divided(deaths, 0.4), kind="deaths", by="residence")
     land.fill(
         warehouse,
-        population=pd.concat([land.census(year, AREAS) for year in (2000, 2010)]),
-        deaths=pd.concat([land.deaths(YEARS, 0.7, AREAS[:3]), land.deaths(YEARS, 1, AREAS[3:])]),
         observations=land.child_rates(),
         judgements=judgements(*NARROW, VAGUE, *UNUSABLE),
         groups=groups(GROUPS),
@@ -71,9 +83,10 @@ def test_a_narrow_judgement_is_published_as_stated(judged, row):
     assert estimate(judged, *row[:4]) == pytest.approx(stated, abs=0.15 * np.ptp(stated))
 
 
-def test_a_vague_judgement_leaves_the_data_to_decide(judged, land):
+def test_a_vague_judgement_leaves_the_data_to_decide(judged):
     value, lower, upper = estimate(judged, *VAGUE[:4])
-    assert value == pytest.approx(land.imr, rel=0.15)
+    assert value == pytest.approx(estimate(judged, *VAGUE[:3], 2001)[0], rel=0.02)
+    assert value > 1.5 * VAGUE[4]
     assert upper / lower < 2
 
 
@@ -131,6 +144,67 @@ def test_a_groups_rates_lie_midway_between_those_of_two_equal_areas(judged):
         GROUP BY indicator, sex, g.value""")
     assert len(rates) == 9
     assert rates.value.to_numpy() == pytest.approx(rates["mean"], rel=0.01)
+
+
+def subgroups(warehouse, area):
+    query = "FROM subgroup_estimates WHERE area = ? AND year = 2005"
+    return warehouse.sql(query, [area]).set_index(["indicator", "level"])
+
+
+@pytest.mark.parametrize(("level", "times"), [("urban", 0.8), ("rural", 1.2)])
+def test_town_and_country_have_their_own_life_tables(judged, level, times):
+    truth = {
+        "life_expectancy": STEP * (survivors(EXACT_AGES) ** times).sum(),
+        "adult_mortality": 1000 * (1 - (survivors(60) / survivors(15)) ** times),
+    }
+    for indicator, value in truth.items():
+        row = subgroups(judged, "West").loc[indicator, level]
+        assert row.value == pytest.approx(value, rel=0.01)
+        assert row.lower < value < row.upper < 1.15 * row.lower
+        assert row.basis == "data"
+
+
+def test_subgroups_of_an_incomplete_registry_are_in_more_doubt(judged):
+    east, west = (subgroups(judged, area).loc["life_expectancy"] for area in ("East", "West"))
+    assert set(east.basis) == {"model"}
+    assert (east.ratio_upper - east.ratio_lower > 2 * (west.ratio_upper - west.ratio_lower)).all()
+    assert any("missed alike" in text for text in judged.warnings)
+
+
+def test_subgroups_leave_the_totals_as_they_were(judged, land):
+    total = judged.sql("SELECT sum(count) AS n FROM deaths_by_age WHERE area = 'West'").n[0]
+    assert total == pytest.approx(land.deaths(YEARS, 1)["count"].sum())
+
+
+def test_single_ages_keep_the_published_table(judged):
+    ages = judged.sql("""
+        SELECT age, single.lx, single.ex, t.lx AS abridged_lx, t.ex AS abridged_ex
+        FROM (
+            SELECT area, sex, year, unnest(single_ages(list(age), list(mx)), recursive := true)
+            FROM life_tables WHERE area = 'West' AND year = 2005 GROUP BY area, sex, year) single
+        LEFT JOIN life_tables t USING (area, sex, year, age)""")
+    assert sorted(ages.age) == sorted(3 * list(range(101)))
+    ages = ages.dropna()
+    assert ages.lx.to_numpy() == pytest.approx(ages.abridged_lx, rel=1e-5)
+    assert ages.ex.to_numpy() == pytest.approx(ages.abridged_ex, abs=0.06)
+
+
+def test_a_life_table_has_intervals_and_agrees_with_the_estimates(judged, land):
+    table = judged.sql(
+        "FROM life_tables WHERE (area, sex, year) = ('West', 'both', 2005) ORDER BY age"
+    )
+    for name in ("mx", "ex"):
+        assert table.eval(f"{name}_lower < {name} < {name}_upper").all()
+    life, deaths, rate = (
+        estimate(judged, "West", name, "both", 2005)
+        for name in ("life_expectancy", "total_deaths", "standardised_rate")
+    )
+    assert table.loc[0, ["ex", "ex_lower", "ex_upper"]].tolist() == pytest.approx(life, abs=0.001)
+    assert table.deaths.sum() == pytest.approx(deaths[0], rel=0.005)
+    assert table.population.sum() == pytest.approx(land.census(2005)["count"].sum(), rel=0.01)
+    assert standardised_rate(table.mx.to_numpy()) == pytest.approx(rate[0], rel=0.005)
+    wide = judged.sql("FROM area_indicators WHERE area = 'West' AND year = 2005")
+    assert wide.standardised_rate[0] == rate[0]
 
 
 @pytest.fixture

@@ -1,9 +1,15 @@
 """The stage of a refresh that fills every table of answers."""
 
-from brasshouse.warehouse.estimates.answers import progress, ranks, references, subgroups
+from brasshouse.warehouse.estimates.answers import (
+    progress,
+    ranks,
+    references,
+    subgroup_lives,
+    subgroups,
+)
 from brasshouse.warehouse.estimates.job.job import Job
 
-ANSWERS = (progress, ranks, subgroups, references)
+ANSWERS = (progress, ranks, subgroups, subgroup_lives, references)
 
 
 def run(job: Job) -> None:

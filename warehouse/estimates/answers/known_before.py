@@ -3,7 +3,14 @@
 from brasshouse.sql import catalog
 from brasshouse.sql.tables.areas import COVERAGE, ROLLUP
 from brasshouse.sql.tables.expert import STATED_JUDGEMENTS
-from brasshouse.sql.tables.inputs import CRISES, EVENTS, INDICATOR_VALUES, POPULATION, RATES
+from brasshouse.sql.tables.inputs import (
+    CRISES,
+    EVENTS,
+    INDICATOR_VALUES,
+    POPULATION,
+    RATES,
+    SUBGROUP_COUNTS,
+)
 from brasshouse.warehouse.estimates.job.job import Job
 from brasshouse.warehouse.storage.database import column
 
@@ -46,7 +53,15 @@ def keep_known_before(job: Job, year: int) -> None:
         if "source" in table.names and later:
             job.con.execute(f"DELETE FROM {table.path} WHERE source IN ?", [later])
     job.con.execute(_LATER_RATES, [year])
-    for table in (EVENTS, RATES, INDICATOR_VALUES, STATED_JUDGEMENTS, ROLLUP, COVERAGE):
+    for table in (
+        EVENTS,
+        SUBGROUP_COUNTS,
+        RATES,
+        INDICATOR_VALUES,
+        STATED_JUDGEMENTS,
+        ROLLUP,
+        COVERAGE,
+    ):
         job.con.execute(f"DELETE FROM {table.path} WHERE year >= ?", [year])
     job.con.execute(f"DELETE FROM {POPULATION.path} WHERE year(date) >= ?", [year])
     job.con.execute(f"DELETE FROM {CRISES.path} WHERE first_year >= ?", [year])

@@ -1,4 +1,4 @@
-"""Life expectancy and adult mortality in `subgroup_estimates`, from deaths and people by subgroup."""
+"""Life expectancy and 45q15 in `subgroup_estimates`, from deaths and people by subgroup."""
 
 import numpy as np
 import pandas as pd
@@ -59,15 +59,16 @@ def run(job: Job) -> None:
         if table.empty:
             job.warn(
                 f"There is no life expectancy by {dimension}. It needs an area with a life table, "
-                f"and its deaths and people by {dimension} within {NEAR_CENSUS} years of each other."
+                f"and its deaths and people by {dimension} within {NEAR_CENSUS} years of one "
+                "another."
             )
             continue
         if table.pop("is_incomplete").any():
             job.warn(
                 f"Over a tenth of deaths are unregistered or of unknown {dimension} in some areas. "
-                f"Life expectancy by {dimension} assumes that the subgroups' deaths are missed alike. "
-                "Rural deaths are usually missed more often, which flatters the countryside: quote "
-                "the intervals, which allow for that."
+                f"Life expectancy by {dimension} assumes that the subgroups' deaths are "
+                "missed alike. Rural deaths are usually missed more often, which flatters the "
+                "countryside: quote the intervals, which allow for that."
             )
         insert(job.con, SUBGROUP_ESTIMATES, table.assign(dimension=dimension))
 

@@ -12,7 +12,6 @@ from brasshouse.sql.tables.areas import AREA_NAMES, EXCLUDED_AREAS, EXCLUDED_YEA
 from brasshouse.sql.tables.expert import JUDGEMENTS, STATED_JUDGEMENTS
 from brasshouse.warehouse.estimates.job.cautions import (
     OF_ADULTS,
-    OF_ALL_AGES,
     OF_CHILDREN,
     OF_EVERYONE,
     Caution,
@@ -51,8 +50,8 @@ FIGURES = {
     "adult_mortality": (N_("adult mortality"), _OF_ADULTS),
     "adult_completeness": (N_("the share of adult deaths registered"), _OF_ADULTS),
     "life_expectancy": (N_("life expectancy"), _OF_EVERYONE),
-    "standardised_rate": (N_("the age-standardised death rate"), (*OF_ALL_AGES, *_OF_ADULTS)),
-    "total_deaths": (N_("the number of deaths"), (*OF_ALL_AGES, *_OF_ADULTS)),
+    "standardised_rate": (N_("the age-standardised death rate"), _OF_EVERYONE),
+    "total_deaths": (N_("the number of deaths"), _OF_EVERYONE),
 }
 _SEXES = {"male": N_("males"), "female": N_("females"), "both": N_("both sexes")}
 JUDGED = N_(

@@ -191,11 +191,12 @@ def _refuse_coded_unit(layout: Layout, column: str) -> None:
         )
 
 
-def find_residence(layout: Layout) -> None:
+def find_residence(layout: Layout, *, is_wanted: bool = False) -> None:
     """A column such as `Area` that was passed over as a place because it is urban or rural."""
     places = [c for c in layout.unread if headings.place_heading(layout.wordings(c)[0])]
     found = [c for c in places if any(map(meanings.is_urban_or_rural, layout.sample.categories(c)))]
-    if len(found) == 1 and "residence" in {*layout.kind.columns} & layout.free_dimensions:
+    is_wanted |= "residence" in {*layout.kind.columns} & layout.free_dimensions
+    if len(found) == 1 and is_wanted and "residence" not in layout:
         layout.columns["residence"] = (found[0],)
 
 

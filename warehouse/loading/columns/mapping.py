@@ -114,8 +114,8 @@ def _recognise_headings(layout: Layout, closed: set[str]) -> None:
 
 
 def _check_names(kind: Kind, recipe: Recipe) -> None:
-    if recipe.by and not kind.has_children:
-        raise BrasshouseError(f"--by divides women into subgroups; a {kind.name} file has none.")
+    if recipe.by and not (kind.has_children or kind.takes_subgroups):
+        raise BrasshouseError(f"--by divides people or deaths; a {kind.name} file has neither.")
     known = (*kind.columns, *recipe.by, *PLACE_COLUMNS)
     for option, names in (("--map", recipe.map), ("--set", recipe.set)):
         for name in names:
@@ -208,6 +208,9 @@ def _add_own_names(kind: Kind, layout: Layout, recipe: Recipe) -> None:
         if name.lower().startswith(ASSET) and name.lower() not in recipe.map:
             layout.columns[name.lower()] = (name,)
     for name in recipe.by:
+        if name == "residence" and name not in layout and not find_column(layout.table, name):
+            _recognise(layout, name, kind.synonyms(name))
+            discovery.find_residence(layout, is_wanted=True)
         theirs = find_column(layout.table, name)
         ours = next((o for o, found in layout.columns.items() if found == (theirs,)), name)
         if ours in ("residence", "education", "wealth") and ours in layout:

@@ -80,7 +80,8 @@ def first_reason(cases: Sequence[tuple[str, str]]) -> str:
 
 
 def subgroups(sheet: Sheet) -> list[str]:
-    return [name for name in (*SUBGROUPS, *sheet.layout.by, "cause") if name in sheet.ours]
+    names = dict.fromkeys([*SUBGROUPS, *sheet.layout.by, "cause"])
+    return [name for name in names if name in sheet.ours]
 
 
 def type_people(sheet: Sheet, *, is_table: bool) -> Typed:

@@ -53,6 +53,7 @@ class Kind:
     files_are_one_source: bool = False
     lists_persons: bool = False  # a row is a person, even beside a count
     lists_everybody: bool = False  # every age has people, so an absent age is worth a warning
+    takes_subgroups: bool = False  # --by keeps its counts for each subgroup too
     may_be_negative: bool = False
     may_be_in_future: bool = False
     takes_any_column: bool = False  # every column of numbers is read, under its own name
@@ -140,6 +141,7 @@ _LIST = (
         measure="count",
         counted="counted.population",
         lists_everybody=True,
+        takes_subgroups=True,
         may_be_in_future=True,
     ),
     Kind(
@@ -154,6 +156,7 @@ _LIST = (
         timing=Timing.PERIOD,
         measure="count",
         counted="counted.deaths",
+        takes_subgroups=True,
     ),
     Kind(
         name="births",
