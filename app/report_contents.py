@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from brasshouse.app import (
+    expert,
     findings,
     headlines,
     life_table,
@@ -290,8 +291,11 @@ SECTIONS: dict[str, Callable[[Snapshot], Iterable[Block]]] = {
     N_("National trends"): _national,
     N_("Life tables"): _life_tables,
     N_("Differentials"): _differentials,
+    N_("Town and country"): expert.subgroups,
+    N_("Groups of areas"): expert.groups,
     N_("Death registration"): _registry,
     N_("Cautions"): _cautions,
+    N_("Expert judgements"): expert.judgements,
     N_("Trends by area"): _by_area,
     N_("Tables"): _tables,
     N_("Sources"): _sources,

@@ -59,7 +59,7 @@ def _notes(rows: pd.DataFrame) -> pd.Series:
     return footing.astype("string").fillna("") + formatted(rows["caution"], "△ {}").fillna("")
 
 
-def _cells(rows: pd.DataFrame, indicator: str) -> pd.Series:
+def cells(rows: pd.DataFrame, indicator: str) -> pd.Series:
     """Estimates with their intervals, and the marks that `marks` explains."""
     pattern = f"{{:{words.MEASURES[indicator].format}}}"
     return (
@@ -129,7 +129,7 @@ def targets(snapshot: Snapshot, indicator: str, sex: str, depth: int) -> pd.Data
 
 def by_year(snapshot: Snapshot, indicator: str, sex: str) -> pd.DataFrame:
     rows = estimates.milestones(snapshot, indicator, sex)
-    wide = rows.assign(cell=_cells(rows, indicator)).pivot(
+    wide = rows.assign(cell=cells(rows, indicator)).pivot(
         index="name", columns="year", values="cell"
     )
     wide = wide.reindex(rows["name"].unique())
@@ -143,9 +143,7 @@ def latest(snapshot: Snapshot, series: Sequence[tuple[str, str]]) -> pd.DataFram
     columns = {}
     for indicator, sex in series:
         rows = estimates.latest(snapshot, indicator, sex).set_index("name")
-        columns[f"{words.subject(indicator, sex)}, {rows['year'].iloc[0]}"] = _cells(
-            rows, indicator
-        )
+        columns[f"{words.subject(indicator, sex)}, {rows['year'].iloc[0]}"] = cells(rows, indicator)
     wide = pd.DataFrame(columns)
     wide = wide.reindex([name for name in snapshot.names.values() if name in wide.index])
     return text_table({_("Area"): wide.index.to_series(), **dict(wide.items())})
@@ -159,13 +157,13 @@ def beside_parent(snapshot: Snapshot, area: str, series: Sequence[tuple[str, str
         rows = estimates.siblings(snapshot, area, *view)
         rows = order.arranged(snapshot, rows, *view)[0].set_index("area")
         if area in rows.index:
-            cells, parent = _cells(rows, indicator), rows["parent"][area]
+            texts, parent = cells(rows, indicator), rows["parent"][area]
             unit = "" if indicator in words.COUNTS else words.MEASURES[indicator].bracketed_unit
             lines.append({
                 _("Estimate"): words.subject(indicator, sex) + unit,
                 _("Year"): view[2],
-                snapshot.names[area]: cells[area],
-                snapshot.names[parent]: cells.get(parent),
+                snapshot.names[area]: texts[area],
+                snapshot.names[parent]: texts.get(parent),
                 _("Rank from the highest"): _places(rows)[area],
                 _("Rank in the country"): (
                     _places(rows, "_in_country")[area] if parent != snapshot.root else None
@@ -179,7 +177,7 @@ def subgroups(rows: pd.DataFrame) -> pd.DataFrame:
     return text_table({
         "Group": rows["level"],
         "Year": rows["year"],
-        "Deaths per 1,000 live births": _cells(rows.assign(caution=None), "u5mr"),
+        "Deaths per 1,000 live births": cells(rows.assign(caution=None), "u5mr"),
         "Times the rate of all children": bracketed(rows, "ratio", "{:.2f}"),
     })  # fmt: skip
 

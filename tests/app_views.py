@@ -11,6 +11,7 @@ VIEWS = (
     "registry diagnostics", "sources", "sources outliers", "sources add", "sources names",
     "sources exclude", "sources drop", "settings", "whatif", "validate", "versions", "sql",
     "sql indicators", "downloads", "life-table", "compare",
+    "groups", "residence", "judgements",
 )  # fmt: skip
 
 

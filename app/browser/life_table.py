@@ -7,6 +7,9 @@ from brasshouse.app.charts import ages
 from brasshouse.warehouse.browsing import life_tables
 from brasshouse.warehouse.browsing.guidance import advice
 
+_SMOOTHED = "Single ages are smoothed from the age groups, and were not measured one by one."
+_UNDIVIDED = "This table has no single ages, since its mortality does not rise into the open group."
+
 
 def draw(visit: Visit) -> None:
     snapshot = visit.snapshot
@@ -21,9 +24,14 @@ def draw(visit: Visit) -> None:
         year = controls.pick("Year", "year", life_tables.years(snapshot, area), latest, 110)
         every = life_tables.of_year(snapshot, year, area)
         sex = controls.sex(set(every["sex"]))
+        ages_shown = controls.switch("Ages", "ages", {"groups": "In groups", "single": "Single"})
     rows = every[every["sex"] == sex]
     title = life_table.title(snapshot, area, year, sex)
     show.heading(title)
+    if ages_shown == "single":
+        single = life_tables.in_single_ages(rows)
+        show.caption(_UNDIVIDED if single is None else _SMOOTHED)
+        rows = rows if single is None else single
     show.table(life_table.as_text(rows, life_table.WITH_INTERVALS), is_numeric=True)
     show.caption(life_table.key(rows))
     show.cautions([note.removeprefix("△ ") for note in life_table.notes(snapshot, rows)])

@@ -160,7 +160,8 @@ def _columns(kind: str, file: Path, theirs: list[str]) -> dict[str, Any]:
                 )  # fmt: skip
     with st.expander("More options"):
         has_persons = KINDS[kind].lists_persons or KINDS[kind].is_survey
-        by = st.multiselect("Also estimate by", theirs) if has_persons else []
+        is_divisible = has_persons or KINDS[kind].takes_subgroups
+        by = st.multiselect("Also estimate by", theirs) if is_divisible else []
         st.text_area(
             "Settings for reading it, one to a line",
             key=f"set {file}",

@@ -32,8 +32,8 @@ def influence(snapshot: Snapshot, area: str, indicator: str, *, most: int) -> pd
     )  # fmt: skip
 
 
-def subgroup_areas(snapshot: Snapshot) -> dict[str, str]:
-    return snapshot.areas("SELECT DISTINCT area FROM subgroup_estimates")
+def subgroup_areas(snapshot: Snapshot, indicator: str = "u5mr") -> dict[str, str]:
+    return snapshot.areas("SELECT area FROM subgroup_estimates WHERE indicator = ?", indicator)
 
 
 def subgroups(snapshot: Snapshot, area: str, indicator: str = "u5mr") -> pd.DataFrame:

@@ -34,6 +34,17 @@ def of_year(snapshot: Snapshot, year: int, area: str | None = None) -> pd.DataFr
     )  # fmt: skip
 
 
+def in_single_ages(rows: pd.DataFrame) -> pd.DataFrame | None:
+    """One table of `of_year`, smoothed. None if its open group cannot be divided."""
+    from brasshouse.estimation.single_ages import CLOSED_AT, SINGLE, single_ages
+
+    columns = {name: each[0] for name, each in single_ages(rows["mx"].to_numpy()[None]).items()}
+    keys = {name: rows[name].iloc[0] for name in ("area", "sex", "year", "footing")}
+    ages = [*map(str, SINGLE[:-1]), f"{CLOSED_AT}+"]
+    table = pd.DataFrame({**keys, "age": SINGLE, "ages": ages, **columns})
+    return table if table["ex"].notna().all() else None
+
+
 def latest_years(snapshot: Snapshot) -> dict[str, int]:
     """For each area, the year of its table nearest to the last year with data."""
     has_curve = "life_expectancy" in set(estimates.series(snapshot, fitted=True)["indicator"])

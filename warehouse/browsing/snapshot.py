@@ -30,6 +30,7 @@ _WHOLE = (
     "sources", "exclusions", "quality", "versions",
     "estimate_history", "progress", "covariate_fit", "correlations", "indicators", "trends",
     "parity_risk", "completeness_results", "completeness_points", "corrected_deaths",
+    "judgements", "groups", "group_estimates",
     "cautions", "ranks", "subgroup_estimates", "reference_estimates", "source_influence",
     "life_tables", "model_terms",
 )  # fmt: skip

@@ -1,10 +1,14 @@
 """Judgements, groups and subgroups of deaths, in one fit of four stable populations."""
 
+import re
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+from app_views import drawn, text_of
+from command_line import call
 from stable_population import EXACT_AGES, STEP, survivors
 
 from brasshouse.estimation.standardisation import standardised_rate
@@ -205,6 +209,37 @@ def test_a_life_table_has_intervals_and_agrees_with_the_estimates(judged, land):
     assert standardised_rate(table.mx.to_numpy()) == pytest.approx(rate[0], rel=0.005)
     wide = judged.sql("FROM area_indicators WHERE area = 'West' AND year = 2005")
     assert wide.standardised_rate[0] == rate[0]
+
+
+def test_the_cookbooks_queries_that_the_demo_cannot_answer_give_rows(judged):
+    cookbook = (Path(__file__).parents[3] / "docs/cookbook.md").read_text("utf-8")
+    queries = re.findall(r"^```sql expert\n(.*?)^```", cookbook, re.M | re.S)
+    assert [len(judged.sql(query)) > 0 for query in queries] == [True] * 3
+
+
+@pytest.mark.parametrize(
+    ("view", "address", "shown"),
+    [
+        ("groups", {}, "East and South"),
+        ("residence", {}, "rural"),
+        ("judgements", {}, "An audit, {of} 5% &lt;b&gt;"),
+        ("trends", {"area": "South", "indicator": "u5mr"}, "A surveillance site"),
+        ("life-table", {"ages": "single"}, "100+"),
+    ],
+)
+def test_the_pages_show_them(judged, view, address, shown):
+    text = text_of(drawn(judged.path, view, shared=True, **address))
+    assert shown in text
+    assert "bh-error" not in text
+
+
+@pytest.mark.slow
+def test_the_report_shows_them_in_its_own_language(judged, tmp_path):
+    assert call("report", judged.path, tmp_path / "report.html", "--lang", "es").code == 0
+    text = (tmp_path / "report.html").read_text("utf-8")
+    for shown in ("Ciudad y campo", "Coast", "Una persona experta situó la esperanza de vida"):
+        assert shown in text
+    assert "The national plan" in text
 
 
 @pytest.fixture

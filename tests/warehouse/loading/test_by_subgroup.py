@@ -26,6 +26,11 @@ def test_a_table_is_kept_by_residence_and_counted_once(loader, heading, mapped):
     ]
 
 
+def test_town_and_country_are_residence_under_any_heading(loader):
+    loader(TABLE.format("locality"), "deaths", by=["locality"])
+    assert loader.rows("SELECT DISTINCT dimension FROM bh_data.subgroup_counts") == [("residence",)]
+
+
 def test_without_by_only_the_totals_are_kept(loader):
     loader(TABLE.format("residence"), "deaths")
     assert loader.rows(KEPT) == []

@@ -18,6 +18,8 @@ LONGEST_RECALL = 35  # years; a longer series is a running record, and not one c
 LONGEST_LAG = 15  # years from the last figure of a census or survey to its fieldwork
 USUAL_LAG = 2.5
 
+_DATED_BY_YEAR = (EVENTS, SUBGROUP_COUNTS, RATES, INDICATOR_VALUES, STATED_JUDGEMENTS)
+
 _LATER_SOURCES = """
 SELECT source FROM sources
 WHERE year >= ? AND kind IN ('census', 'sbh', 'dhs', 'mics', 'population')
@@ -53,15 +55,7 @@ def keep_known_before(job: Job, year: int) -> None:
         if "source" in table.names and later:
             job.con.execute(f"DELETE FROM {table.path} WHERE source IN ?", [later])
     job.con.execute(_LATER_RATES, [year])
-    for table in (
-        EVENTS,
-        SUBGROUP_COUNTS,
-        RATES,
-        INDICATOR_VALUES,
-        STATED_JUDGEMENTS,
-        ROLLUP,
-        COVERAGE,
-    ):
+    for table in (*_DATED_BY_YEAR, ROLLUP, COVERAGE):
         job.con.execute(f"DELETE FROM {table.path} WHERE year >= ?", [year])
     job.con.execute(f"DELETE FROM {POPULATION.path} WHERE year(date) >= ?", [year])
     job.con.execute(f"DELETE FROM {CRISES.path} WHERE first_year >= ?", [year])

@@ -49,7 +49,7 @@ FIGURES = {
     "child_completeness": (N_("the share of under-five deaths registered"), _OF_CHILDREN),
     "adult_mortality": (N_("adult mortality"), _OF_ADULTS),
     "adult_completeness": (N_("the share of adult deaths registered"), _OF_ADULTS),
-    "life_expectancy": (N_("life expectancy"), _OF_EVERYONE),
+    "life_expectancy": (N_("life expectancy at birth"), _OF_EVERYONE),
     "standardised_rate": (N_("the age-standardised death rate"), _OF_EVERYONE),
     "total_deaths": (N_("the number of deaths"), _OF_EVERYONE),
 }
