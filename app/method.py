@@ -55,6 +55,7 @@ SETTINGS = Terms({
     "registry.complete": N_("Registration taken as complete from"),
     "covariates": N_("Covariates"),
     "years": N_("Years published"),
+    "excess.years": N_("Years of excess deaths"),
     "screening": N_("Sources that fail a quality check"),
     "seed": N_("Random seed"),
     "draws": N_("Posterior draws"),

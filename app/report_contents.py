@@ -7,6 +7,8 @@ from typing import Any
 import pandas as pd
 
 from brasshouse.app import (
+    causes,
+    excess,
     expert,
     findings,
     headlines,
@@ -55,6 +57,8 @@ def gather_brief(snapshot: Snapshot, about: findings.Subject) -> dict[str, Any]:
     """Two pages on one area, followed by its life table, its sources and the method."""
     sections: dict[str, Iterable[Block]] = {
         "": _summary(snapshot, about),
+        _("Causes of death"): causes.in_brief(snapshot, about.area),
+        _("Excess deaths"): excess.in_brief(snapshot, about.area),
         _("Life table and sources"): [
             *life_table.latest(snapshot, about.area)[:1],
             source_uses.table(snapshot, about.area),
@@ -290,6 +294,8 @@ SECTIONS: dict[str, Callable[[Snapshot], Iterable[Block]]] = {
     N_("The areas compared"): _overview,
     N_("National trends"): _national,
     N_("Life tables"): _life_tables,
+    N_("Causes of death"): causes.section,
+    N_("Excess deaths"): excess.section,
     N_("Differentials"): _differentials,
     N_("Town and country"): expert.subgroups,
     N_("Groups of areas"): expert.groups,

@@ -22,6 +22,7 @@ ROLES = Terms({
     "judgements": N_("Fitted with the stated intervals, beside the other evidence."),
     "groups": N_("Says which areas to add up, and does not change the fit."),
     "crises": N_("Sets the years of crisis apart from the trend."),
+    "cause_groups": N_("Says which ICD-10 codes make up each cause of death."),
     "areas": N_("Names the areas, and says how they fit together."),
     "indicators": N_("Shown beside the estimates, and fitted only where the method says so."),
 })  # fmt: skip

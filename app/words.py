@@ -65,6 +65,11 @@ MEASURES = {
     "standardised_rate": Measure(
         N_("Age-standardised death rate"), N_("Deaths per 100,000"), ",.0f", N_("per 100,000")
     ),
+    "ncd_mortality": Measure(
+        N_("Early death from noncommunicable diseases (SDG 3.4.1)"),
+        N_("Deaths before 70 per 100 aged 30"),
+        short_unit=N_("per 100"),
+    ),
     "under_five_deaths": Measure(N_("Under-five deaths"), _IN_THE_YEAR, ",.0f", N_("deaths")),
     "total_deaths": Measure(N_("Deaths at all ages"), _IN_THE_YEAR, ",.0f", N_("deaths")),
     "child_completeness": Measure(N_("Registration of under-five deaths"), _REGISTERED, ".0%", ""),
@@ -173,6 +178,7 @@ KINDS = Terms({
     "judgements": N_("Expert judgements"),
     "groups": N_("Groups of areas"),
     "crises": N_("List of crises"),
+    "cause_groups": N_("Groups of causes of death"),
     "areas": N_("List or map of areas"),
     "indicators": N_("Other indicators"),
 })  # fmt: skip
@@ -258,6 +264,8 @@ def indicators(codes: Collection[str]) -> str:
     names = {code: language.in_sentence(m.name) for code, m in MEASURES.items() if code in codes}
     if {"u5mr", "imr"} <= set(names):
         names |= dict.fromkeys(names.keys() & {"u5mr", "imr", "nmr"}, _("child mortality"))
+    if "causes" in codes:
+        names["causes"] = _("causes of death")
     return language.capitalised(language.listed(list(dict.fromkeys(names.values()))))
 
 

@@ -3,6 +3,7 @@
 from brasshouse.sql.schema import Table, View, Writer
 from brasshouse.sql.tables import (
     areas,
+    causes,
     child,
     estimates,
     expert,
@@ -21,6 +22,7 @@ from brasshouse.sql.tables import (
 
 SUBJECTS = (
     areas,
+    causes,
     child,
     estimates,
     expert,

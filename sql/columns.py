@@ -24,7 +24,8 @@ INDICATOR = Column(
     "VARCHAR",
     "u5mr, imr, nmr or adult_mortality (45q15), per 1,000; child_completeness or "
     "adult_completeness, as fractions; life_expectancy, in years; total_deaths or "
-    "under_five_deaths, as numbers a year; standardised_rate, per 100,000.",
+    "under_five_deaths, as numbers a year; standardised_rate, per 100,000; ncd_mortality "
+    "(SDG 3.4.1), in per cent.",
 )
 VALUE = Column("value", "DOUBLE", "The figure, in the unit of its indicator.")
 SE = Column("se", "DOUBLE", "Sampling standard error of the figure, in its unit.")

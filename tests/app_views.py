@@ -12,6 +12,7 @@ VIEWS = (
     "sources exclude", "sources drop", "settings", "whatif", "validate", "versions", "sql",
     "sql indicators", "downloads", "life-table", "compare",
     "groups", "residence", "judgements",
+    "causes", "causes trends", "causes gap", "causes quality", "excess",
 )  # fmt: skip
 
 

@@ -1,8 +1,18 @@
 """Every SQL function."""
 
-from brasshouse.udfs import brass, completeness, direct, life_tables, mac_map, mothers, siblings
+from brasshouse.udfs import (
+    arriaga,
+    brass,
+    completeness,
+    direct,
+    life_tables,
+    mac_map,
+    mothers,
+    siblings,
+)
 
 FUNCTIONS = (
+    arriaga.ARRIAGA,
     brass.BRASS,
     brass.BRASS_TREND,
     completeness.GGB,

@@ -72,13 +72,13 @@ def switch(label: str, key: str, options: Mapping[str, str], *, hide_label: bool
     return value
 
 
-def several(label: str, key: str, options: Mapping[str, str], most: int) -> list[str]:
+def several(label: str, key: str, options: Mapping[str, str], most: int, prompt: str = "Choose areas") -> list[str]:
     values = [value for value in dict.fromkeys(st.query_params.get_all(key)) if value in options][
         :most
     ]
     _bound(
         st.multiselect, label, key, values, options=list(options), format_func=options.get,
-        max_selections=most, placeholder="Choose areas", select_all=False,
+        max_selections=most, placeholder=prompt, select_all=False,
     )  # fmt: skip
     return values
 

@@ -10,10 +10,12 @@ import streamlit as st
 
 from brasshouse.app import notices
 from brasshouse.app.browser import (
+    causes,
     compare,
     controls,
     differentials,
     downloads,
+    excess,
     expert,
     files,
     findings,
@@ -58,6 +60,8 @@ PAGES = {
     "residence": Page("Town and country", expert.town_and_country, menu=MORE),
     "judgements": Page("Judgements", expert.judgements, menu=MORE),
     "compare": Page("Compare", compare.draw),
+    "causes": Page("Causes of death", causes.draw, menu=MORE),
+    "excess": Page("Excess deaths", excess.draw, menu=MORE),
     "sources": Page("Sources", sources.draw),
     "settings": Page("Settings", settings.draw, for_owner=True),
     "whatif": Page("What if", trials.whatif, for_owner=True),

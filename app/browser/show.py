@@ -13,6 +13,7 @@ from typing import Literal, cast
 import pandas as pd
 import streamlit as st
 
+from brasshouse.app.blocks import Table
 from brasshouse.app.browser import window
 from brasshouse.app.charts.figure import Figure, for_excel
 from brasshouse.app.charts.svg import to_png
@@ -92,6 +93,14 @@ def table(rows: pd.DataFrame, *, is_numeric: bool = False) -> None:
         caption(f"Scroll within the table for all {len(rows)} rows.")
     elif len(rows) > _MOST_ROWS:
         caption(f"The first {_MOST_ROWS} of {len(rows):,} rows.")
+
+
+def block(shown: Table) -> None:
+    """One of the report's tables, with its title and its note."""
+    if not shown.rows.empty:
+        heading(shown.title)
+        table(shown.rows, is_numeric=shown.is_numeric)
+        caption(shown.note)
 
 
 def cautions(texts: Sequence[str]) -> None:

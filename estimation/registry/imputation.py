@@ -6,8 +6,8 @@ PRIOR_COUNT deaths from the wider patterns of the area, the year and the cause. 
 draws the shares and then the deaths, so every imputation keeps the totals.
 """
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -27,6 +27,7 @@ class Counts:
     area: np.ndarray  # of each table
     year: np.ndarray  # of each table
     covered: np.ndarray  # [table, sex, age]: the cells of which its source speaks
+    labels: Sequence[str] = ("",)  # of the causes
 
     @property
     def known(self) -> np.ndarray:
@@ -50,6 +51,7 @@ class _Unknowns:
     count: np.ndarray
     cells: np.ndarray  # [row, option], as flat positions in [table, sex, age]
     weights: np.ndarray
+    rows: np.ndarray  # their places among the counts
 
 
 def expected(counts: Counts) -> np.ndarray:
@@ -58,6 +60,17 @@ def expected(counts: Counts) -> np.ndarray:
     for rows in _unknowns(counts):
         np.add.at(imputed, rows.cells, rows.count[:, None] * _normalised(rows.weights))
     return imputed.reshape(counts.covered.shape)
+
+
+def with_unknowns_by_cause(counts: Counts, cause: np.ndarray) -> np.ndarray:
+    """The reported and the expected counts, as [cause, table, sex, age], for each row's `cause`."""
+    counts = replace(counts, cause=cause)
+    causes, tables = cause.max() + 1, len(counts.covered)
+    sums = counts.tabulate(cause * tables + counts.table, causes * tables).reshape(causes, -1)
+    for rows in _unknowns(counts):
+        cells = cause[rows.rows, None], rows.cells
+        np.add.at(sums, cells, rows.count[:, None] * _normalised(rows.weights))
+    return sums.reshape(causes, *counts.covered.shape)
 
 
 def imputations(counts: Counts, number: int, rng: np.random.Generator) -> Iterator[np.ndarray]:
@@ -98,7 +111,7 @@ def _unknowns(counts: Counts) -> Iterator[_Unknowns]:
         at = place[rows, None], cells
         weights = known[at] + PRIOR_COUNT * _normalised(prior[at] + 1e-300)
         yield _Unknowns(
-            counts.count[rows], counts.table[rows, None] * sexes * ages + cells, weights
+            counts.count[rows], counts.table[rows, None] * sexes * ages + cells, weights, rows
         )
 
 

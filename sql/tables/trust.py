@@ -12,7 +12,7 @@ CAUTIONS = Table(
     rests_on=MODEL + quoting("text message", where="code <> 'judgement'"),
     columns=(
         AREA,
-        INDICATOR,
+        INDICATOR.means("As in `estimates`; or causes, for the tables by cause of death."),
         Column("first_year", "INTEGER", "First year that the caution concerns."),
         Column("last_year", "INTEGER", "Last year that the caution concerns."),
         Column("code", "VARCHAR", "Short name of the cause, such as single_source."),

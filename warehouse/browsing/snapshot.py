@@ -32,6 +32,7 @@ _WHOLE = (
     "parity_risk", "completeness_results", "completeness_points", "corrected_deaths",
     "judgements", "groups", "group_estimates",
     "cautions", "ranks", "subgroup_estimates", "reference_estimates", "source_influence",
+    "deaths_by_cause", "cause_estimates", "cause_quality", "excess_deaths",
     "life_tables", "model_terms",
 )  # fmt: skip
 

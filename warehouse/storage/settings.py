@@ -79,6 +79,20 @@ def _years(text: str) -> str:
     return f"{first}-{last}"
 
 
+def years_listed(text: str) -> list[int]:
+    """The years in text such as `2010, 2020-2021`; none if it is anything else."""
+    spans = [bounds(part) or bounds(f"{part}-{part}") for part in re.split(r"\s*[,;]\s*", text)]
+    if not all(span and 1700 <= span[0] <= span[1] <= 2100 for span in spans):
+        return []
+    return sorted({year for span in spans if span for year in range(span[0], span[1] + 1)})
+
+
+def _some_years(text: str) -> str:
+    if text.lower() != "auto" and not years_listed(text):
+        raise ValueError("must be auto, a year, or years such as 2020-2021 or 2010,2020-2021")
+    return re.sub(r"\s", "", text.lower()).replace("–", "-").replace(";", ",")
+
+
 def _complete_from(text: str) -> str:
     if text.lower() in ("auto", "no"):
         return text.lower()
@@ -137,6 +151,10 @@ KNOWN = {
         "", "Loaded indicators that inform the prior mean, separated by commas.", _names
     ),
     "years": Setting("auto", "Years to publish; auto is the first observation to 2030.", _years),
+    "excess.years": Setting(
+        "auto", "Years whose excess deaths are wanted; auto is the declared and detected crises.",
+        _some_years,
+    ),
     "screening": Setting(
         "flag", "Whether a source that fails a quality check is flagged or excluded.",
         _OneOf("flag", "strict"),

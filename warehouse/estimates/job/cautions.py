@@ -12,9 +12,10 @@ from brasshouse.warehouse.estimates.job.job import Job
 
 # A caution on a rate reaches every figure that is made from it.
 OF_ALL_AGES = ("life_expectancy", "standardised_rate", "total_deaths")
-OF_ADULTS = ("adult_mortality", *OF_ALL_AGES)
+CAUSES_OF_DEATH = "causes"  # stands for an indicator, in a caution on the tables by cause
+OF_ADULTS = ("adult_mortality", "ncd_mortality", *OF_ALL_AGES)
 OF_CHILDREN = ("u5mr", "imr", "nmr", "under_five_deaths", *OF_ALL_AGES)
-OF_EVERYONE = ("adult_mortality", *OF_CHILDREN)
+OF_EVERYONE = ("adult_mortality", "ncd_mortality", *OF_CHILDREN)
 ALWAYS = (0, 9999)
 
 _INSERT = f"""
@@ -22,8 +23,10 @@ INSERT INTO {CAUTIONS.path} BY NAME
 SELECT DISTINCT area, indicator, code, text, message,
     greatest(first, earliest) AS first_year, least(last, latest) AS last_year
 FROM (SELECT * EXCLUDE (indicators), unnest(indicators) AS indicator FROM _cautions)
-JOIN (SELECT area, indicator, min(year) AS earliest, max(year) AS latest FROM estimates GROUP BY ALL)
-    USING (area, indicator)
+JOIN (
+    SELECT area, indicator, min(year) AS earliest, max(year) AS latest FROM estimates GROUP BY ALL
+    UNION ALL SELECT area, '{CAUSES_OF_DEATH}', min(year), max(year) FROM cause_quality GROUP BY ALL
+) USING (area, indicator)
 WHERE first <= latest AND last >= earliest ORDER BY ALL
 """
 

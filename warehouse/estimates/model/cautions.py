@@ -155,9 +155,15 @@ def _of_sources(basis: Basis, posterior: Posterior) -> dict[str, np.ndarray]:
     }
 
 
+def spikes(shocks: np.ndarray) -> np.ndarray:
+    """[..., children and the older, year]: the crises that show in `Indicators.shocks`."""
+    median, lower = np.moveaxis(shocks, -3, 0)
+    return np.asarray((median > [[CHILD_SPIKE], [SPIKE]]) & (lower > SURELY))
+
+
 def _of_results(basis: Basis, summaries: Summaries, posterior: Posterior) -> dict[str, np.ndarray]:
-    declared, (median, lower) = basis.inputs.country.in_crisis, summaries["shocks"].swapaxes(0, 1)
-    child_spike, spike = ((median > [[CHILD_SPIKE], [SPIKE]]) & (lower > SURELY)).swapaxes(0, 1)
+    declared = basis.inputs.country.in_crisis
+    child_spike, spike = spikes(summaries["shocks"]).swapaxes(0, 1)
     life, marks = summaries["life_expectancy"][:, 0, -1], basis.marks["life_expectancy"]
     is_odd = (life < PLAUSIBLE_LIFE[0]) | (life > PLAUSIBLE_LIFE[1])
     return {

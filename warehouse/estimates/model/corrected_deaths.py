@@ -12,11 +12,14 @@ from brasshouse.warehouse.estimates.model.summaries import Summaries
 from brasshouse.warehouse.storage.database import insert
 
 
-def record(job: Job, basis: Basis, summaries: Summaries) -> None:
-    """The rows are in the registry's own age groups, so that nothing reported is a guess."""
+def record(job: Job, basis: Basis, summaries: Summaries) -> np.ndarray:
+    """The rows are in the registry's own age groups, so that nothing reported is a guess.
+
+    The corrected deaths are also returned, as [area, sex, year, age group].
+    """
     inputs, registry, country = basis.inputs, basis.inputs.registry, basis.inputs.country
     if not registry:
-        return
+        return np.zeros(0)
     deaths, years, sexes = registry.deaths, registry.years - country.years[0], len(registry.sexes)
     counted = np.where(GROUPS < 5, country.children_counted[..., None], country.counted[..., None])
 
@@ -76,3 +79,4 @@ def record(job: Job, basis: Basis, summaries: Summaries) -> None:
         **{name: np.broadcast_to(values, kept.shape)[cells] for name, values in columns.items()},
     }
     insert(job.con, CORRECTED_DEATHS, pd.DataFrame(rows))
+    return corrected

@@ -14,6 +14,7 @@ from brasshouse.estimation.model.rates import SEXES
 from brasshouse.sql.tables.estimates import OBSERVATIONS
 from brasshouse.warehouse.estimates.job.job import Diagnostics, Job
 from brasshouse.warehouse.estimates.model import (
+    cause_tables,
     cautions,
     child_cautions,
     corrected_deaths,
@@ -23,6 +24,9 @@ from brasshouse.warehouse.estimates.model import (
     terms,
 )
 from brasshouse.warehouse.estimates.model.basis import Basis
+from brasshouse.warehouse.estimates.model.cause_counts import read_cause_counts
+from brasshouse.warehouse.estimates.model.cause_estimates import CauseEstimates
+from brasshouse.warehouse.estimates.model.excess_deaths import ExcessDeaths
 from brasshouse.warehouse.estimates.model.groups import GroupPublisher
 from brasshouse.warehouse.estimates.model.inputs import Inputs, read_inputs
 from brasshouse.warehouse.estimates.model.publish import Publisher
@@ -70,16 +74,25 @@ def _publish(job: Job, inputs: Inputs, posterior: fit.Posterior) -> None:
     basis, summaries = Basis(inputs), Summaries()
     publisher = Publisher(job, basis)
     groups = GroupPublisher(job, basis)
+    excess = ExcessDeaths(job, basis, posterior)
+    by_cause = read_cause_counts(job, inputs.registry)
+    causes = by_cause and CauseEstimates(publisher, by_cause)
     for area, indicators in of_every_area(posterior.drawing()):
         publisher.add(area, indicators)
         summaries.add(area, indicators)
         groups.add(area, indicators)
+        excess.add(area, indicators)
+        if causes:
+            causes.add(area, indicators)
     publisher.finish()
     if not basis.knows_children:
         job.warn(NO_CHILDREN)
     terms.record(job, posterior)
     empirical = _record_empirical(job, inputs, posterior)
-    corrected_deaths.record(job, basis, summaries)
+    corrected = corrected_deaths.record(job, basis, summaries)
+    if causes:
+        cause_tables.record(job, causes, corrected)
+    excess.record()
     points = outliers.beside_the_fit(inputs, posterior)
     child_cautions.record(job, basis, summaries, points, outliers.record(job, points))
     cautions.record(job, basis, summaries, posterior, empirical)

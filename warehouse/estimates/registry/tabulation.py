@@ -87,15 +87,17 @@ class Tabulation:
         rows = _rows(self.con, queries.by_age_group)
         self.con.unregister(queries.AGE_SHARES.get_name())
         sex = rows["sex"].map({"male": 0, "female": 1}).astype(float).fillna(imputation.UNKNOWN)
+        cause, labels = pd.factorize(rows["cause"], sort=True)
         return imputation.Counts(
             table=rows["id"].to_numpy(int),
-            cause=pd.factorize(rows["cause"], sort=True)[0],
+            cause=cause,
             sex=sex.to_numpy(int) * self.by_sex,
             age=rows["group"].fillna(imputation.UNKNOWN).to_numpy(int),
             count=rows["count"].to_numpy(float),
             area=pd.factorize(tables["reported_area"], sort=True)[0],
             year=tables["when"].to_numpy(),
             covered=covered,
+            labels=labels.tolist(),
         )
 
 

@@ -232,6 +232,21 @@ _LIST = (
         headings=headings.OF_A_CRISIS,
     ),
     Kind(
+        name="cause_groups",
+        about="Your own causes of death, as ranges of ICD-10",
+        loader="causes:load_cause_groups",
+        columns=("name", "icd10", "excepted"),
+        required=("name", "icd10"),
+        headings={
+            "name": vocabulary("cause, cause name, group name, causa, nombre, nome, nom"),
+            "icd10": vocabulary(
+                "icd 10, icd, codes, icd10 codes, icd 10 codes, cie10, cie 10, "
+                "cid10, cid 10, cim10, cim 10"
+            ),
+            "excepted": vocabulary("except, excluding, excepto, exceto, sauf"),
+        },
+    ),
+    Kind(
         name="areas",
         about="Areas with their parents, borders, or GeoJSON outlines",
         loader="areas:load_areas",

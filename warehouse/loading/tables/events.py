@@ -13,6 +13,7 @@ from brasshouse.warehouse.loading.source.request import LoadReport
 from brasshouse.warehouse.loading.source.upload import Upload
 from brasshouse.warehouse.loading.tables import periods
 from brasshouse.warehouse.loading.tables.by_subgroup import count_by_subgroup
+from brasshouse.warehouse.loading.tables.causes import describe_causes
 from brasshouse.warehouse.loading.tables.people import read_people
 from brasshouse.warehouse.loading.tables.periods import Span, days
 from brasshouse.warehouse.loading.tables.rows import enter
@@ -67,6 +68,8 @@ def load_events(upload: Upload, sheets: Sequence[Sheet]) -> None:
     middle = "year(start_date + (end_date - start_date)::INTEGER // 2)"
     count_by_subgroup(rows, upload.source, rows.used, middle)
     _describe(con, upload, rows.report, is_stated="start" in ours)
+    if "cause" in ours:
+        describe_causes(con, upload.source, rows.report)
     if rows.microdata and has_age:
         rows.report.warnings += open_top_codes(con, [EVENTS], upload.source)
 
