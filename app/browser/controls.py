@@ -72,7 +72,9 @@ def switch(label: str, key: str, options: Mapping[str, str], *, hide_label: bool
     return value
 
 
-def several(label: str, key: str, options: Mapping[str, str], most: int, prompt: str = "Choose areas") -> list[str]:
+def several(
+    label: str, key: str, options: Mapping[str, str], most: int, prompt: str = "Choose areas"
+) -> list[str]:
     values = [value for value in dict.fromkeys(st.query_params.get_all(key)) if value in options][
         :most
     ]

@@ -28,10 +28,11 @@ def draw(visit: Visit) -> None:
         rows = every[every["sex"] == sex]
         year = controls.pick("Year", "year", rows["year"].tolist(), texts.worst_year(rows), 110)
     (row,) = rows[rows["year"] == year].itertuples()
+    interval = f"95% interval {row.lower:,.0f} to {row.upper:,.0f}"
     show.cards([
         (f"Deaths in {year}", f"{row.deaths:,.0f}", "registered or not"),
         ("Expected", f"{row.expected:,.0f}", "in an ordinary year"),
-        ("Excess deaths", f"{row.excess:,.0f}", f"95% interval {row.lower:,.0f} to {row.upper:,.0f}"),
+        ("Excess deaths", f"{row.excess:,.0f}", interval),
         ("P-score", f"{row.p_score:+.0f}%", "the excess over the expected deaths"),
     ])  # fmt: skip
     show.caption(texts.meaning())

@@ -84,7 +84,9 @@ def gap_by_cause(snapshot: Snapshot, rows: pd.DataFrame, lead: str) -> Figure:
 def gap_by_age(snapshot: Snapshot, rows: pd.DataFrame, lead: str) -> Figure:
     ends = _LIFE_STAGES[1:]
     labels = [words.span(age, end - 1) for age, end in zip(_LIFE_STAGES, ends, strict=False)]
-    stages = pd.cut(rows["age"], [*_LIFE_STAGES, 999], right=False, labels=[*labels, f"{ends[-1]}+"])
+    stages = pd.cut(
+        rows["age"], [*_LIFE_STAGES, 999], right=False, labels=[*labels, f"{ends[-1]}+"]
+    )
     return _bars(snapshot, _("The gap by age"), rows["years"].groupby(stages).sum(), lead)
 
 

@@ -21,7 +21,7 @@ def normalised(weights: np.ndarray) -> np.ndarray:
 def redistribute(
     deaths: np.ndarray, categories: Sequence[Category], borrowed: np.ndarray
 ) -> np.ndarray:
-    """The same total in each cell. One with no death of a receiving cause uses `borrowed` shares."""
+    """The same total in each cell. One without a receiving cause uses the `borrowed` shares."""
     moves = np.array([each.redistributed for each in categories])
     defined = deaths * (moves == "")
     result = defined.copy()

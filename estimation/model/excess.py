@@ -27,7 +27,9 @@ def excess_deaths(
     departures = np.log(deaths / trend) * ordinary[:, None]
     squares = (departures**2).mean(axis=-1).sum(axis=-1) + PRIOR_YEARS * priors.SHOCK.size**2
     products = (departures[-1, 1:] * departures[-1, :-1]).mean(axis=-1).sum()
-    weights, unexplained = _prediction(ordinary, np.clip(products / squares[-1], 0, MOST_PERSISTENT))
+    weights, unexplained = _prediction(
+        ordinary, np.clip(products / squares[-1], 0, MOST_PERSISTENT)
+    )
     baseline = trend * np.exp(weights.astype(np.float32) @ departures)
 
     spread = np.sqrt(np.outer(squares / (ordinary.sum() + PRIOR_YEARS), unexplained))

@@ -67,8 +67,8 @@ def quality(snapshot: Snapshot, area: str) -> pd.DataFrame:
 def cautions(snapshot: Snapshot, area: str, first: int, last: int) -> pd.DataFrame:
     """Those on the causes, and on the deaths that they divide, cut to these years."""
     return snapshot.frame(
-        """SELECT DISTINCT greatest(first_year, $2) AS first_year, least(last_year, $3) AS last_year,
-            text
+        """SELECT DISTINCT greatest(first_year, $2) AS first_year,
+            least(last_year, $3) AS last_year, text
         FROM cautions
         WHERE area = $1 AND indicator IN ('causes', 'standardised_rate')
             AND first_year <= $3 AND last_year >= $2
@@ -81,7 +81,8 @@ def years_by_area(snapshot: Snapshot, sex: str) -> dict[str, list[int]]:
     """The years in which an area has both causes and a life table."""
     found = snapshot.frame(
         """SELECT area, list(DISTINCT year ORDER BY year) AS years FROM cause_estimates
-        SEMI JOIN life_tables USING (area, sex, year) WHERE sex = ? AND basis = 'data' GROUP BY area""",
+        SEMI JOIN life_tables USING (area, sex, year)
+        WHERE sex = ? AND basis = 'data' GROUP BY area""",
         sex,
     )
     return {area: list(map(int, years)) for area, years in found.itertuples(index=False)}

@@ -10,7 +10,8 @@ _ROWS = """
 SELECT e.*, name, depth, if(basis = 'model', 'modelled', 'measured') AS footing,
     100 * lower / expected AS p_lower, 100 * upper / expected AS p_upper, (
         SELECT string_agg(DISTINCT text, ' ' ORDER BY text) FROM cautions c
-        WHERE c.area = e.area AND indicator = 'total_deaths' AND year BETWEEN first_year AND last_year
+        WHERE c.area = e.area AND indicator = 'total_deaths'
+            AND year BETWEEN first_year AND last_year
             AND code <> 'surplus_of_deaths' AND (code <> 'crisis' OR basis = 'model')) AS caution
 FROM excess_deaths e JOIN areas USING (area)"""
 

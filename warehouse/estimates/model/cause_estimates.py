@@ -1,4 +1,4 @@
-"""Each area's draws into `cause_estimates` and the indicator `ncd_mortality`, as they stream past."""
+"""Each area's draws into `cause_estimates` and the indicator `ncd_mortality`."""
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property

@@ -32,8 +32,8 @@ VAGUE = N_(
     "heart failure or septicaemia. Most stay in the group of their code, which they may overstate."
 )
 NO_ESTIMATES = (
-    "The causes of death are counted in `deaths_by_cause`, but `cause_estimates` is empty. It needs "
-    "causes for both sexes and all ages, a population, and an estimate of child mortality."
+    "The causes of death are counted in `deaths_by_cause`, but `cause_estimates` is empty. It "
+    "needs causes for both sexes and all ages, a population, and the level of child mortality."
 )
 
 
