@@ -33,6 +33,7 @@ class Cells:
     under: int | None = None
     count: str | None = None
     quoted: bool = False  # whether `columns` are texts, as `quoting` explains
+    modelled: bool = False
 
 
 RestsOn = tuple[Cells, ...]
@@ -49,6 +50,7 @@ def cells(
     where: str = "true",
     under: int | None = None,
     count: str | None = None,
+    modelled: bool = False,
 ) -> RestsOn:
     """Each row rests on the cells of these kinds in its `area`. Join several statements with +.
 
@@ -64,9 +66,12 @@ def cells(
 
     `count` is for rows that divide a cell further, by a column of `by` such as `cause`. It names
     the column with the number of people in the row, by which small parts are found and covered.
+    If they divide a `modelled` total, which is shared anyway, only those parts are left out.
     """
     return tuple(
-        Cells(kind, tuple(by.split()), tuple(columns.split()), where, under, count)
+        Cells(
+            kind, tuple(by.split()), tuple(columns.split()), where, under, count, modelled=modelled
+        )
         for kind in kinds
     )
 

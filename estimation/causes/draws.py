@@ -14,7 +14,7 @@ from brasshouse.estimation import mirrored
 from brasshouse.estimation.causes.sdg import ncd_mortality
 from brasshouse.estimation.causes.shares import Shares
 from brasshouse.estimation.model.indicators import Indicators, with_sum
-from brasshouse.estimation.standardisation import WEIGHTS
+from brasshouse.estimation.standardisation import weights
 from brasshouse.estimation.surface import summarise
 
 # Of the log of a cause's share among deaths of unknown cause, around that among the others. It is
@@ -126,7 +126,7 @@ class CauseFigures:
 
         A rate weights deaths unequally, which widens its error by Kish's design effect.
         """
-        weighted = self._shares * WEIGHTS.astype(np.float32)[:, None]
+        weighted = self._shares * weights(self._rates.shape[2]).astype(np.float32)[:, None]
         parts = weighted * self._rates.mean(axis=-1, keepdims=True)
         parts /= parts.sum(axis=2, keepdims=True) + TINY
         effect = (parts**2 / (self._by_age + TINY)).sum(axis=2) * self._by_age.sum(axis=2)

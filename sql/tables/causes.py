@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from brasshouse.sql.columns import AREA, LOWER, SEX, SOURCE, UPPER, YEAR
-from brasshouse.sql.disclosure import cells
+from brasshouse.sql.disclosure import MODEL, cells
 from brasshouse.sql.schema import DATA, Column, Table
 from brasshouse.sql.tables.registry import GROUP
 
@@ -59,7 +59,7 @@ CAUSE_ESTIMATES = Table(
     about="One row per area, cause, sex and year with causes of death. The causes add up to "
     "`total_deaths` and `standardised_rate` in `estimates`.",
     writer="fit",
-    rests_on=cells("deaths", by="sex year cause", count="deaths"),
+    rests_on=cells("deaths", by="sex year cause", count="deaths", modelled=True),
     columns=(
         AREA,
         CAUSE,
@@ -107,7 +107,7 @@ EXCESS_DEATHS = Table(
     about="One row per area, sex and year of a crisis or of `excess.years`: the deaths beyond "
     "those that the model expects in an ordinary year, registered or not.",
     writer="fit",
-    rests_on=cells("deaths", by="sex year"),
+    rests_on=MODEL,
     columns=(
         AREA,
         SEX,

@@ -185,8 +185,8 @@ def test_whos_lists_are_those_of_its_mortality_database(shared):
 
 
 def test_mexicos_plain_rates_of_2021(shared):
-    def by_age(rows):
-        age = pd.to_numeric(rows["age"].str.extract(r"(\d+)")[0]).clip(upper=85)
+    def by_age(rows, open_age=95):
+        age = pd.to_numeric(rows["age"].str.extract(r"(\d+)")[0]).clip(upper=open_age)
         return rows["count"].groupby(age.where(rows["sex"].isin(["male", "female"]))).sum().values
 
     deaths, people = (
@@ -195,9 +195,9 @@ def test_mexicos_plain_rates_of_2021(shared):
     )
     readings = Classification().read(deaths.groupby("cause")["count"].sum().to_dict())
     is_ncd = deaths["cause"].map(lambda code: readings[code].category.is_ncd)
-    of_ncds = by_age(deaths.assign(count=deaths["count"] * is_ncd))
+    of_ncds = by_age(deaths.assign(count=deaths["count"] * is_ncd), 85)
     assert standardised_rate(by_age(deaths) / by_age(people)) == pytest.approx(848, abs=0.5)
-    assert ncd_mortality(of_ncds / by_age(people)) == pytest.approx(18.5, abs=0.05)
+    assert ncd_mortality(of_ncds / by_age(people, 85)) == pytest.approx(18.5, abs=0.05)
     for name, share in (("ill_defined", 0.010), ("ill_defined_long", 0.064), ("invalid", 0)):
         counted = deaths["cause"].map({code: getattr(r, name) for code, r in readings.items()})
         assert np.average(counted, weights=deaths["count"]) == pytest.approx(share, abs=0.0005)

@@ -29,7 +29,7 @@ def withheld_rows(
     added = f", {_age_end(relation)} AS age_end" if _lacks_age_end(relation, cells) else ""
     rows = f"(SELECT rowid AS _row, *{added} FROM {relation.path} WHERE {only} AND ({cells.where}))"
     found = [np.zeros(0, int)]
-    for withheld, conditions in matches(copy, cells, moment):
+    for withheld, conditions in () if cells.modelled else matches(copy, cells, moment):
         copy.register("_cells", withheld)
         match = " AND ".join(f"({condition})" for condition in conditions)
         query = f"SELECT _row FROM {rows} t WHERE EXISTS (FROM _cells c WHERE {match})"

@@ -20,6 +20,12 @@ IN_THE_SOUTH = USUAL | {"I21.9": 0.2, "R99": 0.25}
 EPIDEMIC = 0.3  # of the usual deaths, in 2020
 
 
+def stationary(rates):
+    """The people in each age group, for one birth in five years."""
+    alive = np.exp(-np.cumsum(np.r_[0, rates[:-1] * np.diff(AGES)]))
+    return -np.diff(alive, append=0) / rates / 5
+
+
 @pytest.fixture(scope="module")
 def registry():
     rng, people, deaths = np.random.default_rng(1), [], []
@@ -27,7 +33,7 @@ def registry():
         for year in range(2012, 2021):
             for sex, level in (("male", 1.2), ("female", 0.85)):
                 cell = {"area": area, "year": year, "sex": sex, "age": LABELS}
-                count = (size * np.exp(-((AGES / 65) ** 3)) * np.r_[0.2, 0.8, [1] * 17]).round()
+                count = (size * stationary(level * RATES)).round()
                 people.append(pd.DataFrame(cell | {"count": count}))
                 mix = (IN_THE_SOUTH if area == "South" else USUAL) | {
                     "U071": EPIDEMIC * (year == 2020)
@@ -45,7 +51,10 @@ def registry():
 def country(registry, tmp_path_factory):
     warehouse = Warehouse(tmp_path_factory.mktemp("causes") / "causes.duckdb")
     warehouse.load(registry[0].query("year in (2012, 2020)"), kind="population", source="people")
-    warehouse.load(registry[1], kind="deaths", source="registry")
+    isle = registry[1].query("area == 'Isle'")
+    records = isle.loc[isle.index.repeat(isle["count"])].drop(columns="count")
+    warehouse.load(registry[1].drop(isle.index), kind="deaths", source="table")
+    warehouse.load(records, kind="deaths", source="records")
     for key, value in {"registry.complete": 2012, "years": "2012-2021", "draws": 200}.items():
         warehouse.config(key, value)
     warehouse.refresh()
@@ -69,7 +78,8 @@ def test_causes_add_up_to_the_estimates_and_to_the_country(country):
     sums = country.sql(
         """SELECT sum(if(indicator = 'total_deaths', deaths, rate)) / max(value) AS ratio
         FROM cause_estimates JOIN estimates USING (area, sex, year)
-        WHERE indicator IN ('total_deaths', 'standardised_rate') GROUP BY area, sex, year, indicator"""
+        WHERE indicator IN ('total_deaths', 'standardised_rate')
+        GROUP BY area, sex, year, indicator"""
     )
     assert len(sums) == 4 * 3 * 8 * 2
     assert sums["ratio"].tolist() == pytest.approx([1] * len(sums), abs=1e-4)
@@ -80,9 +90,8 @@ def test_causes_add_up_to_the_estimates_and_to_the_country(country):
     assert parts.iloc[:, 0].tolist() == pytest.approx([1] * len(parts), abs=0.002)
 
 
-def test_the_intervals_hold_the_true_deaths_of_a_small_area(country, registry):
-    people = registry[0].query("area == 'Isle' and year == 2012 and sex == 'male'")["count"]
-    true = (people * RATES).sum() * (1.2 + 0.85) * 0.25 * (1 + 0.05 / 0.8 + 0.01 / 0.94)
+def test_the_intervals_hold_the_true_deaths_of_a_small_area(country):
+    true = 2 * SIZES["Isle"] / 5 * 0.25 * (1 + 0.05 / 0.8 + 0.01 / 0.94)
     rows = country.sql(
         """FROM cause_estimates
         WHERE area = 'Isle' AND sex = 'both' AND cause = 'Malignant neoplasms' AND year < 2020"""
@@ -122,7 +131,8 @@ def test_the_epidemic_is_detected_and_its_excess_is_its_deaths(country, registry
 def test_arriaga_divides_the_published_gap(country):
     (gap,) = country.sql(
         """SELECT sum(if(year = 2020, value, -value)) AS gap FROM estimates
-        WHERE indicator = 'life_expectancy' AND area = 'North' AND sex = 'both' AND year IN (2019, 2020)"""
+        WHERE indicator = 'life_expectancy' AND area = 'North' AND sex = 'both'
+            AND year IN (2019, 2020)"""
     )["gap"]
     in_sql = country.sql(
         """SELECT unnest(arriaga(list(r) FILTER (year = 2019), list(r) FILTER (year = 2020)),
@@ -142,8 +152,10 @@ def test_arriaga_divides_the_published_gap(country):
 
 def test_small_cells_by_cause_are_not_shared(country):
     query = "SELECT count(*), count_if(reported BETWEEN 0.9 AND 4.1) FROM deaths_by_cause"
-    with results(country.path, shared=True, tables=["deaths_by_cause"]) as found:
+    with results(country.path, shared=True, tables=["deaths_by_cause", "cause_estimates"]) as found:
         rows, small = found.con.execute(query).fetchone()
+        estimates = found.con.execute("SELECT count(*) FROM cause_estimates WHERE area = 'Isle'")
+        assert estimates.fetchone()[0] > 50
     assert rows > 1000
     assert small == 0 < country.sql(query).iloc[0, 1]
 

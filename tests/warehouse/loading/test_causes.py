@@ -3,6 +3,7 @@
 import pytest
 
 from brasshouse.warehouse import BrasshouseError
+from brasshouse.warehouse.storage import settings
 
 
 def deaths(*causes):
@@ -47,6 +48,5 @@ def test_faulty_groups_are_refused_by_name(loader, rows, fault):
 
 @pytest.mark.parametrize("years", ["2021-2020", "last year", "20", "2020,"])
 def test_the_years_of_excess_must_be_years(loader, years):
-    loader("name,icd10\nHeart,I21\n", "cause_groups")
     with pytest.raises(BrasshouseError, match="must be auto, a year"):
-        loader.warehouse.config("excess.years", years)
+        settings.write(loader.con, "excess.years", years)
