@@ -1,7 +1,6 @@
 """Ill-defined deaths go to the other causes of their own age and sex, in proportion.
 
-The last axis of every array is the categories of cause. The rule is that of Mathers et al. (2005,
-Bulletin of the World Health Organization 83:171).
+The last axis of every array is the categories of cause.
 """
 
 from collections.abc import Sequence

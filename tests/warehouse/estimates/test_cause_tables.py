@@ -1,5 +1,8 @@
 """The tables, pages and report sections by cause, on one invented registry with an epidemic."""
 
+import re
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -148,6 +151,12 @@ def test_arriaga_divides_the_published_gap(country):
         country.sql(
             "SELECT arriaga([{age: 0, cause: 'a', mx: 0.1}], [{age: 5, cause: 'a', mx: 1}])"
         )
+
+
+def test_the_cookbooks_queries_give_rows(country):
+    page = (Path(__file__).parents[3] / "docs/cookbook.md").read_text("utf-8")
+    queries = re.findall(r"^```sql causes\n(.*?)^```", page, re.M | re.S)
+    assert [len(country.sql(query)) > 3 for query in queries] == [True] * 3
 
 
 def test_small_cells_by_cause_are_not_shared(country):
