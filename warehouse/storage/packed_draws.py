@@ -1,11 +1,12 @@
 """Stores each draw as a small whole number, behind a view that reads as the table `draws` did.
 
-A row's range is cut into even steps, on the log scale if all its draws are positive. No draw moves
-by more than a fiftieth of the row's standard deviation on that scale.
+A row's range is cut into even steps, on the log scale if all its draws are positive. With 8 bits
+no draw moves by more than a sixtieth of the row's standard deviation on that scale.
 """
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING
 
 from brasshouse.sql.tables.estimates import DRAWS
@@ -15,9 +16,10 @@ from brasshouse.warehouse.storage.database import Connection, scalar
 if TYPE_CHECKING:
     import pyarrow as pa
 
-# DuckDB stores only the bits that are used: 8 or 16. A few draws can afford the finer steps.
-STEPS, FINE_STEPS, FEW_DRAWS = 2**8 - 1, 2**16 - 1, 5_000_000
-STEPS_PER_DEVIATION = 25
+# The bits of a code, by the most draws that can afford them. DuckDB stores only those in use.
+BITS = {5_000_000: 16, 200_000_000: 8, math.inf: 6}
+# A row gets more steps if it spans more standard deviations than this, so that none is coarse.
+DEVIATIONS = 8
 BATCH_ROWS = 2_000
 
 _KEYS = [name for name in DRAWS.names if name != "draws"]
@@ -34,7 +36,7 @@ def publish(workspace: Connection, con: Connection) -> None:
     import pyarrow as pa
 
     total = scalar(workspace, "SELECT coalesce(sum(len(draws)), 0) FROM draws")
-    steps = FINE_STEPS if total <= FEW_DRAWS else STEPS
+    steps = 2 ** next(bits for most, bits in BITS.items() if total <= most) - 1
     schema = con.sql(f"FROM {PACKED_DRAWS.path} LIMIT 0").to_arrow_table().schema
     batches = workspace.sql("FROM draws").to_arrow_reader(BATCH_ROWS)
     packed = (pack(batch, steps).cast(schema) for batch in batches)
@@ -72,8 +74,8 @@ def pack(rows: pa.RecordBatch, steps: int) -> pa.RecordBatch:
     values[logarithmic] = np.log(values[logarithmic])
     lowest, span = values.min(axis=1), np.ptp(values, axis=1)
     divisor = np.where(span > 0, span, 1)
-    needed = STEPS_PER_DEVIATION * span / np.where(span > 0, values.std(axis=1), 1)
-    count = np.clip(np.ceil(needed), steps, FINE_STEPS)
+    needed = steps / DEVIATIONS * span / np.where(span > 0, values.std(axis=1), 1)
+    count = np.clip(np.ceil(needed), steps, np.iinfo(np.uint16).max)
     codes = np.rint((values - lowest[:, None]) * (count / divisor)[:, None]).astype(np.uint16)
     return pa.record_batch(
         {

@@ -29,19 +29,22 @@ def stored(draws, path):
         return np.stack(found.df().draws)
 
 
-def test_a_draw_takes_about_a_byte_and_moves_far_less_than_its_noise(tmp_path, monkeypatch):
-    monkeypatch.setattr(packed_draws, "FEW_DRAWS", 0)
+@pytest.mark.parametrize(("bits", "parts"), [(8, 60), (6, 15)])
+def test_a_draw_takes_few_bits_and_moves_far_less_than_its_noise(
+    tmp_path, monkeypatch, bits, parts
+):
+    monkeypatch.setattr(packed_draws, "BITS", {np.inf: bits})
     normal = np.random.default_rng(1).standard_normal((8000, 500))
     draws = (40 * np.exp(0.2 * normal)).astype(np.float32)
     draws[0], draws[1], draws[2] = normal[0], 1, np.minimum(0.95 + 0.05 * normal[2], 1)
     draws[3, 0], draws[4, 0], draws[5] = 1e9, np.inf, np.exp(3 * normal[5])
     read = stored(draws, tmp_path / "w.duckdb")
     assert np.array_equal(read[[1, 4]], draws[[1, 4]]) and read[2].max() == 1
-    assert np.abs(read[0] - draws[0]).max() < draws[0].std() / 50
+    assert np.abs(read[0] - draws[0]).max() < draws[0].std() / parts
     logs = np.log(np.delete(draws, [0, 1, 4], axis=0).astype(float))
     moved = np.abs(np.log(np.delete(read, [0, 1, 4], axis=0).astype(float)) - logs).max(axis=1)
-    assert (moved < logs.std(axis=1) / 49.9).all()
-    assert (tmp_path / "w.duckdb").stat().st_size < 1.1 * draws.size + 2_000_000
+    assert (moved < logs.std(axis=1) / parts).all()
+    assert (tmp_path / "w.duckdb").stat().st_size < 1.1 * bits / 8 * draws.size + 2_000_000
 
 
 def test_a_new_version_leaves_no_free_blocks_and_keeps_the_users_things(
