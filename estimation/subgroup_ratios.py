@@ -17,8 +17,6 @@ from itertools import product
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import block_diag
-from scipy.special import softmax
 
 from brasshouse.estimation.arrays import Flags, Floats, Ints
 
@@ -156,8 +154,9 @@ class _Model:
 
         def learned(grid: Floats, prior: Floats, spreads: Callable[[Spread], _Spreads]) -> Spread:
             fits = (sample._solve(equations, spreads(Spread(*point))) for point in grid)
-            chance = softmax(np.log(prior) + [fit.log_evidence for fit in fits])
-            return Spread(*np.sqrt(chance @ grid**2))
+            log_evidence = np.array([fit.log_evidence for fit in fits])
+            posterior = prior * np.exp(log_evidence - log_evidence.max())
+            return Spread(*np.sqrt(np.average(grid**2, axis=0, weights=posterior)))
 
         areas = Spread(0.01, 0.0)  # a lone area has nothing to depart from
         if len(self.deaths) > 1:
@@ -181,9 +180,11 @@ class _Model:
         return fit
 
     def _precision(self, *terms: Spread) -> Floats:
-        same, together = np.eye(len(self.gaps)), np.outer(self.gaps, self.gaps)
-        blocks = (np.linalg.inv(each**2 * same + gaps**2 * together) for each, gaps in terms)
-        return np.asarray(block_diag(*blocks))
+        """The inverse of the prior covariance, which is block diagonal with a block per term."""
+        each, gaps = np.square(terms).T[..., None, None]
+        blocks = np.linalg.inv(each * np.eye(len(self.gaps)) + gaps * np.outer(self.gaps, self.gaps))
+        size = len(terms) * len(self.gaps)
+        return np.asarray(np.einsum("tu,tij->tiuj", np.eye(len(terms)), blocks).reshape(size, size))
 
     def _equations(self, common: Floats, own: Floats) -> tuple[Floats, ...]:
         """The normal equations of the multinomial likelihood, made linear at these values."""

@@ -21,19 +21,27 @@ def shares(
     are too uneven for that, and divide by `infant_share`. An open group (`end` NaN) is not
     divided: it stays in the group of its lower bound.
     """
-    from scipy.interpolate import PchipInterpolator
-
     end = np.where(np.isnan(end), age + 1, end)
     crossed = (age[:, None] < end) & (end < end[:, None])
     edges = np.union1d(end[~crossed.any(axis=0)], [age.min()])
-    cumulated = PchipInterpolator(edges, (end <= edges[:, None]) @ (np.abs(count) + 1e-6))
-    low, high = (np.clip(bounds, age[:, None], end[:, None]) for bounds in (GROUPS, _ENDS))
-    parts = cumulated(high) - cumulated(low)
+    cumulated = (end <= edges[:, None]) @ (np.abs(count) + 1e-6)
+    bounds = np.clip(np.stack([GROUPS, _ENDS])[:, None], age[:, None], end[:, None])
+    low, high = _monotone_cubic(edges, cumulated, bounds)
+    parts = high - low
     if infant_share is not None:
         joined = (age == 0) & (end >= 5)
         under_five = parts[joined, :2].sum(axis=1, keepdims=True)
         parts[joined, :2] = under_five * [infant_share, 1 - infant_share]
     return np.asarray(parts / parts.sum(axis=1, keepdims=True))
+
+
+def _monotone_cubic(x: np.ndarray, y: np.ndarray, at: np.ndarray) -> np.ndarray:
+    """Most tables need no value between the points, and so are spared SciPy's slow import."""
+    if np.isin(at, x).all():
+        return np.asarray(y[np.searchsorted(x, at)])
+    from scipy.interpolate import PchipInterpolator
+
+    return np.asarray(PchipInterpolator(x, y)(at))
 
 
 def hidden_bounds(age: np.ndarray, end: np.ndarray) -> np.ndarray:

@@ -1,18 +1,19 @@
 """Which areas are highest, and how sure that is: the table `ranks`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
 
 import numpy as np
-import pandas as pd
+import pyarrow as pa
 
 from brasshouse.estimation import ranks
-from brasshouse.estimation.arrays import Floats
+from brasshouse.estimation.arrays import Floats, Ints
 from brasshouse.estimation.surface import Surface
 from brasshouse.sql.tables.progress import RANKS
 from brasshouse.warehouse.estimates.answers.blocks import blocks
 from brasshouse.warehouse.estimates.job.areas import read_weighted_tree
 from brasshouse.warehouse.estimates.job.job import Job
-from brasshouse.warehouse.storage.database import insert, scalar
+from brasshouse.warehouse.storage.database import column, insert, scalar
 
 # Ranking is the slow part, so where there are many areas the intervals come from fewer draws.
 MANY_AREAS = 100
@@ -24,90 +25,111 @@ SELECT DISTINCT indicator, sex FROM estimates
 WHERE indicator NOT IN ('total_deaths', 'under_five_deaths') ORDER BY ALL
 """
 _LEVELS = """
-SELECT depth, list(area ORDER BY area) FROM areas WHERE depth > 0 AND union_of ISNULL GROUP BY depth
-ORDER BY depth
+SELECT list(area) FROM areas WHERE depth > 0 AND union_of ISNULL GROUP BY depth ORDER BY depth
 """
 _VALUES = "SELECT area, year, value FROM estimates WHERE indicator = ? AND sex = ?"
 
 
 def run(job: Job) -> None:
-    families = _families(job)
+    levels = _levels(job)
     country = scalar(job.con, "SELECT area FROM areas WHERE parent IS NULL")
-    levels = dict(job.con.execute(_LEVELS).fetchall())
-    for indicator, sex in job.con.execute(_RANKED).fetchall() if families else ():
+    for indicator, sex in job.con.execute(_RANKED).fetchall() if levels else ():
         rng = job.rng(f"ranks of {indicator} {sex}")
         published = job.con.execute(_VALUES, [indicator, sex]).df()
         values = published.pivot(index="area", columns="year", values="value")
         for surface in blocks(job, indicator, sex, by="year"):
             medians = values.reindex(index=surface.areas, columns=surface.years).to_numpy()
-            rows = ranked(surface, medians, families, levels, country, rng)
-            insert(job.con, RANKS, rows.assign(indicator=indicator, sex=sex))
+            for parents, years in _comparable(surface, medians, levels):
+                rows = _ranked(surface, medians, parents, years, country, rng)
+                names = {"indicator": indicator, "sex": sex}
+                repeated = {key: pa.repeat(name, len(rows["area"])) for key, name in names.items()}
+                insert(job.con, RANKS, pa.table(rows | repeated))
 
 
-def _families(job: Job) -> dict[str, Sequence[str]]:
-    """The parts that make up each parent. A former area, which overlaps today's, is in none."""
+def _levels(job: Job) -> list[dict[str, str]]:
+    """For each depth, the parent of each area. A former area, which overlaps today's, has none."""
     tree = read_weighted_tree(job, np.array([2000]))
-    wholes = [(area, parts) for area, parts in tree.divided if area not in tree.former]
-    return {tree.areas[area]: [tree.areas[part] for part in parts] for area, parts in wholes}
+    parent_of = {
+        tree.areas[part]: tree.areas[area]
+        for area, parts in tree.divided
+        if area not in tree.former
+        for part in parts
+    }
+    levels = (
+        {area: parent_of[area] for area in areas if area in parent_of}
+        for areas in column(job.con, _LEVELS)
+    )
+    return [level for level in levels if level]
 
 
-def ranked(
+def _comparable(
+    surface: Surface, medians: Floats, levels: Sequence[Mapping[str, str]]
+) -> Iterator[tuple[dict[int, str], slice]]:
+    """Each run of years in which the same areas of a level, two or more, have an estimate.
+
+    The areas come as their rows in `surface`, each with its parent.
+    """
+    for level in levels:
+        rows = np.flatnonzero([area in level for area in surface.areas])
+        is_known = np.isfinite(medians[rows])
+        changes = np.flatnonzero(np.diff(is_known).any(axis=0)) + 1
+        for start, end in pairwise([0, *changes, len(surface.years)]):
+            known = rows[is_known[:, start]]
+            if len(known) > 1:
+                yield {row: level[surface.areas[row]] for row in known}, slice(start, end)
+
+
+def _ranked(
     surface: Surface,
     medians: Floats,
-    families: Mapping[str, Sequence[str]],
-    levels: Mapping[int, Sequence[str]],
+    parents: Mapping[int, str],
+    years: slice,
     country: str,
     rng: np.random.Generator,
-) -> pd.DataFrame:
-    """One row per area and year in which it and another area of its level have an estimate."""
-    position = {area: index for index, area in enumerate(surface.areas)}
-    parent_of = {part: parent for parent, parts in families.items() for part in parts}
-    count = DRAWS_FOR_MANY if len(position) > MANY_AREAS else surface.draws.shape[-1]
-    some = np.linspace(0, surface.draws.shape[-1] - 1, min(count, surface.draws.shape[-1]))
+) -> dict[str, pa.Array]:
+    """The columns of `ranks` for these areas of one level, in these years."""
+    medians, draws, count = medians[:, years], surface.draws[:, years], surface.draws.shape[-1]
+    if len(surface.areas) > MANY_AREAS and count > DRAWS_FOR_MANY:
+        thinned = draws.take(np.linspace(0, count - 1, DRAWS_FOR_MANY).astype(int), axis=-1)
+    else:
+        thinned = draws
 
-    def places(areas: np.ndarray, year: int) -> dict[str, np.ndarray]:
-        place = ranks.rank(medians[areas, year])
-        lower, upper = ranks.rank_interval(surface.draws[areas, year][:, some.astype(int)], rng)
+    def among(rows: Ints) -> dict[str, Ints]:
+        rank = ranks.rank(medians[rows])
+        lower, upper = ranks.rank_interval(thinned[rows], rng)
         return {
-            "rank": place,
-            "lower": np.minimum(lower, place),
-            "upper": np.maximum(upper, place),
-            "out_of": np.full(len(areas), len(areas)),
+            "rank": rank,
+            "lower": np.minimum(lower, rank),
+            "upper": np.maximum(upper, rank),
+            "out_of": np.full(rank.shape, len(rows)),
         }
 
-    def chance_above(whole: str, areas: np.ndarray, year: int) -> Floats:
-        if whole in position and np.isfinite(medians[position[whole], year]):
-            draws = surface.draws[:, year]
-            return ranks.chance_above(draws[areas], draws[position[whole]])
-        return np.full(len(areas), np.nan)
+    def chance_above(whole: str, own: Floats) -> Floats:
+        if whole not in surface.areas:
+            return np.full(own.shape[:-1], np.nan)
+        row = surface.areas.index(whole)
+        return np.where(np.isfinite(medians[row]), ranks.chance_above(own, draws[row]), np.nan)
 
-    parts = []
-    for level in levels.values():
-        members = [area for area in level if area in position and area in parent_of]
-        rows = np.array([position[area] for area in members], int)
-        parents = np.array([parent_of[area] for area in members], object)
-        for year, is_known in enumerate(np.isfinite(medians[rows]).T):
-            if is_known.sum() < 2:
-                continue
-            areas = rows[is_known]
-            national = places(areas, year)
-            for parent in dict.fromkeys(parents[is_known]):
-                within = parents[is_known] == parent
-                siblings = areas[within]
-                parts.append(
-                    {
-                        "area": siblings,
-                        "year": np.full(len(siblings), surface.years[year]),
-                        "parent": np.full(len(siblings), parent, object),
-                        **(national if within.all() else places(siblings, year)),
-                        "p_above_parent": chance_above(parent, siblings, year),
-                        "p_above_country": chance_above(country, siblings, year),
-                        **{f"{name}_in_country": own[within] for name, own in national.items()},
-                    }
-                )
-    if not parts:
-        return pd.DataFrame()
-    found = pd.DataFrame(
-        {name: np.concatenate([each[name] for each in parts]) for name in parts[0]}
-    )
-    return found.assign(area=np.array(surface.areas, object)[found.area])
+    rows = np.array(list(parents))
+    in_country = among(rows)
+    columns: dict[str, np.ndarray] = {
+        **{f"{name}_in_country": values for name, values in in_country.items()},
+        **{name: values.copy() for name, values in in_country.items()},
+        **{name: np.empty(medians[rows].shape) for name in ("p_above_parent", "p_above_country")},
+    }
+    parent_names = np.array(list(parents.values()))
+    for parent in dict.fromkeys(parents.values()):
+        within = parent_names == parent
+        own = draws[rows[within]]
+        columns["p_above_parent"][within] = chance_above(parent, own)
+        columns["p_above_country"][within] = chance_above(country, own)
+        if not within.all():
+            for name, values in among(rows[within]).items():
+                columns[name][within] = values
+    area, year = np.indices(medians[rows].shape).reshape(2, -1)
+    return {
+        "area": pa.array(surface.areas).take(rows[area]),
+        "parent": pa.array(parents.values()).take(area),
+        "year": pa.array(surface.years[years][year]),
+        **{name: pa.array(values.ravel(), from_pandas=True) for name, values in columns.items()},
+    }

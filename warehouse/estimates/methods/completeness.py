@@ -16,6 +16,7 @@ from brasshouse.warehouse.estimates.registry.inputs import (
     complete_from,
     mid_year_population,
     read_registry,
+    registry_of,
 )
 from brasshouse.warehouse.estimates.registry.judging import judge
 from brasshouse.warehouse.storage.database import insert, scalar
@@ -27,7 +28,7 @@ def run(job: Job) -> None:
     if not scalar(job.con, "SELECT count(*) FROM sources WHERE kind = 'deaths'"):
         return
     job.say("Completeness of the death registry")
-    registry = read_registry(job.con)
+    registry = registry_of(job)
     if registry is None:
         job.warn(remarks.NO_DEATHS)
         return

@@ -23,7 +23,7 @@ from brasshouse.warehouse.estimates.model import adult_points, child_points, dea
 from brasshouse.warehouse.estimates.model.country import read_country
 from brasshouse.warehouse.estimates.model.years import published_years
 from brasshouse.warehouse.estimates.registry.children import REPEATED
-from brasshouse.warehouse.estimates.registry.inputs import Registry, read_registry
+from brasshouse.warehouse.estimates.registry.inputs import Registry, registry_of
 from brasshouse.warehouse.storage.database import scalar
 
 MARGIN = 3  # years of the model beyond the figures, whose periods reach that far
@@ -72,7 +72,7 @@ def read_inputs(job: Job, levels: pd.DataFrame | None = None) -> Inputs | None:
             | (children.kind == "registry")
         ]
     adults, completeness = adult_points.read_mortality(job), adult_points.read_completeness(job)
-    registry = read_registry(job.con)
+    registry = registry_of(job)
     own_years = [*adults.start, *(adults.end - 1), *(registry.years if registry else ())]
     if levels.empty and not own_years:
         return None

@@ -12,6 +12,7 @@ from brasshouse.estimation.registry.interpolation import bracket
 from brasshouse.estimation.registry.totals import Totals
 from brasshouse.estimation.registry.tree import Tree
 from brasshouse.sql.completeness import CENSUS_COVERAGE
+from brasshouse.warehouse.estimates.job.job import Job
 from brasshouse.warehouse.estimates.registry.tabulation import (
     Tabulation,
     household_sources,
@@ -49,6 +50,11 @@ class Registry:
         return np.asarray(self.annual[..., NEEDED].sum(axis=-1) >= 0)
 
 
+def registry_of(job: Job) -> Registry | None:
+    """The result of `read_registry`, which the stages of a refresh share."""
+    return job.once("registry", lambda: read_registry(job.con))
+
+
 def read_registry(con: Connection, *, households: bool = False) -> Registry | None:
     """The registered deaths, or else those that households reported. None if neither has ages.
 
@@ -57,9 +63,11 @@ def read_registry(con: Connection, *, households: bool = False) -> Registry | No
     sources = column(
         con, "SELECT source FROM sources WHERE kind = 'deaths' AND status <> 'excluded'"
     )
-    reported = household_sources(con) if sources else []
+    if not sources or (households and len(sources) < 2):
+        return None
+    reported = household_sources(con)
     registered = [source for source in sources if source not in reported]
-    if not sources or (households and not (registered and reported)):
+    if households and not (registered and reported):
         return None
     from_households = households or not registered
     tabulation = tabulate(con, left_out=registered if from_households else reported)

@@ -30,6 +30,7 @@ class Tabulation:
     tables: pd.DataFrame
     groups: pd.DataFrame
     shares_of_year: pd.DataFrame
+    reported_births: pd.DataFrame
 
     @property
     def by_sex(self) -> bool:
@@ -62,8 +63,7 @@ class Tabulation:
 
     def births(self, years: np.ndarray) -> np.ndarray:
         """Births a year as [area, sex, year]; NaN where none are loaded."""
-        rows = _rows(self.con, queries.births)
-        rows = rows[rows["time"].isin(years)]
+        rows = self.reported_births[self.reported_births["time"].isin(years)]
         boys = rows["sex"].map({"male": 1.0, "female": 0.0}).astype(float).fillna(BOYS_SHARE)
         cells = self.tree.places(rows["area"]), np.searchsorted(years, rows["time"])
         births = np.zeros((len(self.tree.areas), 2, len(years)))
@@ -110,7 +110,7 @@ def tabulate(con: Connection, left_out: Sequence[str] = ()) -> Tabulation:
     )
     for name, step in queries.STEPS.items():
         con.execute(f"CREATE OR REPLACE TEMP TABLE {name} AS {_sql(step)}")
-    results = (queries.tables, queries.age_groups, queries.shares_of_year)
+    results = (queries.tables, queries.age_groups, queries.shares_of_year, queries.births)
     return Tabulation(con, read_tree(con), *(_rows(con, query) for query in results))
 
 
@@ -121,7 +121,7 @@ def household_sources(con: Connection) -> list[str]:
 
 @cache
 def _sql(query: Callable[[], ibis.Table]) -> str:
-    return to_sql(query())
+    return to_sql(query(), merged=False)
 
 
 def _rows(con: Connection, query: Callable[[], ibis.Table]) -> pd.DataFrame:
