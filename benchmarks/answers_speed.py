@@ -13,13 +13,14 @@ from itertools import product
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from brasshouse.estimation.subgroup_ratios import Counts, subgroup_ratios
-from brasshouse.estimation.surface import Surface
+from brasshouse.estimation.surface import Surface, summarise
 from brasshouse.sql.tables.areas import AREAS
+from brasshouse.sql.tables.estimates import DRAWS, ESTIMATES
 from brasshouse.warehouse.estimates.answers import progress, ranks
 from brasshouse.warehouse.estimates.job.job import Job
-from brasshouse.warehouse.estimates.model.publish import publish
 from brasshouse.warehouse.storage import settings
 from brasshouse.warehouse.storage.database import insert, scratch
 
@@ -28,6 +29,22 @@ INDICATORS = (
     "u5mr", "imr", "nmr", "adult_mortality", "life_expectancy", "adult_completeness",
     "child_completeness",
 )  # fmt: skip
+
+
+def publish(job, indicator, sex, surface, extrapolated):
+    """Insert a surface into `estimates` and `draws`. `extrapolated` is by area and year."""
+    area, year = np.indices(extrapolated.shape).reshape(2, -1)
+    draws = surface.draws.reshape(len(area), -1)
+    keys = {
+        "area": pa.array(surface.areas).take(area),
+        "indicator": pa.repeat(indicator, len(area)),
+        "sex": pa.repeat(sex, len(area)),
+        "year": surface.years[year],
+    }
+    figures = dict(zip(("value", "lower", "upper"), summarise(draws), strict=True))
+    insert(job.con, ESTIMATES, pa.table(keys | figures | {"extrapolated": extrapolated.ravel()}))
+    lists = pa.FixedSizeListArray.from_arrays(draws.astype(np.float32).ravel(), draws.shape[1])
+    insert(job.con, DRAWS, pa.table(keys | {"draws": lists}))
 
 
 def job_with_draws(count, series, rng):
@@ -44,7 +61,8 @@ def job_with_draws(count, series, rng):
         draws = (
             rng.lognormal(4, 0.2, (len(some), 1, 500)) * np.linspace(3, 0.7, len(YEARS))[:, None]
         )
-        publish(job, indicator, sex, Surface(some, YEARS, draws), np.tile(YEARS > 2020, (500, 1)))
+        projected = np.tile(YEARS > 2020, (len(some), 1))
+        publish(job, indicator, sex, Surface(some, YEARS, draws), projected)
     return job
 
 

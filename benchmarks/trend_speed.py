@@ -1,16 +1,24 @@
-"""The time of a full refresh, from the command line, with no earlier fit to reuse.
+"""The time and peak memory of a full refresh, from the command line, with no fit to reuse.
 
 python benchmarks/trend_speed.py             31 provinces, five sources and a registry
 python benchmarks/trend_speed.py 400 6000    so many districts, with three censuses and a registry
+python benchmarks/trend_speed.py 0 400 --against CHECKOUT    each beside an earlier commit
 """
 
+import argparse
 import json
-import sys
+import shutil
 import tempfile
 from dataclasses import replace
 from pathlib import Path
 
 import measure
+
+MOST_GIB = {400: 2}
+# Makes Python import the package that lies in the folder named first.
+_OTHER = "import sys; sys.path.insert(0, sys.argv.pop(1)); "
+_BUILD = "import sys, trend_speed; trend_speed.build(sys.argv[1], int(sys.argv[2]))"
+_COMMAND = "from brasshouse.app.cli import main; main()"
 
 
 def build(folder, districts):
@@ -50,27 +58,39 @@ def joined(countries):
     return replace(countries[0], datasets=datasets)
 
 
-def timed(districts):
+def timed(districts, against):
     with tempfile.TemporaryDirectory() as folder:
-        measure.python(
-            f"import sys, trend_speed; trend_speed.build(sys.argv[1], {districts})", folder
-        )
-        path = Path(folder) / "timed.duckdb"
-        cost = measure.brasshouse("refresh", path)
-        answer = measure.brasshouse(
-            "sql", path, "SELECT diagnostics FROM versions", "--format", "json"
-        )
-    fits = json.loads(answer.output)[0]["diagnostics"]
-    fits = (json.loads(fits) if isinstance(fits, str) else fits).values()
-    target = {0: 15, 400: 300}.get(districts)
-    verdict = measure.against(cost.seconds, target, " s") if target else ""
-    print(f"{districts or 31:4} areas {cost}   {verdict}", flush=True)
-    for fit in fits:
-        print(
-            f"     R-hat {fit['r_hat']:.4f}, ESS {fit['ess']:.0f}, {fit['divergences']} divergences"
-        )
+        ours, theirs = Path(folder) / "timed.duckdb", Path(folder) / "other.duckdb"
+        if against:
+            # The earlier commit loads the data, since it may not open a file of today's format.
+            (Path(folder) / "brasshouse").symlink_to(against.resolve())
+            measure.python(_OTHER + _BUILD, folder, folder, districts)
+            shutil.copy(ours, theirs)
+            measure.brasshouse("config", ours, "seed", 1)  # so that the upgrade is not timed
+            measure.python(_OTHER + _COMMAND, folder, "config", theirs, "seed", 1)
+        else:
+            measure.python(_BUILD, folder, districts)
+        cost = measure.brasshouse("refresh", ours)
+        limit = MOST_GIB.get(districts)
+        memory = f"  memory {measure.against(cost.peak, limit, ' GiB')}" if limit else ""
+        print(f"{districts or 31:12} areas {cost}{memory}", flush=True)
+        fit = measure.brasshouse("sql", ours, "SELECT converged FROM versions", "--format", "json")
+        if not json.loads(fit.output)[0]["converged"]:
+            print("The fit did not converge.")
+        if against:
+            before = measure.python(_OTHER + _COMMAND, folder, "refresh", theirs)
+            ratio = measure.against(cost.seconds / before.seconds, 0.5)
+            print(f"the earlier commit {before}  ratio {ratio}", flush=True)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("districts", type=int, nargs="*", default=[0], help="0 is 31 provinces")
+    parser.add_argument("--against", type=Path, help="a checkout of an earlier commit")
+    options = parser.parse_args()
+    for districts in options.districts:
+        timed(districts, options.against)
 
 
 if __name__ == "__main__":
-    for count in sys.argv[1:] or [0]:
-        timed(int(count))
+    main()

@@ -182,7 +182,9 @@ class _Model:
     def _precision(self, *terms: Spread) -> Floats:
         """The inverse of the prior covariance, which is block diagonal with a block per term."""
         each, gaps = np.square(terms).T[..., None, None]
-        blocks = np.linalg.inv(each * np.eye(len(self.gaps)) + gaps * np.outer(self.gaps, self.gaps))
+        blocks = np.linalg.inv(
+            each * np.eye(len(self.gaps)) + gaps * np.outer(self.gaps, self.gaps)
+        )
         size = len(terms) * len(self.gaps)
         return np.asarray(np.einsum("tu,tij->tiuj", np.eye(len(terms)), blocks).reshape(size, size))
 

@@ -2,9 +2,12 @@
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 
-from brasshouse.estimation.surface import Surface
+from brasshouse.estimation.surface import Surface, summarise
+from brasshouse.sql.tables import areas as areas_tables
+from brasshouse.sql.tables.estimates import DRAWS, ESTIMATES
 from brasshouse.warehouse import Warehouse
 from brasshouse.warehouse.demo.simulate import Census, Scenario, Survey, simulate
 from brasshouse.warehouse.errors import BrasshouseError
@@ -12,9 +15,11 @@ from brasshouse.warehouse.estimates.answers import all_answers, blocks, progress
 from brasshouse.warehouse.estimates.answers.known_before import keep_known_before
 from brasshouse.warehouse.estimates.answers.subgroup_levels import levels_to_publish, usual_name
 from brasshouse.warehouse.estimates.job.cautions import Caution, add_cautions
-from brasshouse.warehouse.estimates.model.publish import publish
+from brasshouse.warehouse.estimates.job.job import Job
 from brasshouse.warehouse.estimates.refresh import prepared
 from brasshouse.warehouse.estimates.validate import forecasts
+from brasshouse.warehouse.storage import settings
+from brasshouse.warehouse.storage.database import insert, scratch
 
 pytestmark = pytest.mark.slow
 
@@ -35,6 +40,22 @@ national,Undated survey,survey,u5mr,2008.5,98
 national,Registry,registry,u5mr,2009.5,97
 national,Registry,registry,u5mr,2010.5,96
 """
+
+
+def publish(job, indicator, sex, surface, extrapolated):
+    """Insert a surface into `estimates` and `draws`. `extrapolated` is by area and year."""
+    area, year = np.indices(extrapolated.shape).reshape(2, -1)
+    draws = surface.draws.reshape(len(area), -1)
+    keys = {
+        "area": pa.array(surface.areas).take(area),
+        "indicator": pa.repeat(indicator, len(area)),
+        "sex": pa.repeat(sex, len(area)),
+        "year": surface.years[year],
+    }
+    figures = dict(zip(("value", "lower", "upper"), summarise(draws), strict=True))
+    insert(job.con, ESTIMATES, pa.table(keys | figures | {"extrapolated": extrapolated.ravel()}))
+    lists = pa.FixedSizeListArray.from_arrays(draws.astype(np.float32).ravel(), draws.shape[1])
+    insert(job.con, DRAWS, pa.table(keys | {"draws": lists}))
 
 
 @pytest.fixture(scope="module")
@@ -68,7 +89,11 @@ def job(loaded):
             publish(job, indicator, "both", Surface(AREAS, YEARS, scale * draws), projected)
         publish(job, "adult_mortality", "both", Surface(AREAS, YEARS, draws), projected | True)
         add_cautions(
-            job, [Caution("Brenwick", "u5mr", year, year, "crisis", "") for year in CRISES]
+            job,
+            [
+                Caution("Brenwick", ["u5mr"], (year, year), "crisis", "A crisis.", {})
+                for year in CRISES
+            ],
         )
         all_answers.run(job)
         yield job
@@ -84,6 +109,31 @@ def test_areas_are_ranked_within_their_parent_and_numbers_of_deaths_are_not(job)
     assert ranked.lower.tolist() == ranked.upper.tolist() == [1, 2, 3]
     assert ranked.p_above_parent.tolist() == [1, 0, 0]
     assert set(rows(job, "FROM ranks").indicator) == {"u5mr", "nmr", "adult_mortality"}
+
+
+def test_areas_are_ranked_among_those_that_have_an_estimate_in_each_year():
+    con = scratch()
+    job = Job(con, settings.read(con))
+    parents = {"A": "East", "B": "East", "C": "West", "D": "West", "East": "all", "West": "all"}
+    areas = pd.DataFrame({"area": [*parents, "all"], "parent": [*parents.values(), None]})
+    insert(con, areas_tables.AREAS, areas.assign(depth=[2, 2, 2, 2, 1, 1, 0]))
+    years = np.arange(2000, 2003)
+    levels = {"A": 4, "B": 2, "C": 3, "D": 1, "East": 3, "all": 2.5}
+    for area, level in levels.items():
+        own = years[[0, 2]] if area == "A" else years
+        surface = Surface([area], own, np.full((1, len(own), 40), level, float))
+        publish(job, "u5mr", "both", surface, np.zeros((1, len(own)), bool))
+    ranks.run(job)
+    found = rows(job, "FROM ranks ORDER BY year").set_index("area")
+    assert set(found.index) == {*"ABCD"}  # East has no other region beside it
+    assert found.loc["A", "year"].tolist() == [2000, 2002]
+    columns = ["rank", "upper", "out_of", "rank_in_country", "out_of_in_country"]
+    assert found.loc["B", columns].to_numpy().tolist() == [
+        [2, 2, 2, 3, 4], [1, 1, 1, 2, 3], [2, 2, 2, 3, 4],
+    ]  # fmt: skip
+    first = found[found.year == 2000].sort_index()
+    assert first.p_above_parent.tolist() == pytest.approx([1, 0, np.nan, np.nan], nan_ok=True)
+    assert first.p_above_country.tolist() == [1, 0, 1, 0]
 
 
 def test_the_latest_period_sets_the_pace_achieved_beside_the_pace_needed(job):
@@ -169,7 +219,7 @@ def test_a_forecast_scores_only_what_arrived_later_and_does_not_see_it(warehouse
     file.write_text("\n".join(["source,source_type,series,indicator,year,value,se", *lines]))
     warehouse.load(file, kind="observations")
     forecast = forecasts(warehouse.path, 2010).query("model == 'brasshouse'").squeeze()
-    assert (forecast.year, forecast.value) == (2012.5, 0.2)
+    assert (forecast.year, forecast.value) == (2012.5, np.float32(0.2))
     assert forecast.predicted == pytest.approx(0.1 * np.exp(-0.03 * 12.5), rel=0.15)
     with pytest.raises(BrasshouseError, match="nothing to forecast from"):
         forecasts(warehouse.path, 1990)
