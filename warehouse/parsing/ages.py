@@ -92,6 +92,9 @@ def parse_age(text: str) -> Age | Mark | None:
     bare = _decoded(plain(code(unindented(unmarked(text)))).strip("'\""))
     bare = re.sub(rf"\b{pattern('ages.one')}\b", "1", _FILLER.sub("", bare).strip())
     bare = re.sub(rf"^({_UNDER}) ({_UNIT})$", r"\1 1 \2", bare)  # Arabic says "less than year"
+    if re.search("[\u0600-\u06ff]", text) and (pair := re.match(r"(\d{1,3}) ?- ?(\d{1,3})", bare)):
+        low, high = sorted(map(int, pair.groups()))  # written from the right, it may be stored so
+        bare = f"{low}-{high}{bare[pair.end() :]}"
     if age := _age(bare):
         if age.start > MAX_AGE or (age.end is not None and age.end <= age.start):
             is_a_code = re.fullmatch(r"[789]+", bare)

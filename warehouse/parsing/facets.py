@@ -226,7 +226,8 @@ def heading_totals(
     if not odd or len(firsts) != 1 or "" in firsts or len(members) < 2:
         return None
     found = {at for at, x in labels.items() if x in odd or (is_total(x) and after[at] in firsts)}
-    is_sectioned = len(found) + len(others) > 1 and min({*found, *others}) <= rows[0]
+    first = next(at for at in rows if not is_total(labels[at]))
+    is_sectioned = len(found) + len(others) > 1 and min({*found, *others}) <= first
     return (role, found) if is_sectioned else None
 
 

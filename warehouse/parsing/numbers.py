@@ -28,7 +28,11 @@ _FORMS = {mark: _form(mark) for mark in MARKS}
 def _bare(text: str) -> str:
     if text.isascii() and text.isdecimal():
         return text
-    return _AFTERWORD.sub("", plain(unmarked(text))).removesuffix("%").rstrip()
+    return (
+        _AFTERWORD.sub("", re.sub(r"^[pr] (?=\d)", "", plain(unmarked(text))))
+        .removesuffix("%")
+        .rstrip()
+    )
 
 
 def possible_marks(text: str) -> str:

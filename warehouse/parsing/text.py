@@ -13,7 +13,7 @@ _SAME_MARK = str.maketrans(
 )
 
 _FOOTNOTE_MARKS = re.compile(
-    r"(?<=\S)(?: ?[*†‡¹²³⁰⁴-⁹]+\)?| ?[(\[](?:\d\d?|[a-c*])[)\]]| [a-z\d]/){1,3}$"
+    r"(?<=\S)(?: ?[*†‡¹²³⁰⁴-⁹]+\)?| ?[(\[](?:\d\d?|[a-c*])[)\]]| [a-z\d]/| \d\)|(?<=[a-z])\d\)){1,3}$"
 )
 
 
@@ -49,7 +49,11 @@ def unmarked(text: str) -> str:
 
 
 def unindented(label: str) -> str:
-    """A label without the spaces, dots or dashes by which a table shows its depth."""
+    """A label without the spaces, dots or dashes by which a table shows its depth.
+
+    Dots that lead the eye from it to its figures go too.
+    """
+    label = re.sub(r"(?<=[^\s.]) ?(\. ?){3,}$", "", label) if len(label) < 300 else label
     return re.sub(r"^[\s.·•…]+(?=[^\s.])|^\s*-+\s*(?=[^\W\d])|^\s*-+\s+(?=\d)", "", label)
 
 

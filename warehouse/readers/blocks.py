@@ -217,14 +217,16 @@ def _marked(
         if number <= header.row or not "".join(cells).strip():
             continue
         in_notes |= number > previous + 1
-        is_first, previous, reason = previous == header.row, number, None
+        before, previous, reason = previous, number, None
         if cells[0] == header.cells[0] and trimmed(cells) == trimmed(header.cells):
             reason = _HEADER_AGAIN
-        elif is_first and is_units(cells):
+        elif not last and is_units(cells):
             reason = _UNITS
         elif is_note(cells):
             reason, in_notes = _FOOTNOTE, True
-        elif has_numbers and _may_be_note(cells, width, in_notes=in_notes or bool(held)):
+        elif has_numbers and _may_be_note(
+            cells, width, in_notes=in_notes or bool(held), is_below=last < before
+        ):
             held.append((number, cells))
             continue
         if reason:
@@ -252,16 +254,22 @@ def _marked(
         yield number, cells + [""] * width, _FOOTNOTE
 
 
-def _may_be_note(cells: list[str], width: int, *, in_notes: bool) -> bool:
-    """A lone text may be one anywhere, and after the figures so may a row unlike theirs."""
+def _may_be_note(cells: list[str], width: int, *, in_notes: bool, is_below: bool) -> bool:
+    """A lone text may be one anywhere, and after the figures so may a row unlike theirs.
+
+    It is `in_notes` after a blank row or a note, and `is_below` only after a note.
+    """
     if not in_notes and len(cells) == width > 1 and cells[0] and "".join(cells[1:]).strip():
         return False
     texts = filled(cells)
     if len(texts) == 1:
-        return width > 1 and (len(cells) == 1 or bool(_WORD.search(texts[0])))
+        return width > 1 and (is_below or len(cells) == 1 or bool(_WORD.search(texts[0])))
     is_prose = not any(map(is_figure, texts[1:])) and bool(_WORD.search(texts[-1]))
     if is_prose and len(cells) == 2 < width - 1 and len(texts[0]) < 3:  # a symbol and its meaning
         return True
     if len(texts[0].split()) > 3 and (is_prose or (in_notes and len(trimmed(cells)) != width)):
         return True
-    return in_notes and is_prose and (len(cells) != width or len(texts) == 2 < width - 2)
+    is_entry = len(texts) == 2 and (is_prose or texts[0].rstrip().endswith(":"))
+    return in_notes and (
+        (is_prose and len(cells) != width) or (is_entry and (is_below or width > 2))
+    )

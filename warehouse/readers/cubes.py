@@ -25,7 +25,7 @@ from brasshouse.warehouse.readers.table import (
 )
 
 MAX_BYTES = 2**28  # the file is read in memory
-_PX_START = re.compile(rb'(\xef\xbb\xbf)?\s*[A-Z][-A-Z]+(\[\w+\])?\s*=\s*("[^"]*"\s*|\w+)+;')
+_PX_START = re.compile(rb'(\xef\xbb\xbf)?\s*[A-Z][-A-Z]+(\[\w+\])?\s*=\s*("|\w+;)')
 _PX_STATEMENT = re.compile(
     r'\s*([-A-Z0-9]+)(?:\[([-\w]+)\])?(?:\(((?:"[^"]*"|[^")])*)\))?\s*=((?:"[^"]*"|[^";])*);'
 )

@@ -183,6 +183,25 @@ LAYOUTS = {
         Brenmark,Males,67,929
         ,Females,59,803
         """,
+    "sexes that head their ages, below the total of all": """
+        Year: 2019
+        Characteristic,Aldmoor,Brenmark,Total
+        ,Number,Number,Number
+        ,(1),(2),(3)
+        All deaths,1043,1858,2901
+        Male 1),555,996,1551
+          Under 5 .....,43,67,110
+          5 and over ..... ,512,929,1441
+        Female,488,862,1350
+          Under 5 .....,31,59,90
+          5 and over ..... ,457,803,1260
+        Sex ratio,113.7,115.5,114.9
+        ,,,
+        Symbol,Meaning,,
+        -,Nil,,
+        Latest update:,,,
+        20230222 08:00,,,
+        """,
     "area and sex in one heading": """
         Deaths in 2019
         Age,Aldmoor males,Aldmoor females,Brenmark males,Brenmark females

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from brasshouse.warehouse.parsing.ages import Age, from_unit_digit, parse_age, with_unit
 from brasshouse.warehouse.parsing.dates import DAY, DateStyle, Moment, parse_period, style_of
 from brasshouse.warehouse.parsing.labels import Impossible, Mark, Unreadable, parse_sex, sex_codes
+from brasshouse.warehouse.parsing.languages import languages
 from brasshouse.warehouse.parsing.numbers import is_ambiguous, parse_number, possible_marks
 
 ANY = DateStyle()
@@ -70,6 +71,12 @@ def test_an_amount_and_a_unit_give_completed_years(amount, unit):
         ("85-999", (85, None)),
         ("37.9", (37, 38)),
         ("age_15_19", (15, 20)),
+        ("..Under 5 years .......", (0, 5)),
+        ("5 bis unter 15 Jahre", (5, 15)),
+        ("4 years or less", (0, 5)),
+        ("۴-۱ ساله", (1, 5)),
+        ("أقل من سنة", (0, 1)),
+        ("75 tahun ke atas", (75, None)),
         ("۸۰ ساله و بیشتر", (80, None)),
     ],
 )
@@ -207,3 +214,15 @@ def test_m_is_male_beside_f_and_female_beside_h():
     assert parse_sex("0", sex_codes(["0", "1", "2"])) is None
     with pytest.raises(Unreadable, match=r"recode\.sex\.0"):
         parse_sex("0", sex_codes(["0", "1"]))
+
+
+def test_every_list_of_words_is_one_that_english_explains():
+    english = languages()["en"]
+    for code, language in languages().items():
+        odd = [
+            (part, name)
+            for part in language
+            for name in language[part]
+            if name not in english[part]
+        ]
+        assert not odd, code

@@ -1,6 +1,5 @@
 """Read the dimensions that stand in a table's header, above its columns of figures."""
 
-import math
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -163,12 +162,12 @@ def _under_one_row(layout: Layout, said: Said, *, is_asked: bool) -> list[str]:
     if len(own) > 1 and _are_counts(layout, own):
         return own
     names = [name for name in said if rest in said[name] and layout.sample.has_figures(name)]
-    sums = [sum(layout.sample.numbers(name)) for name in (*names, *totals)]
+    rows = list(zip(*(layout.sample.numbers(name)[:9] for name in (*names, *totals)), strict=False))
     is_shown = mentions(" ".join(layout.title), kind.counted, *PLACES) or layout.are_known_areas(
         names
     )
     is_shown |= not layout.is_headed(layout.stored[0]) and layout.sample.has_words(layout.stored[0])
-    is_shown |= len(sums) > 2 and math.isclose(2 * max(sums), sum(sums), rel_tol=1e-4)
+    is_shown |= 2 * sum(len(row) > 2 and 2 * max(row) == sum(row) > 0 for row in rows) > len(rows)
     is_shown &= not layout.has_places and facets.may_be_places("", names)
     is_wanted = is_asked or (is_shown and _are_counts(layout, names))
     return [name for name in said if is_wanted and name in (*names, *totals)]

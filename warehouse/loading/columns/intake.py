@@ -88,7 +88,9 @@ def report_unread(sheet: Sheet) -> None:
 def _holds_counts(layout: Layout, name: str) -> bool:
     """Numbers that differ from row to row, and are no codes, row numbers or percentages."""
     sample, said = layout.sample, " ".join(layout.wordings(name))
-    if is_no_count(name) or mentions(said, "words.identifier", "words.remark", "words.average"):
+    if is_no_count(name) or mentions(
+        said, "words.identifier", "places.code", "words.remark", "words.average"
+    ):
         return False
     numbers = sample.numbers(name)[:200]
     labels = [c for ours in ("area", "age", "year") for c in layout.columns.get(ours, ())]
