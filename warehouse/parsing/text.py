@@ -13,7 +13,8 @@ _SAME_MARK = str.maketrans(
 )
 
 _FOOTNOTE_MARKS = re.compile(
-    r"(?<=\S)(?: ?[*†‡¹²³⁰⁴-⁹]+\)?| ?[(\[](?:\d\d?|[a-c*])[)\]]| [a-z\d]/| \d\)|(?<=[a-z])\d\)){1,3}$"
+    r"(?<=\S)(?: ?[*†‡¹²³⁰⁴-⁹]+\)?| ?[(\[](?:\d\d?|[a-c*])[)\]]| [a-z\d]/"
+    r"|(?: |(?<=[a-z]))\d\)){1,3}$"
 )
 
 
@@ -45,7 +46,8 @@ def unmarked(text: str) -> str:
     """A label or figure without the marks of footnotes after it, such as `*`, `(2)` or `a/`."""
     text = text.strip()
     found = _FOOTNOTE_MARKS.search(text, max(1, len(text) - 24))
-    return text[: found.start()].rstrip() if found else text
+    bare = text[: found.start()].rstrip() if found else text
+    return bare if bare.count("(") <= bare.count(")") else text  # `North (Zone 2)` has no mark
 
 
 def unindented(label: str) -> str:

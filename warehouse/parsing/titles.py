@@ -138,18 +138,12 @@ def day_in(lines: Sequence[str]) -> tuple[int, int] | None:
         (int(m), int(d)) for d, m in re.findall(r"\b(31|30|0?1)\.(\d\d?)\.(?!\d{1,3}\b)", text)
     }
     is_usual = found <= {(1, 1), (6, 30), (7, 1), (12, 31)}  # another may be one census's alone
-    if (
-        len(found) == 1
-        and (is_usual or not dates_in(text))
-        and not any(_is_solar(name) for name in words(text).split())
-    ):
+    periods = [_period(text[start:end]) for start, end in dates_in(text)]
+    has_date = any(period and period.end - period.start == DAY for period in periods)
+    if len(found) == 1 and (is_usual or not has_date) and not re.search(r"\b1[34]\d\d\b", text):
         month, number = found.pop()
         try:
             return dt.date(2001, month, number).month, number
         except ValueError:
             return None
     return (7, 1) if not found and mentions(text, "words.mid_year") else None
-
-
-def _is_solar(word: str) -> bool:
-    return bool(re.fullmatch(r"1[34]\d\d", word))

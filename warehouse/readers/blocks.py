@@ -1,6 +1,7 @@
 """Join the blocks and sheets of a grid into one table, without its titles and notes."""
 
 import re
+from bisect import bisect
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -85,13 +86,12 @@ def blocks_of(name: str, rows: Sequence[Row], options: ReadOptions, sheet: str =
                 ends.append(body[top][0])
                 at = next(i for i in range(at, len(body)) if body[i][0] == header.row)
         at += 1
-    if (
-        all(h.labels == first.labels and not h.title for h in headers[1:])
-        and first.top == first.row
-    ):
+    is_repeated = all(h.labels == first.labels and not h.title for h in headers[1:])
+    if is_repeated and first.top == first.row:  # as where files were put end to end
         headers, ends = [first], []
+    numbers = [number for number, _ in body]
     own = [
-        [row for row in body if header.row < row[0] < end]
+        body[bisect(numbers, header.row) : bisect(numbers, end - 1)]
         for header, end in zip(headers, [*ends, rows[-1][0] + 1], strict=True)
     ]
     return [Block(header, part.copy, sheet) for header, part in zip(headers, own, strict=True)]
@@ -101,9 +101,8 @@ def _panels(header: Header) -> list[tuple[int, int]]:
     """A long table may be printed in several like panels, side by side."""
     labels = [column for column in header.labels if any(column)]
     starts = [at for at, column in enumerate(header.labels) if column == labels[0]]
-    is_repeated = len(labels) > len(starts) > 1 and labels == labels[
-        : len(labels) // len(starts)
-    ] * len(starts)
+    panel = labels[: len(labels) // max(1, len(starts))]
+    is_repeated = len(labels) > len(starts) > 1 and labels == panel * len(starts)
     return list(pairwise([*starts, len(header.labels)])) if is_repeated and header.figures else []
 
 
@@ -270,6 +269,5 @@ def _may_be_note(cells: list[str], width: int, *, in_notes: bool, is_below: bool
     if len(texts[0].split()) > 3 and (is_prose or (in_notes and len(trimmed(cells)) != width)):
         return True
     is_entry = len(texts) == 2 and (is_prose or texts[0].rstrip().endswith(":"))
-    return in_notes and (
-        (is_prose and len(cells) != width) or (is_entry and (is_below or width > 2))
-    )
+    is_unlike = (is_prose and len(cells) != width) or (is_entry and (is_below or width > 2))
+    return in_notes and is_unlike

@@ -270,3 +270,9 @@ def test_following_the_advice_for_none_dead_loads_the_census(loader, dead):
     assert f"--set recode.cd.{dead}=0." in loader.refusal(content, "census", date=2010.5)
     loader(content, "census", date=2010.5, set={f"recode.cd.{dead}": 0})
     assert loader.rows("SELECT sum(ceb), sum(cd) FROM bh_data.women_counts") == [(270, 18)]
+
+
+def test_a_column_of_percentages_or_a_tables_name_says_nothing_of_the_counts(loader):
+    rows = "2010,0-4,50,42%,Deaths and death rates\n2010,5+,70,58%,Deaths and death rates\n"
+    loader(f"year,age,deaths,share,table\n{rows}", "deaths")
+    assert deaths(loader) == [50, 70]

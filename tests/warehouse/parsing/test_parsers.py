@@ -10,6 +10,7 @@ from brasshouse.warehouse.parsing.dates import DAY, DateStyle, Moment, parse_per
 from brasshouse.warehouse.parsing.labels import Impossible, Mark, Unreadable, parse_sex, sex_codes
 from brasshouse.warehouse.parsing.languages import languages
 from brasshouse.warehouse.parsing.numbers import is_ambiguous, parse_number, possible_marks
+from brasshouse.warehouse.parsing.text import unmarked
 
 ANY = DateStyle()
 scripts = st.sampled_from(["0123456789", "۰۱۲۳۴۵۶۷۸۹", "٠١٢٣٤٥٦٧٨٩", "０１２３４５６７８９"])
@@ -226,3 +227,7 @@ def test_every_list_of_words_is_one_that_english_explains():
             if name not in english[part]
         ]
         assert not odd, code
+
+
+def test_a_number_that_closes_a_bracket_is_no_footnote():
+    assert [unmarked(text) for text in ("Male 1)", "North (Zone 2)")] == ["Male", "North (Zone 2)"]

@@ -14,7 +14,12 @@ from brasshouse.warehouse.loading.source.kinds import Timing
 from brasshouse.warehouse.loading.source.recipe import Recipe, key
 from brasshouse.warehouse.parsing import ages, headings, labels, meanings
 from brasshouse.warehouse.parsing.languages import mentions, terms
-from brasshouse.warehouse.parsing.meanings import OTHER_PEOPLE
+from brasshouse.warehouse.parsing.meanings import (
+    OTHER_PEOPLE,
+    counts_others,
+    counts_these,
+    multiplier,
+)
 from brasshouse.warehouse.parsing.names import flag, listed
 from brasshouse.warehouse.parsing.numbers import possible_marks
 from brasshouse.warehouse.parsing.text import words
@@ -221,33 +226,25 @@ def find_other_rows(layout: Layout, recipe: Recipe, filtered: Collection[str]) -
         return
     own = [name for ours in ("age", "sex") for name in layout.columns.get(ours, ())]
     for column in [*layout.unread, *own * layout.is_table]:
-        if mentions(layout.wordings(column)[0], "words.remark") and not _flags_stillbirths(
-            layout, column
-        ):
+        heading, is_added = layout.wordings(column)[0], column in layout.table.added
+        is_remark = mentions(heading, "words.remark", "words.dataset") and not is_added
+        if is_remark and not _flags_stillbirths(layout, column):
             continue
-        values = (
-            layout.sample.distinct(column) if column in own else layout.sample.categories(column)
-        )
+        values = (layout.sample.distinct if column in own else layout.sample.categories)(column)
         if layout.kind.timing is Timing.PERIOD and column not in recipe.keep:
             _skip_stillbirths(layout, column, values)
         if layout.is_table and values and column not in filtered:
-            _skip_other_measures(
-                layout, column, values, is_mixed=column in (*own, *layout.table.added)
-            )
-            is_unit = mentions(_said(layout, column), "words.unit", "words.measure")
-            is_unit = (is_unit or column in layout.table.added) and any(
-                map(meanings.multiplier, values)
-            )
-            if is_unit or layout.wordings(column)[0].startswith("unit mult"):
+            _skip_other_measures(layout, column, values, is_mixed=is_added or column in own)
+            is_unit = is_added or mentions(_said(layout, column), "words.unit", "words.measure")
+            if heading.startswith("unit mult") or (is_unit and any(map(multiplier, values))):
                 layout.columns.setdefault("multiplier", (column,))
 
 
 def _skip_rejected_rates(layout: Layout, column: str) -> None:
     """A yes or no under a heading such as `included` or `exclude` says which rates to use."""
     heading = layout.wordings(column)[0]
-    if heading in terms("words.included") | terms("words.excluded") and (
-        values := layout.sample.categories(column)
-    ):
+    if heading in terms("words.included", "words.excluded"):
+        values = layout.sample.categories(column)
         answers = {value: labels.is_yes(value) for value in values}
         rejected = [v for v in values if answers[v] == (heading in terms("words.excluded"))]
         if len(values) == 2 and len(rejected) == 1:
@@ -270,23 +267,11 @@ def _skip_stillbirths(layout: Layout, column: str, values: list[str]) -> None:
 def _skip_other_measures(layout: Layout, column: str, values: list[str], *, is_mixed: bool) -> None:
     """Among ages or sections, which `is_mixed` marks, only what is surely no count is left out."""
     counted = layout.kind.counted or "headings.women"
-    shares = [value for value in values if meanings.is_no_count(value)]
-    others = [
-        v
-        for v in values
-        if words(v) in terms(*meanings.COUNTED) and meanings.counts_others(v, counted)
-    ]
-    others *= not layout.kind.has_children
-    own = [
-        value
-        for value in values
-        if value not in shares
-        and not is_mixed
-        and (
-            words(value) in terms("labels.number", counted)
-            or (shares and meanings.counts_these(value, counted))
-        )
-    ]
+    shares = [x for x in values if meanings.is_no_count(x) and not possible_marks(x)]
+    others = [x for x in values if words(x) in terms(*meanings.COUNTED) and layout.kind.counted]
+    others = [x for x in others if counts_others(x, counted)]
+    own = [x for x in values if words(x) in terms("labels.number", counted)]
+    own += [x for x in values if shares and x not in shares and counts_these(x, counted)]
     is_all = len(shares) + len(others) == len(values) and layout.sample.share_filled(column) == 1
     if is_all and (shares or mentions(column, "words.measure")):
         raise BrasshouseError(

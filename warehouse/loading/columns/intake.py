@@ -27,6 +27,8 @@ FILTERED = "left out by the filter on "
 _MOST_COLUMNS = 60
 # Codes keep their leading zeros, and counts their separators of thousands.
 _TEXTS = ("area", "within", "count", "women")
+_WHEN = ("date", "year", "quarter", "month", "week")
+_DIMENSIONS = ("area", "sex", "age", *_WHEN, "cause", "indicator", "residence")
 # Lands a layout's wanted columns, some of them as text, without keeping the rows.
 Counting = Callable[[Upload, Layout, list[str], list[str]], Raw]
 
@@ -88,9 +90,8 @@ def report_unread(sheet: Sheet) -> None:
 def _holds_counts(layout: Layout, name: str) -> bool:
     """Numbers that differ from row to row, and are no codes, row numbers or percentages."""
     sample, said = layout.sample, " ".join(layout.wordings(name))
-    if is_no_count(name) or mentions(
-        said, "words.identifier", "places.code", "words.remark", "words.average"
-    ):
+    others = ("words.identifier", "places.code", "words.remark", "words.average")
+    if is_no_count(name) or mentions(said, *others):
         return False
     numbers = sample.numbers(name)[:200]
     labels = [c for ours in ("area", "age", "year") for c in layout.columns.get(ours, ())]
@@ -102,19 +103,7 @@ def _holds_counts(layout: Layout, name: str) -> bool:
 def describe_dimensions(sheet: Sheet) -> None:
     """Tell what each of a table's dimensions was taken for. Those that add up are told later."""
     layout = sheet.layout
-    for ours in (
-        "area",
-        "sex",
-        "age",
-        "date",
-        "year",
-        "quarter",
-        "month",
-        "week",
-        "cause",
-        "indicator",
-        "residence",
-    ):
+    for ours in _DIMENSIONS:
         if ours in layout.from_title:
             sheet.report.describe("title", ours, [layout.constants[ours]])
         for name in layout.columns.get(ours, ())[: layout.is_table]:

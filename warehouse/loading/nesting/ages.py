@@ -64,12 +64,10 @@ def _set_aside_subtotals(counts: Counts) -> None:
 
     Such a second set of groups may also repeat one of the first.
     """
-    counts.set_aside(
-        "age",
-        f"""rowid IN (SELECT rowid FROM {counts.rows} WHERE _aside IS NULL AND age NOTNULL
-        QUALIFY row_number() OVER (PARTITION BY {_series(counts)}, {_LOW}, {_HIGH}, {counts.measure}
-            ORDER BY _row) > 1 AND {_LOW} < {_HIGH})""",
-    )
+    same = f"PARTITION BY {_series(counts)}, {_LOW}, {_HIGH}, {counts.measure} ORDER BY _row"
+    copies = f"""SELECT rowid FROM {counts.rows} WHERE _aside IS NULL AND {_LOW} < {_HIGH}
+        QUALIFY row_number() OVER ({same}) > 1 AND max({counts.measure}) OVER () > 1"""
+    counts.set_aside("age", f"rowid IN ({copies})")
     within = """b.series = a.series AND b.low >= a.low AND b.high <= a.high
         AND b.high - b.low < a.high - a.low"""
     _set_aside(

@@ -10,7 +10,6 @@ import numpy as np
 
 from brasshouse.sql.schema import literal
 from brasshouse.warehouse.errors import BrasshouseError
-from brasshouse.warehouse.loading.columns.layout import HEADER
 from brasshouse.warehouse.loading.columns.sheet import TOTAL, Sheet
 from brasshouse.warehouse.loading.nesting import sums
 from brasshouse.warehouse.loading.nesting.dividers import BOUND, Divider
@@ -88,9 +87,8 @@ def count_once(sheet: Sheet, counts: Counts, name: str, divider: Divider, *, is_
     if not divider.is_incidental:
         set_aside_marked(counts, name)
     is_confirmed = key(divider.heading) in sheet.recipe.add_up
-    if len(divider.labels) + divider.has_blanks < 2 or (
-        not (is_own or is_confirmed) and _keep_one_version(counts, divider)
-    ):
+    is_open = not (is_own or is_confirmed)
+    if len(divider.labels) + divider.has_blanks < 2 or (is_open and _keep_best(counts, divider)):
         return
     totals = [text for text in divider.labels if meanings.is_everyone(text)]
     subtotals = [text for text in divider.labels if is_total(text) and text not in totals]
@@ -101,24 +99,22 @@ def count_once(sheet: Sheet, counts: Counts, name: str, divider: Divider, *, is_
         _set_aside(counts, label, subtotals, TOTAL)
     for outer, inner in _nested_causes(divider.labels):
         _choose(counts, name, divider, [outer], inner, only_if_larger=True)
-    has_sums = not (divider.is_incidental or is_confirmed or counts.is_signed) and _set_aside_sums(
-        counts, name, divider, totals
-    )
+    is_searched = not (divider.is_incidental or is_confirmed or counts.is_signed)
+    has_total = is_searched and _set_aside_sums(counts, name, divider, totals)
     if totals:
         _choose(counts, name, divider, totals, None)
         check(counts, name, wholes=f"_total_of = '{name}' AND {_is_among(label, totals)}")
-    elif not (divider.is_incidental or is_confirmed or is_own or subtotals):
-        is_made = divider.heading.startswith(HEADER) or divider.heading in sheet.layout.table.added
-        _refuse_versions(
-            counts, name, divider, must_be_named=is_made and not has_sums and not divider.has_blanks
-        )
+    elif is_open and not (divider.is_incidental or subtotals):
+        is_made = not sheet.layout.is_headed(divider.heading) and "column " not in divider.heading
+        is_asked = is_made and not (has_total or divider.has_blanks)
+        _refuse_versions(counts, name, divider, must_be_named=is_asked)
     if is_own:
         counts.con.execute(
             f"UPDATE {counts.rows} SET {divider.column} = NULL WHERE {mark} = 'total'"
         )
 
 
-def _keep_one_version(counts: Counts, divider: Divider) -> bool:
+def _keep_best(counts: Counts, divider: Divider) -> bool:
     """An estimate outranks its bounds, and events by year of occurrence those by registration."""
     label = f"{divider.column}::VARCHAR"
     bounds = [x for x in divider.labels if meanings.bound_named(x) != "value"]
