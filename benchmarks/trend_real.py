@@ -6,17 +6,18 @@ python benchmarks/trend_real.py [mexico] [italy] [long_series] [lone_census] [in
 import logging
 import sys
 import tempfile
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from learn_errors import census_errors, halves
 
-from brasshouse.estimation.trend import child, fit
-from brasshouse.estimation.trend.design import design
-from brasshouse.estimation.trend.evidence import Points, Territory
-from brasshouse.estimation.surface import Surface, summarise
+from brasshouse.estimation.model import fit
+from brasshouse.estimation.model.assembly import Data
+from brasshouse.estimation.model.country import Country
+from brasshouse.estimation.model.evidence.child_mortality import ChildMortality
+from brasshouse.estimation.model.indicators import Indicators
+from brasshouse.estimation.registry.tree import WeightedTree
 from brasshouse.warehouse import Warehouse
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
@@ -68,28 +69,35 @@ def long_series(warehouse):
 
 def lone_interval(year, observed):
     """From four ready-made figures, for mothers aged 25-44, that fall by 3% a year."""
-    back = np.array([4.0, 1.3, -1.3, -4.0])
-    names = {"source": "census", "series": "indirect", "method": "census indirect"}
-    names |= {"programme": "census", "kind": "census"}
-    points = Points(
-        area=np.zeros(4, int), year=year - back, value=observed / 1000 * np.exp(0.03 * back),
-        se=np.full(4, np.nan), recall=8 + back, completeness=np.full(4, np.nan),
-        **{key: np.full(4, name) for key, name in names.items()},
-        **{key: np.zeros(4, bool) for key in ("hidden", "in_crisis", "whole")},
+    back, years = np.array([4.0, 1.3, -1.3, -4.0]), np.arange(int(year) - 7, int(year) + 8)
+    labels = {"source": "census", "series": "indirect", "method": "census indirect"}
+    rows = pd.DataFrame({"year": year - back, "value": observed / 1000 * np.exp(0.03 * back)})
+    rows = rows.assign(
+        **labels, programme="census", kind="census", area=0, sex=2, se=np.nan, recall=8 + back,
+        span=2.7, hidden=False, is_infant=False, is_registered=False,
     )  # fmt: skip
-    years = np.arange(int(year) - 6, int(year) + 7)
-    nothing = np.zeros((1, 0)), np.zeros((1, len(years), 0)), np.zeros((0, 1, len(years)))
-    prior = replace(child.UNDER_FIVE, sampled=False)
-    terms = design(points, Territory(["national"], years, *nothing), prior)
-    draws = prior.from_link(fit.draw(terms, fit.learn(terms, 1, print), 1000, 1).trend)
-    return summarise(1000 * Surface(["national"], years, draws).at(["national"], np.array([year])))
+    data = Data(lone_area(years), None, None, [ChildMortality(rows)])
+    posterior = fit.posterior(data, fit.search(data, 1), 400, 1, mcmc=False, say=print)
+    ((_, outcome),) = posterior.drawing().outcomes()
+    by_year = Indicators(outcome).summaries["u5mr"][:, -1]
+    return [np.interp(year, years + 0.5, each) for each in by_year]
+
+
+def lone_area(years):
+    """A country of one area, whose people nobody has counted."""
+    nobody, far = np.zeros((1, 2, len(years)), bool), np.full(len(years), 100)
+    return Country(
+        WeightedTree(["national"], [[]], {}, {}, {}, []), [0], years,
+        np.ones((1, 2, 19, len(years))), nobody, nobody, far, far, np.zeros((1, 0)),
+        np.zeros((1, len(years), 0, 2)), "west", [],
+    )  # fmt: skip
 
 
 def lone_census(_):
     censuses = halves(census_errors())[1]
     bounds = np.array([lone_interval(*row) for row in censuses[["year", "observed"]].to_numpy()])
     held = {
-        name: censuses[name].between(bounds[:, 1, 0], bounds[:, 2, 0])[censuses[name].notna()]
+        name: censuses[name].between(bounds[:, 1], bounds[:, 2])[censuses[name].notna()]
         for name in ("igme", "direct")
     }
     figures = [f"{name} for {each.mean():.0%} of {len(each)}" for name, each in held.items()]
@@ -103,7 +111,7 @@ def influence(warehouse):
     lines = []
     for source in ("census_2010", "census_2020", "deaths_by_registration"):
         exact = pd.DataFrame(warehouse.whatif(without=[source])).rename(columns={"value": "exact"})
-        rows = warehouse.sql("FROM source_influence WHERE source = ?", [source])
+        rows = warehouse.sql("FROM source_influence WHERE source = ? AND indicator = 'u5mr'", [source])
         rows = rows.merge(exact[exact.sex == "both"]).query("2000 <= year <= 2019")
         moved, missed = ((rows[key] / rows.exact - 1).abs().mean() for key in ("value", "without"))
         lines.append(f"without {source} it moves {moved:.1%}, foreseen within {missed:.1%}")

@@ -95,14 +95,20 @@ class Model:
 
     def everywhere(self, unknowns: np.ndarray) -> Pilot:
         """The surfaces of every area at one value of the unknowns."""
+        likelihood = self.likelihood
+        is_kept = np.arange(len(unknowns)) < len(likelihood.design.national)
+        is_kept |= np.array([each is priors.COVARIATE for each in likelihood.layout.priors])
+        expected = self._of_all_areas(likelihood.surfaces(unknowns * is_kept)[[rates.CHILD]])[0]
+        return Pilot(self.data.country, self._of_all_areas(likelihood.surfaces(unknowns)), expected)
+
+    def _of_all_areas(self, at_nodes: np.ndarray) -> np.ndarray:
         country, nodes = self.data.country, self.likelihood.measurements.nodes
-        at_nodes = self.likelihood.surfaces(unknowns)
-        surfaces = np.empty((rates.SURFACES, len(country.tree.areas), len(country.years)))
+        surfaces = np.empty((len(at_nodes), len(country.tree.areas), len(country.years)))
         for area in set(range(len(country.tree.areas))) - set(nodes):
             within = country.units_within(area)
             surfaces[:, area] = country.weights(area)[within] @ at_nodes[:, within]
         surfaces[:, nodes] = at_nodes
-        return Pilot(country, surfaces)
+        return surfaces
 
     def bounded(self, rough: Pilot) -> Bounded | None:
         """The nation's log completeness at some years, and the overstatement of ages.
@@ -123,7 +129,7 @@ class Model:
             gradient[surface, : design.units, year] = nation.weights[place, :, year]
             rows.append(ungated.pulled_back(gradient))
         is_step = [
-            each in (priors.REFORM, priors.AREA_REFORM) for each in self.likelihood.layout.priors
+            each is priors.REFORM or each is priors.AREA_REFORM for each in self.likelihood.layout.priors
         ]
         offset = np.r_[nation.beyond_mean_log[:, knots].ravel(), 0][:, None]
         registered = nation.under_five[knots]
@@ -180,7 +186,7 @@ class _Registered:
     @property
     def under_five(self) -> np.ndarray:
         """[year]: the registry's own 5q0."""
-        dying = UNDER_FIVE.of(self._surfaces, self._people)[2] * np.exp(
+        dying = UNDER_FIVE.of(rates.without_shocks(self._surfaces), self._people)[2] * np.exp(
             self._surfaces[rates.CHILDREN_REGISTERED]
         )
         return np.asarray(np.average(dying, axis=0, weights=self._people[:, 0].sum(axis=0)))

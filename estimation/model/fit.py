@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from brasshouse.estimation.model import priors, rates
+from brasshouse.estimation.model import rates
 from brasshouse.estimation.model.assembly import Data, Model
 from brasshouse.estimation.model.evidence.figures import Pilot
 from brasshouse.estimation.model.likelihood import Likelihood
@@ -47,14 +47,6 @@ class Posterior:
     def central(self) -> Pilot:
         """Every area's surfaces at the mode."""
         return self.model.everywhere(self.mode.unknowns)
-
-    @cached_property
-    def from_covariates(self) -> Pilot:
-        """The same from the nation's trend and the covariates alone."""
-        likelihood = self.model.likelihood
-        is_kept = np.arange(len(self.mode.unknowns)) < len(likelihood.design.national)
-        is_kept |= np.array([each == priors.COVARIATE for each in likelihood.layout.priors])
-        return self.model.everywhere(self.mode.unknowns * is_kept)
 
     def drawing(self) -> Drawing:
         sizes = self.mode.sizes

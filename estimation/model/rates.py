@@ -161,6 +161,12 @@ def usual_log_rates(surfaces: np.ndarray) -> np.ndarray:
     return logs
 
 
+def without_shocks(surfaces: np.ndarray) -> np.ndarray:
+    usual = surfaces.copy()
+    usual[SHOCKS] = 0
+    return usual
+
+
 def log_rates(surfaces: np.ndarray) -> np.ndarray:
     return np.asarray(usual_log_rates(surfaces) + by_cell(SHOCK_LOADINGS, surfaces))
 

@@ -94,6 +94,12 @@ NOISE = Prior(
 )
 UNSTATED = Prior("unstated_error", N_("Error of a figure that states none"), IGME, 1, 0.5, TAILS)
 
+IN_CRISIS = Prior(
+    "crisis_error", N_("Share of a crisis's toll that a figure for a longer period gets wrong"), ASSUMED, 0.6, tails=TAILS
+)
+GROSS = Prior("gross_error", N_("Gross error of an area's only source, far beyond all others"), ASSUMED, 10)
+
+WILD_AREA, FEWEST_AREAS = np.log(2.5), 8
 PIVOT = 8.0  # years before the interview at which a series' level and slope are unrelated
 RECALL = 25.0  # years that an indirect series reaches back
 ERA = 1990
@@ -144,6 +150,10 @@ class ChildMortality:
             yearly=(rows.span < 2) & ~rows.kind.isin(INDIRECT_KINDS) & ~rows.hidden,
         )
         errors = list(_errors(rows, own, national))
+        if pilot:
+            missed = np.log(fitted_over_spans(pilot, rows) / fitted_over_spans(pilot.without_shocks(), rows))
+            errors.append(Error(IN_CRISIS, [rows.index], missed * (missed > 0.03) * ~rows.yearly))
+            errors.append(Error(GROSS, [rows.area], _is_lone_and_wild(pilot, rows)))
         for (infant, registered), places in rows.groupby(
             ["is_infant", "is_registered"]
         ).indices.items():
@@ -167,6 +177,21 @@ def fitted_over_spans(fit: Pilot, rows: pd.DataFrame) -> np.ndarray:
         dying = rates.with_both_by_births(np.where(rows.is_infant, *by_age))
         total += dying[rows.sex, np.arange(len(rows))] / 5
     return total
+
+
+def _is_lone_and_wild(pilot: Pilot, rows: pd.DataFrame) -> np.ndarray:
+    """The figures of an area's only source, if they put it far beyond all that the others show.
+
+    Heavy tails cannot decide this case, since the area and its source explain it equally well.
+    """
+    year = np.clip(rows.year.to_numpy(int) - pilot.country.years[0], 0, len(pilot.country.years) - 1)
+    gaps = pd.Series(pilot.surfaces[rates.CHILD, rows.area, year] - pilot.expected[rows.area, year])
+    gaps = gaps.groupby(rows.area.to_numpy()).mean()
+    distance = (gaps - gaps.median()).abs()
+    is_wild = (distance > max(WILD_AREA, 3.5 * 1.4826 * distance.median())) & (len(gaps) >= FEWEST_AREAS)
+    sources = rows[~rows.hidden].groupby("area").source.nunique()
+    is_counted = pilot.surfaces[rates.CHILDREN_REGISTERED].any()
+    return rows.area.map(is_wild & (sources == 1) & ~is_counted).to_numpy(float, na_value=0)
 
 
 def _at(values: object, places: np.ndarray) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,50 +25,37 @@ def _older_deaths(surfaces: np.ndarray, people: np.ndarray) -> np.ndarray:
     return np.concatenate([deaths, deaths.sum(axis=0, keepdims=True)])
 
 
-def _without_shocks(surfaces: np.ndarray) -> np.ndarray:
-    usual = surfaces.copy()
-    usual[rates.SHOCKS] = 0
-    return usual
+def _over_usual(total: Callable[[np.ndarray, np.ndarray], np.ndarray]) -> Quantity:
+    def of(surfaces: np.ndarray, people: np.ndarray) -> np.ndarray:
+        return np.asarray(total(surfaces, people) / total(rates.without_shocks(surfaces), people))
+
+    return Quantity(of, range(rates.SHOCK_INFANTS, rates.SHOCK_SEX + 1))
 
 
 @dataclass(frozen=True)
 class DeclaredDeaths:
+    """The deaths are spread evenly over the years, and set against the pilot's usual ones."""
+
     def figures(self, country: Country, pilot: Pilot | None) -> Iterator[Figures]:
-        if pilot is None:
+        if pilot is None or not country.crises:
             return
-        for name, total in (("under_five_deaths", _child_hazards), ("older_deaths", _older_deaths)):
-            rows = []
-            for crisis in country.crises:
-                years = np.arange(crisis.first_year, crisis.last_year + 1)
-                yearly, dates = (
-                    getattr(crisis, name) / len(years),
-                    years[np.isin(years, country.years)],
-                )
-                surfaces, people = pilot.at(crisis.area, dates)
-                usual = total(_without_shocks(surfaces), people)[2]
-                if name == "older_deaths":
-                    is_counted = country.counted[crisis.area][:, dates - country.years[0]].all(
-                        axis=0
-                    )
-                    excess = np.where(is_counted, yearly / usual, np.nan)
-                else:
-                    excess = yearly / crisis.births / usual
-                rows += [
-                    (crisis.area, *each) for each in zip(dates, excess, strict=True) if each[1] > 0
-                ]
-
-            def multiple(surfaces: np.ndarray, people: np.ndarray, total=total) -> np.ndarray:  # type: ignore[no-untyped-def]
-                return np.asarray(
-                    total(surfaces, people) / total(_without_shocks(surfaces), people)
-                )
-
-            table = pd.DataFrame(rows, columns=["area", "start", "excess"])
-            table = table.assign(
+        calm, children, older = pilot.without_shocks(), [], []
+        for crisis in country.crises:
+            length = crisis.last_year - crisis.first_year + 1
+            during = (crisis.first_year <= country.years) & (country.years <= crisis.last_year)
+            years = pd.DataFrame({"area": crisis.area, "start": country.years[during]})
+            usual = calm.at(years.area, years.start)
+            hazard = crisis.under_five_deaths / length / crisis.births
+            children.append(years.assign(excess=hazard / _child_hazards(*usual)[2]))
+            excess = crisis.older_deaths / length / _older_deaths(*usual)[2]
+            older.append(years.assign(excess=excess)[country.counted[crisis.area][:, during].all(axis=0)])
+        for total, pieces in ((_child_hazards, children), (_older_deaths, older)):
+            rows = pd.concat(pieces).query("excess > 0")
+            rows = rows.assign(
                 sex=2,
                 source=SOURCE,
-                end=table.start + 1,
-                value=np.log1p(table.excess.astype(float)),
-                se=DOUBT * table.excess / (1 + table.excess),
+                end=rows.start + 1,
+                value=np.log1p(rows.excess),
+                se=DOUBT * rows.excess / (1 + rows.excess),
             )
-            shocks = range(rates.SHOCK_INFANTS, rates.SHOCK_SEX + 1)
-            yield Figures(name, Quantity(multiple, shocks), table)
+            yield Figures("declared deaths", _over_usual(total), rows)

@@ -8,13 +8,14 @@ other figures. To add a kind of evidence, write a class with the method of `Evid
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, Protocol
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from brasshouse.estimation.model import rates
 from brasshouse.estimation.model.country import Country
 from brasshouse.estimation.model.solve.sizes import Prior
 
@@ -76,6 +77,7 @@ class Pilot:
 
     country: Country
     surfaces: np.ndarray  # [surface, area, year]
+    expected: np.ndarray  # [area, year]: CHILD from the nation's trend and the covariates alone
 
     def at(self, area: ArrayLike, date: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
         """The arguments of a quantity, for these areas in the years of these dates."""
@@ -85,6 +87,9 @@ class Pilot:
         return self.surfaces[:, area, year], np.moveaxis(
             self.country.population[area, ..., year], 0, -1
         )
+
+    def without_shocks(self) -> Pilot:
+        return replace(self, surfaces=rates.without_shocks(self.surfaces))
 
 
 class Evidence(Protocol):

@@ -46,7 +46,7 @@ def test_italys_registry_alone_gives_its_own_rates(warehouse):
 def test_the_interval_of_a_lone_census_holds_igmes_level_for_censuses_not_learned_from():
     censuses = real.halves(real.census_errors())[1][::2]
     bounds = np.array([real.lone_interval(*row) for row in censuses[["year", "observed"]].values])
-    assert 0.88 <= censuses.igme.between(bounds[:, 1, 0], bounds[:, 2, 0]).mean() <= 0.97
+    assert 0.88 <= censuses.igme.between(bounds[:, 1], bounds[:, 2]).mean() <= 0.97
 
 
 def test_one_count_for_several_years_is_fitted_once(shared, warehouse):

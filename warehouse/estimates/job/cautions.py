@@ -61,7 +61,7 @@ def add_cautions(job: Job, cautions: Iterable[Caution]) -> None:
             "code": each.code,
             "text": each.text,
             "message": json.dumps(
-                {"template": each.template, "fields": each.fields}, default=float
+                {"template": each.template, "fields": each.fields}, default=np.generic.item
             ),
         }
         for each in cautions

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from brasshouse.warehouse.estimates.model.child_points import BOTH
+from brasshouse.warehouse.estimates.model.child_points import BOTH, SERIES
 from brasshouse.warehouse.estimates.model.inputs import Inputs
 
 NEAR_CHILDREN, NEAR_ADULTS = 3, 2  # years
@@ -41,6 +41,7 @@ def _with_both(by_sex: np.ndarray) -> np.ndarray:
 @dataclass(frozen=True)
 class Basis:
     inputs: Inputs
+    set_aside: pd.DataFrame  # the series of child mortality that count for nothing
 
     @cached_property
     def _nothing(self) -> np.ndarray:
@@ -96,6 +97,8 @@ class Basis:
     @cached_property
     def marks(self) -> dict[str, Marks]:
         inputs, country, rows = self.inputs, self.inputs.country, self.inputs.children
+        aside = self.set_aside.assign(area=country.tree.places(self.set_aside.area))[SERIES]
+        rows = rows[~pd.MultiIndex.from_frame(rows[SERIES]).isin(pd.MultiIndex.from_frame(aside))]
         known = ~self._nothing & self.knows_children
         child_sexes = known & [[(rows.sex < BOTH).any()], [(rows.sex < BOTH).any()], [True]]
         beyond = outside(self._in_any_part(self._dated(rows)))

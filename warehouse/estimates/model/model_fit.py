@@ -9,9 +9,11 @@ from threadpoolctl import threadpool_limits
 
 from brasshouse.estimation.model import fit
 from brasshouse.estimation.model.honouring import honoured
+from brasshouse.estimation.model.country import Country
 from brasshouse.estimation.model.indicators import of_every_area
 from brasshouse.estimation.model.rates import SEXES
 from brasshouse.sql.tables.estimates import OBSERVATIONS
+from brasshouse.warehouse.estimates.job.cautions import area_names
 from brasshouse.warehouse.estimates.job.job import Diagnostics, Job
 from brasshouse.warehouse.estimates.model import (
     cause_tables,
@@ -31,6 +33,7 @@ from brasshouse.warehouse.estimates.model.groups import GroupPublisher
 from brasshouse.warehouse.estimates.model.inputs import Inputs, read_inputs
 from brasshouse.warehouse.estimates.model.publish import Publisher
 from brasshouse.warehouse.estimates.model.summaries import Summaries
+from brasshouse.warehouse.parsing.names import listed
 from brasshouse.warehouse.storage.database import insert
 
 FIT = "u5mr"  # the name under which `versions.diagnostics` has always held the main fit
@@ -71,7 +74,8 @@ def fitted(job: Job, inputs: Inputs, name: str) -> fit.Posterior:
 
 def _publish(job: Job, inputs: Inputs, posterior: fit.Posterior) -> None:
     job.say("Drawing life tables and deaths")
-    basis, summaries = Basis(inputs), Summaries()
+    points = outliers.beside_the_fit(inputs, posterior)
+    basis, summaries = Basis(inputs, points[points.set_aside]), Summaries()
     publisher = Publisher(job, basis)
     groups = GroupPublisher(job, basis)
     excess = ExcessDeaths(job, basis, posterior)
@@ -87,18 +91,29 @@ def _publish(job: Job, inputs: Inputs, posterior: fit.Posterior) -> None:
     publisher.finish()
     if not basis.knows_children:
         job.warn(NO_CHILDREN)
+    _warn_of_unknown_sizes(job, inputs.country)
     terms.record(job, posterior)
     empirical = _record_empirical(job, inputs, posterior)
     corrected = corrected_deaths.record(job, basis, summaries)
     if causes:
         cause_tables.record(job, causes, corrected)
     excess.record()
-    points = outliers.beside_the_fit(inputs, posterior)
     child_cautions.record(job, basis, summaries, points, outliers.record(job, points))
     cautions.record(job, basis, summaries, posterior, empirical)
     judgements.record(job)
     groups.finish()
     influence.record(job, inputs, posterior)
+
+
+def _warn_of_unknown_sizes(job: Job, country: Country) -> None:
+    tree, names = country.tree, area_names(job)
+    guessed = [area for area, known in tree.known.items() if country.parts(area) and not known.all()]
+    if guessed:
+        job.warn(
+            f"The sizes of some or all parts of {listed(names[tree.areas[a]] for a in guessed)} are "
+            "unknown. They are taken to be about equal, and the intervals of the whole allow for "
+            "their not being so. Load `population` or `births` to weight them."
+        )
 
 
 def _record_empirical(job: Job, inputs: Inputs, posterior: fit.Posterior) -> pd.DataFrame | None:

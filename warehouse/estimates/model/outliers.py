@@ -40,7 +40,7 @@ def beside_the_fit(inputs: Inputs, posterior: Posterior) -> pd.DataFrame:
     complete = registration.known_complete[rows.area, year] if registration else True
     rows = rows.assign(
         fitted=fitted_over_spans(posterior.central, rows),
-        expected=fitted_over_spans(posterior.from_covariates, rows),
+        expected=-np.expm1(-np.exp(posterior.central.expected[rows.area, year])),
         known_complete=rows.is_registered & complete,
         in_crisis=country.in_crisis[rows.area, year],
     )

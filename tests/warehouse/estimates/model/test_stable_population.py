@@ -4,12 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from brasshouse.estimation import mirrored
-from brasshouse.estimation.surface import Surface
 from brasshouse.warehouse import Warehouse
-from brasshouse.warehouse.estimates.model import child_fit
-from brasshouse.warehouse.estimates.model.publish import publish
-from brasshouse.warehouse.estimates.model.years import published_years
 
 pytestmark = pytest.mark.slow
 
@@ -26,26 +21,6 @@ AREAS = pd.DataFrame(
 def estimates(warehouse, indicator, sex="both"):
     rows = warehouse.sql("FROM estimates WHERE indicator = ? AND sex = ?", [indicator, sex])
     return rows.assign(width=rows["upper"] - rows["lower"]).set_index(["area", "year"]).sort_index()
-
-
-@pytest.fixture(scope="module", autouse=True)
-def true_child_mortality(land):
-    """Stands in for the child fit where child rates are loaded, with the truth give or take 3%."""
-
-    def run(job):
-        if not job.con.execute("FROM observations WHERE source = 'surveys'").fetchall():
-            return
-        areas = [area for (area,) in job.con.execute("SELECT area FROM areas").fetchall()]
-        years = published_years(job, 1995)
-        noise = np.exp(0.03 * mirrored.normal(job.rng("children"), int(job.settings["draws"])))
-        outside = np.tile(years > 2010, (len(areas), 1))
-        for indicator in ("u5mr", "imr"):
-            draws = getattr(land, indicator) * noise * np.ones((*outside.shape, 1))
-            publish(job, indicator, "both", Surface(areas, years, draws), outside)
-
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(child_fit, "run", run)
-        yield
 
 
 @pytest.fixture(scope="module")

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from brasshouse.estimation.trend import sampling
+from brasshouse.estimation.model import fit
 from brasshouse.warehouse import BrasshouseError, Warehouse
 
 pytestmark = pytest.mark.slow
@@ -128,12 +128,12 @@ def test_a_thin_infant_rate_does_not_lower_the_infants_share(warehouse):
 
 
 def test_a_poor_fit_is_reported_loudly(warehouse, monkeypatch):
-    monkeypatch.setattr(sampling, "FEWEST", 50)
-    monkeypatch.setattr(sampling, "EFFORTS", [sampling.Effort(0.85, (0.1, 0.1), 50)])
+    monkeypatch.setattr(fit, "MOST_ITERATIONS", 0)
     report = loaded(warehouse, series("a", 2010)).refresh()
     assert not report.converged
-    assert any(warning.startswith("POOR FIT of u5mr") for warning in report.warnings)
-    assert json.loads(warehouse.sql("FROM versions").diagnostics[0])["u5mr"]["ess"] < 400
+    assert any(warning.startswith("POOR FIT") for warning in report.warnings)
+    assert not json.loads(warehouse.sql("FROM versions").diagnostics[0])["u5mr"]["converged"]
+    assert "not_converged" in set(warehouse.sql("FROM cautions").code)
 
 
 def test_a_covariate_that_is_not_loaded_is_refused(warehouse):
