@@ -3,7 +3,9 @@
     python benchmarks/learn_errors.py
 
 It learns from every other country, in the order of a checksum of their codes, and scores the
-result on the rest. Mexico and Italy are never learned from. `trend_real.py` scores the whole model.
+result on the rest. Child completeness is learned from all of Adair and Lopez's countries but those
+on which the model is scored. Mexico and Italy are never learned from.
+ `trend_real.py` scores the whole model.
 """
 
 import zlib
@@ -156,7 +158,7 @@ def child_completeness():
         asked=rows.area.isin(census_errors().area) * 1.0,
     )
     rows = rows[~rows.area.isin(["AUS", "BRA", "DEU", "ITA", "MEX", "SWE"])]
-    learned, scored = halves(rows)
+    learned = rows
 
     def mean(part, constant, adults, level, asked):
         return constant + adults * part.adults + level * part.level + asked * part.asked
@@ -167,16 +169,13 @@ def child_completeness():
         return np.where(learned.children < -0.02, short, log_ndtr(centre / abs(sd))).sum()
 
     *line, sd = likeliest(log_likelihood, [0.1, 1.5, -0.1, 0, 0.3])
-    ends = [np.minimum(mean(scored, *line) + z * sd, 0) for z in (-1.96, 1.96)]
-    held = scored.children.between(ends[0] - 0.02, ends[1] + 0.02).mean()
     paths = learned.pivot(index="year", columns="area", values="children")
     change = paths.diff(10)[(paths < -0.02) | (paths.shift(10) < -0.02)].stack().dropna()
     spread = 1.4826 * (change - change.median()).abs().median()
     print(
         f"Child completeness ({len(learned)} years): constant {line[0]:.2f}, adults {line[1]:.2f}, "
         f"level {line[2]:.2f}, asked in a census {line[3]:.2f}, sd {sd:.2f}. "
-        f"Of {len(scored)} others, the 95% interval holds "
-        f"{held:.0%}. While it is short, its change in a decade has a median of "
+        f"While it is short, its change in a decade has a median of "
         f"{change.median():.2f}, a robust sd of {spread:.2f} and tails of "
         f"{np.sqrt(np.log(change.std() / spread)):.2f}."
     )

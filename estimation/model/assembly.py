@@ -11,7 +11,7 @@ import numpy as np
 from brasshouse.estimation.model import priors, rates
 from brasshouse.estimation.model.country import Country
 from brasshouse.estimation.model.design import Design
-from brasshouse.estimation.model.evidence.child_mortality import UNDER_FIVE
+from brasshouse.estimation.model.evidence.child_mortality import under_five
 from brasshouse.estimation.model.evidence.deaths import Deaths
 from brasshouse.estimation.model.evidence.figures import Evidence, Pilot
 from brasshouse.estimation.model.likelihood import Layout, Likelihood
@@ -70,12 +70,15 @@ class Model:
                 logs = pilot.surfaces[_COMPLETENESS][:, deaths.areas[:, None], deaths.years]
                 by_age = np.tensordot(rates.REGISTRATION_LOADINGS[:, _COMPLETENESS], logs, 1)
                 deaths = replace(deaths, missed=-np.expm1(np.minimum(by_age, 0)))
-        unknowns = Unknowns(country, seen, yearly, registration, missed, by_unit)
+        level = priors.TYPICAL_CHILD_2000
+        if pilot:
+            level = pilot.surfaces[rates.CHILD, country.tree.root, seen.any(axis=0)].mean()
+        unknowns = Unknowns(country, seen, yearly, level, registration, missed, by_unit)
         terms = unknowns.terms()
         mixes = np.array([country.weights(area) for area in wholes]).reshape(-1, len(country.units))
-        known_complete = np.zeros((len(measurements.nodes), len(country.years)), bool)
+        known_complete = np.zeros((len(country.units), len(country.years)), bool)
         if registration:
-            known_complete = registration.known_complete[measurements.nodes]
+            known_complete = registration.known_complete[country.units]
         design = Design.of(terms, unknowns.means(), mixes, known_complete)
         if pilot:
             design = replace(design, reference=pilot.surfaces[rates.CHILD, measurements.nodes])
@@ -186,7 +189,7 @@ class _Registered:
     @property
     def under_five(self) -> np.ndarray:
         """[year]: the registry's own 5q0."""
-        dying = UNDER_FIVE.of(rates.without_shocks(self._surfaces), self._people)[2] * np.exp(
+        dying = under_five(rates.without_shocks(self._surfaces)) * np.exp(
             self._surfaces[rates.CHILDREN_REGISTERED]
         )
         return np.asarray(np.average(dying, axis=0, weights=self._people[:, 0].sum(axis=0)))

@@ -75,7 +75,7 @@ class Design:
     varying: Columns
     own: Columns
     mixes: np.ndarray  # [node beyond the units, unit]
-    open: np.ndarray  # [node, year]: false where the registry is known to be complete
+    open: np.ndarray  # [node, year]: the share of it whose registry is not known to be complete
     offsets: np.ndarray  # [cell, node beyond the units, year]
     reference: np.ndarray  # [node, year]: CHILD in an earlier fit
 
@@ -89,9 +89,10 @@ class Design:
         time = np.concatenate([varying.time, np.tensordot(mixes, varying.time, 1)])
         varying = Columns(varying.priors, time, varying.profiles, varying.which)
         own = Columns.of([t for t in terms if t.own], (years,))
-        reference = np.tile(means[rates.CHILD], (len(known_complete), 1))
+        is_open = np.vstack([~known_complete, mixes @ ~known_complete])
+        reference = np.tile(means[rates.CHILD], (len(is_open), 1))
         offsets = np.zeros((rates.CELLS, len(mixes), years))
-        return cls(means, national, varying, own, mixes, ~known_complete, offsets, reference)
+        return cls(means, national, varying, own, mixes, is_open, offsets, reference)
 
     @property
     def units(self) -> int:

@@ -134,6 +134,7 @@ def _without_odd_years(births: np.ndarray) -> np.ndarray:
     return np.where(np.abs(own - line) > ODD_BIRTHS + 7 / np.sqrt(births), np.exp(line), births)
 
 
+@np.errstate(invalid="ignore")
 def adding_up(tree: WeightedTree, counts: np.ndarray, counted: np.ndarray) -> np.ndarray:
     """Fill in the areas that have no people, so that each area is the sum of its parts.
 

@@ -91,11 +91,12 @@ REGISTRATION_LOADINGS = _loadings(
     }
 )
 # In a stable population, ages that raise GGB by 10% lower the rates from 60 by about 12%.
+SEEMING_OLD = OLD * np.interp(GROUPS, [60, 85], [0.8, 1.6])
 POPULATION_LOADINGS = _loadings(
     {
         ADULTS_COUNTED: ADULTHOOD,
         CHILDREN_COUNTED: 1 - ADULTHOOD,
-        OVERSTATED: -1.0 * OLD * np.interp(GROUPS, [60, 85], [0.8, 1.6]),
+        OVERSTATED: -SEEMING_OLD,
     }
 )
 

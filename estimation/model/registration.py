@@ -20,17 +20,18 @@ ADULT_MEAN, ADULT_SD, ADULT_GAIN, ADULT_CHANGE, ADULT_SWING = -0.03, 0.3, 0.03, 
 ADULT_IF_ASKED = -0.15
 STRETCH_BELOW = 1.2  # bends the lower tail, so that one registry in fifty is under 30% complete
 HOUSEHOLD_MEAN, HOUSEHOLD_SD, HOUSEHOLD_CHANGE = -0.15, 0.25, 0.12
-OVERSTATED_MEAN, OVERSTATED_SD = -0.04, 0.06
+# Overstated ages make GGB run high. In a poor registry the missed deaths of the old offset that, and
+# where nobody needs to ask mothers, ages are mostly known. The means are at two logs of completeness.
+OVERSTATED_MEANS, OVERSTATED_IF_ALONE, OVERSTATED_SD = ((-0.22, -0.12), (-0.08, 0.03)), -0.08, 0.06
 
-# Learned by `benchmarks/learn_errors.py` from half of Adair and Lopez's (2018) countries.
-CHILD_CONSTANT = 0.46
-CHILD_BY_ADULTS = 0.79  # times the log of the adults' completeness
-CHILD_BY_LEVEL = -0.18  # times the log of the true 5q0 over 20 per 1,000
-CHILD_IF_ASKED = -0.6  # mothers are asked about their dead children where the registry is in doubt
-CHILD_SD, CHILD_CHANGE = 0.32, 0.09  # the change is in a decade
-CHANGE_TAILS = 0.87  # standard deviation of the log of that: a few registries change fast
+# Learned by `benchmarks/learn_errors.py` from Adair and Lopez's (2018) countries.
+CHILD_CONSTANT = 0.36
+CHILD_BY_ADULTS = 0.97  # times the log of the adults' completeness
+CHILD_BY_LEVEL = -0.15  # times the log of the true 5q0 over 20 per 1,000
+CHILD_IF_ASKED = -0.46  # mothers are asked about their dead children where the registry is in doubt
+CHILD_SD, CHILD_CHANGE = 0.29, 0.09  # the change is in a decade
+CHANGE_TAILS = 0.77  # standard deviation of the log of that: a few registries change fast
 MOST_ABOVE_ADULTS = ((-0.15, 0), (-0.05, 0.8))  # at two logs of their completeness
-LEVEL_OVER_TIME = 0.5  # within those countries the effect of the level did not hold over time
 CHILD_SWING = 0.05
 
 
@@ -69,7 +70,6 @@ class Registration:
             np.split(noise[:-1], 2)
         )
         swing, child_swing = (self._swings @ np.array(each) for each in (swings, child_swings))
-        overstated = np.maximum(OVERSTATED_MEAN * self.is_alone + OVERSTATED_SD * noise[-1], 0)
         if self.from_households:
             adults = (
                 HOUSEHOLD_MEAN + HOUSEHOLD_SD * level + HOUSEHOLD_CHANGE * (slope * decades + swing)
@@ -77,7 +77,7 @@ class Registration:
             children = (
                 adults + HOUSEHOLD_MEAN + CHILD_SD * child_level + HOUSEHOLD_CHANGE * child_swing
             )
-            return np.vstack([adults, children, overstated])
+            return np.vstack([adults, children, self._overstated(adults, noise[-1])])
 
         change = ADULT_GAIN + ADULT_CHANGE * slope * np.exp(CHANGE_TAILS / 2 * speed)
         adults = self._cut(
@@ -94,7 +94,6 @@ class Registration:
             np.clip((-adults - 0.03) / 0.12, 0, 1) if self.is_alone else 1 / (2 - self.has_adults)
         )
         rarity = np.log(np.maximum(registered, 0.002) / 0.02)[:, None]
-        rarity += (LEVEL_OVER_TIME - 1) * (rarity - rarity.mean())
         centre = (
             CHILD_CONSTANT
             + CHILD_BY_ADULTS * adults
@@ -108,8 +107,12 @@ class Registration:
         change = CHILD_CHANGE * child_slope * np.exp(CHANGE_TAILS * child_speed)
         children = centre + CHILD_SD * child_level + change * decades + CHILD_SWING * child_swing
         # A registry that misses deaths hides a higher true rate, at which more are missed.
-        children = adults + self._cut(children - adults) / (1 + CHILD_BY_LEVEL)
-        return np.vstack([adults, children, overstated])
+        children = adults + self._cut(children / (1 + CHILD_BY_LEVEL) - adults)
+        return np.vstack([adults, children, self._overstated(adults, noise[-1])])
+
+    def _overstated(self, adults: np.ndarray, noise: np.ndarray) -> np.ndarray:
+        mean = OVERSTATED_IF_ALONE if self.is_alone else np.interp(adults.mean(axis=0), *OVERSTATED_MEANS)
+        return np.asarray(np.maximum(mean + OVERSTATED_SD * noise, 0))
 
     def _cut(self, curve: np.ndarray) -> np.ndarray:
         return np.asarray(np.minimum(curve, 0) if self.may_be_complete else -np.abs(curve))

@@ -20,12 +20,11 @@ from brasshouse.estimation.model.country import Country
 from brasshouse.estimation.model.kernels import basis, expansion, hats, integrated_ou, matern
 from brasshouse.estimation.model.registration import LENGTH, Registration
 from brasshouse.estimation.model.solve.sizes import Prior
-from brasshouse.estimation.registry.age_groups import GROUPS
+from brasshouse.estimation.registry.age_groups import ADULT, GROUPS
 from brasshouse.estimation.registry.correction import ADULTHOOD
 
 # A function of time that would move log rates by less than this is left out of a basis.
 NATIONAL_DETAIL, AREA_DETAIL = 0.003, 0.006
-K_PER_SHIFT = 1.7  # the k that moves 45q15 as much as a unit of log 5q0 does
 SWING_DETAIL = 0.12
 LEAST_MISSED, STEADYING = 0.01, 0.03
 
@@ -78,6 +77,7 @@ class Unknowns:
     country: Country
     seen: np.ndarray  # [surface, year]: whether any evidence depends on it
     yearly: np.ndarray  # [surface, year]: whether any can tell that year from the next
+    child_level: float  # the typical value of CHILD
     registration: Registration | None
     missed: np.ndarray  # [adults and children, year]: the share of deaths that the nation misses
     shortfall: np.ndarray  # [adults and children, unit]: minus its mean log completeness
@@ -119,7 +119,7 @@ class Unknowns:
         drifting = matern(self.country.years, 25)
         for level, drift, shape in (
             (p.TABLE_SHIFT, p.TABLE_DRIFT, _each(r.TABLE_SHIFT)),
-            (p.TABLE_SHAPE, p.TABLE_SHAPE_DRIFT, _each(r.TABLE_SHIFT) - K_PER_SHIFT * ADULTS),
+            (p.TABLE_SHAPE, p.TABLE_SHAPE_DRIFT, self._shape_alone()),
             (p.SCHOOL_AGES, p.SCHOOL_AGES_DRIFT, profile((r.SCHEDULE[:, 2:4], [1, 0.5]))),
             (p.OLDER_LEVEL, p.OLDER_DRIFT, profile((r.SCHEDULE, ADULTHOOD))),
             (p.ADULT_LEVEL, p.ADULT_DRIFT, ADULTS),
@@ -129,12 +129,23 @@ class Unknowns:
         ):
             yield Term(level, self._level, shape)
             yield self._process(drift, drifting, shape)
+        yield Term(p.OLDEST_LEVEL, self._level, profile((r.SCHEDULE, r.SEEMING_OLD)))
         yield Term(p.AGE_PATTERN, self._level, _age_profiles(0.001, 1))
         yield self._process(p.AGE_DRIFT, drifting, _age_profiles(0.1, 1.5))
         ages = np.vstack([profile((cells, 1)) for cells in r.SCHEDULE[:, 2:].T])
         counted = self._span(self.yearly[r.SHOCK_MIDDLE])
         swings = expansion(matern(self.country.years, 5), counted, SWING_DETAIL)[0]
         yield Term(p.AGE_SWINGS, swings, ages)
+
+    def _shape_alone(self) -> np.ndarray:
+        """A shift of the model life table, less what it does to 45q15 and to the level of the old."""
+        usual = np.zeros((r.SURFACES, 1))
+        usual[[r.CHILD, r.REFERENCE, r.NATIONAL_REFERENCE]] = self.child_level
+        directions = np.vstack([_each(r.TABLE_SHIFT), ADULTS, THE_OLD])
+        logs = r.usual_log_rates(usual)
+        weights = np.array([np.exp(logs[..., 0]) * ADULT, np.tile(GROUPS >= 60, (2, 1))])
+        effects = np.tensordot(weights, r.usual_log_rates(usual + directions.T) - logs, 2)
+        return np.asarray(directions[:1] - np.linalg.solve(effects[:, 1:], effects[:, 0]) @ directions[1:])
 
     def _shocks(self) -> Iterator[Term]:
         children, older = (self._single_years(each) for each in (r.SHOCK_CHILDREN, r.SHOCK_MIDDLE))

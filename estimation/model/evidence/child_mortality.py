@@ -1,6 +1,6 @@
 """Under-five mortality from censuses, surveys and ready-made rates: direct, Brass, MAC or MAP.
 
-Each figure is the logit of 5q0 over its period, plus the biases of its method, its programme, its
+Each figure is the log of the hazard to five over its period, plus the biases of its method, its programme, its
 source and its series. A ready-made rate of a registry is also lowered by its completeness.
 """
 
@@ -13,7 +13,6 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from brasshouse.estimation.logits import logit
 from brasshouse.estimation.messages import N_
 from brasshouse.estimation.model import rates
 from brasshouse.estimation.model.country import Country
@@ -66,7 +65,7 @@ METHOD = Prior(
 PROGRAMME = Prior("programme_bias", N_("Bias common to a country's censuses"), IGME, 1, tails=TAILS)
 LEVEL = Prior("source_bias", N_("Bias of a census or survey"), IGME, 1, 0.3, TAILS)
 SLOPE = Prior(
-    "source_slope", N_("Change in that bias with a decade of recall"), IGME, 1, 0.3, TAILS
+    "source_slope", N_("Change in a source's bias with a decade of recall"), IGME, 1, 0.3, TAILS
 )
 FLOOR = Prior(
     "false_deaths",
@@ -80,7 +79,7 @@ SERIES_LEVEL = Prior(
 )
 SERIES_SLOPE = Prior(
     "series_slope",
-    N_("Change in that further bias with a decade of recall"),
+    N_("Change in a source's further bias with a decade of recall"),
     REVISED,
     0.04,
     0.5,
@@ -109,16 +108,20 @@ STEADYING_DEATHS = 10
 SERIES = ["area", "source", "series"]
 
 
-def _probability(age: int, *, registered: bool) -> Quantity:
+def _hazard(age: int, *, registered: bool) -> Quantity:
+    """The cumulative hazard to 1 or 5, whose log is nearly linear in the unknowns."""
+
     def of(surfaces: np.ndarray, _: np.ndarray) -> np.ndarray:
         dying = rates.with_both_by_births(rates.child_mortality(surfaces)[age])
         share = np.exp(surfaces[rates.CHILDREN_REGISTERED]) if registered else 1
-        return np.asarray(np.minimum(dying * share, rates.HIGHEST))
+        return np.asarray(-np.log1p(-dying) * share)
 
-    return Quantity(of, (*rates.OF_CHILDREN, *[rates.CHILDREN_REGISTERED] * registered), "logit")
+    return Quantity(of, (*rates.OF_CHILDREN, *[rates.CHILDREN_REGISTERED] * registered))
 
 
-INFANT, UNDER_FIVE = (_probability(age, registered=False) for age in range(2))
+def under_five(surfaces: np.ndarray) -> np.ndarray:
+    """5q0 of both sexes."""
+    return np.asarray(rates.with_both_by_births(rates.child_mortality(surfaces)[1])[2])
 
 
 @dataclass(frozen=True)
@@ -136,9 +139,9 @@ class ChildMortality:
         nearby = rows.groupby(SERIES).value.transform("mean").to_numpy().clip(1e-4)
         own, national = nearby, rows.groupby("source").value.transform("mean").to_numpy()
         if pilot:
-            own = UNDER_FIVE.of(*pilot.at(rows.area, rows.year))[2]
-            national = UNDER_FIVE.of(*pilot.at(country.tree.root, rows.year))[2]
-        value, se = empirical_logit(rows.value.to_numpy(), rows.se.to_numpy(), nearby)
+            own = under_five(pilot.at(rows.area, rows.year)[0])
+            national = under_five(pilot.at(country.tree.root, rows.year)[0])
+        value, se = _log_hazard(rows.value.to_numpy(), rows.se.to_numpy(), nearby)
         rows = rows.assign(
             observed=rows.value,
             stated=rows.se,
@@ -165,7 +168,7 @@ class ChildMortality:
                 )
                 for each in errors
             ]
-            quantity = _probability(0 if infant else 1, registered=bool(registered))
+            quantity = _hazard(0 if infant else 1, registered=bool(registered))
             yield Figures("child mortality", quantity, rows.iloc[places], taken)
 
 
@@ -199,18 +202,23 @@ def _at(values: object, places: np.ndarray) -> np.ndarray:
     return array[places] if array.ndim else array
 
 
-def empirical_logit(
-    value: np.ndarray, se: np.ndarray, usual: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """A proportion's logit and its error, linearised near the value so that a zero counts rightly.
+def steadied(value: np.ndarray, se: np.ndarray, usual: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """A proportion drawn a little towards the usual one, and the binomial error there.
 
-    A zero's stated error is that of half a death. A figure that states none gets a negligible one.
+    A link is linearised at that point, so that a zero counts rightly. A zero's stated error is that
+    of half a death, and a figure that states none gets a negligible one.
     """
     se = np.where(se > 0, se, 0.003 * value * (1 - value))
     trials = np.where(value > 0, value * (1 - value) / se**2, np.sqrt(0.5) / se)
     near = (trials * value + STEADYING_DEATHS) / (trials + STEADYING_DEATHS / usual)
-    slope = near * (1 - near)
-    return logit(near) + (value - near) / slope, 1 / np.sqrt(trials * slope)
+    return near, np.sqrt(near * (1 - near) / trials)
+
+
+def _log_hazard(value: np.ndarray, se: np.ndarray, usual: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    near, error = steadied(value, se, usual)
+    hazard = -np.log1p(-near)
+    slope = 1 / (hazard * (1 - near))
+    return np.log(hazard) + (value - near) * slope, error * slope
 
 
 def _sized(prior: Prior, label: str, size: float | None = None) -> Prior:
@@ -254,7 +262,7 @@ def _errors(rows: pd.DataFrame, own: np.ndarray, national: np.ndarray) -> Iterat
             yield Error(_sized(SLOPE, name, kind.slope), [*source, number], slope * shape)
         if kind.shared:
             yield Error(replace(PROGRAMME, size=kind.level * np.sqrt(kind.shared)), [scope], level)
-            yield Error(FLOOR, source, here * wide / np.maximum(own, LOWEST_RATE))
+            yield Error(FLOOR, source, here * wide / np.maximum(national, LOWEST_RATE))
         noise = here * np.exp(kind.growth * in_area) * np.sqrt(readings)
         side, stated = -1 if name == "registry" else 0, (rows.stated > 0).to_numpy()
         for prior, size, which in (

@@ -12,10 +12,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from brasshouse.estimation.logits import logit
 from brasshouse.estimation.messages import N_
 from brasshouse.estimation.model import rates
 from brasshouse.estimation.model.country import Country
-from brasshouse.estimation.model.evidence.child_mortality import SERIES, empirical_logit
+from brasshouse.estimation.model.evidence.child_mortality import SERIES, steadied
 from brasshouse.estimation.model.evidence.figures import Error, Figures, Pilot, Quantity
 from brasshouse.estimation.model.priors import REVISED
 from brasshouse.estimation.model.solve.sizes import Prior
@@ -112,5 +113,7 @@ def _pooled(pairs: pd.DataFrame, usual: float) -> pd.DataFrame:
     se = np.sqrt(
         np.where(share > 0, share * (1 - share), 0.5 / sums.weight) / sums.weight
     ).to_numpy()
-    value, se = empirical_logit(share, se, np.full(len(sums), usual))
+    near, error = steadied(share, se, np.full(len(sums), usual))
+    slope = 1 / (near * (1 - near))
+    value, se = logit(near) + (share - near) * slope, error * slope
     return sums[SERIES].assign(sex=2, start=year - 0.5, end=year + 0.5, value=value, se=se)

@@ -19,27 +19,26 @@ from brasshouse.estimation.model.country import Country
 from brasshouse.estimation.model.evidence.figures import Error, Figures, Pilot, Quantity
 from brasshouse.estimation.model.priors import ASSUMED, REVISED
 from brasshouse.estimation.model.solve.sizes import Prior
+from brasshouse.estimation.registry.pooling import METHOD_ERROR
 
-METHOD = Prior("ggb_bias", N_("Bias of GGB and SEG in the whole country"), ASSUMED, 0.015)
+METHOD = Prior("ggb_bias", N_("Bias of GGB and SEG in the whole country"), ASSUMED, 0.012)
 PERIOD = Prior(
     "ggb_period",
-    N_("Their error between two censuses, common to all areas"),
-    ASSUMED,
-    0.02,
-    tails=4,
+    N_("Error of GGB and SEG in one period, common to all areas"),
+    ASSUMED, 1, tails=6,
 )
 MIGRATION = Prior(
-    "ggb_migration", N_("Their lasting error in one area, from migration"), REVISED, 0.03, 0.5, 4
+    "ggb_migration", N_("Lasting error of GGB and SEG in one area, from migration"), REVISED, 0.03, 0.5, 4
 )
 BOTH_SEXES = Prior(
     "ggb_case",
-    N_("Their error in one area and period, as a multiple of the stated one"),
+    N_("Error of GGB and SEG in one area and period, over the stated one"),
     REVISED,
     0.6,
     0.5,
     4,
 )
-ONE_SEX = Prior("ggb_noise", N_("The same for one sex"), REVISED, 0.5, 0.5, 4)
+ONE_SEX = Prior("ggb_noise", N_("Error of GGB and SEG for one sex, over the stated one"), REVISED, 0.5, 0.5, 4)
 READY_MADE = Prior(
     "completeness_error",
     N_("Non-sampling error of a ready-made completeness"),
@@ -47,7 +46,7 @@ READY_MADE = Prior(
     0.03,
     tails=4,
 )
-UNSTATED = 0.05
+UNSTATED, LEAST_COMMON = 0.05, 0.01
 BY_SEX = np.array([[0.5], [-0.5], [0]])
 
 
@@ -70,7 +69,8 @@ _RELATIVE = Quantity(
 
 @dataclass(frozen=True)
 class MeasuredCompleteness:
-    """`rows` has area, sex, source, start, end, value, the `error` of its log, and is_ready_made."""
+    """`rows` has area, sex, source, start, end, value, the `error` of its log, is_ready_made,
+    and the `national_error` of that pair of censuses, whose faults all areas share."""
 
     rows: pd.DataFrame
 
@@ -78,9 +78,10 @@ class MeasuredCompleteness:
         logs = self.rows.assign(value=np.log(self.rows.value))
         rows = logs[~logs.is_ready_made]
         period = rows.start.round()
+        unusual = (rows.national_error**2 - METHOD_ERROR**2).clip(lower=0).fillna(0)
         errors = [
             Error(METHOD, [0]),
-            Error(PERIOD, [period]),
+            Error(PERIOD, [period], np.sqrt(unusual + LEAST_COMMON**2)),
             Error(MIGRATION, [rows.area], np.where(rows.area == country.tree.root, 0.3, 1)),
             Error(BOTH_SEXES, [rows.area, period], rows.error),
             Error(ONE_SEX, [rows.index], rows.error),

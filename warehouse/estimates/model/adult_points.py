@@ -31,10 +31,13 @@ _MORTALITY = """
 _COMPLETENESS = """
     SELECT area, sex, source, 1970 + epoch(first_date) / 86400 / 365.2425 AS start,
         1970 + epoch(second_date) / 86400 / 365.2425 AS "end",
-        pooled AS value, pooled_error AS error, false AS is_ready_made
-    FROM completeness_results WHERE used
+        pooled AS value, pooled_error AS error, false AS is_ready_made,
+        CASE WHEN parent NOTNULL THEN coalesce(
+            avg(pooled_error) FILTER (parent ISNULL) OVER (PARTITION BY first_date),
+            min(pooled_error) OVER (PARTITION BY first_date)) END AS national_error
+    FROM completeness_results JOIN areas USING (area) QUALIFY used
     UNION ALL
-    SELECT area, sex, source, year - 0.5, year + 0.5, value, nullif(se, 0) / value, true
+    SELECT area, sex, source, year - 0.5, year + 0.5, value, nullif(se, 0) / value, true, NULL
     FROM observations WHERE used AND method = 'external' AND indicator = 'adult_completeness'
     ORDER BY ALL
 """

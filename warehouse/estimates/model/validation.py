@@ -47,9 +47,9 @@ def predict(job: Job, points: pd.DataFrame) -> pd.DataFrame:
         assert inputs
         rows, signal = fitted(job, inputs, "validation").figures("child mortality")
     signal, rows = signal[rows.scored], rows[rows.scored]
-    scored = points.loc[rows.index].assign(fitted=expit(rows.fitted))
+    scored = points.loc[rows.index].assign(fitted=_dying(rows.fitted))
     noise = rows.sampling.to_numpy()[:, None] * job.rng("validation").standard_normal(signal.shape)
-    signal, sampling = expit(signal), expit(signal + noise)
+    signal, sampling = _dying(signal), _dying(signal + noise)
     lower, upper = np.quantile(sampling, [0.025, 0.975], axis=-1)
     return pd.concat(
         [
@@ -59,6 +59,10 @@ def predict(job: Job, points: pd.DataFrame) -> pd.DataFrame:
             *(_loess(area) for _, area in points.groupby("area") if area.scored.any()),
         ]
     )[["model", "area", "source", "year", "value", "fitted", "predicted", "lower", "upper"]]
+
+
+def _dying(log_hazard: np.ndarray) -> np.ndarray:
+    return np.asarray(-np.expm1(-np.exp(log_hazard)))
 
 
 def hold_out(points: pd.DataFrame) -> pd.DataFrame:
