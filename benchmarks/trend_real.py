@@ -111,7 +111,9 @@ def influence(warehouse):
     lines = []
     for source in ("census_2010", "census_2020", "deaths_by_registration"):
         exact = pd.DataFrame(warehouse.whatif(without=[source])).rename(columns={"value": "exact"})
-        rows = warehouse.sql("FROM source_influence WHERE source = ? AND indicator = 'u5mr'", [source])
+        rows = warehouse.sql(
+            "FROM source_influence WHERE source = ? AND indicator = 'u5mr'", [source]
+        )
         rows = rows.merge(exact[exact.sex == "both"]).query("2000 <= year <= 2019")
         moved, missed = ((rows[key] / rows.exact - 1).abs().mean() for key in ("value", "without"))
         lines.append(f"without {source} it moves {moved:.1%}, foreseen within {missed:.1%}")

@@ -64,7 +64,9 @@ def main():
                 f"{ours.cover:.0%}, half-width {ours.width:.2f}"
             )
             if design in ("patchy", "rough"):
-                line += f"; the rival's error {scores(country, design, options.seed, True).error:.2f}"
+                line += (
+                    f"; the rival's error {scores(country, design, options.seed, True).error:.2f}"
+                )
             print(line, flush=True)
 
 

@@ -21,6 +21,9 @@ from brasshouse.estimation.model.solve.bounds import Bounded
 from brasshouse.estimation.model.unknowns import Term, Unknowns
 
 FIRST_MISSED = (0.25, 0.6)  # the shares of adults and children that the pilot takes to be missed
+BEST_AREAS = 0.75  # a quantile over deaths, which leaves out a capital that files those of others
+# By so much they may seem to lead even in a complete registry, and by more if the areas are few.
+CHANCE_LEAD, CHANCE_LEAD_OF_ONE = 0.015, 0.09
 _COMPLETENESS = [rates.ADULTS_REGISTERED, rates.CHILDREN_REGISTERED]
 
 
@@ -132,14 +135,15 @@ class Model:
             gradient[surface, : design.units, year] = nation.weights[place, :, year]
             rows.append(ungated.pulled_back(gradient))
         is_step = [
-            each is priors.REFORM or each is priors.AREA_REFORM for each in self.likelihood.layout.priors
+            each is priors.REFORM or each is priors.AREA_REFORM
+            for each in self.likelihood.layout.priors
         ]
         offset = np.r_[nation.beyond_mean_log[:, knots].ravel(), 0][:, None]
-        registered = nation.under_five[knots]
+        registered, ceiling = nation.under_five[knots], nation.ceiling[knots]
         return Bounded(
             np.array(rows) * ~np.array(is_step),
             registration.dimensions,
-            lambda noise: registration.curves(noise, registered) - offset,
+            lambda noise: registration.curves(noise, registered, ceiling) - offset,
         )
 
 
@@ -185,6 +189,14 @@ class _Registered:
         return np.asarray(
             np.log(self.completeness) - (self.weights * self._surfaces[_COMPLETENESS]).sum(axis=1)
         )
+
+    @property
+    def ceiling(self) -> np.ndarray:
+        """[year]: the adults' log completeness if the best-registered areas were complete."""
+        logs = self._surfaces[rates.ADULTS_REGISTERED]
+        best = np.quantile(logs, BEST_AREAS, axis=0, weights=self._deaths[0], method="inverted_cdf")
+        chance = CHANCE_LEAD + CHANCE_LEAD_OF_ONE / np.sqrt(len(self.registration.areas))
+        return np.asarray(np.minimum(np.log(self.completeness[0]) - best + chance, 0))
 
     @property
     def under_five(self) -> np.ndarray:

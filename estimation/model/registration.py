@@ -62,9 +62,10 @@ class Registration:
     def dimensions(self) -> int:
         return 2 * (3 + self._swings.shape[1]) + 1
 
-    def curves(self, noise: np.ndarray, registered: np.ndarray) -> np.ndarray:
+    def curves(self, noise: np.ndarray, registered: np.ndarray, ceiling: np.ndarray) -> np.ndarray:
         """From standard normals `[dimension, n]` to the adults' log completeness at the knots, the
-        children's, and the overstatement of ages. `registered` is the registry's 5q0 there."""
+        children's, and the overstatement of ages. `registered` is the registry's 5q0 there, and
+        `ceiling` the adults' log completeness if the best-registered areas were complete."""
         decades = (self.knots - self.knots.mean())[:, None] / 10
         (level, slope, speed, *swings), (child_level, child_slope, child_speed, *child_swings) = (
             np.split(noise[:-1], 2)
@@ -87,7 +88,8 @@ class Registration:
             + change * decades
             + ADULT_SWING * swing
         )
-        adults = self.has_adults * (adults - STRETCH_BELOW * adults**2)
+        adults = self.has_adults * np.minimum(adults - STRETCH_BELOW * adults**2, ceiling[:, None])
+        best = adults - ceiling[:, None]
 
         # An office whose registry misses many adults has asked mothers, whether or not it loads that.
         asked = (
@@ -108,10 +110,14 @@ class Registration:
         children = centre + CHILD_SD * child_level + change * decades + CHILD_SWING * child_swing
         # A registry that misses deaths hides a higher true rate, at which more are missed.
         children = adults + self._cut(children / (1 + CHILD_BY_LEVEL) - adults)
-        return np.vstack([adults, children, self._overstated(adults, noise[-1])])
+        return np.vstack([adults, children, self._overstated(best, noise[-1])])
 
     def _overstated(self, adults: np.ndarray, noise: np.ndarray) -> np.ndarray:
-        mean = OVERSTATED_IF_ALONE if self.is_alone else np.interp(adults.mean(axis=0), *OVERSTATED_MEANS)
+        mean = (
+            OVERSTATED_IF_ALONE
+            if self.is_alone
+            else np.interp(adults.mean(axis=0), *OVERSTATED_MEANS)
+        )
         return np.asarray(np.maximum(mean + OVERSTATED_SD * noise, 0))
 
     def _cut(self, curve: np.ndarray) -> np.ndarray:

@@ -145,7 +145,9 @@ class Unknowns:
         logs = r.usual_log_rates(usual)
         weights = np.array([np.exp(logs[..., 0]) * ADULT, np.tile(GROUPS >= 60, (2, 1))])
         effects = np.tensordot(weights, r.usual_log_rates(usual + directions.T) - logs, 2)
-        return np.asarray(directions[:1] - np.linalg.solve(effects[:, 1:], effects[:, 0]) @ directions[1:])
+        return np.asarray(
+            directions[:1] - np.linalg.solve(effects[:, 1:], effects[:, 0]) @ directions[1:]
+        )
 
     def _shocks(self) -> Iterator[Term]:
         children, older = (self._single_years(each) for each in (r.SHOCK_CHILDREN, r.SHOCK_MIDDLE))

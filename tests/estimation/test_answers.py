@@ -3,10 +3,9 @@
 import numpy as np
 import pytest
 
-from brasshouse.estimation import ranks
+from brasshouse.estimation import progress, ranks
 from brasshouse.estimation.subgroup_ratios import Counts, subgroup_ratios
 from brasshouse.estimation.subgroup_shares import birth_shares, times_ratio
-from brasshouse.estimation import progress
 
 YEARS = np.array([2005.5, 2015.5])
 

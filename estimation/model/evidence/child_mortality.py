@@ -94,9 +94,15 @@ NOISE = Prior(
 UNSTATED = Prior("unstated_error", N_("Error of a figure that states none"), IGME, 1, 0.5, TAILS)
 
 IN_CRISIS = Prior(
-    "crisis_error", N_("Share of a crisis's toll that a figure for a longer period gets wrong"), ASSUMED, 0.6, tails=TAILS
+    "crisis_error",
+    N_("Share of a crisis's toll that a figure for a longer period gets wrong"),
+    ASSUMED,
+    0.6,
+    tails=TAILS,
 )
-GROSS = Prior("gross_error", N_("Gross error of an area's only source, far beyond all others"), ASSUMED, 10)
+GROSS = Prior(
+    "gross_error", N_("Gross error of an area's only source, far beyond all others"), ASSUMED, 10
+)
 
 WILD_AREA, FEWEST_AREAS = np.log(2.5), 8
 PIVOT = 8.0  # years before the interview at which a series' level and slope are unrelated
@@ -154,7 +160,9 @@ class ChildMortality:
         )
         errors = list(_errors(rows, own, national))
         if pilot:
-            missed = np.log(fitted_over_spans(pilot, rows) / fitted_over_spans(pilot.without_shocks(), rows))
+            missed = np.log(
+                fitted_over_spans(pilot, rows) / fitted_over_spans(pilot.without_shocks(), rows)
+            )
             errors.append(Error(IN_CRISIS, [rows.index], missed * (missed > 0.03) * ~rows.yearly))
             errors.append(Error(GROSS, [rows.area], _is_lone_and_wild(pilot, rows)))
         for (infant, registered), places in rows.groupby(
@@ -187,11 +195,15 @@ def _is_lone_and_wild(pilot: Pilot, rows: pd.DataFrame) -> np.ndarray:
 
     Heavy tails cannot decide this case, since the area and its source explain it equally well.
     """
-    year = np.clip(rows.year.to_numpy(int) - pilot.country.years[0], 0, len(pilot.country.years) - 1)
+    year = np.clip(
+        rows.year.to_numpy(int) - pilot.country.years[0], 0, len(pilot.country.years) - 1
+    )
     gaps = pd.Series(pilot.surfaces[rates.CHILD, rows.area, year] - pilot.expected[rows.area, year])
     gaps = gaps.groupby(rows.area.to_numpy()).mean()
     distance = (gaps - gaps.median()).abs()
-    is_wild = (distance > max(WILD_AREA, 3.5 * 1.4826 * distance.median())) & (len(gaps) >= FEWEST_AREAS)
+    is_wild = (distance > max(WILD_AREA, 3.5 * 1.4826 * distance.median())) & (
+        len(gaps) >= FEWEST_AREAS
+    )
     sources = rows[~rows.hidden].groupby("area").source.nunique()
     is_counted = pilot.surfaces[rates.CHILDREN_REGISTERED].any()
     return rows.area.map(is_wild & (sources == 1) & ~is_counted).to_numpy(float, na_value=0)
@@ -214,7 +226,9 @@ def steadied(value: np.ndarray, se: np.ndarray, usual: np.ndarray) -> tuple[np.n
     return near, np.sqrt(near * (1 - near) / trials)
 
 
-def _log_hazard(value: np.ndarray, se: np.ndarray, usual: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _log_hazard(
+    value: np.ndarray, se: np.ndarray, usual: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
     near, error = steadied(value, se, usual)
     hazard = -np.log1p(-near)
     slope = 1 / (hazard * (1 - near))

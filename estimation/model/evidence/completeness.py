@@ -25,10 +25,17 @@ METHOD = Prior("ggb_bias", N_("Bias of GGB and SEG in the whole country"), ASSUM
 PERIOD = Prior(
     "ggb_period",
     N_("Error of GGB and SEG in one period, common to all areas"),
-    ASSUMED, 1, tails=6,
+    ASSUMED,
+    1,
+    tails=6,
 )
 MIGRATION = Prior(
-    "ggb_migration", N_("Lasting error of GGB and SEG in one area, from migration"), REVISED, 0.03, 0.5, 4
+    "ggb_migration",
+    N_("Lasting error of GGB and SEG in one area, from migration"),
+    REVISED,
+    0.03,
+    0.5,
+    4,
 )
 BOTH_SEXES = Prior(
     "ggb_case",
@@ -38,7 +45,9 @@ BOTH_SEXES = Prior(
     0.5,
     4,
 )
-ONE_SEX = Prior("ggb_noise", N_("Error of GGB and SEG for one sex, over the stated one"), REVISED, 0.5, 0.5, 4)
+ONE_SEX = Prior(
+    "ggb_noise", N_("Error of GGB and SEG for one sex, over the stated one"), REVISED, 0.5, 0.5, 4
+)
 READY_MADE = Prior(
     "completeness_error",
     N_("Non-sampling error of a ready-made completeness"),

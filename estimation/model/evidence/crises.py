@@ -48,7 +48,9 @@ class DeclaredDeaths:
             hazard = crisis.under_five_deaths / length / crisis.births
             children.append(years.assign(excess=hazard / _child_hazards(*usual)[2]))
             excess = crisis.older_deaths / length / _older_deaths(*usual)[2]
-            older.append(years.assign(excess=excess)[country.counted[crisis.area][:, during].all(axis=0)])
+            older.append(
+                years.assign(excess=excess)[country.counted[crisis.area][:, during].all(axis=0)]
+            )
         for total, pieces in ((_child_hazards, children), (_older_deaths, older)):
             rows = pd.concat(pieces).query("excess > 0")
             rows = rows.assign(

@@ -38,7 +38,11 @@ FORGETTING = Prior(
     0.5,
 )
 SURVEY = Prior(
-    "sibling_survey", N_("Further omission of siblings' deaths in one survey"), ASSUMED, 0.06, tails=4
+    "sibling_survey",
+    N_("Further omission of siblings' deaths in one survey"),
+    ASSUMED,
+    0.06,
+    tails=4,
 )
 
 

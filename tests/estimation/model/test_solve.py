@@ -18,9 +18,13 @@ def arrow_and_dense(ties):
     own = block_diag(*(rng.normal(size=(6, size)) for size in BLOCKS))
     rows, tying = np.c_[rng.normal(size=(len(own), SHARED)), own], rng.normal(size=(ties, count))
     plain, ends = rows.T @ rows, SHARED + np.cumsum(BLOCKS)
-    blocks = [plain[end - size : end, end - size : end] for size, end in zip(BLOCKS, ends, strict=True)]
+    blocks = [
+        plain[end - size : end, end - size : end] for size, end in zip(BLOCKS, ends, strict=True)
+    ]
     border = np.c_[plain[SHARED:, :SHARED], tying[:, SHARED:].T]
-    return Arrow(plain[:SHARED, :SHARED], blocks, border, tying[:, :SHARED]), plain + tying.T @ tying
+    return Arrow(
+        plain[:SHARED, :SHARED], blocks, border, tying[:, :SHARED]
+    ), plain + tying.T @ tying
 
 
 @pytest.mark.parametrize("ties", [0, 3])
@@ -68,7 +72,9 @@ def test_the_design_over_the_sizes_has_their_mean_and_deviation():
 
 def test_a_lump_of_prior_probability_gets_its_exact_posterior_weight():
     observed, error, spread = -0.06, 0.03, 0.3
-    factor = Factor.of(Arrow(np.array([[error**-2]]), [], np.zeros((0, 1)), np.zeros((0, 1))), np.ones(1))
+    factor = Factor.of(
+        Arrow(np.array([[error**-2]]), [], np.zeros((0, 1)), np.zeros((0, 1))), np.ones(1)
+    )
     bounded = Bounded(np.eye(1), 1, lambda noise: np.minimum(spread * noise, 0))
     mode = factor.solve(np.array([observed / error**2]))
     samples = Marginal(bounded, factor).sample(mode, 8000, np.random.default_rng(1))

@@ -107,7 +107,9 @@ def _publish(job: Job, inputs: Inputs, posterior: fit.Posterior) -> None:
 
 def _warn_of_unknown_sizes(job: Job, country: Country) -> None:
     tree, names = country.tree, area_names(job)
-    guessed = [area for area, known in tree.known.items() if country.parts(area) and not known.all()]
+    guessed = [
+        area for area, known in tree.known.items() if country.parts(area) and not known.all()
+    ]
     if guessed:
         job.warn(
             f"The sizes of some or all parts of {listed(names[tree.areas[a]] for a in guessed)} are "

@@ -66,9 +66,13 @@ def test_the_three_totals_of_deaths_agree(provinces):
 
 
 def test_an_estimate_below_the_registered_deaths_says_why(provinces):
-    registered = provinces.sql(
-        "SELECT area, year, sum(reported) AS n FROM corrected_deaths WHERE age < 5 GROUP BY ALL"
-    ).set_index(["area", "year"]).n
+    registered = (
+        provinces.sql(
+            "SELECT area, year, sum(reported) AS n FROM corrected_deaths WHERE age < 5 GROUP BY ALL"
+        )
+        .set_index(["area", "year"])
+        .n
+    )
     estimated = figures(provinces, "under_five_deaths").value[registered.index]
     below = set(registered.index[estimated < 0.97 * registered])
     assert ("a", 2005) in below
@@ -91,14 +95,20 @@ def test_a_gap_and_a_figure_in_two_areas_leave_the_others_alone(land, provinces,
     assert (after - before).drop(["b", "c", "national"]).loc[:, :2013].abs().max() < 0.1
     assert cautioned(warehouse, "registry_gap", "life_expectancy") == {("b", 2005)}
     nation = "SELECT sum(corrected) FROM corrected_deaths WHERE (area, year) = ('national', 2005)"
-    assert warehouse.sql(nation).iloc[0, 0] == pytest.approx(provinces.sql(nation).iloc[0, 0], rel=0.01)
+    assert warehouse.sql(nation).iloc[0, 0] == pytest.approx(
+        provinces.sql(nation).iloc[0, 0], rel=0.01
+    )
 
 
 def test_the_terms_and_the_influence_of_sources_are_published(provinces, warehouse, land):
     terms = provinces.model().set_index("term")
     assert terms.eval("lower <= size <= upper").all()
     assert terms.loc["area_level", "upper"] < 0.18  # the areas are all alike, and the prior was not
-    assert set(provinces.sql("FROM source_influence").indicator) == {"u5mr", "adult_mortality", "life_expectancy"}
+    assert set(provinces.sql("FROM source_influence").indicator) == {
+        "u5mr",
+        "adult_mortality",
+        "life_expectancy",
+    }
     with pytest.raises(BrasshouseError, match="refresh"):
         land.fill(warehouse, population=land.census(2000)).model()
 
@@ -121,16 +131,27 @@ def test_an_area_that_registers_nothing_or_is_misspelt_follows_the_others(land, 
 
 
 def test_both_sexes_lie_between_the_measured_women_and_the_modelled_men(land, warehouse):
-    women = {"year": [2005.5], "sex": "female", "indicator": "adult_mortality", "value": 149, "se": 3}
+    women = {
+        "year": [2005.5],
+        "sex": "female",
+        "indicator": "adult_mortality",
+        "value": 149,
+        "se": 3,
+    }
     warehouse.load(pd.DataFrame(women), kind="observations", source="sisters")
     warehouse.refresh()
-    women, both, men = (figures(warehouse, "adult_mortality", sex).value["national", 2005] for sex in ("female", "both", "male"))
+    women, both, men = (
+        figures(warehouse, "adult_mortality", sex).value["national", 2005]
+        for sex in ("female", "both", "male")
+    )
     assert men > 1.3 * women
     assert both == pytest.approx((men + women) / 2, rel=0.04)
 
 
 def test_household_deaths_are_not_judged_by_the_method_for_registries(land, warehouse):
-    deaths = land.deaths([2010], 0.7).drop(columns="year").assign(start="2009-07-02", end="2010-07-01")
+    deaths = (
+        land.deaths([2010], 0.7).drop(columns="year").assign(start="2009-07-02", end="2010-07-01")
+    )
     refreshed(land, warehouse, population_2000=None, deaths=deaths)
     assert not warehouse.sql("FROM observations WHERE method = 'empirical'").used.any()
     assert not warehouse.sql("FROM cautions").text.str.contains("regist").any()
@@ -139,14 +160,18 @@ def test_household_deaths_are_not_judged_by_the_method_for_registries(land, ware
 
 
 @pytest.mark.parametrize("with_births", [True, False])
-def test_births_that_fall_after_the_last_census_are_no_plunge_in_child_mortality(land, warehouse, with_births):
+def test_births_that_fall_after_the_last_census_are_no_plunge_in_child_mortality(
+    land, warehouse, with_births
+):
     years = np.arange(2000, 2021)
 
     def share(year):
         return np.interp(year, [2011, 2020], [1, 0.6])
 
     deaths = land.deaths(years, 1)
-    deaths["count"] *= np.select([deaths.age == 0, deaths.age == 1], [share(deaths.year), share(deaths.year - 2.5)], 1)
+    deaths["count"] *= np.select(
+        [deaths.age == 0, deaths.age == 1], [share(deaths.year), share(deaths.year - 2.5)], 1
+    )
     births = land.births(years, 0.8 * share(years)) if with_births else None
     refreshed(land, warehouse, deaths=deaths, births=births)
     last = figures(warehouse, "u5mr").loc["national", 2020]
@@ -155,7 +180,12 @@ def test_births_that_fall_after_the_last_census_are_no_plunge_in_child_mortality
 
 
 def test_years_after_the_data_are_extrapolated_whichever_years_are_published(land, warehouse):
-    land.fill(warehouse, population=land.census(2010), deaths=land.deaths(YEARS), observations=land.child_rates())
+    land.fill(
+        warehouse,
+        population=land.census(2010),
+        deaths=land.deaths(YEARS),
+        observations=land.child_rates(),
+    )
     warehouse.config("years", "2015-2020")
     warehouse.refresh()
     assert warehouse.sql("FROM estimates").extrapolated.all()

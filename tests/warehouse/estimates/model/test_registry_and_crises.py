@@ -85,7 +85,9 @@ def test_basis_is_data_only_near_the_figures_of_that_indicator(incomplete):
 def test_source_influence_foresees_the_fit_without_the_registry(incomplete):
     warehouse, rows = incomplete
     exact = fitted(Warehouse(warehouse.path.with_name("surveys.duckdb")), *SURVEYS).value
-    without = warehouse.sql("FROM source_influence WHERE source = 'registry' AND indicator = 'u5mr'").set_index("year")
+    without = warehouse.sql(
+        "FROM source_influence WHERE source = 'registry' AND indicator = 'u5mr'"
+    ).set_index("year")
     assert exact[2022] < 0.85 * rows.value[2022]
     assert without.without[[2000, 2022]].tolist() == pytest.approx(exact[[2000, 2022]], rel=0.05)
 

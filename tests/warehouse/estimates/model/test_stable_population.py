@@ -248,7 +248,9 @@ def test_a_complete_registry_stays_complete_and_its_last_epidemic_is_not_project
 
 
 def test_the_setting_makes_the_registry_complete_from_its_year(land, warehouse):
-    warehouse = land.fill(warehouse, deaths=land.deaths(YEARS, 0.9))
+    warehouse = land.fill(
+        warehouse, deaths=pd.concat([land.deaths(YEARS[:6], 0.8), land.deaths(YEARS[6:], 1)])
+    )
     warehouse.config("registry.complete", "2006")
     completeness = refitted(land, warehouse, deaths=None)("adult_completeness")
     assert (completeness.loc[2006:, "lower"] == 1).all()
