@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
 # The bits of a code, by the most draws that can afford them. DuckDB stores only those in use.
-BITS = {5_000_000: 16, 200_000_000: 8, math.inf: 6}
+BITS = {10_000_000: 16, 200_000_000: 8, math.inf: 6}
 # A row gets more steps if it spans more standard deviations than this, so that none is coarse.
 DEVIATIONS = 8
 BATCH_ROWS = 2_000

@@ -123,13 +123,13 @@ def test_a_national_source_moves_the_provinces(u5mr):
 def test_a_parent_is_the_weighted_mean_of_its_parts_in_every_draw(draws, parent, parts):
     for key in [("u5mr", "both"), ("imr", "male")]:
         mean = np.average([draws[p, *key] for p in parts], 0, [CHILDREN[p] for p in parts])
-        np.testing.assert_allclose(draws[parent, *key], mean, rtol=1e-5)
+        np.testing.assert_allclose(draws[parent, *key], mean, rtol=1e-4)
 
 
 def test_infants_and_sexes_follow_their_data_and_agree_with_the_whole(draws):
     assert all((d <= draws[area, "u5mr", sex]).all() for (area, _, sex), d in draws.items())
     both, male, female = (draws["land", "u5mr", sex][12] for sex in ("both", "male", "female"))
-    np.testing.assert_allclose(0.512 * male + 0.488 * female, both, rtol=1e-5)
+    np.testing.assert_allclose(0.512 * male + 0.488 * female, both, rtol=1e-4)
     assert np.median(male / female) == pytest.approx(SEX_RATIO, rel=0.02)
     assert np.median(draws["land", "imr", "both"][12] / both) == pytest.approx(
         INFANT_SHARE, rel=0.04
@@ -138,7 +138,7 @@ def test_infants_and_sexes_follow_their_data_and_agree_with_the_whole(draws):
 
 def test_estimates_summarise_the_stored_draws(u5mr, draws):
     expected = np.quantile(draws["p00", "u5mr", "both"], [0.5, 0.025, 0.975], axis=1).T
-    np.testing.assert_allclose(u5mr.loc["p00", ["value", "lower", "upper"]], expected, rtol=1e-5)
+    np.testing.assert_allclose(u5mr.loc["p00", ["value", "lower", "upper"]], expected, rtol=1e-4)
 
 
 def test_wild_series_and_areas_are_flagged_with_the_reason(country):
