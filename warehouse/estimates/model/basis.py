@@ -3,7 +3,7 @@
 Masks are [area, men women and both, year].
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -41,7 +41,8 @@ def _with_both(by_sex: np.ndarray) -> np.ndarray:
 @dataclass(frozen=True)
 class Basis:
     inputs: Inputs
-    set_aside: pd.DataFrame  # the series of child mortality that count for nothing
+    # The series of child mortality that count for nothing.
+    set_aside: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=SERIES))
 
     @cached_property
     def _nothing(self) -> np.ndarray:
