@@ -35,6 +35,8 @@ KINDS = {
         "inferred from a model life table.")),
     "sibling_histories": (N_("Sibling histories"), N_(
         "Adult mortality rests on women's reports of their siblings, which omit some deaths.")),
+    "orphanhood": (N_("Orphanhood"), N_(
+        "Adult mortality rests on people's reports of their parents, which omit some deaths.")),
     "unusual_age_pattern": (N_("Unusual age pattern"), N_(
         "Adult mortality is far from what child mortality implies, so the model life table is a "
         "poor guide to the ages that no source measures.")),

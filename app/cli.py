@@ -37,7 +37,7 @@ commands = typer.Typer(
 
 KINDS = (
     "census, dhs, mics, sbh, population, deaths, births, migrants, observations, reference, "
-    "judgements, groups, crises, cause_groups, areas or indicators"
+    "orphanhood, judgements, groups, crises, cause_groups, areas or indicators"
 )
 
 

@@ -29,6 +29,9 @@ EXPLANATIONS = Terms({
         "2010)."),
     "sibling": N_(
         "Adult mortality from what women report of the survival of their brothers and sisters."),
+    "orphanhood": N_(
+        "Adult mortality from the share of people at each age whose mother or father is alive "
+        "(Timaeus 1992), corrected for HIV where its prevalence is given."),
     "empirical": N_(
         "Completeness predicted from the registered death rate, child mortality and the share of "
         "older people (Adair and Lopez 2018)."),
@@ -54,6 +57,7 @@ SETTINGS = Terms({
     "ddm.seg_ages": N_("Ages for SEG"),
     "registry.complete": N_("Registration taken as complete from"),
     "covariates": N_("Covariates"),
+    "hiv.prevalence": N_("Indicator of HIV prevalence"),
     "years": N_("Years published"),
     "excess.years": N_("Years of excess deaths"),
     "screening": N_("Sources that fail a quality check"),
@@ -169,6 +173,6 @@ def _settings(snapshot: Snapshot) -> Iterator[str]:
             continue
         if key == "child.map_tables":  # a folder on the analyst's computer
             value = "on"
-        is_word = key in KNOWN and key != "covariates" and value in _VALUES
+        is_word = key in KNOWN and key not in ("covariates", "hiv.prevalence") and value in _VALUES
         name = SETTINGS[key] + (f", {snapshot.names.get(area, area)}" if area else "")
         yield f"{language.in_sentence(name)} ({_VALUES[value] if is_word else value})"

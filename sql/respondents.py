@@ -9,6 +9,7 @@ from brasshouse.sql.schema import to_sql
 from brasshouse.sql.tables.areas import AREAS, ROLLUP
 from brasshouse.sql.tables.histories import REPORTED_COHORTS
 from brasshouse.sql.tables.inputs import EVENTS, POPULATION
+from brasshouse.sql.tables.orphanhood import REPORTED_PARENTS
 from brasshouse.sql.tables.sources import SETTINGS, SOURCES
 from brasshouse.sql.tables.women import TOTAL, WOMEN_COUNTS, Answer
 
@@ -28,6 +29,7 @@ def respondents_query() -> str:
     """
     women = _women()
     others = ibis.union(_mothers_of_births(), _people(POPULATION.unbound()), _people(_events()))
+    others = ibis.union(others, _children_of_parents().anti_join(others, "source"))
     cells = ibis.union(women, others.anti_join(women, "source"))
     uncounted = _by_area(ROLLUP.unbound().select("source", "area").distinct(), ibis.literal(0))
     cells = ibis.union(cells, uncounted.anti_join(cells, ["source", "area"]))
@@ -70,6 +72,14 @@ def _mothers_of_births() -> ibis.Table:
     )
     effective = births.weight * births.weight / births.squares.nullif(0)
     return _by_area(births, effective.fill_null(0) / BIRTHS_PER_MOTHER)
+
+
+def _children_of_parents() -> ibis.Table:
+    """Those who were asked about a parent. Most were asked about both."""
+    rows = _rolled_up(REPORTED_PARENTS.unbound()).group_by("source", "area", "parent")
+    asked = rows.aggregate(number=_.respondents.sum() ** 2 / _.squares.sum().nullif(0))
+    fewest = asked.group_by("source", "area").aggregate(number=_.number.min())
+    return _by_area(fewest, fewest.number.fill_null(0))
 
 
 def _events() -> ibis.Table:

@@ -13,6 +13,7 @@ VIEWS = (
     "sql indicators", "downloads", "life-table", "compare",
     "groups", "residence", "judgements",
     "causes", "causes trends", "causes gap", "causes quality", "excess",
+    "orphanhood", "maternal",
 )  # fmt: skip
 
 

@@ -8,6 +8,7 @@ from brasshouse.udfs import (
     life_tables,
     mac_map,
     mothers,
+    orphanhood,
     siblings,
 )
 
@@ -24,5 +25,6 @@ FUNCTIONS = (
     mac_map.MAP_RATES,
     mac_map.COMBINED_RATES,
     mothers.SAMPLING_COVARIANCE,
+    orphanhood.ORPHANHOOD,
     siblings.SIBLING_RATES,
 )

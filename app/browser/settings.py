@@ -98,6 +98,9 @@ def _field(snapshot: Snapshot, key: str, form: str) -> str:
             chosen = [indicator for indicator in value.split(",") if indicator]
             offered = list(dict.fromkeys([*chosen, *indicators.loaded(snapshot)]))
             entered = ",".join(st.multiselect(key, offered, chosen, key=name, placeholder="None"))
+        elif key == "hiv.prevalence":
+            offered = list(dict.fromkeys(["", value, *indicators.loaded(snapshot)]))
+            entered = st.selectbox(key, offered, offered.index(value), key=name)
         elif choices := setting.choices:
             entered = st.selectbox(key, choices, choices.index(value), key=name)
         else:

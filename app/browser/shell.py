@@ -11,6 +11,7 @@ import streamlit as st
 from brasshouse.app import notices
 from brasshouse.app.browser import (
     causes,
+    adults,
     compare,
     controls,
     differentials,
@@ -62,6 +63,8 @@ PAGES = {
     "compare": Page("Compare", compare.draw),
     "causes": Page("Causes of death", causes.draw, menu=MORE),
     "excess": Page("Excess deaths", excess.draw, menu=MORE),
+    "orphanhood": Page("Orphanhood", adults.orphanhood, menu=MORE),
+    "maternal": Page("Maternal mortality", adults.maternal, menu=MORE),
     "sources": Page("Sources", sources.draw),
     "settings": Page("Settings", settings.draw, for_owner=True),
     "whatif": Page("What if", trials.whatif, for_owner=True),

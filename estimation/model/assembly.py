@@ -12,6 +12,7 @@ from brasshouse.estimation.model import priors, rates
 from brasshouse.estimation.model.country import Country
 from brasshouse.estimation.model.design import Design
 from brasshouse.estimation.model.evidence.child_mortality import under_five
+from brasshouse.estimation.model.epidemic import Epidemic
 from brasshouse.estimation.model.evidence.deaths import Deaths
 from brasshouse.estimation.model.evidence.figures import Evidence, Pilot
 from brasshouse.estimation.model.likelihood import Layout, Likelihood
@@ -77,12 +78,16 @@ class Model:
         if pilot:
             level = pilot.surfaces[rates.CHILD, country.tree.root, seen.any(axis=0)].mean()
         unknowns = Unknowns(country, seen, yearly, level, registration, missed, by_unit)
-        terms = unknowns.terms()
+        epidemic = Epidemic(country, pilot, unknowns.means()) if country.hiv.any() else None
+        terms = [*unknowns.terms(), *(epidemic.terms() if epidemic else ())]
         mixes = np.array([country.weights(area) for area in wholes]).reshape(-1, len(country.units))
         known_complete = np.zeros((len(country.units), len(country.years)), bool)
         if registration:
             known_complete = registration.known_complete[country.units]
         design = Design.of(terms, unknowns.means(), mixes, known_complete)
+        if epidemic:
+            hump = epidemic.expected
+            design = replace(design, expected=np.concatenate([hump, mixes @ hump], axis=1))
         if pilot:
             design = replace(design, reference=pilot.surfaces[rates.CHILD, measurements.nodes])
         scales = {term.prior.name: term.scale for term in terms if term.scale is not None}

@@ -33,6 +33,7 @@ class Country:
     covariates: np.ndarray  # [unit, year, covariate, its common path and the area's distance]
     family: str  # of model life tables, for the infants' share
     crises: list[Crisis]
+    hiv: np.ndarray  # [area, year]: the share of adults with HIV
 
     @cached_property
     def _unit_places(self) -> dict[int, int]:

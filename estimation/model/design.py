@@ -78,6 +78,7 @@ class Design:
     open: np.ndarray  # [node, year]: the share of it whose registry is not known to be complete
     offsets: np.ndarray  # [cell, node beyond the units, year]
     reference: np.ndarray  # [node, year]: CHILD in an earlier fit
+    expected: np.ndarray | None = None  # [cell, node, year]: the schedule's prior mean
 
     @classmethod
     def of(
@@ -123,6 +124,8 @@ class Design:
         by_profile = varying[:, None] * np.eye(len(self.varying.members))[self.varying.which]
         surfaces += np.tensordot(self.varying.profiles, self.varying.time @ by_profile, (1, 2))
         surfaces[rates.SCHEDULE.ravel(), self.units :] += self.offsets
+        if self.expected is not None:
+            surfaces[rates.SCHEDULE.ravel()] += self.expected
         surfaces[rates.REFERENCE], surfaces[rates.NATIONAL_REFERENCE] = (
             self.reference,
             self.national_reference,

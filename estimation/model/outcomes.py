@@ -153,6 +153,8 @@ class Drawing:
             (*self._beyond[True], self._noise((2, node), len(self._beyond[True][0]))),
         )
         surfaces += self._national
+        if design.expected is not None:
+            surfaces[rates.SCHEDULE.ravel()] += design.expected[:, node, :, None]
         surfaces[rates.REFERENCE] = design.reference[node, :, None]
         surfaces[rates.NATIONAL_REFERENCE] = design.national_reference[:, None]
         surfaces[rates.REGISTRATION] *= design.open[node, :, None]

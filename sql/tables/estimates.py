@@ -57,12 +57,13 @@ OBSERVATIONS = Table(
         Column(
             "method",
             "VARCHAR",
-            "brass, mac, map, combined, direct, sibling, registry, ggb, seg, ggb_seg, empirical or "
-            "external.",
+            "brass, mac, map, combined, direct, sibling, orphanhood, registry, ggb, seg, ggb_seg, "
+            "empirical or external.",
         ),
         AGE_GROUP.means(
-            "Mothers' age group (brass, mac), window in years before the interview (direct, "
-            "sibling) or ages fitted (ggb, seg, ggb_seg); otherwise null."
+            "Mothers' age group (brass, mac), respondents' age group (orphanhood), window in years "
+            "before the interview (direct, sibling) or ages fitted (ggb, seg, ggb_seg); "
+            "otherwise null."
         ),
         DECIMAL_YEAR,
         YEARS_BEFORE,

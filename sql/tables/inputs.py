@@ -60,6 +60,12 @@ EVENTS = Table(
             "BOOLEAN",
             "Whether the deaths were in the first 28 days of life; null if the ages do not tell.",
         ),
+        Column(
+            "pregnancy_related",
+            "DOUBLE",
+            "Those of the deaths that were in pregnancy or soon after; null if that is not given.",
+        ),
+        Column("pregnancy_squares", "DOUBLE", "The sum of their squared weights."),
     ),
 )
 

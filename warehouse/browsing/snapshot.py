@@ -33,6 +33,7 @@ _WHOLE = (
     "judgements", "groups", "group_estimates",
     "cautions", "ranks", "subgroup_estimates", "reference_estimates", "source_influence",
     "deaths_by_cause", "cause_estimates", "cause_quality", "excess_deaths",
+    "orphanhood_results", "maternal_results",
     "life_tables", "model_terms",
 )  # fmt: skip
 
@@ -96,8 +97,8 @@ WITH RECURSIVE within (whole, area) AS (
     UNION SELECT former.area, within.area
     FROM (SELECT area, unnest(union_of) AS whole FROM areas) former JOIN within USING (whole)
 ), dated AS (
-    SELECT *, if(method IN ('brass', 'mac', 'direct', 'sibling'), age_group, floor(year)::VARCHAR)
-        AS period
+    SELECT *, if(method IN ('brass', 'mac', 'direct', 'sibling', 'orphanhood'), age_group,
+        floor(year)::VARCHAR) AS period
     FROM points
 ), taken AS (
     SELECT DISTINCT whole AS area, source, method, indicator, period,

@@ -120,7 +120,8 @@ class Fieldwork:
         )
 
     def _histories(self, women: pd.DataFrame, inquiry: Inquiry) -> pd.DataFrame:
-        return birth_histories(women, inquiry, self.rates, self.population, self.rng)
+        rates = self.rates.as_mothers_report(inquiry.year)
+        return birth_histories(women, inquiry, rates, self.population, self.rng)
 
     def _reported_ages(self, people: pd.DataFrame) -> Integers:
         true = people["age"].to_numpy().astype(np.int64)

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from brasshouse.warehouse.demo.epidemic import Course, draw_course
 from brasshouse.warehouse.demo.geography import Floats, Geography, Integers
 from brasshouse.warehouse.demo.scenario import LAST_YEAR, REFERENCE_YEAR, Crisis, Scenario
 
@@ -35,6 +36,10 @@ class Rates:
     inequality: Floats  # province: the gap between rich and poor, as a multiple of the usual one
     child_crisis: Floats  # province, 1, year: what a crisis multiplies the child hazard by
     adult_crisis: Floats  # the same from age five
+    hiv: Course | None = None
+
+    def as_mothers_report(self, year: float) -> "Rates":
+        return replace(self, hiv=self.hiv and self.hiv.as_mothers_report(year - self.years))
 
     def without_crises(self) -> "Rates":
         calm = np.ones_like(self.child_crisis)
@@ -54,11 +59,12 @@ class Rates:
         constant = 0.0028 * (later - 12 * (1 - np.exp(-later / 12)))
         ageing = 0.00105 * np.expm1(0.09 * later)
         usual = young + adult * constant + adult**0.6 * ageing
+        aids = self.hiv.hazard_to(ages) if self.hiv else 0
         if not self.scenario.crises:
-            return np.asarray(usual)
+            return np.asarray(usual + aids)
         of_children = (self.child_crisis[..., None] - 1) * child * (np.minimum(ages, 5) / 5) ** 0.7
         of_others = (self.adult_crisis[..., None] - 1) * np.maximum(usual - child, 0)
-        return np.asarray(usual + of_children + of_others)
+        return np.asarray(usual + aids + of_children + of_others)
 
     def married_share(self, age: Floats) -> Floats:
         return EVER_MARRYING * expit((age - self.scenario.marriage_age) / _MARRIAGE_SPREAD)
@@ -131,6 +137,7 @@ def draw_rates(scenario: Scenario, geography: Geography, rng: np.random.Generato
         rng.lognormal(0, scenario.inequality_spread, len(child)),
         child_crisis,
         adult_crisis,
+        scenario.epidemic and draw_course(scenario.epidemic, len(child), years, rng),
     )
 
 

@@ -38,6 +38,9 @@ class Census(Inquiry):
 
     form: Literal["persons", "sbh", "count"] = "sbh"
     coverage: float = 1.0  # share of the population counted
+    orphanhood: bool = False  # whether everybody is asked if their mother and father are alive
+    fostered: float = 0.0  # share of orphans under 15 who are reported with a foster parent
+    parents_ages: bool = False  # whether that table gives the parents' mean ages at the births
 
 
 @dataclass(frozen=True)
@@ -77,6 +80,18 @@ class Crisis:
 
 
 @dataclass(frozen=True)
+class Epidemic:
+    """HIV. The defaults take prevalence at ages 15-49 to about 15%."""
+
+    incidence: float = 0.025  # a year at those ages, at its peak
+    peak_year: int = 1995
+    spread: float = 0.3  # standard deviation of the log of incidence between provinces
+    treatment_from: int = 2005
+    treated: float = 0.75  # share of AIDS deaths that treatment averts, ten years later
+    declared: bool = True  # whether prevalence is loaded, and named in `hiv.prevalence`
+
+
+@dataclass(frozen=True)
 class Scenario:
     provinces: int = 10
     regions: int = 3  # between the provinces and the nation; 0 for none
@@ -93,6 +108,7 @@ class Scenario:
     inequality_spread: float = 0.0  # standard deviation of the log of that gap between provinces
     paces: tuple[Pace, ...] = ()
     crises: tuple[Crisis, ...] = ()
+    epidemic: Epidemic | None = None
 
     fertility: float = 4.5  # children per woman in the reference year
     fertility_decline: float = 0.018  # per year

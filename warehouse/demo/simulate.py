@@ -20,6 +20,7 @@ from brasshouse.warehouse.demo.census_errors import with_errors
 from brasshouse.warehouse.demo.crises import declared_crises
 from brasshouse.warehouse.demo.files import Dataset, Load
 from brasshouse.warehouse.demo.geography import Geography, draw_map
+from brasshouse.warehouse.demo.orphanhood import orphanhood_table
 from brasshouse.warehouse.demo.population import Population, project
 from brasshouse.warehouse.demo.questionnaires import Fieldwork
 from brasshouse.warehouse.demo.rates import Rates, draw_rates, expit
@@ -27,6 +28,7 @@ from brasshouse.warehouse.demo.scenario import (
     REFERENCE_YEAR,
     Census,
     Crisis,
+    Epidemic,
     Pace,
     Scenario,
     Survey,
@@ -46,9 +48,20 @@ class Destination(Protocol):
     def sql(self, query: str, parameters: list[object]) -> pd.DataFrame: ...
 
 
-__all__ = ["COVARIATES", "Census", "Country", "Crisis", "Pace", "Scenario", "Survey", "simulate"]
+__all__ = [
+    "COVARIATES",
+    "Census",
+    "Country",
+    "Crisis",
+    "Epidemic",
+    "Pace",
+    "Scenario",
+    "Survey",
+    "simulate",
+]
 
 COVARIATES = ("schooling", "wealth_index")
+PREVALENCE = "hiv_prevalence"
 
 Datasets = Iterator[tuple[str, Dataset]]
 
@@ -72,6 +85,8 @@ class Country:
             warehouse.load(load.file, kind=load.kind, source=load.source, date=load.date)
         if self.scenario.with_indicators:
             warehouse.config("covariates", ",".join(COVARIATES))
+        if PREVALENCE in self.datasets:
+            warehouse.config("hiv.prevalence", PREVALENCE)
 
 
 def simulate(scenario: Scenario, seed: int) -> Country:
@@ -84,7 +99,15 @@ def simulate(scenario: Scenario, seed: int) -> Country:
         scenario,
         geography.provinces,
         true_values(geography, rates, population, completeness),
-        dict([*world.maps(), *world.inquiries(), *world.counts(), *world.indicators()]),
+        dict(
+            [
+                *world.maps(),
+                *world.inquiries(),
+                *world.counts(),
+                *world.indicators(),
+                *world.adults(),
+            ]
+        ),
         partial(true_ratios, geography, rates, population),
     )
 
@@ -179,6 +202,27 @@ class _World:
         )
         table = pd.DataFrame({name: values.ravel() for name, values in columns.items()}, index)
         yield "indicators", Dataset("indicators", table.round(2).reset_index())
+
+    def adults(self) -> Datasets:
+        """Orphanhood, and the prevalence of HIV at ages 15-49."""
+        rates, population = self.rates, self.population
+        for census in filter(lambda census: census.orphanhood, self.scenario.censuses):
+            source = f"orphanhood_{int(census.year)}"
+            rng = _stream(self.seed, source)
+            table = orphanhood_table(census, self.geography, rates, population, rng)
+            yield source, Dataset("orphanhood", table, census.iso_date)
+        if rates.hiv and self.scenario.epidemic and self.scenario.epidemic.declared:
+            people = population.people[..., 15:50]
+            shares = np.average(rates.hiv.prevalence[..., 15:50], (1, 3), people)
+            index = pd.MultiIndex.from_product(
+                [self.geography.provinces, rates.years], names=["area", "year"]
+            )
+            table = pd.DataFrame({PREVALENCE: (100 * shares.ravel()).round(1)}, index)
+            last = max(inquiry.year for inquiry in self.scenario.inquiries)
+            yield (
+                PREVALENCE,
+                Dataset("indicators", table.query(f"1975 < year < {last}").reset_index()),
+            )
 
     def _fieldwork(self, source: str) -> Fieldwork:
         return Fieldwork(self.geography, self.rates, self.population, _stream(self.seed, source))

@@ -10,12 +10,14 @@ from brasshouse.warehouse.estimates.methods import (
     direct,
     external,
     indirect,
+    maternal,
+    orphanhood,
     selection,
 )
 from brasshouse.warehouse.estimates.model import model_fit
 from brasshouse.warehouse.storage.database import Connection, copy_table, scalar
 
-METHODS = (indirect, direct, completeness, external, selection)
+METHODS = (indirect, direct, orphanhood, maternal, completeness, external, selection)
 FITS = (model_fit, all_answers)
 MOST_DRAWS = 700_000  # over all areas, which keeps a refresh within a laptop's memory
 FEWEST_DRAWS = 100

@@ -25,6 +25,7 @@ from brasshouse.warehouse.loading.source.register import make_room
 from brasshouse.warehouse.loading.source.request import LoadReport, LoadRequest, Url
 from brasshouse.warehouse.loading.source.upload import Upload, checksums_of
 from brasshouse.warehouse.loading.surveys.load import load_survey
+from brasshouse.warehouse.loading.surveys.members import find_members, load_members
 from brasshouse.warehouse.loading.tables.mapped import load_mapped
 from brasshouse.warehouse.parsing.text import tidy
 from brasshouse.warehouse.storage import side_files
@@ -112,7 +113,10 @@ def _load_files(con: Connection, request: LoadRequest, folder: Path, report: Loa
                     f"Two files would both be the source {upload.source!r}. Load them one at a "
                     "time, each with a --source; or give one --source to make them one."
                 )
-            if kind_named(request.kind).is_survey:
+            if not request.no_rows and (members := find_members(upload)):
+                make_room(con, upload, report, replace=request.replace)
+                load_members(con, upload, members, report)
+            elif kind_named(request.kind).is_survey:
                 make_room(con, upload, report, replace=request.replace)
                 load_survey(con, upload, report)
             elif request.no_rows:

@@ -150,6 +150,9 @@ KNOWN = {
     "covariates": Setting(
         "", "Loaded indicators that inform the prior mean, separated by commas.", _names
     ),
+    "hiv.prevalence": Setting(
+        "", "The loaded indicator that gives the per cent of adults with HIV.", str
+    ),
     "years": Setting("auto", "Years to publish; auto is the first observation to 2030.", _years),
     "excess.years": Setting(
         "auto", "Years whose excess deaths are wanted; auto is the declared and detected crises.",

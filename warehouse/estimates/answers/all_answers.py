@@ -1,6 +1,7 @@
 """The stage of a refresh that fills every table of answers."""
 
 from brasshouse.warehouse.estimates.answers import (
+    maternal,
     progress,
     ranks,
     references,
@@ -9,7 +10,7 @@ from brasshouse.warehouse.estimates.answers import (
 )
 from brasshouse.warehouse.estimates.job.job import Job
 
-ANSWERS = (progress, ranks, subgroups, subgroup_lives, references)
+ANSWERS = (maternal, progress, ranks, subgroups, subgroup_lives, references)
 
 
 def run(job: Job) -> None:

@@ -22,7 +22,7 @@ _DATED_BY_YEAR = (EVENTS, SUBGROUP_COUNTS, RATES, INDICATOR_VALUES, STATED_JUDGE
 
 _LATER_SOURCES = """
 SELECT source FROM sources
-WHERE year >= ? AND kind IN ('census', 'sbh', 'dhs', 'mics', 'population')
+WHERE year >= ? AND kind IN ('census', 'sbh', 'dhs', 'mics', 'population', 'orphanhood')
 """
 
 # A ready-made rate does not say when it was collected. A census or survey usually has the year in

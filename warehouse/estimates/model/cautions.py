@@ -53,6 +53,9 @@ CAUSES = {
     "siblings": ("sibling_histories", OF_ADULTS, N_(
         "Adult mortality in {area} rests on what women recall of their siblings. It has been "
         "raised by a tenth or more for the deaths that they leave out, which is itself uncertain.")),
+    "orphanhood": ("orphanhood", OF_ADULTS, N_(
+        "Adult mortality in {area} rests on what people report of their parents' survival. Each "
+        "report averages many years, and orphans who live with foster parents are often missed.")),
     "unusual": ("unusual_age_pattern", OF_ALL_AGES, N_(
         "Adult mortality in {area} is far from what its child mortality implies, as under HIV. "
         "The model life table is then a poor guide to the ages that no source measures.")),
@@ -149,6 +152,7 @@ def _of_sources(basis: Basis, posterior: Posterior) -> dict[str, np.ndarray]:
         "one sex": adults & ~by_sex[:, :2].all(axis=1),
         "no old ages": adults & ~all_ages,
         "siblings": basis.during(rows[rows.method == "sibling"]).any(axis=1) & ~all_ages,
+        "orphanhood": basis.during(rows[rows.method == "orphanhood"]).any(axis=1) & ~all_ages,
         "unusual": (np.abs(rates.k_of(posterior.central.surfaces)).max(axis=0) > UNUSUAL_K)
         & adults
         & ~all_ages,

@@ -10,6 +10,7 @@ from brasshouse.estimation.registry.tree import WeightedTree
 from brasshouse.sql.tables.areas import AREA_NAMES, EXCLUDED_AREAS
 from brasshouse.sql.tables.inputs import CRISES
 from brasshouse.warehouse.estimates.job.areas import read_births, read_patterns, read_weighted_tree
+from brasshouse.warehouse.estimates.job.hiv import read_prevalence
 from brasshouse.warehouse.estimates.job.job import Job
 from brasshouse.warehouse.estimates.model.covariates import read_covariates
 from brasshouse.warehouse.estimates.registry.inputs import (
@@ -67,6 +68,7 @@ def read_country(
         covariates=_by_unit(tree, units, read_covariates(job, leaves, years)),
         family=job.settings["child.family"],
         crises=read_crises(job, tree),
+        hiv=read_prevalence(job, tree.areas, years),
     )
     return country, people.open_age.min(axis=1)
 

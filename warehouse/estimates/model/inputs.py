@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from brasshouse.estimation.hiv import GENERALISED
 from brasshouse.estimation.model.assembly import Data
 from brasshouse.estimation.model.country import Country
 from brasshouse.estimation.model.evidence.adair_lopez import AdairLopez
@@ -17,10 +18,16 @@ from brasshouse.estimation.model.evidence.child_shares import ChildShares
 from brasshouse.estimation.model.evidence.completeness import MeasuredCompleteness
 from brasshouse.estimation.model.evidence.crises import DeclaredDeaths
 from brasshouse.estimation.model.evidence.figures import Evidence
+from brasshouse.estimation.model.evidence.hiv import UnderHiv
+from brasshouse.estimation.model.evidence.orphanhood import Orphanhood
 from brasshouse.estimation.model.evidence.siblings import Siblings
 from brasshouse.warehouse.estimates.job.job import Job
 from brasshouse.warehouse.estimates.model import adult_points, child_points, deaths
 from brasshouse.warehouse.estimates.model.country import read_country
+from brasshouse.warehouse.estimates.model.orphanhood_points import (
+    births_of_respondents,
+    with_orphanhood,
+)
 from brasshouse.warehouse.estimates.model.years import published_years
 from brasshouse.warehouse.estimates.registry.children import REPEATED
 from brasshouse.warehouse.estimates.registry.inputs import Registry, registry_of
@@ -72,13 +79,20 @@ def read_inputs(job: Job, levels: pd.DataFrame | None = None) -> Inputs | None:
             | (children.kind == "registry")
         ]
     adults, completeness = adult_points.read_mortality(job), adult_points.read_completeness(job)
-    registry = registry_of(job)
+    adults, registry = with_orphanhood(job, adults), registry_of(job)
     own_years = [*adults.start, *(adults.end - 1), *(registry.years if registry else ())]
     if levels.empty and not own_years:
         return None
     first = scalar(job.con, "SELECT min(year) FROM observations WHERE used OR note = ?", REPEATED)
     published = published_years(job, min([first or np.inf, *(registry.years if registry else ())]))
-    dates = np.r_[children.year, levels.year, own_years, completeness.start, completeness.end]
+    dates = np.r_[
+        births_of_respondents(adults),
+        children.year,
+        levels.year,
+        own_years,
+        completeness.start,
+        completeness.end,
+    ]
     years = np.arange(
         min(published[0], int(dates.min()) - MARGIN),
         max(published[-1], int(dates.max()) + MARGIN) + 1,
@@ -101,7 +115,7 @@ def read_inputs(job: Job, levels: pd.DataFrame | None = None) -> Inputs | None:
     registration = deaths.read_registration(job, country, registry, counts, figures)
     shares = children[children.indicator.ne("imr") | child_points.is_beside_under_five(children)]
     evidence: list[Evidence] = [
-        ChildMortality(figures),
+        UnderHiv(ChildMortality(figures)),
         # A registry's counts tell its ages and sexes themselves, but for the newborns.
         ChildShares(
             shares[
@@ -109,7 +123,8 @@ def read_inputs(job: Job, levels: pd.DataFrame | None = None) -> Inputs | None:
                 | (shares.indicator.ne("imr") & shares.sex.eq(child_points.BOTH))
             ]
         ),
-        AdultMortality(adults[adults.method != "sibling"]),
+        AdultMortality(adults[~adults.method.isin(["sibling", "orphanhood"])]),
+        Orphanhood(adults[adults.method == "orphanhood"]),
         Siblings(adults[adults.method == "sibling"]),
         DeclaredDeaths(),
     ]
@@ -158,4 +173,5 @@ def _against_empirical(
         "The registry is set as complete.": deaths.known_complete(job, country),
         "The fit takes the measured completeness instead.": is_measured,
         "The method takes the extra deaths of a crisis for registration.": country.in_crisis,
+        "The method takes the extra deaths from AIDS for registration.": country.hiv >= GENERALISED,
     }

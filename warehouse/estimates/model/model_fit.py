@@ -20,6 +20,7 @@ from brasshouse.warehouse.estimates.model import (
     cautions,
     child_cautions,
     corrected_deaths,
+    hiv_cautions,
     influence,
     judgements,
     outliers,
@@ -102,6 +103,7 @@ def _publish(job: Job, inputs: Inputs, posterior: fit.Posterior) -> None:
     cautions.record(job, basis, summaries, posterior, empirical)
     judgements.record(job)
     groups.finish()
+    hiv_cautions.record(job, basis)
     influence.record(job, inputs, posterior)
 
 

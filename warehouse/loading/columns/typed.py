@@ -13,6 +13,7 @@ from brasshouse.warehouse.loading.columns.age_columns import (
     read_age,
     single_year_end,
 )
+from brasshouse.warehouse.loading.columns.answers import PREGNANCY, counts_pregnancies, read_answers
 from brasshouse.warehouse.loading.columns.area_columns import read_area
 from brasshouse.warehouse.loading.columns.cells import Cells, labels_of, rules
 from brasshouse.warehouse.loading.columns.dimensions import Dimension
@@ -80,7 +81,8 @@ def first_reason(cases: Sequence[tuple[str, str]]) -> str:
 
 
 def subgroups(sheet: Sheet) -> list[str]:
-    names = dict.fromkeys([*SUBGROUPS, *sheet.layout.by, "cause"])
+    divides = sheet.layout.is_table and not counts_pregnancies(sheet)
+    names = dict.fromkeys([*SUBGROUPS, *sheet.layout.by, "cause", *[PREGNANCY] * divides])
     return [name for name in names if name in sheet.ours]
 
 
@@ -102,6 +104,7 @@ def type_people(sheet: Sheet, *, is_table: bool) -> Typed:
     typed.add("area", read_area(sheet), is_table=is_table)
     typed.asides = [*when.asides, *typed.asides]
     _add_figures(typed, is_table=is_table)
+    typed.columns |= read_answers(sheet)
     if kind.lists_persons:
         _add_census_columns(typed)
     if kind.has_children:

@@ -79,7 +79,7 @@ class Kind:
 
     @property
     def declares_areas(self) -> bool:
-        return "parent" in self.columns
+        return "union_of" in self.columns
 
     def synonyms(self, column: str) -> frozenset[str]:
         """The other headings under which one of our columns is recognised."""
@@ -107,6 +107,7 @@ _LIST = (
         columns=(
             *("area", "date", "year", "sex", "age", "age_unit", "birth_date", "weight", "count"),
             *(*CHILDREN, "ever_married", *SUBGROUPS, "household", "cluster", "stratum"),
+            *("mother_alive", "father_alive"),
         ),
         required=("age",),
         timing=Timing.REFERENCE_DATE,
@@ -150,7 +151,7 @@ _LIST = (
         loader="events:load_events",
         columns=(
             *("area", *_WHEN, "sex", *AGES, "age_to", "age_unit", "birth_date"),
-            *("count", "weight", "cause"),
+            *("count", "weight", "cause", "pregnancy_related"),
         ),
         required=("age",),
         timing=Timing.PERIOD,
@@ -178,6 +179,18 @@ _LIST = (
         measure="count",
         counted="counted.migrants",
         may_be_negative=True,
+    ),
+    Kind(
+        name="orphanhood",
+        about="Shares of people whose mother or father is alive, by age",
+        loader="orphanhood:load_orphanhood",
+        columns=(
+            *("area", "date", "year", "source", "source_type", "parent", "sex", "age", "age_to"),
+            *("alive", "respondents", "mean_age", "hiv_antenatal"),
+        ),
+        required=("parent", "age", "alive"),
+        timing=Timing.REFERENCE_DATE,
+        headings={"parent": vocabulary("parents, which parent")},
     ),
     Kind(
         name="observations",

@@ -86,6 +86,13 @@ def survey_code_of(file_name: str) -> str:
     return (file_name[:2] + file_name[4]).upper() if _letters(file_name) in ("ir", "br") else ""
 
 
+def files_beside_the_women(upload: Upload) -> list[Path]:
+    """The upload's data files, unless one of them has the name of a women's or births file."""
+    wanted = upload.recipe.options.member
+    paths = [p for name, files in upload.members.items() for p in _data_files(name, files, wanted)]
+    return [] if any(_letters(path.name) in _ROLES for path in paths) else paths
+
+
 def _paths(upload: Upload) -> list[Path]:
     """Return the files with the usual names of women's and births files, or else all data files.
 

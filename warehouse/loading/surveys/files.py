@@ -47,7 +47,7 @@ class SurveyFiles:
 
 def read_files(con: Connection, upload: Upload, report: LoadReport) -> SurveyFiles:
     programme = PROGRAMMES[upload.kind]
-    names = _names(programme, upload)
+    names = _names(programme.names, upload)
     wanted = _wanted(programme, names, upload)
     tables = find_tables(upload, names, lambda text: _is_wanted(text, wanted))
     _require_named_columns(upload, names, list(tables.values()), report)
@@ -79,15 +79,29 @@ def read_files(con: Connection, upload: Upload, report: LoadReport) -> SurveyFil
     return SurveyFiles(files.get(WOMEN), files.get(BIRTHS), raws[0])
 
 
-def _names(programme: Programme, upload: Upload) -> dict[str, Names]:
-    recipe = upload.recipe
-    names = programme.names
+def read_alone(
+    con: Connection, upload: Upload, table: FileTable, usual: dict[str, Names], report: LoadReport
+) -> tuple[Variables, Raw]:
+    """A file of neither women nor births, given the `usual` names of its variables."""
+    names = _names(usual, upload)
+    _require_named_columns(upload, names, [table], report)
+    filtered = map(standard, (*upload.recipe.keep, *upload.recipe.skip))
+    wanted = set(filtered).union(*map(_parts, names.values()))
+    columns = [column for column in table.columns if standard(column) in wanted]
+    raw = land(con, table, columns)
+    report.notes.extend(table.notes)
+    report.warnings.extend(table.warnings)
+    return _with_joined(_variables(con, raw, table, columns, names, upload, report)), raw
+
+
+def _names(usual: dict[str, Names], upload: Upload) -> dict[str, Names]:
+    recipe, names = upload.recipe, dict(usual)
     for subgroup in recipe.by:
         names.setdefault(subgroup, (standard(subgroup),))
     for ours in (*recipe.map, *recipe.set):
         if ours not in names:
             raise BrasshouseError(
-                f"A {programme.kind} file has no column {ours!r} to map or set. "
+                f"A {upload.kind} file has no column {ours!r} to map or set. "
                 + suggestion(ours, names, "columns")
             )
     mapped = {ours: tuple(map(standard, theirs)) for ours, theirs in recipe.map.items()}

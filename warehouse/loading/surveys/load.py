@@ -13,6 +13,7 @@ from brasshouse.warehouse.loading.source.request import LoadReport
 from brasshouse.warehouse.loading.source.upload import Upload
 from brasshouse.warehouse.loading.surveys import dating, totals
 from brasshouse.warehouse.loading.surveys.files import SurveyFiles, read_files
+from brasshouse.warehouse.loading.surveys.maternal import tabulate_sisters
 from brasshouse.warehouse.loading.surveys.programmes import DHS, PROGRAMMES, Programme
 from brasshouse.warehouse.loading.surveys.repeats import repeated_surveys
 from brasshouse.warehouse.loading.surveys.respondents import SUBGROUPS
@@ -28,7 +29,7 @@ _MAIN_COLUMNS = (
     *("area", "cluster", "weight", "region_weight", "interview", "age", "own_birth", *SUBGROUPS),
     *("ceb", "cd", "cs"),
     *("women_factor", "birth", "birth_year", "sex", "alive", "age_at_death", "age_at_death_number"),
-    *("sibling_sex", "sibling_alive", "sibling_birth", "sibling_death"),
+    *("sibling_sex", "sibling_alive", "sibling_birth", "sibling_death", "sibling_pregnancy"),
 )
 _PREVIEWED = ("cluster", "weight", "age", "ceb", "cd", "sex", "born_before", "age_at_death")
 _SHOWN_AS = {"reported_area": "area", "born_before": "months_ago", "age_at_death": "died_at_months"}
@@ -72,6 +73,7 @@ def load_survey(con: Connection, upload: Upload, report: LoadReport) -> None:
             f"The women list {len(survey.siblings.siblings):,} brothers and sisters, who give "
             "adult mortality."
         )
+        tabulate_sisters(con, upload.source, survey.siblings, survey.births, report)
     apart = families.loc[families[APART], ["reported_area"]].drop_duplicates()
     insert(con, REGIONS_APART, apart.assign(source=upload.source))
     _identify(con, upload.source, survey, families, report)

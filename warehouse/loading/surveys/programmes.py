@@ -79,6 +79,8 @@ DHS = Programme(
         "sibling_years_since_death": ("mm6",),
         "sibling_age_at_death": ("mm7",),
         "sibling_death": ("mm8",),
+        "sibling_pregnancy": ("mm9",),
+        "sibling_injury": ("mm16",),
     },
     keys=(("caseid",), ("v001", "v002", "v003")),
     children=(Children("v201", ("v202", "v204", "v206"), ("v203", "v205", "v207")),),

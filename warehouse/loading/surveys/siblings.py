@@ -46,8 +46,12 @@ def read_siblings(file: Variables, respondents: pd.DataFrame) -> SiblingHistorie
             + (f" The dead among them number {dead:,}." if dead else "")
         )
     factor = all_women_factors(file).reindex(columns=[FACTOR])[FACTOR].fillna(1)
-    women = file.kept(respondents.assign(women=respondents["weight"] * factor))
-    return SiblingHistories(women, listed[faults.isna().to_numpy()])
+    born_before = (respondents["interview"] - file.probe("own_birth")).where(lambda x: x > 0)
+    women = respondents.assign(
+        women=respondents["weight"] * factor,
+        born_before=born_before.fillna(12 * respondents["age"] + 6),
+    )
+    return SiblingHistories(file.kept(women), listed[faults.isna().to_numpy()])
 
 
 def tabulate_siblings(con: Connection, source: str, histories: SiblingHistories) -> None:
@@ -95,6 +99,8 @@ def _read_place(file: Variables, respondents: pd.DataFrame) -> pd.DataFrame:
         "dead": dead,
         "born_before": (interview - month_codes(file, "sibling_birth")).fillna(by_age),
         "died_before": died_before,
+        "pregnancy": file.probe("sibling_pregnancy"),
+        "injury": file.probe("sibling_injury"),
     }
     return pd.DataFrame(siblings)[is_listed.notna().any(axis="columns")]
 

@@ -13,6 +13,7 @@ from brasshouse.warehouse.loading.columns.sheet import Sheet
 from brasshouse.warehouse.loading.source.kinds import CHILDREN
 from brasshouse.warehouse.loading.source.upload import Upload
 from brasshouse.warehouse.loading.tables.by_subgroup import count_by_subgroup
+from brasshouse.warehouse.loading.tables import parents
 from brasshouse.warehouse.loading.tables.people import read_people
 from brasshouse.warehouse.loading.tables.rows import Rows, enter
 from brasshouse.warehouse.loading.tables.top_codes import open_top_codes
@@ -57,6 +58,7 @@ def load_censuses(upload: Upload, sheets: Sequence[Sheet]) -> None:
             _add_population(rows, source, moment, people)
         if scalar(rows.con, f"SELECT 1 FROM {POPULATION.path} WHERE source = ? LIMIT 1", source):
             count_by_subgroup(rows, source, people)
+        parents.from_census(rows, source, people)
         if rows.microdata:
             tables = [PERSON_AGES, POPULATION] if kind.has_children else [POPULATION]
             rows.report.warnings += open_top_codes(rows.con, tables, source)

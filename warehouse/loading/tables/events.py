@@ -16,7 +16,7 @@ from brasshouse.warehouse.loading.tables.by_subgroup import count_by_subgroup
 from brasshouse.warehouse.loading.tables.causes import describe_causes
 from brasshouse.warehouse.loading.tables.people import read_people
 from brasshouse.warehouse.loading.tables.periods import Span, days
-from brasshouse.warehouse.loading.tables.rows import enter
+from brasshouse.warehouse.loading.tables.rows import Rows, enter
 from brasshouse.warehouse.loading.tables.top_codes import open_top_codes
 from brasshouse.warehouse.parsing.dates import DAY
 from brasshouse.warehouse.parsing.names import listed
@@ -33,13 +33,16 @@ def load_events(upload: Upload, sheets: Sequence[Sheet]) -> None:
     enter(rows, upload)
     kind = sheets[0].layout.kind
     has_age = "age" in kind.columns
+    in_pregnancy = _in_pregnancy(rows)
     con.execute(f"""
         CREATE OR REPLACE TEMP TABLE {_EVENTS} AS
         SELECT _file, reported_area::VARCHAR AS reported_area, start_date, end_date,
             sex::VARCHAR AS sex, {"age, age_end" if has_age else "NULL AS age, NULL AS age_end"},
             {"cause" if "cause" in ours else "NULL"}::VARCHAR AS cause,
             {"neonatal" if "age_days" in kind.columns else "NULL::BOOLEAN"} AS neonatal,
-            sum({rows.measure})::DOUBLE AS count
+            sum({rows.measure})::DOUBLE AS count,
+            sum({in_pregnancy} * {rows.measure})::DOUBLE AS pregnancy_related,
+            sum({in_pregnancy} * {rows.squares})::DOUBLE AS pregnancy_squares
         FROM ({rows.used}) GROUP BY ALL""")
     _refuse_backward_periods(con)
     query = f"SELECT start_date, end_date, sum(abs(count)) FROM {_EVENTS} GROUP BY ALL"
@@ -58,7 +61,8 @@ def load_events(upload: Upload, sheets: Sequence[Sheet]) -> None:
     con.execute(
         f"""INSERT INTO {EVENTS.path} BY NAME
         SELECT ? AS source, ? AS kind, reported_area, year, first AS start_date, after AS end_date,
-            sex, age, age_end, cause, neonatal, sum(count * share) AS count
+            sex, age, age_end, cause, neonatal, sum(count * share) AS count,
+            sum(COLUMNS('^pregnancy_') * share)
         FROM {_EVENTS} JOIN _parts USING (start_date, end_date)
         GROUP BY reported_area, year, first, after, sex, age, age_end, cause, neonatal
         ORDER BY ALL""",
@@ -72,6 +76,24 @@ def load_events(upload: Upload, sheets: Sequence[Sheet]) -> None:
         describe_causes(con, upload.source, rows.report)
     if rows.microdata and has_age:
         rows.report.warnings += open_top_codes(con, [EVENTS], upload.source)
+
+
+def _in_pregnancy(rows: Rows) -> str:
+    """SQL for the share of a row's deaths that were in pregnancy or soon after."""
+    sheet = rows.sheets[0]
+    if "pregnancy_related" not in sheet.ours:
+        return "NULL::DOUBLE"
+    for row in records(rows.con, f"FROM ({rows.used}) WHERE pregnancy_share > 1 LIMIT 1"):
+        raise BrasshouseError(
+            "{_file} has more pregnancy-related deaths than deaths in all, in {reported_area} at "
+            "age {age}.".format(**row)
+        )
+    if "sex" not in sheet.ours:
+        rows.report.warnings.append(
+            f"{sheet.name} gives no sex, so it gives no pregnancy-related mortality. If all the "
+            "deaths are women's, use --set sex=female."
+        )
+    return "pregnancy_share"
 
 
 def _parts(spans: Sequence[Span], covered: dict[int, list[Span]]) -> pa.Table:

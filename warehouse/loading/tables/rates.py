@@ -82,7 +82,7 @@ def _typed(sheet: Sheet, source: str) -> Typed:
     columns = {
         **read_area(sheet).columns,
         "origin": f"coalesce({read_text(sheet, 'source')}, {literal(source)})",
-        "source_type": _source_type(sheet),
+        "source_type": read_source_type(sheet),
         "series": read_text(sheet, "series"),
         "indicator": indicator,
         "sex": f"coalesce({named_sex}, ({sex})::VARCHAR, 'both')",
@@ -153,7 +153,7 @@ def _unit(sheet: Sheet) -> str:
     return f"{said or 'NULL'}::DOUBLE"
 
 
-def _source_type(sheet: Sheet) -> str:
+def read_source_type(sheet: Sheet) -> str:
     if "source_type" not in sheet.ours:
         return "NULL::VARCHAR"
 

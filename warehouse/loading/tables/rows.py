@@ -6,7 +6,7 @@ from typing import Any
 
 import pyarrow as pa
 
-from brasshouse.sql.persons import WEIGHTS
+from brasshouse.sql.persons import SQUARES, WEIGHTS
 from brasshouse.sql.schema import identifier, literal
 from brasshouse.sql.tables.inputs import IMPLIED_AREAS, SET_ASIDE
 from brasshouse.warehouse.errors import BrasshouseError
@@ -77,6 +77,13 @@ class Rows:
         sheet = self.sheets[0]
         factors = [name for name in ("count", "weight") if name in sheet.ours]
         return " * ".join([*factors, WEIGHTS] if sheet.raw.counted else factors) or "1"
+
+    @property
+    def squares(self) -> str:
+        """SQL for the sum of their squared weights."""
+        sheet = self.sheets[0]
+        factors = [name for name in ("count", "weight", "weight") if name in sheet.ours]
+        return " * ".join([*factors, SQUARES] if sheet.raw.counted else factors) or "1"
 
 
 def require_same_columns(files: Sequence[Typed]) -> None:
