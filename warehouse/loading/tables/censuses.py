@@ -12,8 +12,8 @@ from brasshouse.warehouse.loading.columns.cells import Cells
 from brasshouse.warehouse.loading.columns.sheet import Sheet
 from brasshouse.warehouse.loading.source.kinds import CHILDREN
 from brasshouse.warehouse.loading.source.upload import Upload
-from brasshouse.warehouse.loading.tables.by_subgroup import count_by_subgroup
 from brasshouse.warehouse.loading.tables import parents
+from brasshouse.warehouse.loading.tables.by_subgroup import count_by_subgroup
 from brasshouse.warehouse.loading.tables.people import read_people
 from brasshouse.warehouse.loading.tables.rows import Rows, enter
 from brasshouse.warehouse.loading.tables.top_codes import open_top_codes
