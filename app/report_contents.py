@@ -7,10 +7,10 @@ from typing import Any
 import pandas as pd
 
 from brasshouse.app import (
+    adults,
     causes,
     excess,
     expert,
-    adults,
     findings,
     headlines,
     life_table,

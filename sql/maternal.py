@@ -23,7 +23,8 @@ SELECT source, area, year, (max(end_date) - min(start_date)) / 365.25 AS years,
 FROM (
     SELECT *, sex = 'female' AND age >= 15 AND age_end <= 50 AS is_fertile FROM {EVENTS.path}
     WHERE source IN (SELECT source FROM {EVENTS.path} WHERE pregnancy_related > 0))
-JOIN {ROLLUP.path} USING (source, year, reported_area) JOIN {COVERAGE.path} USING (source, year, area)
+JOIN {ROLLUP.path} USING (source, year, reported_area)
+JOIN {COVERAGE.path} USING (source, year, area)
 WHERE excluded ISNULL AND (complete OR finest) GROUP BY ALL
 """
 
@@ -33,7 +34,8 @@ SELECT area, year, sum(deaths) FILTER (is_fertile) AS deaths,
     sum(population) FILTER (is_fertile) AS women,
     sum(population + (1 - ax) * deaths) FILTER (age = 0 AND sex = 'both') AS births,
     sum(years_lived) FILTER (is_fertile) / min(lx) FILTER (is_fertile AND age = 15) AS fertile_years
-FROM (SELECT *, sex = 'female' AND age BETWEEN 15 AND 45 AS is_fertile FROM life_tables) GROUP BY ALL
+FROM (SELECT *, sex = 'female' AND age BETWEEN 15 AND 45 AS is_fertile FROM life_tables)
+GROUP BY ALL
 """
 _DOUBT = """
 SELECT area, year, ln(ln(1 - upper / 1000) / ln(1 - lower / 1000)) / 3.92 AS doubt

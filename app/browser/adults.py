@@ -20,7 +20,10 @@ _NO_MATERNAL = (
 def orphanhood(visit: Visit) -> None:
     if area := _chosen_area(visit, "orphanhood_results", _NO_ORPHANHOOD):
         show.side_by_side(
-            *(trends.over_data(visit.snapshot, area, "adult_mortality", sex) for sex in ("female", "male"))
+            *(
+                trends.over_data(visit.snapshot, area, "adult_mortality", sex)
+                for sex in ("female", "male")
+            )
         )
         show.block(shown.orphanhood(visit.snapshot, area))
 

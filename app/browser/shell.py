@@ -10,8 +10,8 @@ import streamlit as st
 
 from brasshouse.app import notices
 from brasshouse.app.browser import (
-    causes,
     adults,
+    causes,
     compare,
     controls,
     differentials,

@@ -13,7 +13,9 @@ from brasshouse.warehouse.estimates.job.job import Job
 from brasshouse.warehouse.storage.database import insert
 
 FEW_DEATHS = 10
-NEEDS_A_FIT = "the rate and the ratio need a fit, with a census near these years and child mortality"
+NEEDS_A_FIT = (
+    "the rate and the ratio need a fit, with a census near these years and child mortality"
+)
 
 _UNITS = {"rate": 1000, "gfr": 1000, "ratio": 100_000}
 _FEW = f"thin: fewer than {FEW_DEATHS} of these deaths"
@@ -45,7 +47,9 @@ def of_reported_deaths(job: Job) -> pd.DataFrame:
         months=(12 * totals.years).round(),
         year=totals.middle / totals.years,
         share_of_deaths=share,
-        share_of_deaths_se=(np.sqrt(totals.squares * (1 - share)) / totals.all_deaths).where(share > 0),
+        share_of_deaths_se=(np.sqrt(totals.squares * (1 - share)) / totals.all_deaths).where(
+            share > 0
+        ),
         note=NEEDS_A_FIT,
     )
 

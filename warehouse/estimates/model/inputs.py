@@ -171,7 +171,7 @@ def _against_empirical(
     return {
         "The method was made for registries, and not for deaths reported by households.": registry.from_households,
         "The registry is set as complete.": deaths.known_complete(job, country),
+        "The method takes deaths from AIDS for registration.": country.hiv >= GENERALISED,
         "The fit takes the measured completeness instead.": is_measured,
         "The method takes the extra deaths of a crisis for registration.": country.in_crisis,
-        "The method takes the extra deaths from AIDS for registration.": country.hiv >= GENERALISED,
     }

@@ -45,7 +45,9 @@ def tabulate_sisters(
         recent = births[births["born_before"].between(1, MONTHS)]
         mothers = women.reindex(recent["mother"])
         age = (mothers["born_before"].to_numpy() - recent["born_before"].to_numpy()) // 60 * 5
-        parts.append(_by_cell(mothers, births=mothers[["weight"]].to_numpy() * (age[:, None] == AGES)))
+        parts.append(
+            _by_cell(mothers, births=mothers[["weight"]].to_numpy() * (age[:, None] == AGES))
+        )
     totals = pd.concat(parts).groupby(_CELL, dropna=False, as_index=False).sum()
     if sisters["injury"].isna().all():
         del totals["maternal"]
@@ -59,7 +61,9 @@ def tabulate_sisters(
     )
 
 
-def _in_window(born: pd.Series, died: pd.Series, weight: pd.Series) -> tuple[np.ndarray, np.ndarray]:
+def _in_window(
+    born: pd.Series, died: pd.Series, weight: pd.Series
+) -> tuple[np.ndarray, np.ndarray]:
     deaths, years = deaths_and_exposure(born.to_numpy(float), died.to_numpy(float), 0, MONTHS)
     return weight.to_numpy(float)[:, None] * deaths, weight.to_numpy(float)[:, None] * years
 

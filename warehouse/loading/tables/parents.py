@@ -1,7 +1,6 @@
 """Count the people in a census or survey whose mother or father is alive."""
 
 from brasshouse.estimation.orphanhood import AGES, PARENTS
-from brasshouse.sql.persons import SQUARES
 from brasshouse.sql.tables.orphanhood import REPORTED_PARENTS
 from brasshouse.warehouse.loading.source.request import LoadReport
 from brasshouse.warehouse.loading.tables.rows import Rows
