@@ -11,8 +11,8 @@ import numpy as np
 from brasshouse.estimation.model import priors, rates
 from brasshouse.estimation.model.country import Country
 from brasshouse.estimation.model.design import Design
-from brasshouse.estimation.model.evidence.child_mortality import under_five
 from brasshouse.estimation.model.epidemic import Epidemic
+from brasshouse.estimation.model.evidence.child_mortality import under_five
 from brasshouse.estimation.model.evidence.deaths import Deaths
 from brasshouse.estimation.model.evidence.figures import Evidence, Pilot
 from brasshouse.estimation.model.likelihood import Layout, Likelihood

@@ -8,8 +8,8 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from brasshouse.estimation.model import fit
-from brasshouse.estimation.model.honouring import honoured
 from brasshouse.estimation.model.country import Country
+from brasshouse.estimation.model.honouring import honoured
 from brasshouse.estimation.model.indicators import of_every_area
 from brasshouse.estimation.model.rates import SEXES
 from brasshouse.sql.tables.estimates import OBSERVATIONS
