@@ -161,3 +161,12 @@ def test_a_matched_name_joins_its_area_and_leaves_the_tree_alone(warehouse, tree
     after = take(warehouse.path)
     assert list(after.names) == [before.root, "North", "South"]
     assert area_matches.read(warehouse.path, after).unmatched() == []
+
+
+def test_years_after_the_data_are_projected_though_no_published_year_has_data(warehouse):
+    load_census(warehouse, 2000)
+    warehouse.config("years", "2005-2008")
+    warehouse.refresh()
+    later = take(warehouse.path)
+    assert later.column("SELECT DISTINCT footing FROM estimates") == ["projected"]
+    assert estimates.years(later, "u5mr", "both")[1] == 2005

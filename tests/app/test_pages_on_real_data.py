@@ -1,4 +1,4 @@
-"""Mexico from no file to a downloaded report, and Brazil from an export, in Chromium."""
+"""Mexico from no file to a Spanish yearbook, and Brazil from an export, in Chromium."""
 
 import io
 
@@ -12,7 +12,7 @@ from brasshouse.warehouse import Warehouse
 
 pytestmark = [pytest.mark.browser, pytest.mark.slow]
 
-STATES = ["Chiapas", "Guerrero", "Colima", "Sonora"]
+STATES = ["Chiapas", "Sinaloa", "Colima", "Sonora"]
 
 
 def upload_census(visitor, file, date):
@@ -26,6 +26,10 @@ def test_mexico_goes_from_no_file_to_a_downloaded_report(browser, shared, tmp_pa
         census = pd.read_csv(shared / f"data/mexico/census_{year}.csv").query("area in @STATES")
         census = census.replace({"Sonora": "Estado de Sonora"} if names else {})
         census.rename(columns=names).to_csv(tmp_path / f"censo{year}.csv", index=False)
+    people = pd.read_csv(shared / "data/mexico/population.csv").query("date > '2010'")
+    deaths = pd.read_csv(shared / "data/mexico/deaths_by_registration.csv.gz").query("year >= 2010")
+    for kind, rows in {"population": people, "deaths": deaths}.items():
+        rows.query("area in @STATES").to_csv(tmp_path / f"{kind}.csv", index=False)
     warehouse = Warehouse(tmp_path / "mexico.duckdb")
     with serving(folder=tmp_path) as url:
         visitor = Visitor(browser, url).open().sees("Start the demo")
@@ -47,8 +51,9 @@ def test_mexico_goes_from_no_file_to_a_downloaded_report(browser, shared, tmp_pa
         visitor.sees("Mexico · No estimates yet")
 
         visitor.go("Settings").fill("draws", "many").press("Save the settings")
-        visitor.sees("draws cannot be 'many'").fill("draws", "200").press("Save the settings")
-        visitor.sees("Saved: draws = 200").fill("Note", "Two censuses").press(
+        visitor.sees("draws cannot be 'many'").fill("draws", "200")
+        visitor.fill("years", "2005-2021").press("Save the settings")
+        visitor.sees("Saved: years = 2005-2021, draws = 200").fill("Note", "Two censuses").press(
             "Refresh the estimates"
         )
         visitor.sees("Refreshing").go("Trends").sees("Version 1 is published")
@@ -61,10 +66,6 @@ def test_mexico_goes_from_no_file_to_a_downloaded_report(browser, shared, tmp_pa
         assert set(estimates["area"]) == {"national", *STATES}
         assert "under-five mortality in Mexico was" in report
         assert "Two censuses" in report
-        visitor.choose("Language of the file", "Español")
-        yearbook = visitor.sees("A language model").download("Download the yearbook")
-        contents = openpyxl.load_workbook(io.BytesIO(yearbook.read_bytes()))["Índice"]
-        assert contents["A1"].value == "Mortalidad en Mexico"
 
         visitor.go("What if").choose("Leave out", "censo2020")
         visitor.page.keyboard.press("Escape")
@@ -78,17 +79,27 @@ def test_mexico_goes_from_no_file_to_a_downloaded_report(browser, shared, tmp_pa
         visitor.sees("cannot be undone").choose("Source to drop", "censo2020")
         visitor.page.get_by_text("Erase it for good").click()
         visitor.press("Drop")
-        visitor.sees("censo2020 is dropped").press("Refresh the estimates")
+        visitor.sees("censo2020 is dropped").press("Add a file")
+        for kind in ("population", "deaths"):
+            visitor.page.locator("input[type=file]").set_input_files(tmp_path / f"{kind}.csv")
+            visitor.choose("What does it hold", f"({kind})")
+            visitor.sees(f"Ready to load {kind}").press("Load")
+            visitor.sees(f"Loaded {kind}")
+        visitor.press("Refresh the estimates")
         visitor.sees("Version 2 is published").go("Versions").sees("Sonora, versions 1 and 2")
+        assert "Far fewer deaths are registered in 2020" not in visitor.text  # all deaths rose
+        visitor.go("Findings").choose("Area", "Sinaloa")
+        visitor.sees("Sinaloa holds few or no deaths under five").sees("life expectancy fell from")
 
-        visitor.go("Downloads").choose("Version", "1")
-        visitor.settle().choose("Language of the file", "Español")
-        brief = (
-            visitor.sees("A language model")
-            .download("Download the brief")
-            .read_text(encoding="utf-8")
-        )
-        assert "Mortalidad en Sonora" in brief
+        visitor.go("Downloads").choose("Language of the file", "Español")
+        yearbook = visitor.sees("A language model").download("Download the yearbook")
+        book = openpyxl.load_workbook(io.BytesIO(yearbook.read_bytes()))
+        assert book["Índice"]["A1"].value == "Mortalidad en Mexico"
+        assert "pocas defunciones de menores de cinco" in str(list(book["Advertencias"].values))
+
+        visitor.choose("Version", "1")
+        brief = visitor.settle().download("Download the brief").read_text(encoding="utf-8")
+        assert "Mortalidad en Sinaloa" in brief
         assert "Versión 1, " in brief
         assert "censo2020 · " in brief
 
