@@ -86,7 +86,7 @@ class Visitor:
         ).first.click()
 
     def fill(self, label, text):
-        self.page.get_by_role("textbox", name=label).fill(text)
+        self.page.get_by_role("textbox", name=label).first.fill(text)
         self.page.keyboard.press("Tab")
         return self.settle()
 
