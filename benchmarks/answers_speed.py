@@ -13,12 +13,11 @@ from itertools import product
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from brasshouse.estimation.subgroup_ratios import Counts, subgroup_ratios
 from brasshouse.estimation.surface import Surface, summarise
 from brasshouse.sql.tables.areas import AREAS
-from brasshouse.sql.tables.estimates import DRAWS, ESTIMATES
+from brasshouse.sql.tables.estimates import ESTIMATES
 from brasshouse.warehouse.estimates.answers import progress, ranks
 from brasshouse.warehouse.estimates.job.job import Job
 from brasshouse.warehouse.storage import settings
@@ -32,19 +31,13 @@ INDICATORS = (
 
 
 def publish(job, indicator, sex, surface, extrapolated):
-    """Insert a surface into `estimates` and `draws`. `extrapolated` is by area and year."""
-    area, year = np.indices(extrapolated.shape).reshape(2, -1)
-    draws = surface.draws.reshape(len(area), -1)
-    keys = {
-        "area": pa.array(surface.areas).take(area),
-        "indicator": pa.repeat(indicator, len(area)),
-        "sex": pa.repeat(sex, len(area)),
-        "year": surface.years[year],
-    }
-    figures = dict(zip(("value", "lower", "upper"), summarise(draws), strict=True))
-    insert(job.con, ESTIMATES, pa.table(keys | figures | {"extrapolated": extrapolated.ravel()}))
-    lists = pa.FixedSizeListArray.from_arrays(draws.astype(np.float32).ravel(), draws.shape[1])
-    insert(job.con, DRAWS, pa.table(keys | {"draws": lists}))
+    """Give the job a surface's estimates and draws. `extrapolated` is by area and year."""
+    for area, draws in zip(surface.areas, surface.draws, strict=True):
+        job.draws.add(area, indicator, sex, surface.years, draws)
+    rows = pd.MultiIndex.from_product([surface.areas, surface.years], names=["area", "year"])
+    value, lower, upper = map(np.ravel, summarise(surface.draws))
+    rows = rows.to_frame().assign(indicator=indicator, sex=sex, extrapolated=extrapolated.ravel())
+    insert(job.con, ESTIMATES, rows.assign(value=value, lower=lower, upper=upper))
 
 
 def job_with_draws(count, series, rng):

@@ -3,6 +3,8 @@
 import contextlib
 from unittest import mock
 
+import numpy as np
+
 from brasshouse.warehouse.estimates import stages
 
 _run = stages.run
@@ -28,6 +30,8 @@ def run(job, *, fit):
     _run(job, fit=False)
     if fit:
         job.con.execute(RESULTS)
+        for area, rows in job.con.sql("FROM draws ORDER BY ALL").df().groupby("area"):
+            job.draws.add(area, "u5mr", "both", rows.year.to_numpy(), np.stack(rows.draws))
 
 
 @contextlib.contextmanager

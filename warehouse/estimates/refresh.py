@@ -109,7 +109,9 @@ def prepared(path: Path, *, reuse: bool, save: bool = True) -> Iterator[tuple[Jo
             finished = dict(con.execute(f"FROM {FIT_CACHE.path}").fetchall()) if reuse else {}
         finished |= fit_cache.saved_in(store.pending_folder(path))
         cache = fit_cache.FitCache(finished, store.pending_folder(path) if save else None)
-        yield Job(workspace, inputs.settings, cache), inputs
+        job = Job(workspace, inputs.settings, cache)
+        with contextlib.closing(job.draws):
+            yield job, inputs
 
 
 def _is_done(con: Connection, inputs: Provenance, fit: bool) -> bool:
@@ -181,7 +183,7 @@ def _add_version(con: Connection, job: Job, inputs: Provenance, note: str | None
     for table in catalog.tables("fit"):
         if table is not DRAWS:
             copy_table(job.con, con, table)
-    packed_draws.publish(job.con, con)
+    packed_draws.publish(con, job.draws.batches(), job.draws.total)
     for name, history in archive.HISTORIES.items():
         rows = f"SELECT COLUMNS(lambda c: c <> 'version'), {number} AS version FROM {name}"
         con.execute(f"INSERT INTO {history.lookup} BY NAME {rows}")

@@ -7,6 +7,7 @@ no draw moves by more than a sixtieth of the row's standard deviation on that sc
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from brasshouse.sql.tables.estimates import DRAWS
@@ -20,7 +21,6 @@ if TYPE_CHECKING:
 BITS = {10_000_000: 16, 200_000_000: 8, math.inf: 6}
 # A row gets more steps if it spans more standard deviations than this, so that none is coarse.
 DEVIATIONS = 8
-BATCH_ROWS = 2_000
 
 _KEYS = [name for name in DRAWS.names if name != "draws"]
 _UNPACKED = f"""
@@ -31,14 +31,15 @@ _UNPACKED = f"""
     FROM {PACKED_DRAWS.path}"""
 
 
-def publish(workspace: Connection, con: Connection) -> None:
-    """Replace the file's draws by those of a refresh. Until then `draws` may be a plain table."""
+def publish(con: Connection, batches: Iterable[pa.RecordBatch], total: int) -> None:
+    """Replace the file's draws by these rows of `draws`, which hold `total` numbers in all.
+
+    Until then `draws` may be a plain table.
+    """
     import pyarrow as pa
 
-    total = scalar(workspace, "SELECT coalesce(sum(len(draws)), 0) FROM draws")
     steps = 2 ** next(bits for most, bits in BITS.items() if total <= most) - 1
     schema = con.sql(f"FROM {PACKED_DRAWS.path} LIMIT 0").to_arrow_table().schema
-    batches = workspace.sql("FROM draws").to_arrow_reader(BATCH_ROWS)
     packed = (pack(batch, steps).cast(schema) for batch in batches)
     con.execute(f"DELETE FROM {PACKED_DRAWS.path}")
     con.register("_packed", pa.RecordBatchReader.from_batches(schema, packed))
@@ -65,18 +66,27 @@ def pack(rows: pa.RecordBatch, steps: int) -> pa.RecordBatch:
     """Rows of `draws`, all of one length, as rows of `packed_draws`."""
     import numpy as np
     import pyarrow as pa
-    import pyarrow.compute as pc
 
-    values = rows["draws"].flatten().to_numpy(zero_copy_only=False).reshape(len(rows), -1)
-    is_finite = np.isfinite(values).all(axis=1)
-    values = np.where(is_finite[:, None], values, 0).astype(float)
-    logarithmic = (values > 0).all(axis=1)
-    values[logarithmic] = np.log(values[logarithmic])
-    lowest, span = values.min(axis=1), np.ptp(values, axis=1)
-    divisor = np.where(span > 0, span, 1)
-    needed = steps / DEVIATIONS * span / np.where(span > 0, values.std(axis=1), 1)
+    draws = rows["draws"].flatten().to_numpy(zero_copy_only=False).reshape(len(rows), -1)
+    least, most = draws.min(axis=1), draws.max(axis=1)
+    is_finite = np.isfinite(least) & np.isfinite(most)
+    logarithmic = is_finite & (least > 0)
+    values = draws.astype(float)  # changed in place from here on, which saves most of the time
+    values[~is_finite] = 0
+    np.log(values, out=values, where=logarithmic[:, None])
+    lowest = values.min(axis=1)
+    values -= lowest[:, None]
+    span = values.max(axis=1)
+    variance = np.vecdot(values, values) / values.shape[1] - values.mean(axis=1) ** 2
+    needed = steps / DEVIATIONS * span / np.sqrt(np.where(span > 0, variance, 1))
     count = np.clip(np.ceil(needed), steps, np.iinfo(np.uint16).max)
-    codes = np.rint((values - lowest[:, None]) * (count / divisor)[:, None]).astype(np.uint16)
+    values *= (count / np.where(span > 0, span, 1))[:, None]
+    codes = np.rint(values, out=values).astype(np.uint16)
+    exact = (
+        rows["draws"]
+        .cast(pa.list_(pa.float32()))
+        .take(pa.array(np.arange(len(rows)), mask=is_finite))
+    )
     return pa.record_batch(
         {
             **{key: rows[key] for key in _KEYS},
@@ -84,6 +94,6 @@ def pack(rows: pa.RecordBatch, steps: int) -> pa.RecordBatch:
             "lowest": lowest,
             "step": span / count,
             "codes": pa.FixedSizeListArray.from_arrays(codes.ravel(), codes.shape[1]),
-            "exact": pc.if_else(pa.array(is_finite), None, rows["draws"]),
+            "exact": exact,
         }
     )

@@ -1,7 +1,5 @@
 """Draws are stored in few bits and read as they were, and a file keeps no free space."""
 
-import contextlib
-
 import duckdb
 import numpy as np
 import pyarrow as pa
@@ -9,7 +7,6 @@ import pytest
 
 from brasshouse.sql.tables.estimates import DRAWS
 from brasshouse.warehouse.storage import compaction, packed_draws, store
-from brasshouse.warehouse.storage.database import insert, scratch
 
 pytestmark = pytest.mark.slow
 
@@ -20,9 +17,9 @@ def stored(draws, path):
     rows = {name: [value] * len(draws) for name, value in keys.items()}
     lists = pa.FixedSizeListArray.from_arrays(draws.ravel(), draws.shape[1])
     store.create(path)
-    with contextlib.closing(scratch()) as workspace, store.writing(path) as con:
-        insert(workspace, DRAWS, pa.table(rows | {"year": range(len(draws)), "draws": lists}))
-        packed_draws.publish(workspace, con)
+    batch = pa.record_batch(rows | {"year": range(len(draws)), "draws": lists})
+    with store.writing(path) as con:
+        packed_draws.publish(con, [batch], draws.size)
     with duckdb.connect(path, read_only=True) as con:
         found = con.sql("FROM draws ORDER BY year")
         assert list(map(str, found.types)) == [column.type for column in DRAWS.columns]

@@ -9,7 +9,7 @@ from brasshouse.estimation import progress
 from brasshouse.estimation.arrays import Floats
 from brasshouse.estimation.surface import Surface, summarise
 from brasshouse.sql.tables.progress import CORRELATIONS, PROGRESS
-from brasshouse.warehouse.estimates.answers.blocks import blocks, read_block
+from brasshouse.warehouse.estimates.answers.blocks import blocks
 from brasshouse.warehouse.estimates.answers.correlations import correlations
 from brasshouse.warehouse.estimates.job.job import Job
 from brasshouse.warehouse.storage.database import insert
@@ -70,7 +70,7 @@ def run(job: Job) -> None:
                 continue
             rows = reductions(surface, indicator, latest)
             if indicator in progress.SDG_TARGETS:
-                rows = with_needs(rows, surface, indicator, _births(job, surface, indicator, sex))
+                rows = with_needs(rows, surface, indicator, _births(job, surface, sex))
             insert(job.con, PROGRESS, rows.assign(indicator=indicator, sex=sex))
             if sex == "both":
                 rows = correlations(surface, loaded)
@@ -141,23 +141,16 @@ def with_needs(
     return rows.merge(needs, "left", ["area", "needed_from"])
 
 
-def _births(job: Job, surface: Surface, indicator: str, sex: str) -> Surface | None:
+def _births(job: Job, surface: Surface, sex: str) -> Surface | None:
     """Under-five deaths over their rate, for the areas of `surface` in the years of the SDGs."""
-    deaths = read_block(job, "under_five_deaths", sex, "area", surface.areas)
-    if deaths is None or progress.SDG_YEAR not in surface.years:
-        return None
-    rates = surface if indicator == "u5mr" else read_block(job, "u5mr", sex, "area", surface.areas)
-    if rates is None:
+    if progress.SDG_YEAR not in surface.years:
         return None
     years = np.arange(progress.SDG_START, progress.SDG_YEAR + 1)
-
-    def aligned(other: Surface) -> Floats:
-        rows = pd.Index(other.areas).get_indexer(surface.areas)
-        columns = pd.Index(other.years).get_indexer(years)
-        is_known = (rows >= 0)[:, None, None] & (columns >= 0)[:, None]
-        return np.where(is_known, other.draws[np.ix_(rows, columns)], np.nan)
-
-    return Surface(surface.areas, years, 1000 * aligned(deaths) / aligned(rates))
+    deaths, rates = (
+        job.draws.read(indicator, sex, surface.areas, years).draws
+        for indicator in ("under_five_deaths", "u5mr")
+    )
+    return Surface(surface.areas, years, 1000 * deaths / rates)
 
 
 def _by_year(surface: Surface) -> dict[int, Floats]:

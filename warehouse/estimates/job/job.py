@@ -8,6 +8,7 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
+from brasshouse.warehouse.estimates.job.draws import Draws
 from brasshouse.warehouse.estimates.job.fit_cache import Arrays, FitCache
 from brasshouse.warehouse.storage.database import Connection
 from brasshouse.warehouse.storage.settings import Settings
@@ -34,6 +35,7 @@ class Job:
     con: Connection
     settings: Settings
     cache: FitCache = field(default_factory=FitCache)
+    draws: Draws = field(default_factory=Draws)
     diagnostics: dict[str, Diagnostics] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     _read: dict[Hashable, Any] = field(default_factory=dict, init=False)

@@ -11,7 +11,7 @@ from brasshouse.estimation.model.indicators import Indicators
 from brasshouse.estimation.model.rates import SEXES
 from brasshouse.estimation.registry.age_groups import GROUPS
 from brasshouse.sql.schema import Table
-from brasshouse.sql.tables.estimates import DRAWS, ESTIMATES
+from brasshouse.sql.tables.estimates import ESTIMATES
 from brasshouse.sql.tables.registry import LIFE_TABLES
 from brasshouse.warehouse.estimates.job.job import Job
 from brasshouse.warehouse.estimates.model.basis import Basis, Marks
@@ -54,10 +54,12 @@ class Publisher:
             ESTIMATES,
             keys | figures | {"extrapolated": marks.extrapolated[area][cells], "basis": basis},
         )
-        lists = pa.FixedSizeListArray.from_arrays(
-            draws[cells].astype(np.float32, copy=False).ravel(), draws.shape[-1]
-        )
-        self.write(DRAWS, keys | {"draws": lists})
+        country = self.basis.inputs.country
+        for index, sex_name in enumerate(SEXES):
+            own = year[sex == index]
+            self.job.draws.add(
+                country.tree.areas[area], name, sex_name, country.years[own], draws[index, own]
+            )
 
     def _add_life_tables(
         self, area: int, published: np.ndarray, columns: Mapping[str, np.ndarray]
