@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 from typing import Literal
 
 import numpy as np
@@ -113,16 +114,20 @@ def _split(
 
     Shares come from the best counts that have the most parts, and are linear between their dates.
     """
-    table = sizes.reindex(columns=parts).dropna(how="all")
-    if table.empty or len(parts) == 1:
+    table = sizes.reindex(columns=[area, *parts]).to_numpy(float)
+    covers_all, counted = np.isfinite(table[:, 0]), np.isfinite(table[:, 1:])
+    if not counted.any() or len(parts) == 1:
         return dict.fromkeys(parts, (np.ones(len(ALL_YEARS)), len(parts) == 1))
-    covers_all = sizes.reindex(index=table.index, columns=[area])[area].notna()
-    reach = table.notna().sum(axis=1)
-    best = reach.idxmax()
-    known = table.loc[best].notna()
-    alike = table.loc[:, known].dropna().loc[best[:2]]
-    shares = alike.div(alike.sum(axis=1), axis=0).groupby("year").mean()
-    paths = {part: np.interp(ALL_YEARS + 0.5, shares.index, shares[part]) for part in shares}
+    best = counted.sum(axis=1).argmax()
+    known = counted[best]
+    survey, rank, _, year = (sizes.index.get_level_values(name) for name in sizes.index.names)
+    alike = counted[:, known].all(axis=1) & (survey == survey[best]) & (rank == rank[best])
+    counts = table[alike, 1:][:, known]
+    shares = pd.DataFrame(counts / counts.sum(axis=1, keepdims=True)).groupby(year[alike]).mean()
+    paths = {
+        part: np.interp(ALL_YEARS + 0.5, shares.index, share)
+        for part, share in zip(compress(parts, known), shares.to_numpy().T, strict=True)
+    }
     # Undeclared areas outside a count of the whole must overlap the others, as a survey's
     # regions overlap a census's provinces.
     kept = [p for p in parts if p in paths or p in declared or not covers_all[best]]
