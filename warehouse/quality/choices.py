@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from dataclasses import astuple, dataclass, replace
 
 from brasshouse.sql.tables.areas import AREA_NAMES
+from brasshouse.sql.tables.expert import STATED_JUDGEMENTS
 from brasshouse.sql.tables.inputs import EVENTS, INDICATOR_VALUES, RATES
 from brasshouse.sql.tables.sources import CHOSEN_EXCLUSIONS
 from brasshouse.warehouse.areas import geography
@@ -199,6 +200,7 @@ def _with_years(
 def _years_of_rows(con: Connection, source: str) -> set[int]:
     query = f"""SELECT year FROM {EVENTS.path} WHERE source = $1
         UNION SELECT year FROM {INDICATOR_VALUES.path} WHERE source = $1
+        UNION SELECT year FROM {STATED_JUDGEMENTS.path} WHERE source = $1
         UNION SELECT floor(year)::INTEGER FROM {RATES.path} WHERE $1 IN (source, origin)"""
     return set(column(con, query, source)) - {None}
 

@@ -26,6 +26,7 @@ NARROW = [
     ("East", "total_deaths", "both", 2007, 15_000, 14_980, 15_020, "Burials"),
 ]
 VAGUE = ("East", "imr", "both", 2000, 30, 5, 180, "A guess")
+EXCLUDED = ("East", "u5mr", "both", 2010, 300, 299, 301, "Withdrawn")
 UNUSABLE = [
     ("West", "adult_completeness", "both", 2005, 0.5, 0.49, 0.51, "Against the setting"),
     ("East", "u5mr", "both", 1900, 300, 290, 310, "Before the first year"),
@@ -66,9 +67,10 @@ def judged(tmp_path_factory, land):
     land.fill(
         warehouse,
         observations=land.child_rates(),
-        judgements=judgements(*NARROW, VAGUE, *UNUSABLE),
+        judgements=judgements(*NARROW, VAGUE, *UNUSABLE, EXCLUDED),
         groups=groups(GROUPS),
     )
+    warehouse.exclude("judgements", reason="Withdrawn", years=2010)
     warehouse.config("draws", 400)
     warehouse.config("registry.complete", 2000, area="West")
     warehouse.warnings = warehouse.refresh().warnings
@@ -110,6 +112,11 @@ def test_a_judgement_that_cannot_be_used_says_why(judged):
     assert len(said) == 2
     assert "no such figure is published" in said[0]
     assert "registry.complete" in said[1]
+
+
+def test_an_excluded_judgement_is_left_out(judged):
+    assert estimate(judged, *EXCLUDED[:4])[0] < 100
+    assert judged.sql("FROM judgements WHERE year = 2010").empty
 
 
 def test_the_registry_can_be_set_complete_in_one_area(judged, land):
@@ -191,6 +198,11 @@ def test_single_ages_keep_the_published_table(judged):
     ages = ages.dropna()
     assert ages.lx.to_numpy() == pytest.approx(ages.abridged_lx, rel=1e-5)
     assert ages.ex.to_numpy() == pytest.approx(ages.abridged_ex, abs=0.06)
+
+
+def test_single_ages_refuse_the_rows_of_several_tables(judged):
+    with pytest.raises(BrasshouseError, match="ages of one life table"):
+        judged.sql("SELECT single_ages(list(age), list(mx)) FROM life_tables WHERE year = 2005")
 
 
 def test_a_life_table_has_intervals_and_agrees_with_the_estimates(judged, land):
