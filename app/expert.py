@@ -124,7 +124,7 @@ def _dimension(name: str) -> str:
 
 def subgroup_figures(snapshot: Snapshot, area: str) -> Table:
     """Each subgroup's life expectancy and adult mortality in its last year."""
-    columns = {}
+    columns: dict[str, pd.Series] = {}
     for indicator in OF_SUBGROUPS:
         rows = answers.subgroups(snapshot, area, indicator)
         rows = rows.drop_duplicates(["dimension", "level"], keep="last").reset_index(drop=True)

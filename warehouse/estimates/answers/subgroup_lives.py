@@ -111,7 +111,7 @@ def _estimates(
     def of(indicator: str) -> np.ndarray:
         """[value lower and upper, area, year, 1]."""
         found = figures.reindex(pd.MultiIndex.from_product([[indicator], areas, years]))
-        return found.to_numpy().T.reshape(3, len(areas), -1, 1)
+        return np.asarray(found).T.reshape(3, len(areas), -1, 1)
 
     adults = np.nan_to_num(of("adult_completeness")[0], nan=1)
     children = of("child_completeness")[0]
