@@ -3,6 +3,7 @@
     python benchmarks/app_redraw.py [DB]
 
 Without a warehouse it builds the demo. It needs Chromium on the PATH.
+It also times the report and the yearbook.
 """
 
 import statistics
@@ -65,9 +66,14 @@ def main(path: Path) -> None:
                     + ("met" if median <= TARGET else "MISSED")
                 )
     with tempfile.TemporaryDirectory() as folder:
-        report, start = Path(folder) / "report.html", time.perf_counter()
-        warehouse.report(report)
-        print(f"report: {time.perf_counter() - start:.1f} s, {report.stat().st_size / 1e6:.1f} MB")
+        documents = {"report.html": warehouse.report, "yearbook.xlsx": warehouse.yearbook}
+        for name, write in documents.items():
+            out, start, cpu = Path(folder) / name, time.perf_counter(), time.process_time()
+            write(out, lang="es")
+            print(
+                f"{name}: {time.perf_counter() - start:.1f} s, {time.process_time() - cpu:.1f} s "
+                f"of CPU, {out.stat().st_size / 1e6:.1f} MB"
+            )
 
 
 if __name__ == "__main__":
