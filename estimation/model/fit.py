@@ -116,7 +116,7 @@ def search(data: Data, seed: int) -> Arrays:
         if len(model.likelihood.design.mixes)
         else (MOST_ITERATIONS,)
     ):
-        mode = estimate_sizes(_with_offsets(model, mode, rng), iterations, rng)
+        mode = estimate_sizes(_with_offsets(model, mode), iterations, rng)
     likelihood, sizes = mode.likelihood, mode.sizes
     return {
         "pilot": pilot.unknowns,
@@ -166,7 +166,7 @@ def posterior(
         checks = Checks(r_hat, ess, divergences, converged and mixed)
     else:
         drawn, checks = (
-            draws.draw(mode, factor, count, draws.laplace(rng), rng),
+            draws.draw(mode, factor, count, draws.laplace(sizes, seed), rng),
             Checks(1.0, count, 0, converged),
         )
     return Posterior(replace(model, likelihood=likelihood), mode, factor, drawn, checks, seed)
@@ -210,14 +210,12 @@ def _started_from(pilot: Mode[Likelihood], model: Model) -> Mode[Likelihood]:
     )
 
 
-def _with_offsets(
-    model: Model, mode: Mode[Likelihood], rng: np.random.Generator
-) -> Mode[Likelihood]:
+def _with_offsets(model: Model, mode: Mode[Likelihood]) -> Mode[Likelihood]:
     """Set each larger node's offset, so that its rates are on average those of its parts together."""
     design, nodes = mode.likelihood.design, mode.likelihood.measurements.nodes
     if not len(design.mixes):
         return mode
-    unknowns = draws.laplace(rng)(mode.factor(), mode.unknowns, mode.unknowns, OFFSET_DRAWS)
+    unknowns = draws.laplace(mode.sizes, 0)(mode.factor(), mode.unknowns, mode.unknowns, OFFSET_DRAWS)
     drawing, offsets = Drawing(model, unknowns.astype(np.float32)), design.offsets.copy()
     for area, outcome in drawing.outcomes():
         if area in nodes[design.units :]:

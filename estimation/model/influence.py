@@ -1,4 +1,4 @@
-"""Where the mode would lie without each source: one Newton step, with the sizes as they are."""
+"""Where the mode would lie without each source: by Newton's method, with the sizes as they are."""
 
 from __future__ import annotations
 
@@ -16,6 +16,7 @@ from brasshouse.estimation.model.solve.arrow import Factor
 from brasshouse.estimation.model.solve.bounds import Marginal
 
 FEW_FIGURES = 300  # so many are taken out of the factor; for more it is made again
+STEPS = 3  # of Newton's method, where the factor is made again
 PARTICLES = 600
 SOURCES_AT_ONCE = 200
 
@@ -83,19 +84,23 @@ def _without_each_source(posterior: Posterior) -> Iterator[tuple[str, set[int], 
         figures = np.asarray(sources.get(source, []), int)
         areas, is_registry = set(rows.area[figures]), bool(deaths and deaths.source == source)
         covariance: Factor | _Downdated
-        if is_registry or len(figures) > FEW_FIGURES:
+        unknowns = mode.unknowns
+        # Yearly figures hold the shocks in place, which are too far from linear for one step.
+        if is_registry or len(figures) > FEW_FIGURES or rows.yearly[figures].sum() > 3:
             weights = likelihood.weights * (rows.source != source).to_numpy()
             reduced = replace(likelihood, weights=weights, deaths=None if is_registry else deaths)
             areas |= set(deaths.areas if deaths and is_registry else ())
-            gradient = reduced.value_and_gradient(mode.unknowns)[1]
             covariance = Factor.of(reduced.curvature(mode.unknowns), mode.sizes.precision)
+            for _ in range(STEPS):
+                gradient = reduced.value_and_gradient(unknowns)[1]
+                unknowns = unknowns + covariance.solve(gradient - covariance.precision * unknowns)
         else:
             scale = np.sqrt(likelihood.weights[figures])
             covariance = _Downdated(
                 posterior.factor, scale[:, None] * likelihood.rows_of(state, figures)
             )
             gradient = state.gradient - (scale * state.residuals[figures]) @ covariance.rows
-        unknowns = mode.unknowns + covariance.solve(gradient - covariance.precision * mode.unknowns)
+            unknowns = unknowns + covariance.solve(gradient - covariance.precision * unknowns)
         if mode.bounded:
             marginal, rng = (
                 Marginal(mode.bounded, covariance),

@@ -109,6 +109,7 @@ AREA_UNREGISTERED = Prior("area_unregistered", N_("An area's unregistered excess
 AREA_UNREGISTERED_SLOPE = Prior("area_unregistered_slope", N_("Change in a decade of an unregistered excess, per share missed"), REVISED, 0.2, 0.6, 4)
 AREA_SEX_REGISTERED = Prior("area_completeness_by_sex", N_("An area's completeness of men over that of women, per share missed"), REVISED, 0.1, 0.4)
 FILED_ELSEWHERE = Prior("filed_elsewhere", N_("Deaths filed in another area than the one of residence"), REVISED, 0.005, 0.7, 3)
+CHILDREN_FILED_ELSEWHERE = Prior("children_filed_elsewhere", N_("Children's deaths filed in another area than the one of residence"), REVISED, 0.015, 0.7, 1.5, side=1)
 
 # Population.
 CENSUS_COUNT = Prior("census_count", N_("Error of a census's count, tripled for children"), ASSUMED, 0.008)

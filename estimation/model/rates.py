@@ -42,12 +42,13 @@ _LOG_RANGE = (
     ADULTS_REGISTERED,  # log completeness
     CHILDREN_REGISTERED,
     SEX_REGISTERED,  # men's less women's
+    NATION_REGISTERED,  # the part of ADULTS_REGISTERED that all areas share
     OVERSTATED,  # log of the factor by which overstated ages raise GGB's completeness
     ADULTS_COUNTED,  # log of the true population over the given one
     CHILDREN_COUNTED,
-) = range(19)
-SCHEDULE = np.arange(19, 19 + CELLS).reshape(2, -1)  # log departures from the model life table
-SURFACES = 19 + CELLS
+) = range(20)
+SCHEDULE = np.arange(20, 20 + CELLS).reshape(2, -1)  # log departures from the model life table
+SURFACES = 20 + CELLS
 
 NONLINEAR = [CHILD, INFANT, SEX_RATIO, TABLE_SHIFT]
 SHOCKS = slice(SHOCK_INFANTS, SHOCK_SEX + 1)

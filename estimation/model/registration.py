@@ -32,6 +32,7 @@ CHILD_IF_ASKED = -0.46  # mothers are asked about their dead children where the 
 CHILD_SD, CHILD_CHANGE = 0.29, 0.09  # the change is in a decade
 CHANGE_TAILS = 0.77  # standard deviation of the log of that: a few registries change fast
 MOST_ABOVE_ADULTS = ((-0.15, 0), (-0.05, 0.8))  # at two logs of their completeness
+LEVEL_OVER_TIME = 0.5  # within those countries the effect of the level did not hold over time
 CHILD_SWING = 0.05
 
 
@@ -96,6 +97,7 @@ class Registration:
             np.clip((-adults - 0.03) / 0.12, 0, 1) if self.is_alone else 1 / (2 - self.has_adults)
         )
         rarity = np.log(np.maximum(registered, 0.002) / 0.02)[:, None]
+        rarity += (LEVEL_OVER_TIME - 1) * (rarity - rarity.mean())
         centre = (
             CHILD_CONSTANT
             + CHILD_BY_ADULTS * adults

@@ -224,7 +224,7 @@ class Unknowns:
         young, by_sex = _each(r.CHILDREN_REGISTERED), _each(r.SEX_REGISTERED)
         spanning = 0.8 + 0.2 * matern(knots, LENGTH) + 0.003 * np.eye(len(knots))
         curve = hats(years, knots) @ np.linalg.cholesky(spanning)
-        yield Term(p.REGISTERED, curve, everyone)
+        yield Term(p.REGISTERED, curve, everyone + _each(r.NATION_REGISTERED))
         yield Term(p.CHILDREN_REGISTERED, curve, young)
         yield Term(p.OVERSTATED, self._level, _each(r.OVERSTATED))
         yield Term(p.SEX_REGISTERED, adults, by_sex)
@@ -271,8 +271,9 @@ class Unknowns:
         ):
             yield Term(prior, time, shape, own=True, scale=scale)
         # Children are the likeliest to die in another area's hospital.
-        filed = np.vstack([profile((r.ADULTS_REGISTERED, 1), (r.CHILDREN_REGISTERED, 1.5)), young])
+        filed = profile((r.ADULTS_REGISTERED, 1), (r.CHILDREN_REGISTERED, 1.5))
         yield Term(p.FILED_ELSEWHERE, self._level, filed, own=True)
+        yield Term(p.CHILDREN_FILED_ELSEWHERE, self._level, young, own=True)
 
     def _swings(self, known: np.ndarray) -> np.ndarray:
         """A Matern process over these years, level beyond them."""

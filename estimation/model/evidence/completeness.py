@@ -55,6 +55,7 @@ READY_MADE = Prior(
     0.03,
     tails=4,
 )
+MOST_PEOPLE = 0.5
 UNSTATED, LEAST_COMMON = 0.05, 0.01
 BY_SEX = np.array([[0.5], [-0.5], [0]])
 
@@ -70,7 +71,12 @@ def _relative(surfaces: np.ndarray, people: np.ndarray) -> np.ndarray:
     return np.asarray(_adults(surfaces, people) * apparent)
 
 
+def _beside_nation(surfaces: np.ndarray, people: np.ndarray) -> np.ndarray:
+    return np.asarray(_adults(surfaces, people) * np.exp(-surfaces[rates.NATION_REGISTERED]))
+
+
 ADULT_COMPLETENESS = Quantity(_adults, (rates.ADULTS_REGISTERED, rates.SEX_REGISTERED))
+_BESIDE_NATION = Quantity(_beside_nation, (*ADULT_COMPLETENESS.depends, rates.NATION_REGISTERED))
 _RELATIVE = Quantity(
     _relative, (*ADULT_COMPLETENESS.depends, rates.ADULTS_COUNTED, rates.OVERSTATED)
 )
@@ -96,8 +102,19 @@ class MeasuredCompleteness:
             Error(ONE_SEX, [rows.index], rows.error),
         ]
         yield Figures("ggb and seg", _RELATIVE, rows.assign(se=0.3 * rows.error), errors)
-        rows = logs[logs.is_ready_made]
-        errors = [Error(READY_MADE, [rows.source, rows.area])]
-        yield Figures(
-            "completeness", ADULT_COMPLETENESS, rows.assign(se=rows.error.fillna(UNSTATED)), errors
-        )
+        yield from _ready_made(logs[logs.is_ready_made], country, pilot, rows.empty)
+
+
+def _ready_made(rows: pd.DataFrame, country: Country, pilot: Pilot | None, is_alone: bool) -> Iterator[Figures]:
+    """A source of a few areas places them beside the others, and leaves the nation's level alone.
+
+    That is unless it `is_alone`, with no result of GGB or SEG to set that level.
+    """
+    for source, own in rows.assign(se=rows.error.fillna(UNSTATED)).groupby("source"):
+        errors = [Error(READY_MADE, [source, own.area])]
+        covered = sum(country.weights(area) for area in set(own.area)) > 0
+        if country.weights(country.tree.root) @ covered > MOST_PEOPLE or is_alone:
+            yield Figures("completeness", ADULT_COMPLETENESS, own, errors)
+        elif pilot:
+            nation = pilot.at(own.area, own.start + 0.5)[0][rates.NATION_REGISTERED]
+            yield Figures("completeness", _BESIDE_NATION, own.assign(value=own.value - nation), errors)

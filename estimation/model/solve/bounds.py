@@ -111,10 +111,19 @@ def _effective_share(weights: np.ndarray) -> float:
 
 
 def stratified(samples: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
-    """`count` of the samples, evenly spread along their main axis, and in mirrored pairs."""
+    """`count` of the samples, evenly spread and in mirrored pairs. Their number is a power of two.
+
+    They are halved again and again along their three principal components in turn. That puts them
+    in an order whose reverse is their mirror image.
+    """
     centred = samples - samples.mean(axis=1, keepdims=True)
-    axis = np.linalg.eigh(centred @ centred.T)[1][:, -1]
-    order = np.argsort(np.sign(axis.sum()) * axis @ centred, kind="stable")
+    centred /= np.maximum(centred.std(axis=1, keepdims=True), 1e-3)
+    axes = np.linalg.eigh(centred @ centred.T)[1][:, :-4:-1]
+    scores, order = (axes * np.sign(axes.sum(axis=0))).T @ centred, np.arange(samples.shape[1])
+    for level in range(len(order).bit_length() - 1):
+        cells = order.reshape(2**level, -1)
+        within = scores[level % len(scores)][cells].argsort(axis=1, kind="stable")
+        order = np.take_along_axis(cells, within, axis=1).ravel()
     half = (count + 1) // 2
     ranks = rng.permutation(half)
     ranks = np.where(rng.random(half) < 0.5, ranks, 2 * half - 1 - ranks)

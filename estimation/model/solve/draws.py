@@ -1,5 +1,6 @@
 """Posterior draws by the Laplace approximation, at each point of a design over the sizes."""
 
+import zlib
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -8,9 +9,9 @@ from brasshouse.estimation import mirrored
 from brasshouse.estimation.model.solve.arrow import Factor
 from brasshouse.estimation.model.solve.bounds import Marginal, stratified
 from brasshouse.estimation.model.solve.mode import L, Mode
-from brasshouse.estimation.model.solve.sizes import DESIGN_POINTS
+from brasshouse.estimation.model.solve.sizes import DESIGN_POINTS, Sizes
 
-PARTICLES = 4000
+PARTICLES = 8192
 MANY_BLOCKS = 60  # so many determine their terms' sizes, whose doubt is then left out
 
 # Gives so many draws [unknown, draw] at a point, from its factor, its mode, and the linear term
@@ -18,9 +19,15 @@ MANY_BLOCKS = 60  # so many determine their terms' sizes, whose doubt is then le
 Sampler = Callable[[Factor, np.ndarray, np.ndarray, int], np.ndarray]
 
 
-def laplace(rng: np.random.Generator) -> Sampler:
+def laplace(sizes: Sizes, seed: int) -> Sampler:
+    """Each term has random numbers of its own, so that new data move the draws no more than due."""
+    streams = [np.random.default_rng([seed, zlib.crc32(each.name.encode())]) for each in sizes.priors]
+    places = np.split(np.argsort(sizes.term, kind="stable"), np.bincount(sizes.term).cumsum()[:-1])
+
     def sample(factor: Factor, centre: np.ndarray, _: np.ndarray, count: int) -> np.ndarray:
-        noise = rng.standard_normal((len(centre), mirrored.half(count)))
+        noise = np.empty((len(centre), mirrored.half(count)))
+        for stream, own in zip(streams, places, strict=True):
+            noise[own] = stream.standard_normal((len(own), noise.shape[1]))
         return mirrored.around(centre[:, None], factor.root(noise), count)
 
     return sample
@@ -33,8 +40,9 @@ def draw(
     half = mirrored.half(count)
     draws = np.empty((len(mode.unknowns), 2 * half), np.float32)
     if mode.bounded:
+        order = rng.spawn(1)[0]
         samples = Marginal(mode.bounded, factor).sample(mode.newton_point(factor), PARTICLES, rng)
-        wanted = stratified(samples, 2 * half, rng)
+        wanted = stratified(samples, 2 * half, order)
     for point, there in enumerate(_design(mode, factor)):
         first = np.arange(point, half, DESIGN_POINTS)
         places, centre = np.r_[first, half + first], mode.newton_point(there)

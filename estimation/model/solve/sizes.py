@@ -7,6 +7,7 @@ and factors go to the mode of their marginal posterior by MacKay's (1992) fixed-
 
 from __future__ import annotations
 
+import zlib
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -96,7 +97,9 @@ class Sizes:
         half = hadamard(DESIGN_POINTS // 2)
         signs = np.vstack([half, -half])
         tails = self._each("tails")[self.term]
-        of_sizes = self.log_error[self.term] * signs[:, self.term % len(half)]
-        turn = (np.arange(len(self.term)) + self.term + 1) % len(half)
+        column = np.array([zlib.crc32(each.name.encode()) for each in self.priors])[self.term]
+        of_sizes = self.log_error[self.term] * signs[:, column % len(half)]
+        within = np.argsort(np.argsort(self.term, kind="stable")) - np.searchsorted(np.sort(self.term), self.term)
+        turn = (column + within + 1) % len(half)
         of_factors = signs[:, turn] / np.sqrt(2 * (tails + self.determined**2))
         return list(self.precision * np.exp(-2 * varied * (of_sizes + of_factors)))

@@ -40,9 +40,9 @@ def refreshed(land, warehouse, areas=("national",), **frames):
 
 
 def provincial_deaths(land):
-    """Area a's hospitals take in the children of the others, and an epidemic begins in 2012."""
+    """Area a's hospitals take in people from elsewhere, and an epidemic begins in 2012."""
     deaths = land.deaths(range(2000, 2014), 0.9, AREAS)
-    deaths.loc[deaths.eval("area == 'a' and age < 5"), "count"] *= 1.6
+    deaths.loc[deaths.eval("area == 'a'"), "count"] *= 1.4
     deaths.loc[deaths.eval("year >= 2012 and age >= 15"), "count"] *= 1.4
     return deaths.assign(count=np.random.default_rng(1).poisson(deaths["count"]))
 
@@ -103,7 +103,7 @@ def test_a_gap_and_a_figure_in_two_areas_leave_the_others_alone(land, provinces,
 def test_the_terms_and_the_influence_of_sources_are_published(provinces, warehouse, land):
     terms = provinces.model().set_index("term")
     assert terms.eval("lower <= size <= upper").all()
-    assert terms.loc["area_level", "upper"] < 0.18  # the areas are all alike, and the prior was not
+    assert terms.loc["area_level", "size"] < 0.12  # the areas are all alike, and the prior was not
     assert set(provinces.sql("FROM source_influence").indicator) == {
         "u5mr",
         "adult_mortality",
