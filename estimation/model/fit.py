@@ -215,7 +215,9 @@ def _with_offsets(model: Model, mode: Mode[Likelihood]) -> Mode[Likelihood]:
     design, nodes = mode.likelihood.design, mode.likelihood.measurements.nodes
     if not len(design.mixes):
         return mode
-    unknowns = draws.laplace(mode.sizes, 0)(mode.factor(), mode.unknowns, mode.unknowns, OFFSET_DRAWS)
+    unknowns = draws.laplace(mode.sizes, 0)(
+        mode.factor(), mode.unknowns, mode.unknowns, OFFSET_DRAWS
+    )
     drawing, offsets = Drawing(model, unknowns.astype(np.float32)), design.offsets.copy()
     for area, outcome in drawing.outcomes():
         if area in nodes[design.units :]:

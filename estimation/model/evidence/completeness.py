@@ -105,7 +105,9 @@ class MeasuredCompleteness:
         yield from _ready_made(logs[logs.is_ready_made], country, pilot, rows.empty)
 
 
-def _ready_made(rows: pd.DataFrame, country: Country, pilot: Pilot | None, is_alone: bool) -> Iterator[Figures]:
+def _ready_made(
+    rows: pd.DataFrame, country: Country, pilot: Pilot | None, is_alone: bool
+) -> Iterator[Figures]:
     """A source of a few areas places them beside the others, and leaves the nation's level alone.
 
     That is unless it `is_alone`, with no result of GGB or SEG to set that level.
@@ -117,4 +119,6 @@ def _ready_made(rows: pd.DataFrame, country: Country, pilot: Pilot | None, is_al
             yield Figures("completeness", ADULT_COMPLETENESS, own, errors)
         elif pilot:
             nation = pilot.at(own.area, own.start + 0.5)[0][rates.NATION_REGISTERED]
-            yield Figures("completeness", _BESIDE_NATION, own.assign(value=own.value - nation), errors)
+            yield Figures(
+                "completeness", _BESIDE_NATION, own.assign(value=own.value - nation), errors
+            )

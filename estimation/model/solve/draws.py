@@ -21,7 +21,9 @@ Sampler = Callable[[Factor, np.ndarray, np.ndarray, int], np.ndarray]
 
 def laplace(sizes: Sizes, seed: int) -> Sampler:
     """Each term has random numbers of its own, so that new data move the draws no more than due."""
-    streams = [np.random.default_rng([seed, zlib.crc32(each.name.encode())]) for each in sizes.priors]
+    streams = [
+        np.random.default_rng([seed, zlib.crc32(each.name.encode())]) for each in sizes.priors
+    ]
     places = np.split(np.argsort(sizes.term, kind="stable"), np.bincount(sizes.term).cumsum()[:-1])
 
     def sample(factor: Factor, centre: np.ndarray, _: np.ndarray, count: int) -> np.ndarray:

@@ -99,7 +99,9 @@ class Sizes:
         tails = self._each("tails")[self.term]
         column = np.array([zlib.crc32(each.name.encode()) for each in self.priors])[self.term]
         of_sizes = self.log_error[self.term] * signs[:, column % len(half)]
-        within = np.argsort(np.argsort(self.term, kind="stable")) - np.searchsorted(np.sort(self.term), self.term)
+        within = np.argsort(np.argsort(self.term, kind="stable")) - np.searchsorted(
+            np.sort(self.term), self.term
+        )
         turn = (column + within + 1) % len(half)
         of_factors = signs[:, turn] / np.sqrt(2 * (tails + self.determined**2))
         return list(self.precision * np.exp(-2 * varied * (of_sizes + of_factors)))
