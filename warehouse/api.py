@@ -255,8 +255,8 @@ class Warehouse:
         terms = self.sql("FROM model_terms", version=version)
         if terms.empty:
             raise BrasshouseError(
-                "No terms of the model are recorded: there is no version yet, or an earlier release "
-                "made it. Run `brasshouse refresh` to fit the model."
+                "No terms of the model are recorded: there is no version yet, or an earlier "
+                "release made it. Run `brasshouse refresh` to fit the model."
             )
         return terms
 

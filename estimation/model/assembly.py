@@ -139,10 +139,8 @@ class Model:
             gradient = np.zeros((rates.SURFACES, *design.open.shape))
             gradient[surface, : design.units, year] = nation.weights[place, :, year]
             rows.append(ungated.pulled_back(gradient))
-        is_step = [
-            each is priors.REFORM or each is priors.AREA_REFORM
-            for each in self.likelihood.layout.priors
-        ]
+        steps = {priors.REFORM.name, priors.CHILD_REFORM.name, priors.AREA_REFORM.name}
+        is_step = [each.name in steps for each in self.likelihood.layout.priors]
         offset = np.r_[nation.beyond_mean_log[:, knots].ravel(), 0][:, None]
         registered, ceiling = nation.under_five[knots], nation.ceiling[knots]
         return Bounded(

@@ -147,7 +147,9 @@ def posterior(
     )
     sizes = replace(
         likelihood.layout.sizes(),
-        **{name: found[name] for name in ("log_size", "factor", "determined")},
+        log_size=found["log_size"],
+        factor=found["factor"],
+        determined=found["determined"],
     )
     mode = Mode(
         likelihood,
@@ -192,7 +194,10 @@ def _started_from(pilot: Mode[Likelihood], model: Model) -> Mode[Likelihood]:
         term.prior.name for term in model.terms if term.profiles[:, rates.REGISTRATION].any()
     }
     for term, prior in enumerate(sizes.priors):
-        places, before = np.flatnonzero(sizes.term == term), earlier.get(prior.name, ())
+        places, before = (
+            np.flatnonzero(sizes.term == term),
+            earlier.get(prior.name, np.zeros(0, int)),
+        )
         if len(places) == len(before):
             unknowns[places] = pilot.unknowns[before]
             if prior.name not in rescaled:
@@ -211,7 +216,7 @@ def _started_from(pilot: Mode[Likelihood], model: Model) -> Mode[Likelihood]:
 
 
 def _with_offsets(model: Model, mode: Mode[Likelihood]) -> Mode[Likelihood]:
-    """Set each larger node's offset, so that its rates are on average those of its parts together."""
+    """Set each larger node's offset, so that its rates are on average those of its parts."""
     design, nodes = mode.likelihood.design, mode.likelihood.measurements.nodes
     if not len(design.mixes):
         return mode

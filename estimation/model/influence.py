@@ -52,7 +52,8 @@ def ratios_without_each_source(
 
     A source of most of the country reaches every area, and any other the areas that it overlaps.
     """
-    country, found, sources = posterior.model.data.country, [], []
+    country, found = posterior.model.data.country, []
+    sources: list[str] = []
     changed = _without_each_source(posterior)
     while batch := list(islice(changed, SOURCES_AT_ONCE)):
         reached = np.zeros((len(batch), len(country.units)), bool)
@@ -65,7 +66,7 @@ def ratios_without_each_source(
             figures = np.array([draws[name][-1] for name in indicators])
             for place in np.flatnonzero(reached[:, country.units_within(area)].any(axis=1)):
                 found.append(
-                    ((area, len(sources) + place), figures[..., place + 1] / figures[..., 0])
+                    ((area, len(sources) + int(place)), figures[..., place + 1] / figures[..., 0])
                 )
         sources += [source for source, *_ in batch]
     return sources, found

@@ -85,13 +85,16 @@ class Measurements:
         figure, _, year, weight = self.pieces
         taken = self.rows.yearly.to_numpy()[figure] & (weight >= 0.3) if yearly else weight > 0
         for each, pieces in zip(self.sets, self._slices, strict=True):
-            seen[np.ix_(list(each.quantity.depends), np.unique(year[pieces][taken[pieces]]))] = True
+            seen[
+                np.ix_(np.array(each.quantity.depends), np.unique(year[pieces][taken[pieces]]))
+            ] = True
         return seen
 
     @cached_property
     def _points(self) -> list[tuple[np.ndarray, ...]]:
-        """For each set: its distinct nodes and years, their people, and each piece's sex and point."""
-        (figure, node, year, _), found = self.pieces, []
+        """For each set: its nodes and years, their people, and each piece's sex and point."""
+        figure, node, year, _ = self.pieces
+        found: list[tuple[np.ndarray, ...]] = []
         for pieces in self._slices:
             points, which = np.unique(
                 node[pieces] * len(self.country.years) + year[pieces], return_inverse=True
@@ -140,14 +143,14 @@ class Measurements:
                     )
                 priors[error.prior.name] = error.prior
                 entries.append((start + used, label.astype(object), loading[used]))
-        figure, label, loading = (
+        figure, names, loadings = (
             (np.concatenate(parts) for parts in zip(*entries, strict=True))
             if entries
             else np.zeros((3, 0), int)
         )
-        which, labels = pd.factorize(label, sort=True)
+        which, labels = pd.factorize(names, sort=True)
         node = pd.Series(self.rows.node.to_numpy()[figure]).groupby(which)
         lowest, highest = node.min().to_numpy(), node.max().to_numpy()
         unit = np.where((lowest == highest) & (highest < len(self.country.units)), highest, SHARED)
-        loadings = sparse.csr_array((loading, (figure, which)), shape=(len(self.rows), len(labels)))
-        return Errors([priors[each.split("\t")[0]] for each in labels], labels, unit, loadings)
+        matrix = sparse.csr_array((loadings, (figure, which)), shape=(len(self.rows), len(labels)))
+        return Errors([priors[each.split("\t")[0]] for each in labels], labels, unit, matrix)

@@ -53,7 +53,7 @@ def at_risk(
     )
     children_counted = (counted & np.isfinite(people.carried[..., 0])) | np.isfinite(births)
     is_counted = np.where(GROUPS < 5, children_counted[..., None], counted[..., None]).any(axis=1)
-    counts = adding_up(tree, counts, is_counted).swapaxes(2, 3)
+    counts = adding_up(tree, counts, np.asarray(is_counted)).swapaxes(2, 3)
     return AtRisk(np.ascontiguousarray(counts), counted, children_counted, from_census, from_births)
 
 
@@ -138,8 +138,8 @@ def _without_odd_years(births: np.ndarray) -> np.ndarray:
 def adding_up(tree: WeightedTree, counts: np.ndarray, counted: np.ndarray) -> np.ndarray:
     """Fill in the areas that have no people, so that each area is the sum of its parts.
 
-    Parts that are not `counted[area, year, age group]` share out their parent's people. A country with no
-    count at all is a stable population of arbitrary size.
+    Parts that are not `counted[area, year, age group]` share out their parent's people.
+    A country with no count at all is a stable population of arbitrary size.
     """
     counts, typical = counts.copy(), _stable(TYPICAL_GROWTH)
     for area in reversed(range(len(counts))):

@@ -58,8 +58,8 @@ INFANT_SEX = Prior(
     meaning=N_("Sex ratio of infant mortality, against that of older children"))
 
 # The whole country: departures from the model life table.
-# The first nine move the rates just as an error of 5q0, completeness or age would. Without them, any
-# quirk of a country's age pattern would pass for precise evidence on those.
+# The first nine move the rates just as an error of 5q0, completeness or age would. Without them,
+# any quirk of a country's age pattern would pass for precise evidence on those.
 TABLE_SHIFT = Prior(
     "table_shift", size=0.2, tails=4, origin=LIFE_TABLES,
     meaning=N_("Level of child mortality that the adults' rates resemble"))
@@ -226,6 +226,9 @@ SEX_REGISTERED = Prior(
 REFORM = Prior(
     "reform", size=0.025, doubt=0.5, tails=2, origin=REVISED,
     meaning=N_("A year's step in completeness, per share missed"))
+CHILD_REFORM = Prior(
+    "child_reform", size=0.04, doubt=0.5, tails=2, origin=REVISED,
+    meaning=N_("A year's step in the completeness of children alone, per share missed"))
 COVARIATE_REGISTERED = Prior(
     "completeness_covariate", size=0.4, origin=ASSUMED,
     meaning=N_("Effect of a covariate on completeness, per share missed"))

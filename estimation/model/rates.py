@@ -131,7 +131,7 @@ def infant_trend(level: np.ndarray) -> np.ndarray:
 
 
 def _usual_children(surfaces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The log hazard to five by sex, and the log rates `[sex, ages 0 and 1-4, ...]`, without shocks."""
+    """Without shocks: the log hazard to five by sex, and the log rates at 0 and 1-4."""
     girls = surfaces[CHILD] - np.log(BOYS * np.exp(surfaces[SEX_RATIO]) + 1 - BOYS)
     hazard = np.stack([girls + surfaces[SEX_RATIO], girls])
     odds = surfaces[INFANT] + infant_trend(surfaces[REFERENCE])

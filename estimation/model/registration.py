@@ -20,8 +20,9 @@ ADULT_MEAN, ADULT_SD, ADULT_GAIN, ADULT_CHANGE, ADULT_SWING = -0.03, 0.3, 0.03, 
 ADULT_IF_ASKED = -0.15
 STRETCH_BELOW = 1.2  # bends the lower tail, so that one registry in fifty is under 30% complete
 HOUSEHOLD_MEAN, HOUSEHOLD_SD, HOUSEHOLD_CHANGE = -0.15, 0.25, 0.12
-# Overstated ages make GGB run high. In a poor registry the missed deaths of the old offset that, and
-# where nobody needs to ask mothers, ages are mostly known. The means are at two logs of completeness.
+# Overstated ages make GGB run high. In a poor registry the missed deaths of the old offset that,
+# and where nobody needs to ask mothers, ages are mostly known. The means are given at two logs of
+# the best areas' completeness.
 OVERSTATED_MEANS, OVERSTATED_IF_ALONE, OVERSTATED_SD = ((-0.22, -0.12), (-0.08, 0.03)), -0.08, 0.06
 
 # Learned by `benchmarks/learn_errors.py` from Adair and Lopez's (2018) countries.
@@ -61,7 +62,7 @@ class Registration:
 
     @property
     def dimensions(self) -> int:
-        return 2 * (3 + self._swings.shape[1]) + 1
+        return 2 * (3 + int(self._swings.shape[1])) + 1
 
     def curves(self, noise: np.ndarray, registered: np.ndarray, ceiling: np.ndarray) -> np.ndarray:
         """From standard normals `[dimension, n]` to the adults' log completeness at the knots, the
@@ -92,7 +93,7 @@ class Registration:
         adults = self.has_adults * np.minimum(adults - STRETCH_BELOW * adults**2, ceiling[:, None])
         best = adults - ceiling[:, None]
 
-        # An office whose registry misses many adults has asked mothers, whether or not it loads that.
+        # An office whose registry misses many adults has asked mothers, even if that is not loaded.
         asked = (
             np.clip((-adults - 0.03) / 0.12, 0, 1) if self.is_alone else 1 / (2 - self.has_adults)
         )

@@ -120,7 +120,7 @@ class Unknowns:
         for level, drift, shape in (
             (p.TABLE_SHIFT, p.TABLE_DRIFT, _each(r.TABLE_SHIFT)),
             (p.TABLE_SHAPE, p.TABLE_SHAPE_DRIFT, self._shape_alone()),
-            (p.SCHOOL_AGES, p.SCHOOL_AGES_DRIFT, profile((r.SCHEDULE[:, 2:4], [1, 0.5]))),
+            (p.SCHOOL_AGES, p.SCHOOL_AGES_DRIFT, profile((r.SCHEDULE[:, 2:4], np.array([1, 0.5])))),
             (p.OLDER_LEVEL, p.OLDER_DRIFT, profile((r.SCHEDULE, ADULTHOOD))),
             (p.ADULT_LEVEL, p.ADULT_DRIFT, ADULTS),
             (p.ADULT_SEX, p.ADULT_SEX_DRIFT, ADULTS_BY_SEX),
@@ -138,7 +138,7 @@ class Unknowns:
         yield Term(p.AGE_SWINGS, swings, ages)
 
     def _shape_alone(self) -> np.ndarray:
-        """A shift of the model life table, less what it does to 45q15 and to the level of the old."""
+        """A shift of the model life table, less what it does to 45q15 and to the old."""
         usual = np.zeros((r.SURFACES, 1))
         usual[[r.CHILD, r.REFERENCE, r.NATIONAL_REFERENCE]] = self.child_level
         directions = np.vstack([_each(r.TABLE_SHIFT), ADULTS, THE_OLD])
@@ -236,6 +236,7 @@ class Unknowns:
         steps = np.clip((years[:, None] - known[:-1]) / np.diff(known), 0, 1)
         steps = (steps - steps[known - years[0]].mean(axis=0)) * np.sqrt(np.diff(known))
         yield Term(p.REFORM, steps * adults[known[1:] - years[0], 0], everyone)
+        yield Term(p.CHILD_REFORM, steps * children[known[1:] - years[0], 0], young)
         if len(registration.areas) == 1 or len(self.country.units) == 1:
             return
         yield Term(p.NEARBY_REGISTERED, adults, everyone, self.country.patterns[:, None])
@@ -252,7 +253,7 @@ class Unknowns:
         covariates = self.country.covariates[..., 1]
         yield Term(p.COVARIATE_REGISTERED, adults * of_adults.mean(), everyone, covariates)
         yield Term(p.COVARIATE_REGISTERED, children * of_children.mean(), young, covariates)
-        # Where more children die fewer are registered, so the registry hides part of the difference.
+        # Where more children die fewer are registered, which hides part of the difference.
         hidden = profile(
             (r.CHILD, 1),
             (r.TABLE_SHIFT, -1),
@@ -307,7 +308,8 @@ class Unknowns:
         return np.asarray((self.country.years[:, None] - self._middle) / 10)
 
     @staticmethod
-    def _span(seen: np.ndarray) -> np.ndarray:
+    def _span(seen: np.ndarray | np.bool) -> np.ndarray:
+        seen = np.asarray(seen)
         return np.asarray((seen.cumsum() > 0) & (seen[::-1].cumsum()[::-1] > 0))
 
     def _held(self, time: np.ndarray, surface: int) -> np.ndarray:

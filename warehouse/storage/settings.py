@@ -163,7 +163,7 @@ KNOWN = {
         _OneOf("flag", "strict"),
     ),
     "inference": Setting(
-        "laplace", "How the model is fitted: by the Laplace approximation, or far more slowly by MCMC.",
+        "laplace", "Whether to fit by the Laplace approximation, or far more slowly by MCMC.",
         _OneOf("laplace", "mcmc"),
     ),
     "seed": Setting("1", "Seed of the random draws.", _number(0, 2**32 - 1, whole=True)),

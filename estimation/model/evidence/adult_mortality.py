@@ -1,4 +1,4 @@
-"""The probability of dying between 15 and 60, ready-made or from deaths that households reported."""
+"""The probability of dying between 15 and 60, ready-made or from households' reports."""
 
 from __future__ import annotations
 

@@ -1,7 +1,7 @@
 """Under-five mortality from censuses, surveys and ready-made rates: direct, Brass, MAC or MAP.
 
-Each figure is the log of the hazard to five over its period, plus the biases of its method, its programme, its
-source and its series. A ready-made rate of a registry is also lowered by its completeness.
+Each figure is the log of the hazard to five over its period, plus the biases of its method, its
+programme, its source and its series. A registry's ready-made rate is lowered by its completeness.
 """
 
 from __future__ import annotations
@@ -33,8 +33,8 @@ class Kind(NamedTuple):
     shared: float = 0.0  # the part of the level's variance that a country's sources have in common
 
 
-# Learned by `benchmarks/learn_errors.py`. A census's level comes from all censuses, since nobody has
-# screened a user's, and the rest from the series that UN IGME accepted.
+# Learned by `benchmarks/learn_errors.py`. A census's level comes from all censuses, since nobody
+# has screened a user's, and the rest from the series that UN IGME accepted.
 _CENSUS = Kind(0.166, 0.151, 0.028, 0.016, 0.2, level_growth=0.45, shared=0.61)
 KINDS = {
     "census": _CENSUS,
@@ -206,7 +206,7 @@ def _is_lone_and_wild(pilot: Pilot, rows: pd.DataFrame) -> np.ndarray:
     )
     sources = rows[~rows.hidden].groupby("area").source.nunique()
     is_counted = pilot.surfaces[rates.CHILDREN_REGISTERED].any()
-    return rows.area.map(is_wild & (sources == 1) & ~is_counted).to_numpy(float, na_value=0)
+    return np.asarray(rows.area.map(is_wild & (sources == 1) & ~is_counted).fillna(False), float)
 
 
 def _at(values: object, places: np.ndarray) -> np.ndarray:
@@ -300,7 +300,7 @@ def _errors(rows: pd.DataFrame, own: np.ndarray, national: np.ndarray) -> Iterat
 
 
 def _waves(rows: pd.DataFrame) -> list[np.ndarray]:
-    """Indirect methods smooth over real swings, and are least sure of their first and last years."""
+    """Indirect methods smooth over real swings, and are least sure at their two ends."""
     recall = rows.recall.fillna(0).to_numpy()
     turn = 2 * np.pi * recall / RECALL
     ends = [

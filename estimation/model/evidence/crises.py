@@ -1,4 +1,4 @@
-"""The deaths that a user has declared for a crisis, as the size of its shock in each of its years."""
+"""The deaths that a user has declared for a crisis, as the size of its shock in each year."""
 
 from __future__ import annotations
 

@@ -119,7 +119,7 @@ class Chains:
         """The rank-normalised split R-hat, averaged over the directions; their least effective
         sample size; the divergences; and whether all three are sound."""
         steps = min(map(len, self._watched))
-        each = np.moveaxis([chain[:steps] for chain in self._watched], -1, 0)
+        each = np.moveaxis(np.array([chain[:steps] for chain in self._watched]), -1, 0)
         r_hat = float(
             np.nan_to_num([float(arviz.rhat(one)) for one in each], nan=99, posinf=99).mean()
         )

@@ -99,7 +99,7 @@ def estimate_sizes(
 
 
 def settle(mode: Mode[L], rng: np.random.Generator) -> tuple[Mode[L], Factor, bool]:
-    """The mode at the given sizes, the factor there, and whether both it and the sizes converged."""
+    """The mode at the given sizes, the factor there, and whether it and the sizes converged."""
     factor, length = mode.factor(), np.inf
     for step in range(MOST_FINAL_STEPS):
         mode, length = mode.stepped(factor, None if step else rng, np.median)

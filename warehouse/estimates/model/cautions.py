@@ -9,7 +9,6 @@ from brasshouse.estimation.log_quadratic import UNUSUAL_K
 from brasshouse.estimation.messages import N_
 from brasshouse.estimation.model import rates
 from brasshouse.estimation.model.fit import Posterior
-from brasshouse.estimation.registry.correction import SURPLUS
 from brasshouse.warehouse.estimates.job.cautions import (
     OF_ADULTS,
     OF_ALL_AGES,
@@ -21,15 +20,12 @@ from brasshouse.warehouse.estimates.job.cautions import (
     runs,
 )
 from brasshouse.warehouse.estimates.job.job import Job
+from brasshouse.warehouse.estimates.model import registry_cautions
 from brasshouse.warehouse.estimates.model.basis import Basis, near, outside
 from brasshouse.warehouse.estimates.model.summaries import Summaries
 from brasshouse.warehouse.estimates.registry.remarks import listed
 
-LARGE_CORRECTION = 0.6  # completeness
-NOTICEABLE = 0.02  # correction for overstated ages, or shortfall of an estimate
-FEWEST_DEATHS = 3  # by which an estimate must fall short of the registry
 SPIKE, CHILD_SPIKE, SURELY = 1.1, 1.2, 1.04  # deaths over the usual ones: median, and lower bound
-DISAGREEMENT = 0.2  # of the logs of two figures of completeness
 PLAUSIBLE_LIFE = (20, 87)  # beyond the national records of both sexes, in years without a crisis
 
 CORRECTED = ("adult_completeness", *OF_ADULTS)
@@ -38,35 +34,40 @@ CHILD_RATES = tuple(name for name in OF_CHILDREN if name not in OF_ALL_AGES)
 # For each cause: its code, the indicators that it concerns, and its text.
 CAUSES = {
     "no adult data": ("model_life_table", OF_ADULTS, N_(
-        "No source measures adult mortality in {area}. It comes from child mortality through a "
-        "model life table, and from other areas if they have data. Where HIV, violence or alcohol "
-        "kill many adults, life expectancy can be ten years lower than this.")),
+        "No source measures adult mortality in {area}. It comes from child mortality through "
+        "a model life table, and from other areas if they have data. Where HIV, violence or "
+        "alcohol kill many adults, life expectancy can be ten years lower than this.")),
     "other years": ("model_life_table", OF_ADULTS, N_(
         "No source measures adult mortality in {area} in these years. It is carried from other "
         "years along a model life table, and shows no war or epidemic that was not declared.")),
     "no old ages": ("model_life_table", OF_ALL_AGES, N_(
-        "No source measures mortality from age 60 in {area} in these years. It comes from a model "
-        "life table.")),
+        "No source measures mortality from age 60 in {area} in these years. It comes from a "
+        "model life table.")),
     "one sex": ("model_life_table", OF_ADULTS, N_(
-        "The sources measure the adult mortality of only one sex in {area} in these years. The "
-        "other sex comes from a model life table, and the figure for both sexes combines the two.")),
+        "The sources measure the adult mortality of only one sex in {area} in these years. "
+        "The other sex comes from a model life table, and the figure for both sexes combines "
+        "the two.")),
     "siblings": ("sibling_histories", OF_ADULTS, N_(
         "Adult mortality in {area} rests on what women recall of their siblings. It has been "
-        "raised by a tenth or more for the deaths that they leave out, which is itself uncertain.")),
+        "raised by a tenth or more for the deaths that they leave out, which is itself "
+        "uncertain.")),
     "orphanhood": ("orphanhood", OF_ADULTS, N_(
-        "Adult mortality in {area} rests on what people report of their parents' survival. Each "
-        "report averages many years, and orphans who live with foster parents are often missed.")),
+        "Adult mortality in {area} rests on what people report of their parents' survival. "
+        "Each report averages many years, and orphans who live with foster parents are often "
+        "missed.")),
     "unusual": ("unusual_age_pattern", OF_ALL_AGES, N_(
         "Adult mortality in {area} is far from what its child mortality implies, as under HIV. "
         "The model life table is then a poor guide to the ages that no source measures.")),
     "spike": ("crisis", OF_ADULTS, N_(
-        "Registered adult deaths in {area} stand far above those of the years around. The excess is "
-        "kept in these years alone. It may be an epidemic or a war, or a backlog of registrations.")),
+        "Registered adult deaths in {area} stand far above those of the years around. The "
+        "excess is kept in these years alone. It may be an epidemic or a war, or a backlog of "
+        "registrations.")),
     "child spike": ("crisis", OF_CHILDREN, N_(
-        "Under-five mortality in {area} stands far above that of the years around. The excess is "
-        "kept in these years alone, but a backlog of registrations would look the same.")),
+        "Under-five mortality in {area} stands far above that of the years around. The excess "
+        "is kept in these years alone, but a backlog of registrations would look the same.")),
     "gap": ("registry_gap", OF_ADULTS, N_(
-        "The registry of {area} holds few or no deaths in these years, so the model fills them in.")),
+        "The registry of {area} holds few or no deaths in these years, so the model fills "
+        "them in.")),
     "child gap": ("registry_gap", OF_CHILDREN, N_(
         "The registry of {area} holds few or no deaths under five in these years, so the model "
         "fills them in.")),
@@ -77,31 +78,33 @@ CAUSES = {
         "Households reported fewer than six adult deaths in ten in {area}, so the figure rests "
         "largely on the correction for those missed.")),
     "disagree": ("methods_disagree", CORRECTED, N_(
-        "In {area}, GGB and SEG disagree with the empirical method about the completeness of the "
-        "registry. The estimate follows GGB and SEG. Compare them in `observations`.")),
+        "In {area}, GGB and SEG disagree with the empirical method about the completeness of "
+        "the registry. The estimate follows GGB and SEG. Compare them in `observations`.")),
     "one method": ("single_method", CORRECTED, N_(
         "Nothing measures how completely deaths are recorded in {area}. That is inferred from "
         "child mortality and the death rates of the old, and high adult mortality can pass for "
         "good recording. Two censuses would check it.")),
     "ages": ("overstated_ages", ("life_expectancy", "standardised_rate"), N_(
-        "The ages of old people in {area} look overstated, so their death rates have been raised. "
-        "Life expectancy is lower than the plain rates would give, and less sure.")),
+        "The ages of old people in {area} look overstated, so their death rates have been "
+        "raised. Life expectancy is lower than the plain rates would give, and less sure.")),
     "surplus": ("surplus_of_deaths", CORRECTED, N_(
-        "More deaths are recorded in {area} than its people can have, so the estimate is below the "
-        "recorded number. Deaths may be filed where they occur, and not where people live.")),
+        "More deaths are recorded in {area} than its people can have, so the estimate is "
+        "below the recorded number. Deaths may be filed where they occur, and not where "
+        "people live.")),
     "child surplus": ("surplus_of_deaths", ("child_completeness", *CHILD_RATES), N_(
-        "More deaths under five are recorded in {area} than the other sources and areas imply, so "
-        "the estimate is below the recorded number. Children may die in its hospitals and live "
-        "elsewhere.")),
+        "More deaths under five are recorded in {area} than the other sources and areas "
+        "imply, so the estimate is below the recorded number. Children may die in its "
+        "hospitals and live elsewhere.")),
     "chance": ("surplus_of_deaths", ("total_deaths",), N_(
-        "The estimate for {area} is the number of deaths to be expected, which smooths out chance. "
-        "In these years more than that were recorded.")),
+        "The estimate for {area} is the number of deaths to be expected, which smooths out "
+        "chance. In these years more than that were recorded.")),
     "child chance": ("surplus_of_deaths", ("under_five_deaths",), N_(
-        "The estimate for {area} is the number of deaths to be expected, which smooths out chance. "
-        "In these years more than that were recorded.")),
+        "The estimate for {area} is the number of deaths to be expected, which smooths out "
+        "chance. In these years more than that were recorded.")),
     "implausible": ("implausible_level", OF_ALL_AGES, N_(
-        "Life expectancy in {area} lies outside the range that any country has recorded in normal "
-        "times. Check that the deaths and the population cover the same people, in the same units.")),
+        "Life expectancy in {area} lies outside the range that any country has recorded in "
+        "normal times. Check that the deaths and the population cover the same people, in the "
+        "same units.")),
     "not converged": ("not_converged", OF_EVERYONE, N_(
         "The model did not converge, so do not rely on the figures for {area}.")),
 }  # fmt: skip
@@ -110,8 +113,9 @@ DECLARED = N_(
     "trend. Do not measure a change from or to these years."
 )
 UNCOUNTED = N_(
-    "Nothing counts the deaths of {crisis} in {area} at these ages, so they may be far too few, and "
-    "only the interval allows for them. Load its `total_deaths` and `under_five_deaths`, with a population."
+    "Nothing counts the deaths of {crisis} in {area} at these ages, so they may be far too "
+    "few, and only the interval allows for them. Load its `total_deaths` and "
+    "`under_five_deaths`, with a population."
 )
 
 
@@ -125,7 +129,7 @@ def record(
     country, names = basis.inputs.country, area_names(job)
     masks = {**_of_sources(basis, posterior), **_of_results(basis, summaries, posterior)}
     if basis.inputs.registry and basis.inputs.data.deaths:
-        masks |= _of_registry(basis, summaries, posterior, empirical)
+        masks |= registry_cautions.masks(basis, summaries, posterior, empirical)
     cautions = list(_of_crises(job, basis))
     for cause, mask in masks.items():
         code, indicators, text = CAUSES[cause]
@@ -145,7 +149,7 @@ def _close_to(told: np.ndarray) -> np.ndarray:
 def _of_sources(basis: Basis, posterior: Posterior) -> dict[str, np.ndarray]:
     by_sex, rows = _close_to(basis.adults), basis.inputs.adults
     adults, all_ages = by_sex.any(axis=1), _close_to(basis.all_ages).any(axis=1)
-    never = ~adults.any(axis=1, keepdims=True)
+    never = ~np.any(adults, axis=1, keepdims=True)
     return {
         "no adult data": never,
         "other years": ~never & ~adults,
@@ -179,57 +183,6 @@ def _of_results(basis: Basis, summaries: Summaries, posterior: Posterior) -> dic
         & ~(declared | spike),
         "not converged": np.array(not posterior.checks.converged),
     }
-
-
-def _of_registry(
-    basis: Basis, summaries: Summaries, posterior: Posterior, empirical: pd.DataFrame | None
-) -> dict[str, np.ndarray]:
-    inputs, registry, tree = basis.inputs, basis.inputs.registry, basis.inputs.country.tree
-    assert registry
-    masks, registered = {}, basis.registered.any(axis=1)
-    for prefix, ages, name, whose in (
-        ("", slice(None), "total_deaths", "adult"),
-        ("child ", slice(2), "under_five_deaths", "child"),
-    ):
-        counts = inputs.on_years(registry.annual[..., ages].sum(axis=-1))
-        has = np.isfinite(inputs.on_years(registry.annual[..., 0 if prefix else -1]))
-        others = (has & ~tree.in_any_part(has)).any(axis=0) | inputs.on_years(
-            registry.short.any(axis=-1), False
-        )
-        gaps = (
-            ~has & has.any(axis=-1, keepdims=True) & ~outside(has) & others
-            | inputs.on_years(registry.short[..., 0 if prefix else -1], False)
-        ).any(axis=1)
-        masks[f"{prefix}gap"] = gaps & ~tree.in_any_part(gaps)
-        estimates = summaries[name][:, 0]
-        counts = np.concatenate([counts, counts.sum(axis=1, keepdims=True)], axis=1)[
-            :, -(2 * len(registry.sexes) - 1) :
-        ]
-        short = counts - estimates[:, -counts.shape[1] :]
-        is_below = ((short > NOTICEABLE * counts) & (short >= FEWEST_DEATHS)).any(axis=1)
-        is_surplus = summaries[f"{whose}_completeness"][:, 0, -1] > SURPLUS
-        masks[f"{prefix}surplus"], masks[f"{prefix}chance"] = (
-            is_below & is_surplus,
-            is_below & ~is_surplus,
-        )
-    masks["child gap"] &= ~masks["gap"]
-    completeness = summaries["adult_completeness"][:, 0, -1]
-    is_published = basis.marks["adult_completeness"].published.any(axis=1)
-    masks["few reported" if registry.from_households else "large"] = (
-        completeness < LARGE_CORRECTION
-    ) & is_published
-    masks["ages"] = (posterior.central.surfaces[rates.OVERSTATED] > NOTICEABLE) & registered
-    if registration := inputs.data.registration:
-        is_open = registered & ~registration.known_complete
-        masks["one method"] = is_open & inputs.completeness.empty
-        if empirical is not None and not inputs.completeness.empty and not registry.from_households:
-            means = [
-                np.log(rows.value.clip(upper=1)).groupby(rows.area).mean()
-                for rows in (empirical, inputs.completeness)
-            ]
-            gap = (means[0] - means[1]).reindex(range(len(tree.areas))).abs().to_numpy()
-            masks["disagree"] = is_open & (gap > DISAGREEMENT)[:, None]
-    return masks
 
 
 def _of_crises(job: Job, basis: Basis) -> Iterator[Caution]:

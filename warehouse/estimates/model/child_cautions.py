@@ -37,37 +37,40 @@ GROUP BY area, value > 100 ORDER BY ALL
 """
 
 DISAGREE = N_(
-    "The sources disagree: {high} is {excess:.0%} above {low} in {first}-{last}. The estimate is a "
-    "compromise, and the differences between areas are as doubtful as its level."
+    "The sources disagree: {high} is {excess:.0%} above {low} in {first}-{last}. The estimate "
+    "is a compromise, and the differences between areas are as doubtful as its level."
 )
 SET_ASIDE = N_(
-    "In {area}, {source} gives {ratio:.2f} times the estimated under-five mortality. It was set aside."
+    "In {area}, {source} gives {ratio:.2f} times the estimated under-five mortality. It was "
+    "set aside."
 )
 FAR = N_(
-    "In {area}, {source} gives {ratio:.2f} times the estimated under-five mortality. The estimate gives it little weight."
+    "In {area}, {source} gives {ratio:.2f} times the estimated under-five mortality. The "
+    "estimate gives it little weight."
 )
 ONE_SOURCE = N_(
-    "The estimate of child mortality in {area} rests on one source ({source}), which nothing checks."
+    "The estimate of child mortality in {area} rests on one source ({source}), which nothing "
+    "checks."
 )
 ONE_REGISTRY = N_(
     "The estimate of child mortality in {area} rests on one source ({source}), which nothing "
     "checks. If that registry is known to be complete, set `registry.complete`."
 )
 CORRECTED = N_(
-    "The estimate of child mortality in {area} is {ratio:.1f} times the recorded rate. No other "
-    "source measures it, so that correction is a rough one."
+    "The estimate of child mortality in {area} is {ratio:.1f} times the recorded rate. No "
+    "other source measures it, so that correction is a rough one."
 )
 MISSED = N_(
-    "In {area} around {year}, the figures of {sources} are {ratio:.2f} times the estimate. They may "
-    "be wrong, or a crisis may have struck."
+    "In {area} around {year}, the figures of {sources} are {ratio:.2f} times the estimate. "
+    "They may be wrong, or a crisis may have struck."
 )
 IMPLAUSIBLE = N_(
     "Under-five mortality in {area} reaches {value:.3g} per 1,000, outside the range that any "
     "country has recorded in normal times. Check the units and the columns of the sources."
 )
 COVARIATE = N_(
-    "The covariate {name} is {value:.6g} in {area} in {year}, far outside the other areas, whose "
-    "median is {usual:.6g}. The fit ignores that value, so please check it."
+    "The covariate {name} is {value:.6g} in {area} in {year}, far outside the other areas, "
+    "whose median is {usual:.6g}. The fit ignores that value, so please check it."
 )
 
 Note = tuple[

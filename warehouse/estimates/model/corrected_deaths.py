@@ -1,4 +1,4 @@
-"""The table `corrected_deaths`: the registry's deaths, with those that the model expects it missed."""
+"""The table `corrected_deaths`: the registry's deaths, and those that it is expected to miss."""
 
 import numpy as np
 import pandas as pd
@@ -37,15 +37,15 @@ def record(job: Job, basis: Basis, summaries: Summaries) -> np.ndarray:
         correction.of_most_parts(tree, each, deaths.reported)
         for each in (deaths.reported, deaths.imputed)
     )
+    own_bounds = correction.common_bounds(tree, deaths.bounds, deaths.reported)
+    bounds = own_bounds & (inputs.open_age[:, years, None] >= GROUPS)
+    bounds = np.broadcast_to(bounds[:, None], reported.shape)
     fitted = share * on_registry("deaths") if inputs.data.deaths else np.nan * reported
+    fitted = regroup(fitted, own_bounds[:, None])
     corrected, low, high = correction.corrected(
         tree, reported + imputed, registry.short, fitted, children, adults
     )
 
-    bounds = correction.common_bounds(tree, deaths.bounds, deaths.reported) & (
-        inputs.open_age[:, years, None] >= GROUPS
-    )
-    bounds = np.broadcast_to(bounds[:, None], reported.shape)
     reported, imputed, corrected, low, high, imputing, population = (
         regroup(counts, bounds)
         for counts in (

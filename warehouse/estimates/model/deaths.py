@@ -44,8 +44,8 @@ def known_complete(job: Job, country: Country) -> np.ndarray:
             first[tree.areas.index(area)] = float(value) if value.isdigit() else np.inf
     first = tree.inherited(first)
     first[np.isnan(first)] = first[tree.root]
-    for area, parts in tree.divided:
-        first[area] = first[parts].max()
+    for whole, parts in tree.divided:
+        first[whole] = first[parts].max()
     return np.asarray(country.years >= first[:, None])
 
 

@@ -169,7 +169,7 @@ def _against_empirical(
     job: Job, country: Country, registry: Registry, *, is_measured: bool
 ) -> dict[str, np.ndarray | bool]:
     return {
-        "The method was made for registries, and not for deaths reported by households.": registry.from_households,
+        "The method was not made for deaths reported by households.": registry.from_households,
         "The registry is set as complete.": deaths.known_complete(job, country),
         "The method takes deaths from AIDS for registration.": country.hiv >= GENERALISED,
         "The fit takes the measured completeness instead.": is_measured,

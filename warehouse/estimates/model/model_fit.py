@@ -110,11 +110,13 @@ def _publish(job: Job, inputs: Inputs, posterior: fit.Posterior) -> None:
 def _warn_of_unknown_sizes(job: Job, country: Country) -> None:
     tree, names = country.tree, area_names(job)
     guessed = [
-        area for area, known in tree.known.items() if country.parts(area) and not known.all()
+        names[tree.areas[area]]
+        for area, known in tree.known.items()
+        if country.parts(area) and not known.all()
     ]
     if guessed:
         job.warn(
-            f"The sizes of some or all parts of {listed(names[tree.areas[a]] for a in guessed)} are "
+            f"The sizes of some or all parts of {listed(guessed)} are "
             "unknown. They are taken to be about equal, and the intervals of the whole allow for "
             "their not being so. Load `population` or `births` to weight them."
         )

@@ -32,8 +32,8 @@ WHERE o.used AND o.indicator IN ('u5mr', 'imr', 'nmr') AND (f.area, f.source) = 
 def beside_the_fit(inputs: Inputs, posterior: Posterior) -> pd.DataFrame:
     """Each figure of the level of child mortality, with what the fit makes of it.
 
-    `fitted` is the estimate over its period, and `expected` that from the covariates alone. A series
-    is `set_aside` when the heavy tails of its bias leave it next to no weight.
+    `fitted` is the estimate over its period, and `expected` that from the covariates alone. A
+    series is `set_aside` when the heavy tails of its bias leave it next to no weight.
     """
     rows, country, registration = inputs.levels, inputs.country, inputs.data.registration
     year = np.clip(rows.year.to_numpy(int) - country.years[0], 0, len(country.years) - 1)

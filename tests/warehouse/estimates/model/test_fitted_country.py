@@ -88,7 +88,7 @@ def test_every_area_has_every_year_from_the_first_observation_to_2030(country):
     spans = country.sql(
         "SELECT count(*), min(year), max(year) FROM estimates GROUP BY area, indicator, sex"
     )
-    # The three rates of children, 45q15, life expectancy and the standardised rate, for 18 areas and each sex.
+    # Three rates of children, 45q15, life expectancy and the standardised rate, by area and sex.
     assert spans.to_numpy().tolist() == [[43, 1988, 2030]] * (18 * 6 * 3)
 
 
