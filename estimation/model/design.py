@@ -168,21 +168,32 @@ class Design:
         return np.asarray((slopes @ profiles)[:, which] * self._time(node, years))
 
     def information(
-        self, node: int, years: np.ndarray, weights: np.ndarray, national: bool = False
-    ) -> np.ndarray:
-        """From `weights[year, surface, surface]` to the information `[some columns, all columns]`.
+        self, nodes: np.ndarray, years: np.ndarray, weights: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """From `weights[node, year, surface, surface]` to the information on the unknowns.
 
-        The rows are the national columns, or else all the others.
+        That is `[shared, shared]` summed over the nodes, and `[node, own, shared and then own]`.
         """
-        (profiles, which), time = self._all_profiles, self._time(node, years)
-        kinds = [self.national] if national else [self.varying, self.own]
-        start = 0 if national else len(self.national)
-        found, row = np.empty((sum(map(len, kinds)), len(which))), 0
-        for kind in kinds:
-            products = np.ascontiguousarray((kind.profiles.T @ weights @ profiles).swapaxes(0, 1))
-            for product, columns in zip(products, kind.members, strict=True):
-                found[row + columns] = time[:, start + row + columns].T @ (
-                    product.take(which, axis=1) * time
-                )
-            row += len(kind)
+        time, first = np.stack([self._time(node, years) for node in nodes]), len(self.national)
+        national = self._products(self.national, 0, time[0], weights.sum(axis=0))
+        varying = self._products(self.varying, first, np.vstack(time), np.vstack(weights))
+        shared = np.block(
+            [[national[:, :first], varying[:, :first].T], [varying[:, : self.shared]]]
+        )
+        return shared, self._products(self.own, self.shared, time, weights)
+
+    def _products(
+        self, kind: Columns, start: int, time: np.ndarray, weights: np.ndarray
+    ) -> np.ndarray:
+        """`[..., column of this kind, any column]`: the weighted products, summed over the years.
+
+        `time` is `[..., year, any column]`, and the columns of this kind begin at `start` in it.
+        """
+        profiles, which = self._all_profiles
+        products = kind.profiles.T @ weights @ profiles
+        found = np.empty((*time.shape[:-2], len(kind), len(which)))
+        for profile, columns in enumerate(kind.members):
+            weighted = products[..., profile, :].take(which, axis=-1)
+            weighted *= time
+            found[..., columns, :] = time[..., start + columns].mT @ weighted
         return found

@@ -13,10 +13,11 @@ import numpy as np
 
 from brasshouse.estimation import life_table, mirrored
 from brasshouse.estimation.model import rates
-from brasshouse.estimation.model.outcomes import Drawing, Outcome, in_threads
+from brasshouse.estimation.model.outcomes import Drawing, Outcome
 from brasshouse.estimation.registry.age_groups import ADULT, GROUPS, OLD
 from brasshouse.estimation.standardisation import standardised_rate
 from brasshouse.estimation.surface import summarise
+from brasshouse.estimation.threads import in_threads
 
 BOUND_PAIRS = 100  # of draws, for the intervals of single age groups
 

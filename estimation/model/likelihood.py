@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -19,6 +20,17 @@ from brasshouse.estimation.model.evidence.deaths import Deaths, DeathsFit
 from brasshouse.estimation.model.measurements import SHARED, Measurements
 from brasshouse.estimation.model.solve.arrow import Arrow
 from brasshouse.estimation.model.solve.sizes import Prior, Sizes
+from brasshouse.estimation.threads import batches, in_threads
+
+
+class NodeFigures(NamedTuple):
+    """The figures of one node, with their pieces and their errors."""
+
+    figures: np.ndarray
+    pieces: np.ndarray
+    starts: np.ndarray  # [figure]: where its pieces begin
+    loadings: np.ndarray  # [figure, error]
+    errors: np.ndarray  # [error]: their places among the unknowns
 
 
 @dataclass(frozen=True)
@@ -32,6 +44,7 @@ class Layout:
     priors: list[Prior]  # [unknown]
     scales: np.ndarray  # [unknown]: by which its term's size is multiplied
     loadings: sparse.csr_array  # [figure, unknown]
+    by_node: list[NodeFigures]
 
     @classmethod
     def of(
@@ -54,6 +67,10 @@ class Layout:
         own = own.reshape(design.units, columns)
         for places, prior in zip(own.T, design.own.priors, strict=True):
             by_unknown[places] = scales.get(prior.name, 1)
+        placed = sparse.csr_array(
+            (loadings.data, (loadings.row, of_errors[loadings.col])),
+            shape=(loadings.shape[0], len(unit)),
+        )
         return cls(
             shared=int((unit == SHARED).sum()),
             bounds=np.searchsorted(unit[order], np.arange(design.units + 1)),
@@ -61,10 +78,8 @@ class Layout:
             scales=by_unknown,
             errors=of_errors,
             priors=[priors[each] for each in order],
-            loadings=sparse.csr_array(
-                (loadings.data, (loadings.row, of_errors[loadings.col])),
-                shape=(loadings.shape[0], len(unit)),
-            ),
+            loadings=placed,
+            by_node=_by_node(measurements, placed),
         )
 
     def sizes(self) -> Sizes:
@@ -75,6 +90,21 @@ class Layout:
             np.array([places[each.name] for each in self.priors]),
             self.scales,
         )
+
+
+def _by_node(measurements: Measurements, loadings: sparse.csr_array) -> list[NodeFigures]:
+    figure, node, *_ = measurements.pieces
+    order = np.argsort(node, kind="stable")
+    ends = np.searchsorted(node[order], np.arange(1, len(measurements.nodes)))
+    found = []
+    for pieces in np.split(order, ends):
+        figures, starts = np.unique(figure[pieces], return_index=True)
+        own = loadings[figures]
+        errors, which = np.unique(own.indices, return_inverse=True)
+        dense = np.zeros((len(figures), len(errors)))
+        dense[np.repeat(np.arange(len(figures)), np.diff(own.indptr)), which] = own.data
+        found.append(NodeFigures(figures, pieces, starts, dense, errors))
+    return found
 
 
 @dataclass(frozen=True)
@@ -156,30 +186,10 @@ class Likelihood:
         deaths = self.state(unknowns).deaths
         return replace(self, deaths=deaths.reestimated(freedom)) if deaths else self
 
-    @cached_property
-    def _by_node(self) -> list[tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray]]:
-        """Each node's figures; their pieces; where each figure's begin; and their errors' loadings,
-        with the unknowns that those belong to."""
-        figure, node, *_ = self.measurements.pieces
-        order = np.argsort(node, kind="stable")
-        found = []
-        for pieces in np.split(
-            order, np.searchsorted(node[order], np.arange(1, len(self.design.open)))
-        ):
-            figures, starts = np.unique(figure[pieces], return_index=True)
-            loadings = self.layout.loadings[figures]
-            columns, which = np.unique(loadings.indices, return_inverse=True)
-            dense = np.zeros((len(figures), len(columns)))
-            dense[np.repeat(np.arange(len(figures)), np.diff(loadings.indptr)), which] = (
-                loadings.data
-            )
-            found.append((figures, pieces, starts, dense, columns))
-        return found
-
     def jacobian(self, state: State, node: int) -> tuple[np.ndarray, np.ndarray]:
         """A node's figures, and their derivatives by the shared unknowns and then its own."""
         design, layout = self.design, self.layout
-        figures, pieces, starts, loadings, columns = self._by_node[node]
+        figures, pieces, starts, loadings, columns = layout.by_node[node]
         own = (
             layout.bounds[node + 1] - layout.bounds[node]
             if node < design.units
@@ -221,54 +231,59 @@ class Likelihood:
     def curvature(self, unknowns: np.ndarray) -> Arrow:
         """The Gauss-Newton approximation, which is positive definite everywhere."""
         design, layout, state = self.design, self.layout, self.state(unknowns)
-        count, national, columns = layout.shared, len(design.national), len(design.own)
-        counting = {node: place for place, node in enumerate(self.death_nodes.tolist())}
-        shared, total, waiting = np.zeros((count, count)), 0.0, []
-
-        def own_part(node: int) -> tuple[np.ndarray, np.ndarray]:
-            """The node's block and its border. What it gives the shared unknowns is added up."""
-            nonlocal total
-            figures, rows = self.jacobian(state, node)
-            rows *= np.sqrt(self.weights[figures])[:, None]
-            waiting.append(rows[:, :count])
-            if len(waiting) > 50:
-                add_waiting()
-            block, border = rows[:, count:].T @ rows[:, count:], rows[:, count:].T @ rows[:, :count]
-            if state.deaths and self.deaths and node in counting:
-                weights = state.deaths.information(counting[node])
-                is_open = design.open[node, self.deaths.years, None, None]
-                weights[:, rates.REGISTRATION] *= is_open
-                weights[:, :, rates.REGISTRATION] *= is_open
-                total = total + weights
-                varying, own = np.split(
-                    design.information(node, self.deaths.years, weights), [len(design.varying)]
-                )
-                shared[national : design.shared, : design.shared] += varying[:, : design.shared]
-                shared[:national, national : design.shared] += varying[:, :national].T
-                border[:columns, : design.shared] += own[:, : design.shared]
-                block[:columns, :columns] += own[:, design.shared :]
-            return block, border
-
-        def add_waiting() -> None:
-            rows = np.vstack([np.zeros((0, count)), *waiting])
-            shared[:] += rows.T @ rows
-            waiting.clear()
-
-        ties = [_as_rows(*own_part(node)) for node in range(design.units, len(design.open))]
+        count, columns = layout.shared, len(design.own)
+        shared, ties = np.zeros((count, count)), []
+        for nodes in batches(range(design.units, len(design.open))):
+            of_shared, blocks, borders = self._information(state, nodes)
+            shared += of_shared
+            ties += map(_as_rows, blocks, borders)
         tying = np.vstack([np.zeros((0, count)), *(of_shared for of_shared, _ in ties)])
         of_own = np.vstack([np.zeros((0, columns)), *(each for _, each in ties)]).T
         mixes = np.repeat(design.mixes, [len(each) for each, _ in ties], axis=0)
-        blocks, border = [], np.zeros((layout.bounds[-1] - count, count + len(tying)))
-        for unit, start in enumerate(layout.bounds[:-1] - count):
-            block, border[start : layout.bounds[unit + 1] - count, :count] = own_part(unit)
-            border[start : start + columns, count:] = of_own * mixes[:, unit]
-            blocks.append(block)
-        add_waiting()
-        if self.deaths and state.deaths:
-            shared[:national, :national] += design.information(
-                0, self.deaths.years, np.asarray(total), True
-            )[:, :national]
+        border = np.zeros((layout.bounds[-1] - count, count + len(tying)))
+
+        def fill_border(units: range) -> tuple[np.ndarray, list[np.ndarray]]:
+            of_shared, blocks, borders = self._information(state, units)
+            for unit, rows in zip(units, borders, strict=True):
+                start = layout.bounds[unit] - count
+                border[start : start + len(rows), :count] = rows
+                border[start : start + columns, count:] = of_own * mixes[:, unit]
+            return of_shared, blocks
+
+        blocks = []
+        for of_shared, some in in_threads(fill_border, batches(range(design.units))):
+            shared += of_shared
+            blocks += some
         return Arrow(shared - tying.T @ tying, blocks, border, tying)
+
+    def _information(
+        self, state: State, nodes: range
+    ) -> tuple[np.ndarray, list[np.ndarray], list[np.ndarray]]:
+        """These nodes' information on the shared unknowns, and each one's block and border."""
+        design, count, columns = self.design, self.layout.shared, len(self.design.own)
+        of_shared, blocks, borders = [], [], []
+        for node in nodes:
+            figures, rows = self.jacobian(state, node)
+            rows *= np.sqrt(self.weights[figures])[:, None]
+            of_shared.append(rows[:, :count])
+            blocks.append(rows[:, count:].T @ rows[:, count:])
+            borders.append(rows[:, count:].T @ rows[:, :count])
+        rows = np.vstack(of_shared)
+        shared = rows.T @ rows
+
+        places = np.flatnonzero(np.isin(self.death_nodes, nodes))
+        if self.deaths and state.deaths and len(places):
+            counting, years = self.death_nodes[places], self.deaths.years
+            weights = np.stack([state.deaths.information(place) for place in places])
+            is_open = design.open[counting[:, None], years, None, None]
+            weights[..., rates.REGISTRATION, :] *= is_open
+            weights[..., rates.REGISTRATION] *= is_open
+            of_deaths, of_own = design.information(counting, years, weights)
+            shared[: design.shared, : design.shared] += of_deaths
+            for place, own in zip(counting - nodes.start, of_own, strict=True):
+                borders[place][:columns, : design.shared] += own[:, : design.shared]
+                blocks[place][:columns, :columns] += own[:, design.shared :]
+        return shared, blocks, borders
 
 
 def _as_rows(block: np.ndarray, border: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -5,12 +5,9 @@ An area is the sum of its parts in every draw. Arrays are [sex, ..., year, draw]
 
 from __future__ import annotations
 
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import TypeVar
 
 import numpy as np
 
@@ -19,25 +16,10 @@ from brasshouse.estimation.model import rates
 from brasshouse.estimation.model.assembly import Model
 from brasshouse.estimation.model.design import Columns, drawn_surfaces
 from brasshouse.estimation.model.evidence.deaths import DeathsFit
+from brasshouse.estimation.threads import in_threads
 
 UNKNOWN_SIZE_SD = 1.0  # of the log of an area's size, about as among a country's provinces
 HIGHEST_LOG_RATE = 1.0
-THREADS = 2
-
-
-T = TypeVar("T")
-R = TypeVar("R")
-
-
-def in_threads(function: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
-    """Like `map`, but working a few items ahead. NumPy lets other threads run while it computes."""
-    with ThreadPoolExecutor(THREADS) as pool:
-        pending: deque[Future[R]] = deque()
-        for item in items:
-            pending.append(pool.submit(function, item))
-            if len(pending) > THREADS:
-                yield pending.popleft().result()
-        yield from (each.result() for each in pending)
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,8 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import cholesky, lapack
 
+from brasshouse.estimation.threads import batches, in_threads
+
 
 @dataclass(frozen=True)
 class Arrow:
@@ -41,13 +43,23 @@ class Factor:
     @classmethod
     def of(cls, arrow: Arrow, precision: np.ndarray) -> Factor:
         """The arrow's border is overwritten, since it is by far the largest array."""
-        count, border = len(arrow.shared), arrow.border
-        inverses = []
-        for block, rows in zip(arrow.blocks, _slices(arrow.blocks), strict=True):
-            inverses.append(_inverse_root(block + np.diag(precision[count:][rows])))
-            border[rows] = inverses[-1] @ border[rows]
+        count, border, rows = len(arrow.shared), arrow.border, _slices(arrow.blocks)
+
+        def eliminate(blocks: range) -> tuple[list[np.ndarray], np.ndarray]:
+            inverses = []
+            for each in blocks:
+                prior = np.diag(precision[count:][rows[each]])
+                inverses.append(_inverse_root(arrow.blocks[each] + prior))
+                border[rows[each]] = inverses[-1] @ border[rows[each]]
+            theirs = border[rows[blocks[0]].start : rows[blocks[-1]].stop]
+            return inverses, theirs.T @ theirs
+
         corner = np.block([[arrow.shared, arrow.ties.T], [arrow.ties, -np.eye(len(arrow.ties))]])
-        return cls(arrow.blocks, precision, inverses, border, corner - border.T @ border, count)
+        inverses = []
+        for some, eliminated in in_threads(eliminate, batches(range(len(rows)))):
+            inverses += some
+            corner -= eliminated
+        return cls(arrow.blocks, precision, inverses, border, corner, count)
 
     def with_precision(self, precision: np.ndarray) -> Factor:
         """The factor under another prior. It costs little if only the shared unknowns' differs."""
@@ -111,12 +123,16 @@ class Factor:
     def variances(self) -> np.ndarray:
         """The diagonal of the covariance. Single precision is ample here, and twice as fast."""
         count, (root, _, removed) = self.count, self._corner_roots
-        found, single = [(root[:count] ** 2).sum(axis=1)], root.astype(np.float32)
-        for inverse, rows in zip(self.inverses, self.rows, strict=True):
-            gain = inverse.T.astype(np.float32) @ self.border[rows].astype(np.float32)
-            added, less = gain @ single, gain[:, count:] @ removed
-            found.append(_squares(inverse.T) + _squares(added) - _squares(less))
-        return np.concatenate(found)
+        single = root.astype(np.float32)
+
+        def of_blocks(blocks: range) -> np.ndarray:
+            roots = [(self.inverses[each].T, self.border[self.rows[each]]) for each in blocks]
+            gain = np.vstack([np.matmul(own, border, dtype=np.float32) for own, border in roots])
+            alone = np.concatenate([_squares(own) for own, _ in roots])
+            return np.asarray(alone + _squares(gain @ single) - _squares(gain[:, count:] @ removed))
+
+        of_own = in_threads(of_blocks, batches(range(len(self.blocks))))
+        return np.concatenate([_squares(root[:count]), *of_own])
 
 
 def _squares(rows: np.ndarray) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -9,6 +10,7 @@ import pyarrow as pa
 from brasshouse.estimation import ranks
 from brasshouse.estimation.arrays import Floats, Ints
 from brasshouse.estimation.surface import Surface
+from brasshouse.estimation.threads import in_threads
 from brasshouse.sql.tables.progress import RANKS
 from brasshouse.warehouse.estimates.answers.blocks import blocks
 from brasshouse.warehouse.estimates.job.areas import read_weighted_tree
@@ -30,20 +32,38 @@ SELECT list(area) FROM areas WHERE depth > 0 AND union_of ISNULL GROUP BY depth 
 _VALUES = "SELECT area, year, value FROM estimates WHERE indicator = ? AND sex = ?"
 
 
+class _Block(NamedTuple):
+    indicator: str
+    sex: str
+    surface: Surface
+    medians: Floats  # [area, year]
+
+
 def run(job: Job) -> None:
     levels = _levels(job)
     country = scalar(job.con, "SELECT area FROM areas WHERE parent IS NULL")
-    for indicator, sex in job.con.execute(_RANKED).fetchall() if levels else ():
-        rng = job.rng(f"ranks of {indicator} {sex}")
+
+    def tables(block: _Block) -> Iterator[pa.Table]:
+        indicator, sex, surface, medians = block
+        rng = job.rng(f"ranks of {indicator} {sex} from {surface.years[0]}")
+        for parents, years in _comparable(surface, medians, levels):
+            rows = _ranked(surface, medians, parents, years, country, rng)
+            count = len(rows["area"])
+            keys = {"indicator": pa.repeat(indicator, count), "sex": pa.repeat(sex, count)}
+            yield pa.table(rows | keys)
+
+    for found in in_threads(lambda block: list(tables(block)), _blocks(job) if levels else ()):
+        for table in found:
+            insert(job.con, RANKS, table)
+
+
+def _blocks(job: Job) -> Iterator[_Block]:
+    for indicator, sex in job.con.execute(_RANKED).fetchall():
         published = job.con.execute(_VALUES, [indicator, sex]).df()
         values = published.pivot(index="area", columns="year", values="value")
         for surface in blocks(job, indicator, sex, by="year"):
             medians = values.reindex(index=surface.areas, columns=surface.years).to_numpy()
-            for parents, years in _comparable(surface, medians, levels):
-                rows = _ranked(surface, medians, parents, years, country, rng)
-                names = {"indicator": indicator, "sex": sex}
-                repeated = {key: pa.repeat(name, len(rows["area"])) for key, name in names.items()}
-                insert(job.con, RANKS, pa.table(rows | repeated))
+            yield _Block(indicator, sex, surface, medians)
 
 
 def _levels(job: Job) -> list[dict[str, str]]:
