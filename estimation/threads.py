@@ -9,7 +9,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar
 
 THREADS = 2
-BATCH = 16  # areas: enough to be worth a task, and few enough for the processor's cache
+BATCH = 8  # areas: enough to be worth a task, and few enough for the processor's cache
 
 T = TypeVar("T")
 R = TypeVar("R")
