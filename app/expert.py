@@ -111,10 +111,19 @@ def subgroup_curves(snapshot: Snapshot, area: str) -> list[Figure | None]:
             )
             title = words.titled(about, snapshot.names[area])
             curves = rows.assign(name=rows["level"].map(words.level))
+            shown = _during(doubts, rows["year"].min(), rows["year"].max())
             figures.append(
-                trends.overlaid(title, curves, indicator, notices.stamp(snapshot), doubts)
+                trends.overlaid(title, curves, indicator, notices.stamp(snapshot), shown)
             )
     return figures
+
+
+def _during(doubts: pd.DataFrame, first: int, last: int) -> pd.DataFrame:
+    cut = doubts.assign(
+        first_year=doubts["first_year"].clip(lower=first),
+        last_year=doubts["last_year"].clip(upper=last),
+    )
+    return cut[cut["first_year"] <= cut["last_year"]]
 
 
 def _dimension(name: str) -> str:
