@@ -126,7 +126,7 @@ def misses(figures: Figures, label: int, parts: Sequence[int]) -> NDArray[np.boo
     """The cells in which a label and these parts differ by more than their rounding."""
     total = figures[label]
     slack = np.minimum(0.5 * len(parts), 0.001 * total) + 1e-9 * total
-    return np.abs(figures[list(parts)].sum(axis=0) - total) > slack
+    return np.asarray(np.abs(figures[list(parts)].sum(axis=0) - total) > slack)
 
 
 def _adds_up(figures: Figures, label: int, parts: Sequence[int]) -> bool:
