@@ -49,8 +49,11 @@ def test_maternal_deaths_leave_out_injuries_and_late_deaths_and_all_women_count(
     found = national(warehouse).set_index("measure")
     assert found.deaths.to_dict() == {"pregnancy_related": 35, "maternal": 21}
     assert found.share_of_deaths.to_dict() == {"pregnancy_related": 0.5, "maternal": 0.3}
-    # The sisters lived almost as long as all the women, so the ratio is near deaths over births.
-    assert found.ratio["maternal"] == pytest.approx(1e5 * 21 / 700, rel=0.01)
+    # Women and sisters each lived 1,400 years in an age group, but 500 in the last, which has no
+    # births. Each group has 3 maternal deaths.
+    gfr, rate = 700 / 1400 / 7, (6 * 3 / 1400 + 3 / 500) / 7
+    assert found.gfr["maternal"] == pytest.approx(1000 * gfr)
+    assert found.ratio["maternal"] == pytest.approx(1e5 * rate / gfr, rel=0.01)
 
 
 @pytest.mark.parametrize("form", ["records", "numbers", "answers"])
