@@ -9,7 +9,8 @@ from brasshouse.estimation.messages import N_
 from brasshouse.estimation.model.solve.sizes import Prior
 
 # `benchmarks/learn_errors.py` and `learn_schedules.py` derive the learned sizes, and leave out the
-# countries on which the model is scored.
+# countries on which the model is scored. The life tables give the whole spread of k, of the old and
+# of the other ages. Where several terms share one of those, its division among them is assumed.
 IGME = N_("Learned from half of the countries in UN IGME's data")
 LIFE_TABLES = N_("Learned from the life tables of the Human Mortality Database and WPP 2019")
 PART_OF_NATIONS = N_("A third to a half of the differences between countries")

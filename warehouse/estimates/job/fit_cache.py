@@ -1,4 +1,4 @@
-"""Finished MCMC runs, kept so that a refresh samples only what its changes can affect.
+"""Finished fits, kept so that a refresh need not search again for a mode that cannot have moved.
 
 A run is keyed by its inputs. It is saved beside the warehouse as soon as it ends, so it outlives
 a refresh that is killed or cannot publish; publishing moves it into the file.
