@@ -13,6 +13,7 @@ from brasshouse.estimation.model.honouring import honoured
 from brasshouse.estimation.model.indicators import of_every_area
 from brasshouse.estimation.model.rates import SEXES
 from brasshouse.sql.tables.estimates import OBSERVATIONS
+from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.estimates.job.cautions import area_names
 from brasshouse.warehouse.estimates.job.job import Diagnostics, Job
 from brasshouse.warehouse.estimates.model import (
@@ -43,6 +44,10 @@ NO_CHILDREN = (
     "number of deaths. Load deaths under five, a census or survey of children born and dead, or "
     "ready-made u5mr."
 )
+NO_FIT = (
+    "The model cannot be fitted to these sources, so nothing was published. Run `refresh "
+    "--no-fit`, look in `observations` for figures in the wrong units, and exclude them."
+)
 POOR_FIT = (
     "POOR FIT: the model did not converge, so do not rely on its figures. Look in `observations` "
     "for sources that contradict each other, and exclude the wrong one."
@@ -64,9 +69,12 @@ def fitted(job: Job, inputs: Inputs, name: str) -> fit.Posterior:
         job.say(f"Fitting the model to {units:,} area{'s' * (units > 1)}")
         return fit.search(inputs.data, seed)
 
-    found = job.remember(name, dict(_arrays(inputs.data, "")), search)
-    count, mcmc = int(job.settings["draws"]), job.settings["inference"] == "mcmc"
-    posterior = fit.posterior(inputs.data, found, count, seed, mcmc=mcmc, say=job.say)
+    try:
+        found = job.remember(name, dict(_arrays(inputs.data, "")), search)
+        count, mcmc = int(job.settings["draws"]), job.settings["inference"] == "mcmc"
+        posterior = fit.posterior(inputs.data, found, count, seed, mcmc=mcmc, say=job.say)
+    except (np.linalg.LinAlgError, FloatingPointError) as error:
+        raise BrasshouseError(NO_FIT) from error
     job.diagnostics[name] = Diagnostics(**vars(posterior.checks))
     if not posterior.checks.converged:
         job.warn(POOR_FIT)
