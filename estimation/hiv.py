@@ -30,10 +30,10 @@ def age_pattern(ages: np.ndarray) -> Floats:
 
 def untreated_share(years: np.ndarray) -> Floats:
     """The share of AIDS deaths that treatment has typically left."""
-    return np.interp(years, *_TREATMENT)
+    return np.asarray(np.interp(years, *_TREATMENT))
 
 
 def interpolated(known_years: Floats, prevalence: Floats, years: np.ndarray) -> Floats:
     """Linear between the known years and back to FIRST_YEAR, and level after the last."""
     start = min(FIRST_YEAR, known_years[0] - 1)
-    return np.interp(years, np.r_[start, known_years], np.r_[0, prevalence])
+    return np.asarray(np.interp(years, np.r_[start, known_years], np.r_[0, prevalence]))

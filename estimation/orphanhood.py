@@ -144,7 +144,7 @@ def _of_next_group(values: Floats) -> Floats:
     return np.concatenate([values[..., 1:], np.full_like(values[..., :1], np.nan)], axis=-1)
 
 
-def _years_before(alive: Floats, exposed: Floats, mean_age: Floats) -> Floats:
+def _years_before(alive: Floats, exposed: np.ndarray, mean_age: Floats) -> Floats:
     """Brass and Bamgboye's (1981) date: N/2 (1 - ln(S)/3 + ln((80 - M - N)/(80 - M))/3)."""
     is_dated = (AGES <= OLDEST_DATED) & (mean_age + exposed <= OLDEST_PARENTS) & (alive > 0)
     ratio = np.where(is_dated, (80 - mean_age - exposed) / (80 - mean_age), np.nan)

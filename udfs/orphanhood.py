@@ -1,5 +1,7 @@
 """Adult mortality from orphanhood as an SQL function."""
 
+from typing import TypeAlias
+
 import numpy as np
 import pyarrow as pa
 
@@ -8,7 +10,7 @@ from brasshouse.estimation.child.families import positions
 from brasshouse.estimation.orphanhood import AGES, PARENTS, STANDARD_AGES
 from brasshouse.udfs.adapter import Function, to_matrix, to_struct_lists
 
-_Column = pa.Array | pa.ChunkedArray
+_Column: TypeAlias = pa.Array | pa.ChunkedArray
 
 
 def _orphanhood(

@@ -51,7 +51,7 @@ class Epidemic:
     @property
     def expected(self) -> np.ndarray:
         """`[cell, unit, year]`: what it adds to the log death rates."""
-        return np.log1p(self._treated).reshape(rates.CELLS, *self._treated.shape[2:])
+        return np.asarray(np.log1p(self._treated).reshape(rates.CELLS, *self._treated.shape[2:]))
 
     def terms(self) -> Iterator[Term]:
         level = np.ones((len(self.country.years), 1))

@@ -29,7 +29,7 @@ class Course:
         before = self.hazard.cumsum(-1) - self.hazard
         return np.asarray(before[..., whole] + (ages - whole) * self.hazard[..., whole])
 
-    def as_mothers_report(self, years_before: Floats) -> "Course":
+    def as_mothers_report(self, years_before: np.ndarray) -> "Course":
         """Without the children who died of AIDS and whose mothers have died of it since."""
         hazard = self.hazard.copy()
         hazard[..., :15] *= surviving_if_infected(np.maximum(years_before, 0))[:, None]

@@ -137,7 +137,7 @@ def draw_rates(scenario: Scenario, geography: Geography, rng: np.random.Generato
         rng.lognormal(0, scenario.inequality_spread, len(child)),
         child_crisis,
         adult_crisis,
-        scenario.epidemic and draw_course(scenario.epidemic, len(child), years, rng),
+        draw_course(scenario.epidemic, len(child), years, rng) if scenario.epidemic else None,
     )
 
 
