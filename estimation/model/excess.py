@@ -10,7 +10,7 @@ The baseline is the trend times the departure that the nearest of those years pr
 import numpy as np
 
 from brasshouse.estimation import mirrored
-from brasshouse.estimation.model import priors
+from brasshouse.estimation.model import priors, rates
 from brasshouse.estimation.model.indicators import with_sum
 from brasshouse.estimation.model.outcomes import Outcome
 from brasshouse.estimation.surface import summarise
@@ -45,6 +45,15 @@ def excess_deaths(
         "upper": np.maximum(upper, excess),
         "p_score": 100 * excess / expected,
     }
+
+
+def shock_to_deaths(surfaces: np.ndarray, people: np.ndarray) -> np.ndarray:
+    """Each year's deaths over their trend, from one area's surfaces [surface, year]."""
+    deaths, trend = (
+        (people * np.exp(logs(surfaces))).sum(axis=(0, 1))
+        for logs in (rates.log_rates, rates.usual_log_rates)
+    )
+    return np.asarray(deaths / trend)
 
 
 def _prediction(ordinary: np.ndarray, correlation: float) -> tuple[np.ndarray, np.ndarray]:

@@ -6,8 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from brasshouse.estimation.model import rates
-from brasshouse.estimation.model.excess import excess_deaths
+from brasshouse.estimation.model.excess import excess_deaths, shock_to_deaths
 from brasshouse.estimation.model.fit import Posterior
 from brasshouse.estimation.model.indicators import Indicators
 from brasshouse.estimation.model.rates import SEXES
@@ -19,7 +18,7 @@ from brasshouse.warehouse.parsing.names import listed
 from brasshouse.warehouse.storage.database import insert
 from brasshouse.warehouse.storage.settings import years_listed
 
-UNUSUAL = 0.05  # a shock to the log death rates of the whole country, beyond an ordinary year's
+UNUSUAL = 1.05  # the country's deaths over their trend, beyond which a year is ordinary nowhere
 
 
 @dataclass(frozen=True)
@@ -53,8 +52,8 @@ class ExcessDeaths:
     def _ordinary(self) -> np.ndarray:
         """[area, year], but for the crises that are detected in the area itself."""
         country = self.basis.inputs.country
-        shocks = self.posterior.central.surfaces[rates.SHOCK_YOUNG : rates.SHOCK_OLD + 1]
-        national = shocks[:, country.tree.root].mean(axis=0) > UNUSUAL
+        surfaces = self.posterior.central.surfaces[:, country.tree.root]
+        national = shock_to_deaths(surfaces, country.population[country.tree.root]) > UNUSUAL
         unusual = self._declared | national | np.isin(country.years, self._chosen)
         return np.asarray(self.basis.all_ages.any(axis=1) & ~unusual)
 
