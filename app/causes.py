@@ -89,7 +89,8 @@ def section(snapshot: Snapshot) -> Iterator[Block]:
     if len(years := causes.years_by_area(snapshot, "both").get(root, [])) > 1:
         before = earlier_year(years, years[-1])
         yield divided_gap(snapshot, (root, years[-1]), (root, before), "both")
-    yield quality(causes.quality(snapshot, root).head(_MOST_YEARS))
+    measured = causes.quality(snapshot, root).query("ill_defined.notna() or missing > 0")
+    yield quality(measured.head(_MOST_YEARS))
 
 
 def in_brief(snapshot: Snapshot, area: str) -> Iterator[Block]:

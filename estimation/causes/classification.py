@@ -19,6 +19,10 @@ ICD9 = N_("ICD-9 code")
 # Among which causes the deaths of an ill-defined one are redistributed.
 AMONG_ALL, AMONG_DISEASES, AMONG_INJURIES, AMONG_CANCERS = "all", "diseases", "injuries", "cancers"
 
+_REDISTRIBUTED = {
+    who.ILL_DEFINED_DISEASES: AMONG_DISEASES,
+    who.ILL_DEFINED_INJURIES: AMONG_INJURIES,
+}
 _SAYS_ILL_DEFINED = re.compile(r"ill.?defined|\bmal.?d[eé]fini|\br00 ?[-–] ?r99\b", re.IGNORECASE)
 
 
@@ -76,7 +80,7 @@ class Classification:
     def read(self, deaths: Mapping[str, float]) -> dict[str, Reading]:
         """The meaning of each label, given the deaths that one source has under each in a year."""
         coding, older = icd10.coding({label: abs(n) for label, n in deaths.items() if label})
-        found = {}
+        found: dict[str, Reading] = {}
         for label in deaths:
             if not label:
                 missing = Category(MISSING, who.UNKNOWN, redistributed=AMONG_ALL)
@@ -124,8 +128,7 @@ class Classification:
             return Reading(category, invalid=True, coded=True)
 
         name, broad_group = groups[group_of[at]]
-        among = {who.ILL_DEFINED_DISEASES: AMONG_DISEASES, who.ILL_DEFINED_INJURIES: AMONG_INJURIES}
-        redistributed = among.get(name, "")
+        redistributed = _REDISTRIBUTED.get(name, "")
         if claimed := self._own_names[at]:
             name, redistributed = claimed, ""
         elif self.own and _codes(who.CANCERS_OF_UNKNOWN_SITE)[at]:

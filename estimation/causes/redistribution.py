@@ -33,7 +33,7 @@ def redistribute(
         shares = borrowed[lacks] * receives
         shares = np.where(shares.any(axis=-1, keepdims=True), shares, borrowed[lacks])
         result[lacks] += apportioned(moved[lacks], shares)
-    return result
+    return np.asarray(result)
 
 
 def apportioned(deaths: np.ndarray, shares: np.ndarray) -> np.ndarray:

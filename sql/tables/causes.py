@@ -85,13 +85,21 @@ CAUSE_QUALITY = Table(
     columns=(
         AREA,
         YEAR,
-        Column("ill_defined", "DOUBLE", "Share on the short list: R00-R94 and R96-R99."),
+        Column(
+            "ill_defined",
+            "DOUBLE",
+            "Share on the short list, R00-R94 and R96-R99; null for labels, unless one says so.",
+        ),
         Column(
             "ill_defined_long",
             "DOUBLE",
             "Share on the long list, which adds such causes as heart failure; null for labels.",
         ),
-        Column("invalid", "DOUBLE", "Share with a code that is no underlying cause in ICD-10."),
+        Column(
+            "invalid",
+            "DOUBLE",
+            "Share with a code that is no underlying cause in ICD-10; null for labels.",
+        ),
         Column(
             "usability",
             "DOUBLE",

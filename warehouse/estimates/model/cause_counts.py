@@ -74,7 +74,7 @@ def read_cause_counts(job: Job, registry: Registry | None) -> CauseCounts | None
     def of_areas(by_table: np.ndarray) -> np.ndarray:
         """From [table, sex, age group]. A gap in a few parts does not leave the whole without."""
         found = correction.of_most_parts(registry.tree, totals.totals(by_table), totals.reported)
-        return np.nan_to_num(found[:, :, years]).clip(0).astype(np.float32)
+        return np.asarray(np.nan_to_num(found[:, :, years]).clip(0), np.float32)
 
     by_category = imputation.with_unknowns_by_cause(counts, category)
     deaths = np.stack([of_areas(each) for each in by_category], axis=-1)
@@ -99,9 +99,9 @@ def _readings(job: Job, registry: Registry) -> tuple[list[Reading], np.ndarray]:
     classification = Classification(job.con.execute(_OWN_GROUPS).fetchall())
     meanings: dict[int, Reading] = {}
     for at in periods:
-        labels = np.flatnonzero(rows[at])
+        labels = np.flatnonzero(rows[at]).tolist()
         read = classification.read({counts.labels[label]: deaths[at, label] for label in labels})
-        meanings |= dict(zip(at * len(counts.labels) + labels, read.values(), strict=True))
+        meanings |= dict(zip(np.add(at * len(counts.labels), labels), read.values(), strict=True))
     meanings = _with_rare_labels_joined(job, meanings, deaths.ravel())
     older = {
         key // len(counts.labels) for key, each in meanings.items() if each.category.cause == ICD9

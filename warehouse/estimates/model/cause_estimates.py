@@ -96,7 +96,9 @@ class CauseEstimates:
         defined = {
             area: replace(
                 each,
-                **{n: of_both_sexes(getattr(each, n)) for n in ("shares", "variance", "borrowed")},
+                shares=of_both_sexes(each.shares),
+                variance=of_both_sexes(each.variance),
+                borrowed=of_both_sexes(each.borrowed),
             )
             for area, each in self.shares.items()
         }

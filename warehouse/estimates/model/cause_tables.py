@@ -96,11 +96,14 @@ def _record_quality(job: Job, causes: CauseEstimates) -> None:
     unknown = share["invalid"] + share["missing"]
     is_coded = share["coded"] + unknown > 0.5
     is_coded &= (share["coded"] > 0) | ~causes.has_causes
+    is_told = is_coded | (share["ill_defined"] > 0).any(axis=0)  # a label may hide such deaths
     completeness = np.array([each for _, each in sorted(causes.completeness.items())])
     is_measured = causes.publisher.basis.marks["total_deaths"].published[:, -1][:, causes.years]
     usability = completeness * np.maximum(1 - share["ill_defined_long"] - unknown, 0)
     columns = {
-        **{name: share[name] for name in ("ill_defined", "invalid", "missing")},
+        "ill_defined": np.where(is_told, share["ill_defined"], np.nan),
+        "invalid": np.where(is_coded, share["invalid"], np.nan),
+        "missing": share["missing"],
         "ill_defined_long": np.where(is_coded, share["ill_defined_long"], np.nan),
         "usability": np.where(is_coded & is_measured, usability, np.nan),
     }

@@ -44,7 +44,7 @@ class ExcessDeaths:
     @cached_property
     def _known(self) -> np.ndarray:
         """[area, year]: where a registry or a declared crisis can tell one year from the next."""
-        country, registered = self.basis.inputs.country, self.basis.all_ages.any(axis=1)
+        country, registered = self.basis.inputs.country, np.asarray(self.basis.all_ages.any(axis=1))
         by_area = registered.any(axis=1, keepdims=True)
         return np.asarray(registered | (by_area & registered[country.tree.root]) | self._declared)
 
@@ -60,7 +60,7 @@ class ExcessDeaths:
     def add(self, area: int, indicators: Indicators) -> None:
         if not self._known[area].any():
             return
-        self._detected[area] = spikes(indicators.shocks).any(axis=0)
+        self._detected[area] = np.asarray(spikes(indicators.shocks).any(axis=0))
         ordinary = self._ordinary[area] & ~self._detected[area]
         rng = self.job.rng(f"excess deaths in {area}")
         self._figures[area] = excess_deaths(indicators.outcome, ordinary, rng)

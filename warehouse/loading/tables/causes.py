@@ -1,6 +1,6 @@
 """Load the user's `cause_groups`, and say how a registry codes its causes of death."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Sequence
 
 from brasshouse.estimation.causes import icd10
@@ -60,7 +60,7 @@ def describe_causes(con: Connection, source: str, report: LoadReport) -> None:
         f"{query} GROUP BY ALL ORDER BY ALL", [source]
     ).fetchall():
         years[year][cause] = deaths
-    invalid: Counter[str] = Counter()
+    invalid: dict[str, float] = defaultdict(float)
     older, coded, ill_defined, classification = {}, 0.0, 0.0, Classification()
     for year, by_label in years.items():
         for label, reading in classification.read(by_label).items():
@@ -80,7 +80,8 @@ def describe_causes(con: Connection, source: str, report: LoadReport) -> None:
             "The deaths are used, but not their causes: recode them to ICD-10, or give their names."
         )
     if invalid:
-        shown = listed([f"{label} ({n:,.0f})" for label, n in invalid.most_common()])
+        commonest = sorted(invalid, key=lambda label: -invalid[label])
+        shown = listed([f"{label} ({invalid[label]:,.0f})" for label in commonest])
         report.warnings.append(
             f"{sum(invalid.values()):,.0f} deaths have an invalid code, which is no underlying "
             f"cause in ICD-10: {shown}. They are shared among the other causes."
