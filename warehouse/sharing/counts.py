@@ -5,6 +5,7 @@ that is shown, and are withheld with each that is not.
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -55,9 +56,11 @@ def small_or_covering(
     already: Flags,
     respondents: Respondents,
     within: Sequence[str] | None = None,
+    rounding: float = 0,
 ) -> Flags:
     """Which of these cells to withhold. They add up over areas, and to a shown total `within` these
-    keys in each area, unless they are `already` withheld."""
+    keys in each area, unless they are `already` withheld. A total may pass its parts by `rounding`
+    without holding anybody else."""
     if cells.empty:
         return already
     areas = respondents.respondents[["area", "parent", "union_of"]].drop_duplicates("area")
@@ -68,6 +71,7 @@ def small_or_covering(
         totals = cells.groupby(["area", *within])[["weight", "squares"]].transform("sum")
         totals = totals.assign(withheld=already, microdata=True)
         sums += sums_within_areas(cells, totals, ["area", *within])
+    sums = replace(sums, remainder=np.where(sums.remainder > rounding, sums.remainder, 0))
     return withhold(cells.respondents.to_numpy(float), already, sums, respondents.minimum)
 
 

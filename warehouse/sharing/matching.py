@@ -19,6 +19,7 @@ from brasshouse.warehouse.storage.database import Connection
 Match = tuple[pd.DataFrame, list[str]]
 
 _SAME_AREA = "c.area = t.area"
+_ROUNDING = 0.05  # by which the stored parts of a count may fall short of it
 _KEYS_OF_COUNTS = ("source", "sex", "year", "date", "age")
 
 
@@ -171,7 +172,10 @@ def _with_small_parts(
     parts = counts.with_respondents(parts, moment.weights(str(cells.kind)).max())
     within = [key for key in cells.by if key in _KEYS_OF_COUNTS]
     already = parts["_row"].isin(chosen).to_numpy()
-    withheld = counts.small_or_covering(parts, cells.by, already, moment.respondents, within)
+    rounding = np.inf if cells.modelled else _ROUNDING
+    withheld = counts.small_or_covering(
+        parts, cells.by, already, moment.respondents, within, rounding
+    )
     if "sex" in cells.by:  # both sexes less one would give the other
         others = [parts[key] for key in ("area", *cells.by) if key != "sex"]
         withheld |= (parts.sex == "both") & pd.Series(withheld).groupby(others).transform("any")

@@ -164,7 +164,7 @@ def test_small_cells_by_cause_are_not_shared(country):
     with results(country.path, shared=True, tables=["deaths_by_cause", "cause_estimates"]) as found:
         rows, small = found.con.execute(query).fetchone()
         estimates = found.con.execute("SELECT count(*) FROM cause_estimates WHERE area = 'Isle'")
-        assert estimates.fetchone()[0] > 50
+        assert estimates.fetchone()[0] == 4 * 3 * 8  # none is small
     assert rows > 1000
     assert small == 0 < country.sql(query).iloc[0, 1]
 
