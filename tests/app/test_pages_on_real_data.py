@@ -87,6 +87,8 @@ def test_mexico_goes_from_no_file_to_a_downloaded_report(browser, shared, tmp_pa
             visitor.sees(f"Loaded {kind}")
         visitor.press("Refresh the estimates")
         visitor.sees("Version 2 is published").go("Versions").sees("Sonora, versions 1 and 2")
+        visitor.sees("Far fewer deaths under five are registered in 2020, in Sinaloa")
+        assert "Far fewer deaths are" not in visitor.text  # at all ages they rose
         visitor.go("Findings").choose("Area", "Sinaloa")
         visitor.sees("Sinaloa holds few or no deaths under five").sees("life expectancy fell from")
 

@@ -26,6 +26,25 @@ def listed(tree: Tree, names: Mapping[str, str], chosen: np.ndarray | np.bool) -
     return ", ".join(found[:10]) + (f" and {len(found) - 10} more" if len(found) > 10 else "")
 
 
+def _on_gaps(registry: Registry, names: Mapping[str, str]) -> Iterator[str]:
+    """Each sentence holds for every year and area that it names, at the ages that it names."""
+    short, tree = np.any(registry.short, axis=1), registry.tree
+    adults = np.any(short[..., GROUPS >= 5], axis=-1)
+    gaps = {"deaths": adults, "deaths under five": np.any(short, axis=-1) & ~adults}
+    for what, mask in gaps.items():
+        years_of: dict[str, list[str]] = {}
+        for year, areas in zip(registry.years, np.transpose(mask), strict=True):
+            if where := listed(tree, names, areas & ~tree.in_any_part(areas)):
+                years_of.setdefault(where, []).append(str(year))
+        if years_of:
+            cases = "; ".join(f"in {', '.join(y)}, in {where}" for where, y in years_of.items())
+            yield (
+                f"Far fewer {what} are registered {cases}, than in other years. They are taken "
+                "as gaps, which the model fills. If a file covers part of a year, give its start "
+                "and end."
+            )
+
+
 def on_inputs(registry: Registry, names: Mapping[str, str]) -> Iterator[str]:
     if registry.samples:
         yield (
@@ -33,15 +52,7 @@ def on_inputs(registry: Registry, names: Mapping[str, str]) -> Iterator[str]:
             "the registry's rates do not use it. Load it with its weights, or load a population "
             "table for that date."
         )
-    if registry.short.any():
-        years = ", ".join(map(str, registry.years[registry.short.any(axis=(0, 1, 3))]))
-        own = np.asarray(registry.short.any(axis=(1, 2, 3)))
-        yield (
-            f"Far fewer deaths are registered in {years} than in other years, in "
-            f"{listed(registry.tree, names, own & ~registry.tree.in_any_part(own))}. They are "
-            "taken as gaps, which the model fills. If a file covers part of a year, give its "
-            "start and end."
-        )
+    yield from _on_gaps(registry, names)
     if len(registry.sexes) == 1:
         yield (
             "The deaths or the censuses are not by sex, so completeness is for both together, and "
