@@ -89,7 +89,7 @@ def lone_area(years):
     return Country(
         WeightedTree(["national"], [[]], {}, {}, {}, []), [0], years,
         np.ones((1, 2, 19, len(years))), nobody, nobody, far, far, np.zeros((1, 0)),
-        np.zeros((1, len(years), 0, 2)), "west", [],
+        np.zeros((1, len(years), 0, 2)), "west", [], np.zeros((1, len(years))),
     )  # fmt: skip
 
 

@@ -20,6 +20,8 @@ from brasshouse.estimation.threads import in_threads
 
 UNKNOWN_SIZE_SD = 1.0  # of the log of an area's size, about as among a country's provinces
 HIGHEST_LOG_RATE = 1.0
+# The logs of completeness up to which all of a surplus is kept, and from which none is.
+SLIGHT_SURPLUS = {rates.ADULTS_REGISTERED: (0.05, 0.1), rates.CHILDREN_REGISTERED: (0.1, 0.2)}
 
 
 @dataclass(frozen=True)
@@ -159,6 +161,7 @@ class Drawing:
 
     def _of_unit(self, unit: int) -> Outcome:
         country, surfaces = self.model.data.country, self.surfaces(unit)
+        _keep_slight_surplus(surfaces)
         logs = np.minimum(rates.usual_log_rates(surfaces), HIGHEST_LOG_RATE)
         shocks = rates.by_cell(rates.SHOCK_LOADINGS, surfaces)
         if self._effects:
@@ -188,6 +191,19 @@ class Drawing:
 
 
 _MIDDLES = np.array([[0, 2, 12], [19, 21, 31]]).ravel()
+
+
+def _keep_slight_surplus(surfaces: np.ndarray) -> None:
+    """An area that seems to register a little more than all its deaths is taken to have them.
+
+    Only a larger surplus is put down to deaths that are filed away from home.
+    """
+    for surface, limits in SLIGHT_SURPLUS.items():
+        surplus = np.maximum(np.median(surfaces[surface], axis=-1, keepdims=True), 0)
+        kept = (surplus * np.interp(surplus, limits, [1, 0])).astype(surfaces.dtype)
+        surfaces[surface] -= kept
+        by_cell = rates.REGISTRATION_LOADINGS[:, surface, None, None].astype(surfaces.dtype)
+        surfaces[rates.SCHEDULE[0, 0] :] += by_cell * kept
 
 
 def by_span(cells: np.ndarray) -> np.ndarray:

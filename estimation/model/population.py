@@ -20,6 +20,9 @@ from brasshouse.estimation.registry.tree import WeightedTree
 TYPICAL_UNDER_FIVE, TYPICAL_INFANT, TYPICAL_GROWTH = 0.05, 0.035, 0.015
 MIDDLES = (GROUPS + np.append(GROUPS[1:], OLDEST + 10)) / 2
 ODD_BIRTHS = 0.12  # log distance of a year's births from their trend, beyond chance
+# A growing open group is younger than the life table's, so fewer of its people die at the table's
+# rate: by about its growth rate, as in a stable population (Horiuchi and Coale 1982).
+YOUNGER_BY_GROWTH, GROWTH_MEMORY = 0.9, 3
 FEWEST_PEOPLE = 1e-6
 FAR = 100  # years from a count, where there is none
 
@@ -40,6 +43,7 @@ def at_risk(
 ) -> AtRisk:
     """`births` and `infant_deaths` are [area, sex, year], with the sexes of the `people`."""
     counts = by_sex_and_age(people)
+    counts[..., -1] *= np.exp(-YOUNGER_BY_GROWTH * _past_growth(people.open_growth))
     if births.shape[1] == 1:
         births, infant_deaths = (each * [[BOYS], [1 - BOYS]] for each in (births, infant_deaths))
     with warnings.catch_warnings(action="ignore"):  # of a country with no census
@@ -64,6 +68,13 @@ def _stable(growth: np.ndarray | float) -> np.ndarray:
     closed = log_quadratic.closed_at(np.array(rates), OLDEST)
     lived = life_table(np.array(TYPICAL_INFANT), level, closed).lived[:, None]
     return np.asarray(lived * np.exp(-np.asarray(growth)[..., None] * MIDDLES))
+
+
+def _past_growth(growth: np.ndarray) -> np.ndarray:
+    """The mean growth rate of each year and those just before it."""
+    years = np.arange(growth.shape[-1])
+    weights = np.triu(np.exp(-np.abs(years[:, None] - years) / GROWTH_MEMORY))
+    return np.asarray(np.nan_to_num(growth) @ (weights / weights.sum(axis=0)))
 
 
 def by_sex_and_age(people: People) -> np.ndarray:

@@ -19,6 +19,7 @@ ASSUMED = N_("Assumed")
 REVISED = N_("Assumed, and revised by the country's own data")
 
 TYPICAL_CHILD_2000 = -2.6  # log hazard to five
+HIGHEST_CHILD = -0.7  # the same before mortality began to fall, at about 400 deaths per 1,000
 USUAL_CHANGE = -0.35  # of its logit in a decade: the median in UN IGME's estimates
 USUAL_SEX_RATIO = 1.15  # of boys' under-five mortality to girls'
 

@@ -14,6 +14,7 @@ import numpy as np
 from brasshouse.estimation.model.kernels import basis, matern
 
 KNOT_YEARS, MOST_KNOTS = 5, 9
+LONGEST_TREND = 3  # decades either way, beyond which a trend in completeness levels off
 LENGTH = 20.0  # of the curves' Matern processes, in years
 
 ADULT_MEAN, ADULT_SD, ADULT_GAIN, ADULT_CHANGE, ADULT_SWING = -0.03, 0.3, 0.03, 0.05, 0.04
@@ -34,6 +35,7 @@ CHILD_SD, CHILD_CHANGE = 0.29, 0.09  # the change is in a decade
 CHANGE_TAILS = 0.77  # standard deviation of the log of that: a few registries change fast
 MOST_ABOVE_ADULTS = ((-0.15, 0), (-0.05, 0.8))  # at two logs of their completeness
 LEVEL_OVER_TIME = 0.5  # within those countries the effect of the level did not hold over time
+UNCHECKED = 0.6  # a registry that nothing can check is taken to be complete, as the GBD study does
 CHILD_SWING = 0.05
 
 
@@ -68,7 +70,9 @@ class Registration:
         """From standard normals `[dimension, n]` to the adults' log completeness at the knots, the
         children's, and the overstatement of ages. `registered` is the registry's 5q0 there, and
         `ceiling` the adults' log completeness if the best-registered areas were complete."""
-        decades = (self.knots - self.knots.mean())[:, None] / 10
+        decades = LONGEST_TREND * np.tanh(
+            (self.knots - self.knots.mean())[:, None] / 10 / LONGEST_TREND
+        )
         (level, slope, speed, *swings), (child_level, child_slope, child_speed, *child_swings) = (
             np.split(noise[:-1], 2)
         )
@@ -94,9 +98,7 @@ class Registration:
         best = adults - ceiling[:, None]
 
         # An office whose registry misses many adults has asked mothers, even if that is not loaded.
-        asked = (
-            np.clip((-adults - 0.03) / 0.12, 0, 1) if self.is_alone else 1 / (2 - self.has_adults)
-        )
+        asked = np.clip((-adults - 0.03) / 0.12, 0, 1) if self.is_alone else 1
         rarity = np.log(np.maximum(registered, 0.002) / 0.02)[:, None]
         rarity += (LEVEL_OVER_TIME - 1) * (rarity - rarity.mean())
         centre = (
@@ -107,6 +109,8 @@ class Registration:
         )
         # The regression has seen no country with low mortality and a poor registry.
         centre = np.minimum(centre, adults + np.interp(adults, *MOST_ABOVE_ADULTS))
+        if self.is_alone and not self.has_adults:
+            centre = np.maximum(centre, UNCHECKED)
         if not self.may_be_complete:
             centre = np.minimum(centre, 0)
         change = CHILD_CHANGE * child_slope * np.exp(CHANGE_TAILS * child_speed)

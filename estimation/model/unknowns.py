@@ -95,7 +95,8 @@ class Unknowns:
         standard = standard_logits(self.country.family, "both")
         infant, under_five = standard[AGES.index(1)], standard[AGES.index(5)]
         means = np.zeros(self.seen.shape)
-        means[r.CHILD] = p.TYPICAL_CHILD_2000 + p.USUAL_CHANGE * (self.country.years - 2000) / 10
+        falling = p.TYPICAL_CHILD_2000 + p.USUAL_CHANGE * (self.country.years - 2000) / 10
+        means[r.CHILD] = -np.logaddexp(-3 * falling, -3 * p.HIGHEST_CHILD) / 3
         means[r.INFANT] = logit(expit(infant) / expit(under_five)) - r.infant_trend(under_five)
         means[r.SEX_RATIO] = np.log(p.USUAL_SEX_RATIO)
         return means

@@ -7,7 +7,7 @@ from brasshouse.estimation.registry.tree import Tree
 
 ADULTHOOD = np.clip(GROUPS // 5 / 3, 0, 1)  # 0 under five, 1 from 15, and even steps between
 BOUND = 1.96  # standard errors, for a 95% interval
-SURPLUS = 1.01  # the completeness beyond which a count is scaled down
+SURPLUS = 1.01  # the completeness beyond which an area holds deaths that are not its own
 GAP_BOUNDS = (0.8, 1.25)  # of the deaths that the model puts in a year with too few
 MOST = 0.5  # of an area's deaths
 
@@ -29,11 +29,12 @@ def corrected(
     """All deaths at the median of completeness, at its upper bound and at its lower one.
 
     They are those registered, and the share of the `fitted` deaths that the registry misses. A gap
-    has the fitted ones alone. Completeness is [median lower and upper, area, sex, year].
+    has the fitted ones alone. No count is scaled down.
+    Completeness is [median lower and upper, area, sex, year].
     """
     share = completeness_by_age(children, adults)[[0, 2, 1]]
-    share = np.where(share[0] > SURPLUS, share, np.minimum(share, 1))
-    found = np.where(share > 1, registered / share + 0 * fitted, registered + fitted * (1 - share))
+    share = np.minimum(share, 1)
+    found = registered + fitted * (1 - share)
     is_gap = short | np.isnan(registered)
     in_gaps = np.fmax(np.multiply.outer([1, *GAP_BOUNDS], fitted), registered) + 0 * fitted
     found = np.where(is_gap, in_gaps, found)
@@ -82,5 +83,5 @@ def bounds(
     """
     chance = BOUND * np.sqrt(np.abs(corrected - registered) + imputing)
     down, up = (np.hypot(each - corrected, chance) for each in by_completeness)
-    fewest = np.where(corrected < registered - 1e-6, 0, registered - BOUND * np.sqrt(imputing))
-    return np.clip(corrected - down, np.maximum(fewest, 0), corrected), corrected + up
+    fewest = np.maximum(registered - BOUND * np.sqrt(imputing), 0)
+    return np.maximum(corrected - down, fewest), corrected + up

@@ -119,7 +119,7 @@ CORRECTED_DEATHS = Table(
         replace(LOWER, decimals=0),
         replace(UPPER, decimals=0),
         Column(
-            "population", "DOUBLE", "People at mid-year, adjusted for census coverage.", decimals=0
+            "population", "DOUBLE", "People at mid-year, as the model corrects them.", decimals=0
         ),
         Column("share_of_year", "DOUBLE", "Part of the year that the deaths cover; 1 if all."),
     ),

@@ -29,6 +29,12 @@ PERIOD = Prior(
     1,
     tails=6,
 )
+POOR_REGISTRY = Prior(
+    "ggb_poor_registry",
+    N_("Error of GGB and SEG in a poor registry, per squared log of its completeness"),
+    ASSUMED,
+    0.25,
+)
 MIGRATION = Prior(
     "ggb_migration",
     N_("Lasting error of GGB and SEG in one area, from migration"),
@@ -101,6 +107,10 @@ class MeasuredCompleteness:
             Error(BOTH_SEXES, [rows.area, period], rows.error),
             Error(ONE_SEX, [rows.index], rows.error),
         ]
+        if pilot:
+            # The methods take completeness to be steady and alike at all ages, as a poor one is not.
+            fitted = pilot.at(rows.area, (rows.start + rows.end) / 2)[0][rates.ADULTS_REGISTERED]
+            errors.append(Error(POOR_REGISTRY, [rows.area], np.minimum(fitted, 0) ** 2))
         yield Figures("ggb and seg", _RELATIVE, rows.assign(se=0.3 * rows.error), errors)
         yield from _ready_made(logs[logs.is_ready_made], country, pilot, rows.empty)
 
