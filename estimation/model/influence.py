@@ -11,6 +11,7 @@ import numpy as np
 
 from brasshouse.estimation.model.fit import Posterior
 from brasshouse.estimation.model.indicators import Indicators
+from brasshouse.estimation.model.likelihood import Likelihood
 from brasshouse.estimation.model.outcomes import Drawing
 from brasshouse.estimation.model.solve.arrow import Factor
 from brasshouse.estimation.model.solve.bounds import Marginal
@@ -72,6 +73,22 @@ def ratios_without_each_source(
     return sources, found
 
 
+def _stepped(likelihood: Likelihood, factor: Factor, unknowns: np.ndarray) -> np.ndarray:
+    """One Newton step, and more with the same curvature for as long as they gain.
+
+    Beside a narrow judgement they can diverge.
+    """
+    best, highest = unknowns, -np.inf
+    for step in range(STEPS + 1):
+        value, gradient = likelihood.value_and_gradient(unknowns)
+        value -= factor.precision @ unknowns**2 / 2
+        if step and not value > highest:
+            break
+        best, highest = unknowns, value if step else -np.inf
+        unknowns = unknowns + factor.solve(gradient - factor.precision * unknowns)
+    return best
+
+
 def _without_each_source(posterior: Posterior) -> Iterator[tuple[str, set[int], np.ndarray]]:
     """Each source, the areas that it describes, and the unknowns without it."""
     mode, likelihood = posterior.mode, posterior.mode.likelihood
@@ -92,9 +109,7 @@ def _without_each_source(posterior: Posterior) -> Iterator[tuple[str, set[int], 
             reduced = replace(likelihood, weights=weights, deaths=None if is_registry else deaths)
             areas |= set(deaths.areas if deaths and is_registry else ())
             covariance = Factor.of(reduced.curvature(mode.unknowns), mode.sizes.precision)
-            for _ in range(STEPS):
-                gradient = reduced.value_and_gradient(unknowns)[1]
-                unknowns = unknowns + covariance.solve(gradient - covariance.precision * unknowns)
+            unknowns = _stepped(reduced, covariance, unknowns)
         else:
             scale = np.sqrt(likelihood.weights[figures])
             covariance = _Downdated(

@@ -114,6 +114,12 @@ def test_a_judgement_that_cannot_be_used_says_why(judged):
     assert "registry.complete" in said[1]
 
 
+def test_the_influence_of_the_judgements_is_shown(judged, land):
+    without = judged.sql("""SELECT without FROM source_influence
+        WHERE (source, area, indicator, year) = ('judgements', 'North', 'life_expectancy', 2005)""")
+    assert without.without[0] == pytest.approx(land.life_expectancy, abs=1)
+
+
 def test_an_excluded_judgement_is_left_out(judged):
     assert estimate(judged, *EXCLUDED[:4])[0] < 100
     assert judged.sql("FROM judgements WHERE year = 2010").empty
