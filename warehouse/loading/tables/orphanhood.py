@@ -68,6 +68,9 @@ def load_orphanhood(upload: Upload, sheets: Sequence[Sheet]) -> None:
         moment, own = Moment.at(round(float(year), 4)), f"inquiry = {literal(str(name))}"
         rows.enter(found, upload, source=str(name), moment=moment, where=own, expected=[OTHER_AGES])
     _store(con)
+    if len(repeated := [note for note in found.report.notes if OTHER_AGES in note]) > 1:
+        kept = [note for note in found.report.notes if note not in repeated]
+        found.report.notes = [*kept, f"The rows of other ages were set aside: {OTHER_AGES}."]
 
 
 def _typed(sheet: Sheet) -> Typed:
