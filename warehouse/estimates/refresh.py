@@ -183,6 +183,7 @@ def _add_version(con: Connection, job: Job, inputs: Provenance, note: str | None
     for table in catalog.tables("fit"):
         if table is not DRAWS:
             copy_table(job.con, con, table)
+            job.con.execute(f"DROP TABLE {table.path}")  # makes room for writing the draws
     packed_draws.publish(con, job.draws.batches(), job.draws.total)
     for name, history in archive.HISTORIES.items():
         rows = f"SELECT COLUMNS(lambda c: c <> 'version'), {number} AS version FROM {name}"
