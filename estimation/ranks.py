@@ -11,7 +11,7 @@ TAIL = 0.025  # outside the interval, on each side
 def rank(values: Floats) -> Ints:
     """The ranks of `values[area]` or `values[area, year]`. Ties share their smallest rank."""
     ranks = pd.DataFrame(values).rank(method="min", ascending=False)
-    return ranks.to_numpy(int).reshape(values.shape)
+    return np.asarray(ranks, int).reshape(values.shape)
 
 
 def rank_interval(draws: Floats, rng: np.random.Generator) -> tuple[Ints, Ints]:

@@ -176,7 +176,7 @@ class Design:
         """
         time, first = np.stack([self._time(node, years) for node in nodes]), len(self.national)
         national = self._products(self.national, 0, time[0], weights.sum(axis=0))
-        varying = self._products(self.varying, first, np.vstack(time), np.vstack(weights))
+        varying = self._products(self.varying, first, np.vstack([*time]), np.vstack([*weights]))
         shared = np.block(
             [[national[:, :first], varying[:, :first].T], [varying[:, : self.shared]]]
         )

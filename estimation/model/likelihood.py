@@ -232,7 +232,8 @@ class Likelihood:
         """The Gauss-Newton approximation, which is positive definite everywhere."""
         design, layout, state = self.design, self.layout, self.state(unknowns)
         count, columns = layout.shared, len(design.own)
-        shared, ties = np.zeros((count, count)), []
+        shared = np.zeros((count, count))
+        ties: list[tuple[np.ndarray, np.ndarray]] = []
         for nodes in batches(range(design.units, len(design.open))):
             of_shared, blocks, borders = self._information(state, nodes)
             shared += of_shared
@@ -274,7 +275,7 @@ class Likelihood:
         places = np.flatnonzero(np.isin(self.death_nodes, nodes))
         if self.deaths and state.deaths and len(places):
             counting, years = self.death_nodes[places], self.deaths.years
-            weights = np.stack([state.deaths.information(place) for place in places])
+            weights = np.stack([state.deaths.information(place) for place in places.tolist()])
             is_open = design.open[counting[:, None], years, None, None]
             weights[..., rates.REGISTRATION, :] *= is_open
             weights[..., rates.REGISTRATION] *= is_open

@@ -60,7 +60,8 @@ class Draws:
 
     def read(self, indicator: str, sex: str, areas: Sequence[str], years: Ints) -> Surface:
         """The draws of these areas in these consecutive years; NaN where there are none."""
-        draws = np.full((len(areas), len(years), self.per_figure), np.nan, np.float32)
+        shape = len(areas), len(years), self.per_figure
+        draws: np.ndarray = np.full(shape, np.nan, np.float32)
         for row, area in enumerate(areas):
             if series := self._series[indicator, sex].get(area):
                 start, end = series.years.searchsorted([years[0], years[-1] + 1])
