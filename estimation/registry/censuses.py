@@ -14,7 +14,7 @@ from brasshouse.estimation.registry.age_groups import GROUPS, NEEDED, OLDEST, cl
 from brasshouse.estimation.registry.interpolation import Bracket, bracket, exponential
 from brasshouse.estimation.registry.tree import Tree
 
-REACH = 15  # years for which a population is carried beyond two censuses
+REACH = 15  # years for which a population is extrapolated beyond two censuses
 LONE_REACH = 10  # and beyond a lone one, whose growth is read from its age structure
 FASTEST_GROWTH = 0.06  # per year, of an age group beyond the censuses
 HIGHEST_DEATH_RATE = 0.05  # registered deaths per person, above which a count is only a sample

@@ -26,7 +26,7 @@ class Counts:
     count: np.ndarray
     area: np.ndarray  # of each table
     year: np.ndarray  # of each table
-    covered: np.ndarray  # [table, sex, age]: the cells of which its source speaks
+    covered: np.ndarray  # [table, sex, age]: the cells that its source covers
     labels: Sequence[str] = ("",)  # of the causes
 
     @property
@@ -51,7 +51,7 @@ class _Unknowns:
     count: np.ndarray
     cells: np.ndarray  # [row, option], as flat positions in [table, sex, age]
     weights: np.ndarray
-    rows: np.ndarray  # their places among the counts
+    rows: np.ndarray  # their indices among the counts
 
 
 def expected(counts: Counts) -> np.ndarray:

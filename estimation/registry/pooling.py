@@ -29,7 +29,7 @@ USUAL_MIGRATION = 0.004  # net, per person and year
 
 @dataclass(frozen=True)
 class Results:
-    """What the methods say of each case."""
+    """The methods' results for each case: an area, a sex and a pair of censuses."""
 
     conventional: np.ndarray  # [case, method]
     slope: np.ndarray
@@ -37,7 +37,7 @@ class Results:
     slope_shift: np.ndarray  # of GGB's ln(slope) when the ages below 35 are left out
     coverage_shift: np.ndarray  # and of its ln(k1 / k2)
     deaths: np.ndarray  # of adults, registered in a year
-    offset: np.ndarray  # mean years for which death rates were carried beyond the registry
+    offset: np.ndarray  # mean years by which death rates were extrapolated beyond the registry
 
     @property
     def relative(self) -> np.ndarray:

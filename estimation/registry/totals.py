@@ -22,7 +22,7 @@ class Totals:
     times: np.ndarray  # calendar years of events, or decimal dates of censuses
     counts: imputation.Counts  # the tables as reported
     rollup: sparse.csr_array  # [area and time, table]: the tables that make up each total
-    table_bounds: np.ndarray  # [table, age group]: whether the table tells this lower bound
+    table_bounds: np.ndarray  # [table, age group]: whether the table has this lower bound
     table_scope: np.ndarray  # [table, male and female, age group]: whom the table is about
     sources: np.ndarray  # [area, time]
     share: np.ndarray  # [area, time]: how much of the year an event count covers
@@ -58,7 +58,7 @@ class Totals:
 
     @cached_property
     def bounds(self) -> np.ndarray:
-        """[area, time, age group]: the lower bounds that every table in the total tells."""
+        """[area, time, age group]: the lower bounds that every table in the total has."""
         return np.asarray(self._add_up(~self.table_bounds) == 0)
 
     @cached_property
@@ -112,9 +112,9 @@ def with_top_opened(age: np.ndarray, end: np.ndarray, count: np.ndarray) -> np.n
 
 
 def ages_covered(age: np.ndarray, end: np.ndarray) -> np.ndarray:
-    """Mask the groups of which a source with these age groups speaks.
+    """Mask the common age groups that a source with these age groups covers.
 
-    A file of children or of adults alone is silent on the rest, as is a low open group.
+    A file of children or of adults alone does not cover the rest, nor does a low open group.
     """
     open_from = age[np.isnan(end)].min(initial=np.inf)
     last = np.nanmax(end, initial=0) if np.isinf(open_from) else open_from

@@ -9,7 +9,7 @@ import numpy as np
 
 @dataclass(frozen=True)
 class Tree:
-    """Areas are known by their place in `areas`, where each comes after all of its parts."""
+    """Areas are known by their index in `areas`, where each comes after all of its parts."""
 
     areas: list[str]
     parts: list[list[int]]  # an area's children, or a former area's members

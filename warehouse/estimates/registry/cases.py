@@ -11,7 +11,7 @@ KEY = ["area", "sex", "first_date", "second_date"]
 
 
 def pairs(registry: Registry) -> pd.DataFrame:
-    """Every case, with or without deaths, by name and by its places in the arrays."""
+    """Every case, with or without deaths, by name and by its indices in the arrays."""
     censuses = registry.censuses
     area, sex, census = np.nonzero(censuses.paired)
     followed = np.flatnonzero((area[1:] == area[:-1]) & (sex[1:] == sex[:-1]))

@@ -41,7 +41,7 @@ class Registry:
 
     @cached_property
     def annual(self) -> np.ndarray:
-        """Deaths a year as [area, sex, year, age group]. Gaps and short years are NaN."""
+        """Deaths a year as [area, sex, year, age group]. Missing and partial years are NaN."""
         return np.where(self.short, np.nan, self.deaths.annual)
 
     @cached_property

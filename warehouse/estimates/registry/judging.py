@@ -1,4 +1,4 @@
-"""Which results of GGB and SEG can be believed, and what they come to together."""
+"""Which results of GGB and SEG are plausible, and their pooled estimate."""
 
 import numpy as np
 import pandas as pd

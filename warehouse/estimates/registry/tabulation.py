@@ -34,7 +34,7 @@ class Tabulation:
 
     @property
     def by_sex(self) -> bool:
-        """Whether the deaths and the censuses both tell the sexes apart."""
+        """Whether the deaths and the censuses are both given by sex."""
         told = self.groups.groupby("kind")["by_sex"].any()
         return bool(told.reindex(["deaths", "population"]).dropna().all())
 
@@ -133,7 +133,7 @@ def _regroupings(
 ) -> tuple[pd.DataFrame, dict[str, np.ndarray], dict[str, np.ndarray]]:
     """How each source's age groups divide between the common ones.
 
-    With that come the lower bounds that each source tells, and the groups of which it speaks.
+    With that come the lower bounds that each source has, and the groups that it covers.
     """
     pieces = [pd.DataFrame({"source": sources})]
     bounds = dict.fromkeys(sources, GROUPS == 0)
