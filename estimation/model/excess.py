@@ -2,9 +2,9 @@
 
 Both are deaths that happened, registered or not, so a registry that improves makes no excess.
 
-An ordinary year departs from the model's smooth trend too, and often as its neighbours do. These
-departures are taken as a first-order autoregression, which is estimated from the ordinary years.
-The baseline is the trend times the departure that the nearest of those years predict.
+Ordinary years depart from the model's smooth trend too, often for several years running. So the
+baseline is the trend times a line through the departures of the five nearest ordinary years, as
+Karlinsky and Kobak (2021, eLife 10:e69336) draw one through five years of deaths.
 """
 
 import numpy as np
@@ -15,8 +15,9 @@ from brasshouse.estimation.model.indicators import with_sum
 from brasshouse.estimation.model.outcomes import Outcome
 from brasshouse.estimation.surface import summarise
 
-PRIOR_YEARS = 3  # the weight of the prior: independent departures of the model's usual size
-MOST_PERSISTENT = 0.9  # correlation between consecutive years
+PRIOR_YEARS = 3  # the weight of the model's usual size of a shock
+NEAREST, FEWEST = 5, 4  # ordinary years through which the line is drawn
+REACH = 2  # years beyond them, after which the line is level
 
 
 def excess_deaths(
@@ -25,14 +26,15 @@ def excess_deaths(
     """The columns of `excess_deaths` as [men women and both, year], given the `ordinary` years."""
     deaths, trend = (with_sum(each.sum(axis=1)) for each in (outcome.totals, outcome.usual))
     departures = np.log(deaths / trend) * ordinary[:, None]
-    squares = (departures**2).mean(axis=-1).sum(axis=-1) + PRIOR_YEARS * priors.SHOCK.size**2
-    products = (departures[-1, 1:] * departures[-1, :-1]).mean(axis=-1).sum()
-    weights, unexplained = _prediction(
-        ordinary, np.clip(products / squares[-1], 0, MOST_PERSISTENT)
-    )
-    baseline = trend * np.exp(weights.astype(np.float32) @ departures)
+    weights = _lines(ordinary)
+    predicted = weights.astype(np.float32) @ departures
+    baseline = trend * np.exp(predicted)
 
-    spread = np.sqrt(np.outer(squares / (ordinary.sum() + PRIOR_YEARS), unexplained))
+    # The line's error in the ordinary years tells how far another year may stand from it.
+    inflation = 1 + (weights**2).sum(axis=1)
+    squares = (((departures - predicted) ** 2).mean(axis=-1) / inflation)[:, ordinary].sum(axis=1)
+    variance = (squares + PRIOR_YEARS * priors.SHOCK.size**2) / (ordinary.sum() + PRIOR_YEARS)
+    spread = np.sqrt(np.outer(variance, inflation))
     shock = (spread[..., None] * mirrored.normal(rng, deaths.shape[-1])).astype(np.float32)
     _, lower, upper = summarise(deaths - baseline * np.exp(shock))
     total, expected = (summarise(each)[0].astype(float) for each in (deaths, baseline))
@@ -56,10 +58,13 @@ def shock_to_deaths(surfaces: np.ndarray, people: np.ndarray) -> np.ndarray:
     return np.asarray(deaths / trend)
 
 
-def _prediction(ordinary: np.ndarray, correlation: float) -> tuple[np.ndarray, np.ndarray]:
-    """The weights [year, year] of the ordinary years, and the share of variance that they leave."""
-    years = np.arange(len(ordinary))
-    between = correlation ** np.abs(years[:, None] - years)
-    weights = np.zeros(between.shape)
-    weights[:, ordinary] = np.linalg.solve(between[ordinary][:, ordinary], between[ordinary]).T
-    return weights, np.maximum(1 - (weights * between).sum(axis=1), 0)
+def _lines(ordinary: np.ndarray) -> np.ndarray:
+    """[year, year]: the least-squares weights of the other ordinary years nearest to each."""
+    weights = np.zeros((len(ordinary), len(ordinary)))
+    for year, row in enumerate(weights):
+        others = np.setdiff1d(np.flatnonzero(ordinary), year)
+        near = others[np.argsort(np.abs(others - year), kind="stable")[:NEAREST]]
+        if len(near) >= FEWEST and abs(near[0] - year) <= NEAREST:
+            at, centred = np.clip(year, near.min() - REACH, near.max() + REACH), near - near.mean()
+            row[near] = 1 / len(near) + (at - near.mean()) * centred / (centred**2).sum()
+    return weights

@@ -148,8 +148,9 @@ def test_the_baseline_follows_the_ordinary_years_and_is_as_unsure_as_they_are_un
         for before in (np.zeros(20), np.linspace(-0.04, 0.04, 20), [0.04, -0.04] * 10)
     )
     assert steady["p_score"] == pytest.approx(100 * np.expm1(0.3), abs=0.1)
-    assert 1.025 < drifting["expected"] / steady["expected"] < 1.04
-    assert (erratic["upper"] - erratic["lower"]) / erratic["expected"] == pytest.approx(0.15, 0.2)
+    assert drifting["expected"] / steady["expected"] == pytest.approx(np.exp(0.0442), abs=0.001)
+    widths = [(each["upper"] - each["lower"]) / each["expected"] for each in (drifting, erratic)]
+    assert widths[0] < 0.04 < 2 * 1.96 * 0.04 < widths[1] < 0.3
 
 
 def test_arriagas_parts_add_up_to_the_gap_and_change_sign_with_the_order():

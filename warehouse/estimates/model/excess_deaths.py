@@ -54,8 +54,7 @@ class ExcessDeaths:
         country = self.basis.inputs.country
         surfaces = self.posterior.central.surfaces[:, country.tree.root]
         national = shock_to_deaths(surfaces, country.population[country.tree.root]) > UNUSUAL
-        unusual = self._declared | national | np.isin(country.years, self._chosen)
-        return np.asarray(self.basis.all_ages.any(axis=1) & ~unusual)
+        return np.asarray(self.basis.all_ages.any(axis=1) & ~(self._declared | national))
 
     def add(self, area: int, indicators: Indicators) -> None:
         if not self._known[area].any():
