@@ -25,6 +25,7 @@ FIRST_MISSED = (0.25, 0.6)  # the shares of adults and children that the pilot t
 BEST_AREAS = 0.75  # a quantile over deaths, which leaves out a capital that files those of others
 # By so much they may seem to lead even in a complete registry, and by more if the areas are few.
 CHANCE_LEAD, CHANCE_LEAD_OF_ONE = 0.015, 0.09
+CHANCE_BY_AGE = np.array([[1], [2]])  # the children's completeness is measured less well
 _COMPLETENESS = [rates.ADULTS_REGISTERED, rates.CHILDREN_REGISTERED]
 
 
@@ -142,7 +143,7 @@ class Model:
         steps = {priors.REFORM.name, priors.CHILD_REFORM.name, priors.AREA_REFORM.name}
         is_step = [each.name in steps for each in self.likelihood.layout.priors]
         offset = np.r_[nation.beyond_mean_log[:, knots].ravel(), 0][:, None]
-        registered, ceiling = nation.under_five[knots], nation.ceiling[knots]
+        registered, ceiling = nation.under_five[knots], nation.ceiling[:, knots]
         return Bounded(
             np.array(rows) * ~np.array(is_step),
             registration.dimensions,
@@ -195,11 +196,12 @@ class _Registered:
 
     @property
     def ceiling(self) -> np.ndarray:
-        """[year]: the adults' log completeness if the best-registered areas were complete."""
-        logs = self._surfaces[rates.ADULTS_REGISTERED]
-        best = np.quantile(logs, BEST_AREAS, axis=0, weights=self._deaths[0], method="inverted_cdf")
+        """The log completeness if the best-registered areas were complete."""
+        logs = self._surfaces[_COMPLETENESS]
+        best = np.quantile(logs, BEST_AREAS, axis=1, weights=self._deaths, method="inverted_cdf")
         chance = CHANCE_LEAD + CHANCE_LEAD_OF_ONE / np.sqrt(len(self.registration.areas))
-        return np.asarray(np.minimum(np.log(self.completeness[0]) - best + chance, 0))
+        leads = chance * CHANCE_BY_AGE
+        return np.asarray(np.minimum(np.log(self.completeness) - best + leads, 0))
 
     @property
     def under_five(self) -> np.ndarray:

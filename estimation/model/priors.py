@@ -252,6 +252,9 @@ AREA_CHILDREN_REGISTERED = Prior(
 AREA_CHILDREN_DRIFT = Prior(
     "area_child_completeness_drift", size=0.25, doubt=0.6, tails=6, origin=REVISED,
     meaning=N_("Change over time in children's under-registration, per share missed"))
+UNREGISTERED_WITH_ADULTS = Prior(
+    "unregistered_with_adults", size=1, origin=ASSUMED,
+    meaning=N_("Unregistered excess of child mortality, per share of adults missed"))
 AREA_UNREGISTERED = Prior(
     "area_unregistered", size=0.35, doubt=0.6, tails=4, origin=REVISED,
     meaning=N_("An area's unregistered excess of mortality, per share missed"))

@@ -69,7 +69,7 @@ class Registration:
     def curves(self, noise: np.ndarray, registered: np.ndarray, ceiling: np.ndarray) -> np.ndarray:
         """From standard normals `[dimension, n]` to the adults' log completeness at the knots, the
         children's, and the overstatement of ages. `registered` is the registry's 5q0 there, and
-        `ceiling` the adults' log completeness if the best-registered areas were complete."""
+        `ceiling` the adults' and children's if the best-registered areas were complete."""
         decades = LONGEST_TREND * np.tanh(
             (self.knots - self.knots.mean())[:, None] / 10 / LONGEST_TREND
         )
@@ -94,8 +94,8 @@ class Registration:
             + change * decades
             + ADULT_SWING * swing
         )
-        adults = self.has_adults * np.minimum(adults - STRETCH_BELOW * adults**2, ceiling[:, None])
-        best = adults - ceiling[:, None]
+        adults = self.has_adults * np.minimum(adults - STRETCH_BELOW * adults**2, ceiling[0, :, None])
+        best = adults - ceiling[0, :, None]
 
         # An office whose registry misses many adults has asked mothers, even if that is not loaded.
         asked = np.clip((-adults - 0.03) / 0.12, 0, 1) if self.is_alone else 1
@@ -117,6 +117,7 @@ class Registration:
         children = centre + CHILD_SD * child_level + change * decades + CHILD_SWING * child_swing
         # A registry that misses deaths hides a higher true rate, at which more are missed.
         children = adults + self._cut(children / (1 + CHILD_BY_LEVEL) - adults)
+        children = np.minimum(children, ceiling[1, :, None])
         return np.vstack([adults, children, self._overstated(best, noise[-1])])
 
     def _overstated(self, adults: np.ndarray, noise: np.ndarray) -> np.ndarray:

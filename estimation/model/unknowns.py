@@ -261,6 +261,7 @@ class Unknowns:
             (r.CHILDREN_REGISTERED, -1),
             (r.SCHEDULE[:, 2:4], 1 - ADULTHOOD[2:4]),
         )
+        yield Term(p.UNREGISTERED_WITH_ADULTS, adults, hidden, self.shortfall[0][:, None, None])
         for prior, time, shape, scale in (
             (p.AREA_UNREGISTERED, self._level, hidden, of_children),
             (p.AREA_UNREGISTERED_SLOPE, decades, hidden, of_children),

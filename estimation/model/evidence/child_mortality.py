@@ -293,7 +293,10 @@ def _errors(rows: pd.DataFrame, own: np.ndarray, national: np.ndarray) -> Iterat
     labels = np.where(wide, rows.source, np.where(readings > 1, "series of one source", ""))
     for label in sorted(set(labels) - {""}):
         yield Error(_sized(SERIES_LEVEL, label), series, level * (labels == label))
-        yield Error(_sized(SERIES_SLOPE, label), series, biased * decades * (labels == label))
+        # With one figure at each date, a drifting bias cannot be told from a changing registry.
+        doubt = SERIES_SLOPE.doubt * rows.recall[labels == label].notna().any()
+        prior = replace(_sized(SERIES_SLOPE, label), doubt=doubt)
+        yield Error(prior, series, biased * decades * (labels == label))
     rounds = rows.groupby(["area", "programme"]).source.transform("nunique")
     is_repeated = ((rows.programme != "") & (rounds > 1)).to_numpy()
     yield Error(AREA_PROGRAMME, [rows.area, rows.programme], level * is_repeated)
