@@ -75,10 +75,11 @@ class Model:
                 logs = pilot.surfaces[_COMPLETENESS][:, deaths.areas[:, None], deaths.years]
                 by_age = np.tensordot(rates.REGISTRATION_LOADINGS[:, _COMPLETENESS], logs, 1)
                 deaths = replace(deaths, missed=-np.expm1(np.minimum(by_age, 0)))
-        level = priors.TYPICAL_CHILD_2000
+        level, shocks = priors.TYPICAL_CHILD_2000, np.zeros(len(country.years))
         if pilot:
+            shocks = pilot.surfaces[rates.OLDER_SHOCKS, country.tree.root].max(axis=0)
             level = pilot.surfaces[rates.CHILD, country.tree.root, seen.any(axis=0)].mean()
-        unknowns = Unknowns(country, seen, yearly, level, registration, missed, by_unit)
+        unknowns = Unknowns(country, seen, yearly, level, registration, missed, by_unit, shocks)
         epidemic = Epidemic(country, pilot, unknowns.means()) if country.hiv.any() else None
         terms = [*unknowns.terms(), *(epidemic.terms() if epidemic else ())]
         mixes = np.array([country.weights(area) for area in wholes]).reshape(-1, len(country.units))

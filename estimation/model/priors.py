@@ -139,6 +139,12 @@ AREA_SHOCK = Prior(
 AREA_CHILD_SHOCK = Prior(
     "area_child_shock", size=0.02, doubt=0.5, tails=3, side=1, origin=REVISED,
     meaning=N_("Yearly fluctuation in one area, among children"))
+LARGE_SHOCK_PATTERN = Prior(
+    "large_shock_pattern", size=0.4, origin=ASSUMED,
+    meaning=N_("Pattern by age and sex of a large shock, as a share of it"))
+AREA_LARGE_SHOCK = Prior(
+    "area_large_shock", size=0.2, doubt=0.5, origin=REVISED,
+    meaning=N_("An area's own part in a large shock, as a share of it"))
 CRISIS = Prior(
     "crisis", size=0.35, tails=4, origin=ASSUMED,
     meaning=N_("The toll of a declared crisis"))

@@ -35,9 +35,11 @@ _LOG_RANGE = (
     NEWBORN,  # logit of the newborns' share, less Alexander and Alkema's (2018)
     SHOCK_INFANTS,  # logs of the factors by which one year's rates depart from the trend
     SHOCK_CHILDREN,
+    SHOCK_SCHOOL_AGES,
     SHOCK_YOUNG,
     SHOCK_MIDDLE,
     SHOCK_OLD,
+    SHOCK_OLDEST,
     SHOCK_SEX,
     ADULTS_REGISTERED,  # log completeness
     CHILDREN_REGISTERED,
@@ -46,12 +48,13 @@ _LOG_RANGE = (
     OVERSTATED,  # log of the factor by which overstated ages raise GGB's completeness
     ADULTS_COUNTED,  # log of the true population over the given one
     CHILDREN_COUNTED,
-) = range(20)
-SCHEDULE = np.arange(20, 20 + CELLS).reshape(2, -1)  # log departures from the model life table
-SURFACES = 20 + CELLS
+) = range(22)
+SCHEDULE = np.arange(22, 22 + CELLS).reshape(2, -1)  # log departures from the model life table
+SURFACES = 22 + CELLS
 
 NONLINEAR = [CHILD, INFANT, SEX_RATIO, TABLE_SHIFT]
 SHOCKS = slice(SHOCK_INFANTS, SHOCK_SEX + 1)
+OLDER_SHOCKS = list(range(SHOCK_SCHOOL_AGES, SHOCK_SEX))
 REGISTRATION = slice(ADULTS_REGISTERED, OVERSTATED + 1)
 OF_CHILDREN = (
     CHILD,
@@ -73,14 +76,12 @@ def _loadings(patterns: dict[int, np.ndarray]) -> np.ndarray:
     return matrix.reshape(CELLS, -1)
 
 
-_BANDS = [np.interp(GROUPS, [25, 55, 85], unit) * (GROUPS >= 5) for unit in np.eye(3)]
+_BANDS = [np.interp(GROUPS, [5, 20, 45, 65, 85], unit) * (GROUPS >= 5) for unit in np.eye(5)]
 SHOCK_LOADINGS = _loadings(
     {
         SHOCK_INFANTS: GROUPS == 0,
         SHOCK_CHILDREN: GROUPS == 1,
-        SHOCK_YOUNG: _BANDS[0] * np.interp(GROUPS, [5, 20], [0.5, 1]),
-        SHOCK_MIDDLE: _BANDS[1],
-        SHOCK_OLD: _BANDS[2],
+        **dict(zip(OLDER_SHOCKS, _BANDS, strict=True)),
         SHOCK_SEX: BY_SEX * ADULTHOOD,
     }
 )

@@ -26,6 +26,7 @@ from brasshouse.estimation.registry.correction import ADULTHOOD
 # A function of time that would move log rates by less than this is left out of a basis.
 NATIONAL_DETAIL, AREA_DETAIL = 0.003, 0.006
 SWING_DETAIL = 0.12
+LARGE_SHOCK = 0.06
 LEAST_MISSED, STEADYING = 0.01, 0.03
 
 
@@ -67,7 +68,10 @@ ADULTS, ADULTS_BY_SEX = (profile((r.SCHEDULE, sex * r.K_PATTERN)) for sex in (1,
 THE_OLD, OLD_BY_SEX = (profile((r.SCHEDULE, sex * OLD)) for sex in (1, r.BY_SEX))
 CHILD_SHOCK = profile((r.SHOCK_INFANTS, 1), (r.SHOCK_CHILDREN, 1))
 CHILD_CRISIS = profile((r.SHOCK_INFANTS, 0.7), (r.SHOCK_CHILDREN, 1.5))
-OLDER_SHOCK = profile((r.SHOCK_YOUNG, 1), (r.SHOCK_MIDDLE, 1), (r.SHOCK_OLD, 1))
+OLDER_SHOCK, YOUNG_SHOCK, OLD_SHOCK = (
+    profile((np.array(r.OLDER_SHOCKS), np.array(by_band)))
+    for by_band in ([0.5, 1, 1, 1, 1], [0.5, 1, 0.3, 0, 0], [0, 0, 0, 0.3, 1])
+)
 
 
 @dataclass(frozen=True)
@@ -81,6 +85,7 @@ class Unknowns:
     registration: Registration | None
     missed: np.ndarray  # [adults and children, year]: the share of deaths that the nation misses
     shortfall: np.ndarray  # [adults and children, unit]: minus its mean log completeness
+    shocks: np.ndarray  # [year]: the nation's largest from age five, in any band of age
 
     def terms(self) -> list[Term]:
         terms = [*self._children(), *self._adults(), *self._shocks(), *self._population()]
@@ -154,12 +159,17 @@ class Unknowns:
         children, older = (self._single_years(each) for each in (r.SHOCK_CHILDREN, r.SHOCK_MIDDLE))
         yield Term(p.CHILD_SHOCK, children, CHILD_SHOCK)
         yield Term(p.SHOCK, older, OLDER_SHOCK)
-        yield Term(
-            p.SHOCK_PATTERN, older, _each(r.SHOCK_CHILDREN, r.SHOCK_YOUNG, r.SHOCK_OLD, r.SHOCK_SEX)
-        )
+        patterns = np.vstack([YOUNG_SHOCK, OLD_SHOCK, _each(r.SHOCK_CHILDREN, r.SHOCK_SEX)])
+        yield Term(p.SHOCK_PATTERN, older, patterns)
+        # Otherwise the trends would bend to fit a large shock's own pattern by age and area.
+        large = older * self.shocks[:, None]
+        large = large[:, large.max(axis=0, initial=0) > LARGE_SHOCK]
+        yield Term(p.LARGE_SHOCK_PATTERN, large, _each(*r.OLDER_SHOCKS, r.SHOCK_SEX))
         if len(self.country.units) > 1:
             yield Term(p.AREA_CHILD_SHOCK, children, CHILD_SHOCK, own=True)
             yield Term(p.AREA_SHOCK, older, OLDER_SHOCK, own=True)
+            patterns = np.vstack([OLDER_SHOCK, YOUNG_SHOCK, OLD_SHOCK])
+            yield Term(p.AREA_LARGE_SHOCK, large, patterns, own=True)
         years = self.country.years
         for crisis in self.country.crises:
             during = np.eye(len(years))[

@@ -33,7 +33,7 @@ def cumulative_hazard(start: int, end: int) -> Quantity:
         by_sex = rates.with_both_by_people(np.exp(rates.log_rates(surfaces)), people)
         return np.asarray(5 * by_sex[:, ages].sum(axis=1))
 
-    shocks = range(rates.SHOCK_YOUNG, rates.SHOCK_SEX + 1)
+    shocks = range(rates.SHOCK_SCHOOL_AGES, rates.SHOCK_SEX + 1)
     return Quantity(
         of,
         (rates.CHILD, rates.SEX_RATIO, rates.TABLE_SHIFT, *shocks, *rates.SCHEDULE[:, ages].flat),
