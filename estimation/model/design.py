@@ -60,7 +60,7 @@ class Columns:
 
 
 def drawn_surfaces(*parts: tuple[Columns, np.ndarray, np.ndarray]) -> np.ndarray:
-    """`[surface, year, n]`: the sum of some columns, each with its functions of time and weights."""
+    """`[surface, year, n]`: the sum of some columns, given their functions of time and weights."""
     curves = np.concatenate([columns.curves(time, weights) for columns, time, weights in parts])
     profiles = np.hstack([columns.profiles for columns, *_ in parts])
     return np.tensordot(profiles.astype(curves.dtype), curves, 1)

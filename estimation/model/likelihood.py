@@ -288,7 +288,7 @@ class Likelihood:
 
 
 def _as_rows(block: np.ndarray, border: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The fewest rows [by the shared unknowns, by the own] whose products give a block and border."""
+    """The fewest rows, by the shared unknowns and the own, that give a block and its border."""
     values, vectors = np.linalg.eigh(block)
     kept = values > max(1e-10 * values.max(initial=0), 1e-6)
     return (vectors[:, kept] / np.sqrt(values[kept])).T @ border, (

@@ -94,7 +94,9 @@ class Registration:
             + change * decades
             + ADULT_SWING * swing
         )
-        adults = self.has_adults * np.minimum(adults - STRETCH_BELOW * adults**2, ceiling[0, :, None])
+        adults = self.has_adults * np.minimum(
+            adults - STRETCH_BELOW * adults**2, ceiling[0, :, None]
+        )
         best = adults - ceiling[0, :, None]
 
         # An office whose registry misses many adults has asked mothers, even if that is not loaded.

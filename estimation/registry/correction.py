@@ -63,7 +63,8 @@ def of_most_parts(tree: Tree, counts: np.ndarray, reported: np.ndarray) -> np.nd
 
 def common_bounds(tree: Tree, bounds: np.ndarray, reported: np.ndarray) -> np.ndarray:
     """The age bounds [area, year, age group], which such an area takes from its parts."""
-    bounds, lacks = bounds.copy(), np.asarray(np.isnan(reported).all(axis=(1, 3)))
+    bounds = bounds.copy()
+    lacks: np.ndarray = np.asarray(np.isnan(reported).all(axis=(1, 3)))
     for area, parts in tree.divided:
         bounds[area, lacks[area]] = bounds[parts].all(axis=0)[lacks[area]]
     return bounds

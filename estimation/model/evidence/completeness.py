@@ -108,7 +108,7 @@ class MeasuredCompleteness:
             Error(ONE_SEX, [rows.index], rows.error),
         ]
         if pilot:
-            # The methods take completeness to be steady and alike at all ages, as a poor one is not.
+            # The methods assume a completeness that is steady and alike at all ages.
             fitted = pilot.at(rows.area, (rows.start + rows.end) / 2)[0][rates.ADULTS_REGISTERED]
             errors.append(Error(POOR_REGISTRY, [rows.area], np.minimum(fitted, 0) ** 2))
         yield Figures("ggb and seg", _RELATIVE, rows.assign(se=0.3 * rows.error), errors)

@@ -46,7 +46,7 @@ class Mode(Generic[L]):
     def newton_point(self, factor: Factor) -> np.ndarray:
         """Where one full step leads, under the factor's prior and with nothing held."""
         gradient = self.likelihood.value_and_gradient(self.unknowns)[1]
-        return self.unknowns + factor.solve(gradient - factor.precision * self.unknowns)
+        return np.asarray(self.unknowns + factor.solve(gradient - factor.precision * self.unknowns))
 
     def stepped(
         self,

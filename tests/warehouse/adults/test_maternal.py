@@ -37,8 +37,8 @@ def test_maternal_deaths_leave_out_injuries_and_late_deaths_and_all_women_count(
     is_dead = fate < 10
     women = {
         "v001": np.arange(700) % 50, "v005": 10**6, "v008": now, "v011": now - 12 * age - 6,
-        "v012": age, "v201": 1, "awfactt": 200, "b3_01": now - 10 - 70 * (age > 25), "b4_01": 1 + fate % 2,
-        "b5_01": 1 * (fate < 92), "b7_01": np.where(fate < 92, np.nan, 0),
+        "v012": age, "v201": 1, "awfactt": 200, "b3_01": now - 10 - 70 * (age > 25),
+        "b4_01": 1 + fate % 2, "b5_01": 1 * (fate < 92), "b7_01": np.where(fate < 92, np.nan, 0),
         "mm1_01": 2, "mm2_01": 1 - is_dead, "mm4_01": now - 12 * age - 6,
         "mm8_01": np.where(is_dead, now - 5, np.nan),
         "mm9_01": np.select([fate < 4, fate < 5, fate < 9, is_dead], [2, 6, 1, 98], np.nan),
