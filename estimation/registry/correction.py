@@ -66,7 +66,7 @@ def common_bounds(tree: Tree, bounds: np.ndarray, reported: np.ndarray) -> np.nd
     bounds = bounds.copy()
     lacks: np.ndarray = np.asarray(np.isnan(reported).all(axis=(1, 3)))
     for area, parts in tree.divided:
-        bounds[area, lacks[area]] = bounds[parts].all(axis=0)[lacks[area]]
+        bounds[area, lacks[area]] = bounds[parts][:, lacks[area]].all(axis=0)
     return bounds
 
 

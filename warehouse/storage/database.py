@@ -88,6 +88,8 @@ def records(con: Connection, query: str, *parameters: object) -> list[dict[str, 
 def copy_table(origin: Connection, target: Connection, table: Table) -> None:
     """Replace a table's rows by those it has in another database, a batch at a time."""
     target.execute(f"DELETE FROM {table.lookup}")
+    if not scalar(origin, f"SELECT 1 FROM {table.lookup} LIMIT 1"):  # most tables are empty
+        return
     target.register("_copied", origin.sql(f"FROM {table.lookup}").to_arrow_reader(100_000))
     target.execute(f"INSERT INTO {table.lookup} BY NAME FROM _copied")
     target.unregister("_copied")

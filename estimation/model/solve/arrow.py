@@ -10,13 +10,15 @@ one column to the arrow's border, and the blocks stay apart.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from scipy.linalg import cholesky, lapack
 
-from brasshouse.estimation.threads import batches, in_threads
+from brasshouse.estimation.threads import THREADS, batches, in_threads
+
+MANY_VECTORS = 20  # so many are worth dividing between threads
 
 
 @dataclass(frozen=True)
@@ -66,20 +68,21 @@ class Factor:
         count = self.count
         if np.array_equal(precision[count:], self.precision[count:]):
             return Factor(self.blocks, precision, self.inverses, self.border, self.corner, count)
-        border, corner = np.empty_like(self.border), self.corner + self._eliminated
-        for block, inverse, rows in zip(self.blocks, self.inverses, self.rows, strict=True):
-            root = (block + np.diag(self.precision[count:][rows])) @ inverse.T
-            border[rows] = root @ self.border[rows]
-        arrow = Arrow(corner[:count, :count], self.blocks, border, corner[count:, :count])
-        return Factor.of(arrow, precision)
+        return Factor.of(replace(self._arrow, border=self._arrow.border.copy()), precision)
 
     @cached_property
     def rows(self) -> list[slice]:
         return _slices(self.blocks)
 
     @cached_property
-    def _eliminated(self) -> np.ndarray:
-        return np.asarray(self.border.T @ self.border)
+    def _arrow(self) -> Arrow:
+        """The arrow that was factorised, with its border restored."""
+        count, border = self.count, np.empty_like(self.border)
+        for block, inverse, rows in zip(self.blocks, self.inverses, self.rows, strict=True):
+            root = (block + np.diag(self.precision[count:][rows])) @ inverse.T
+            border[rows] = root @ self.border[rows]
+        corner = self.corner + self.border.T @ self.border
+        return Arrow(corner[:count, :count], self.blocks, border, corner[count:, :count])
 
     @cached_property
     def _corner_roots(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -118,6 +121,11 @@ class Factor:
 
     def solve(self, vectors: np.ndarray) -> np.ndarray:
         """The covariance times `vectors[unknown, ...]`."""
+        if vectors.ndim == 1 or vectors.shape[1] < MANY_VECTORS:
+            return self._solve(vectors)
+        return np.hstack(list(in_threads(self._solve, np.array_split(vectors, THREADS, axis=1))))
+
+    def _solve(self, vectors: np.ndarray) -> np.ndarray:
         return self.root(self.root_transposed(vectors))
 
     def variances(self) -> np.ndarray:

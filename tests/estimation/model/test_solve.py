@@ -29,7 +29,9 @@ def arrow_and_dense(ties):
 
 @pytest.mark.parametrize("ties", [0, 3])
 @pytest.mark.parametrize("changed", [0, SHARED, SHARED + sum(BLOCKS)])
-def test_the_factor_is_a_square_root_of_the_dense_covariance(ties, changed):
+def test_the_factor_is_a_square_root_of_the_dense_covariance(ties, changed, monkeypatch):
+    monkeypatch.setattr("brasshouse.estimation.threads.BATCH", 2)
+    monkeypatch.setattr("brasshouse.estimation.model.solve.arrow.MANY_VECTORS", 2)
     arrow, dense = arrow_and_dense(ties)
     first = np.linspace(0.5, 2, len(dense))
     precision = np.where(np.arange(len(dense)) < changed, 3 * first, first)
@@ -37,6 +39,7 @@ def test_the_factor_is_a_square_root_of_the_dense_covariance(ties, changed):
     covariance, root = np.linalg.inv(dense + np.diag(precision)), factor.root(identity)
     assert root @ root.T == pytest.approx(covariance, abs=1e-10)
     assert factor.root_transposed(identity) == pytest.approx(root.T, abs=1e-10)
+    assert factor.solve(identity) == pytest.approx(covariance, abs=1e-10)
     assert factor.variances() == pytest.approx(covariance.diagonal(), rel=1e-4)
 
 

@@ -119,25 +119,30 @@ def test_coverage_is_chained_when_sure_and_doubted_when_it_may_be_migration():
     assert pooling.census_coverage(*pairs, np.full(2, 0.3)) == pytest.approx(1, abs=0.01)
 
 
-def test_completeness_steps_from_child_to_adult_and_never_exceeds_one():
-    by_age = correction.completeness_by_age(np.array([0.4, np.nan]), np.array([1.2, 0.7]))
-    assert by_age[0, :6] == pytest.approx([0.4, 0.4, 0.6, 0.8, 1, 1])
-    assert by_age[1, :3] == pytest.approx([np.nan, np.nan, 0.7], nan_ok=True)
+def test_completeness_goes_from_child_to_adult_in_equal_ratios():
+    by_age = correction.completeness_by_age(np.array([0.1]), np.array([0.8]))
+    assert by_age[0, :6] == pytest.approx([0.1, 0.1, 0.2, 0.4, 0.8, 0.8])
 
 
-def test_missed_deaths_vary_as_a_negative_binomial():
-    one = np.ones(1)
-    lower, upper = correction.bounds(500 * one, 1000 * one, (one, one), 0 * one)
-    drawn = 500 + np.random.default_rng(1).negative_binomial(500, 0.5, 20_000)
+def test_missed_deaths_vary_as_a_poisson_count_when_completeness_is_known():
+    registered, corrected = np.array([500.0]), np.array([1000.0])
+    lower, upper = correction.bounds(registered, corrected, (corrected, corrected), np.zeros(1))
+    drawn = 500 + np.random.default_rng(1).poisson(500, 20_000)
     assert [*lower, *upper] == pytest.approx(np.quantile(drawn, [0.025, 0.975]), abs=3)
 
 
-def test_one_areas_surplus_of_child_deaths_comes_off_what_the_others_miss():
+def test_missed_deaths_are_added_a_surplus_is_kept_and_the_parts_add_up():
     tree = Tree(["city", "hills", "plain", "land"], [[], [], [], [0, 1, 2]])
-    registered = np.array([130.0, 60, 80, 270]).reshape(4, 1, 1, 1)
-    fitted = np.array([100.0, 100, 100, 300]).reshape(4, 1, 1, 1)
-    missed = correction.missed_children(tree, registered, fitted)
-    assert missed.ravel() == pytest.approx([0, 20, 10, 30])
+    ages = np.ones((1, 1, len(GROUPS)))
+    registered = np.multiply.outer([130.0, 55, np.nan, 185], ages)
+    fitted = np.multiply.outer([100.0, 100, 90, 290], ages)
+    completeness = np.outer([1, 0.9, 1.1], [1.25, 0.6, 0.8, 0.7])[..., None, None]
+    short = np.zeros(registered.shape, bool)
+    middle, fewest, most = correction.corrected(
+        tree, registered, short, fitted, completeness, completeness
+    )[:, :, 0, 0, 0]
+    assert middle == pytest.approx([130, 55 + 40, 90, 130 + 95 + 90])
+    assert (fewest[1], most[1]) == pytest.approx((55 + 34, 55 + 46))
 
 
 @pytest.mark.parametrize(

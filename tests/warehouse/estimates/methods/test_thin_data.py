@@ -5,9 +5,7 @@ import pytest
 from brasshouse.estimation.child.summary import AGE_GROUPS
 from brasshouse.warehouse import Warehouse
 
-pytestmark = pytest.mark.slow
-
-pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("error::RuntimeWarning")]
 
 FULL = pd.DataFrame(
     {

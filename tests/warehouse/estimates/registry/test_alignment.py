@@ -1,8 +1,12 @@
 """From files as they come to the counts that GGB and SEG read, through `refresh --no-fit`."""
 
+import shutil
+
 import numpy as np
 import pandas as pd
 import pytest
+
+from brasshouse.warehouse import Warehouse
 
 pytestmark = pytest.mark.slow
 
@@ -11,28 +15,38 @@ GROUP = {age: f"{age}-{age}" for age in range(81)}  # closed groups of one year
 COMPLETENESS = "FROM observations WHERE indicator = 'adult_completeness' ORDER BY ALL"
 
 
-def refreshed(land, warehouse, **frames):
-    """With two whole censuses and 70% of the deaths between, but for what `frames` replace."""
-    usual = {
-        "population_2000": land.census(2000),
-        "population_2010": land.census(2010),
-        "deaths": land.deaths(YEARS),
-    }
-    land.fill(warehouse, **{k: v for k, v in {**usual, **frames}.items() if v is not None})
-    return " ".join(warehouse.refresh(no_fit=True).warnings)
+@pytest.fixture(scope="module")
+def counted(land, tmp_path_factory):
+    """A file with the two usual censuses, which most tests need not load again."""
+    warehouse = Warehouse(tmp_path_factory.mktemp("counted") / "counted.duckdb")
+    land.fill(warehouse, population_2000=land.census(2000), population_2010=land.census(2010))
+    return warehouse.path
+
+
+@pytest.fixture
+def refreshed(land, warehouse, counted):
+    def refresh(**frames):
+        """Two whole censuses and 70% of the deaths between, but for what `frames` replace."""
+        usual = {f"population_{year}": land.census(year) for year in (2000, 2010)}
+        if not usual.keys() & frames.keys():
+            shutil.copy(counted, warehouse.path)
+            usual = {}
+        frames = {**usual, "deaths": land.deaths(YEARS), **frames}
+        land.fill(warehouse, **{name: rows for name, rows in frames.items() if rows is not None})
+        return " ".join(warehouse.refresh(no_fit=True).warnings)
+
+    return refresh
 
 
 def pooled(warehouse):
     return warehouse.sql("FROM completeness_results WHERE used")["pooled"].tolist()
 
 
-def test_unlike_age_groups_unknown_ages_and_missing_years_are_aligned(land, warehouse):
+def test_unlike_age_groups_unknown_ages_and_missing_years_are_aligned(land, warehouse, refreshed):
     first = land.census(2000, bounds=range(91))
     unknown = first.groupby(["area", "sex", "date"], as_index=False)["count"].sum()
     first = pd.concat([first, unknown.assign(age="unknown", count=unknown["count"] / 9)])
     warnings = refreshed(
-        land,
-        warehouse,
         population_2000=first.assign(count=0.9 * first["count"], age=first["age"].astype(str)),
         population_2010=land.census(2010, bounds=range(0, 80, 5)),
         deaths=land.deaths([2000, 2001, 2005, 2010], bounds=(0, 1, 5, *range(15, 90, 10))),
@@ -47,12 +61,12 @@ def test_unlike_age_groups_unknown_ages_and_missing_years_are_aligned(land, ware
     assert not warnings
 
 
-def test_a_population_table_wins_over_person_rows(land, warehouse):
+def test_a_population_table_wins_over_person_rows(land, warehouse, refreshed):
     people = land.census(2010, bounds=range(91))
     people = people.assign(weight=people.pop("count") * 0.8, ceb=None, cd=None)
     mothers = (people["sex"] == "female") & people["age"].between(15, 49)
     people.loc[mothers, ["ceb", "cd"]] = 2, 0
-    refreshed(land, warehouse, census=people)
+    refreshed(census=people)
     counted = warehouse.sql("SELECT sum(second_count) AS n FROM intercensal_counts")["n"][0]
     assert counted == pytest.approx(land.census(2010)["count"].sum())
 
@@ -70,33 +84,35 @@ def test_a_population_table_wins_over_person_rows(land, warehouse):
     ],
     ids=["top-coded at 80", "from age 20"],
 )
-def test_deaths_that_stop_at_80_or_start_at_20_give_completeness(land, warehouse, deaths):
-    assert not refreshed(land, warehouse, deaths=deaths(land))
+def test_deaths_that_stop_at_80_or_start_at_20_give_completeness(
+    land, warehouse, refreshed, deaths
+):
+    assert not refreshed(deaths=deaths(land))
     assert pooled(warehouse) == pytest.approx([0.7, 0.7], rel=0.03)
 
 
-def test_a_yearly_population_is_read_every_ten_years(land, warehouse):
+def test_a_yearly_population_is_read_every_ten_years(land, warehouse, refreshed):
     people = pd.concat(land.census(year) for year in YEARS)
-    refreshed(land, warehouse, population_2000=people, population_2010=None)
+    refreshed(population_2000=people, population_2010=None)
     assert pooled(warehouse) == pytest.approx([0.7, 0.7], rel=0.02)
 
 
-def test_a_half_filled_year_is_a_gap(land, warehouse):
+def test_a_half_filled_year_is_a_gap(land, warehouse, refreshed):
     deaths = land.deaths(YEARS)
     deaths.loc[deaths["year"] == 2004, "count"] *= 0.3
-    assert "Far fewer deaths are registered in 2004" in refreshed(land, warehouse, deaths=deaths)
+    assert "Far fewer deaths are registered in 2004" in refreshed(deaths=deaths)
     assert pooled(warehouse) == pytest.approx([0.7, 0.7], rel=0.02)
     assert warehouse.sql("FROM observations WHERE method = 'registry' AND year = 2004.5").empty
 
 
-def test_death_rates_are_carried_beyond_a_short_registry(land, warehouse):
-    warnings = refreshed(land, warehouse, deaths=land.deaths([2009, 2010]))
+def test_death_rates_are_carried_beyond_a_short_registry(land, warehouse, refreshed):
+    warnings = refreshed(deaths=land.deaths([2009, 2010]))
     assert "cover little of the time" in warnings
     assert pooled(warehouse) == pytest.approx([0.7, 0.7], rel=0.02)
 
 
-def test_an_implausible_result_is_kept_unused_with_its_reason(land, warehouse):
-    warnings = refreshed(land, warehouse, deaths=land.deaths(YEARS, share=2))
+def test_an_implausible_result_is_kept_unused_with_its_reason(land, warehouse, refreshed):
+    warnings = refreshed(deaths=land.deaths(YEARS, share=2))
     rows = warehouse.sql(COMPLETENESS)
     assert rows["value"].tolist() == pytest.approx([2] * 6, rel=0.1)
     assert not rows["used"].any()
@@ -117,25 +133,25 @@ def test_an_implausible_result_is_kept_unused_with_its_reason(land, warehouse):
         ),
     ],
 )
-def test_what_is_missing_is_named(land, warehouse, frames, missing):
-    assert missing in refreshed(land, warehouse, **frames(land))
+def test_what_is_missing_is_named(land, warehouse, refreshed, frames, missing):
+    assert missing in refreshed(**frames(land))
     assert warehouse.sql(COMPLETENESS).empty
 
 
 @pytest.mark.parametrize(("share", "basis"), [(1.0, "registered births."), (0.7, "births are 0.7")])
-def test_births_are_used_only_if_the_census_bears_them_out(land, warehouse, share, basis):
-    refreshed(land, warehouse, births=land.births(list(YEARS), share))
+def test_births_are_used_only_if_the_census_bears_them_out(
+    land, warehouse, refreshed, share, basis
+):
+    refreshed(births=land.births(list(YEARS), share))
     rows = warehouse.sql("FROM observations WHERE method = 'registry' AND indicator = 'u5mr'")
     assert len(rows) == 3 * len(YEARS)
     assert rows["value"].to_numpy() == pytest.approx(0.7 * land.u5mr, rel=0.04)
     assert rows["note"].str.contains(basis).all()
 
 
-def test_areas_add_up_across_files_until_one_is_excluded(land, warehouse):
+def test_areas_add_up_across_files_until_one_is_excluded(land, warehouse, refreshed):
     both = ["north", "south"]
     refreshed(
-        land,
-        warehouse,
         population_2000=land.census(2000, both),
         population_2010=land.census(2010, both),
         deaths=land.deaths(YEARS, 0.5, ["north"]),
