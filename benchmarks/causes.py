@@ -1,6 +1,7 @@
 """Causes of death and excess deaths on Mexico's registry, from ../shared/data/causes.
 
 python benchmarks/causes.py accuracy         the excess against WHO's, and thinned registries
+python benchmarks/causes.py borrowing        the shares of states cut to the size of districts
 python benchmarks/causes.py speed [AREAS]    two million records, with and without their causes
 """
 
@@ -12,6 +13,9 @@ import numpy as np
 import pandas as pd
 from measure import against, brasshouse
 
+from brasshouse.estimation.causes.classification import Category
+from brasshouse.estimation.causes.shares import of_every_area
+from brasshouse.estimation.registry.tree import WeightedTree
 from brasshouse.warehouse import Warehouse
 
 DATA = Path(__file__).resolve().parents[2] / "shared/data/causes"
@@ -73,6 +77,35 @@ def accuracy(folder):
     )
 
 
+def borrowing(_):
+    """Each cause's share of the deaths in a sample of each state, against that in the whole."""
+    rows, rng = read("groups_by_state").query("year < 2020"), np.random.default_rng(1)
+    rows["age"] = rows["age"].str.extract(r"(\d+)")[0].astype(int).clip(upper=85)
+    keys = [rows[name].factorize(sort=True)[0] for name in ("area", "sex", "year", "age", "cause")]
+    whole = np.zeros([key.max() + 1 for key in keys])
+    np.add.at(whole, tuple(keys), rows["count"])
+    states = list(range(len(whole)))
+    tree = WeightedTree([*map(str, states), ""], [*[[]] * len(states), states], {}, {}, {}, [])
+    categories = [Category(str(cause)) for cause in range(whole.shape[-1])]
+    true = whole.sum(axis=3)
+    for share in (0.1, 0.01):
+        sample = rng.poisson(share * whole)
+        found = of_every_area(tree, np.r_[sample, [sample.sum(axis=0)]], categories)
+        by_age, parent = whole.sum(axis=-1, keepdims=True), found[len(states)]
+        estimated = np.array([(found[state].shares * by_age[state]).sum(2) for state in states])
+        variance = [found[s].variance + found[s].borrowed ** 2 * parent.variance for s in states]
+        noise = np.sqrt(variance) * rng.standard_normal((400, *true.shape))
+        draws = estimated * np.exp(noise - np.array(variance) / 2)
+        draws *= (true.sum(axis=-1) / draws.sum(axis=-1))[..., None]
+        lower, upper = np.quantile(draws, [0.025, 0.975], axis=0)
+        held = (lower <= true) & (true <= upper)
+        errors = [np.abs(each / true - 1).mean() for each in (estimated, sample.sum(3) / share)]
+        print(
+            f"{share:.0%} of the deaths: borrowed shares are {errors[0]:.1%} off, and plain counts "
+            f"{errors[1]:.1%}; {held.mean():.1%} of intervals hold the whole state's figure"
+        )
+
+
 def write_records(folder, areas):
     """Mexico's deaths of 2021 and 2022, dealt out to areas of unequal size and to two years."""
     deaths, rng = read("icd10"), np.random.default_rng(1)
@@ -106,4 +139,5 @@ def speed(folder, areas="32"):
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        {"accuracy": accuracy, "speed": speed}[sys.argv[1]](Path(scratch), *sys.argv[2:])
+        parts = {"accuracy": accuracy, "borrowing": borrowing, "speed": speed}
+        parts[sys.argv[1]](Path(scratch), *sys.argv[2:])

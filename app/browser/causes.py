@@ -91,7 +91,7 @@ def _gap(snapshot: Snapshot, rows: pd.DataFrame, area: str, sex: str) -> None:
 def _quality(snapshot: Snapshot, area: str, sex: str) -> None:
     quality = causes.quality(snapshot, area)
     if quality.empty:
-        show.notice("No death with a cause is registered in this area.")
+        show.notice("This area has no deaths with a cause, or too few to share their quality.")
         return
     year = controls.pick("Year", "year", quality["year"].tolist(), None, 110)
     counts = causes.counts(snapshot, area, sex, year)

@@ -85,13 +85,26 @@ def _borrowing(
     lasting, yearly = (prior.ravel() for prior in priors[:2])
     in_all_years = seen.sum(axis=(1, 2), keepdims=True)
     variance = 1 / (seen + 1 / (1 / yearly + 1 / (lasting + in_all_years - seen)))
-    return shares, variance, lasting / (lasting + in_all_years) * yearly / (yearly + seen)
+    return shares, variance, yearly / (yearly + seen)
 
 
 def _variance_between(observed: np.ndarray, expected: np.ndarray, size: float) -> np.ndarray:
-    """For each cause, by weighted moments: the variance of the true ratios to the expected."""
+    """For each cause, by weighted moments: the variance of the true ratios to the expected.
+
+    A count is the less free to depart, the larger its part in the sums that were fitted: those of
+    all causes, of all areas, and of the area's other cells. The estimate is raised by its
+    standard error, since too small a variance would both blur the areas and narrow their intervals.
+    """
+    free = np.ones_like(expected)
+    for within in ((4,), (0,), (1, 2, 3)):
+        sums = expected.sum(within, keepdims=True)
+        if sums.size < expected.size or within == (0,):
+            free *= 1 - expected / np.maximum(sums, 1e-300)
     axes, scale = tuple(range(observed.ndim - 1)), (size**-2 + expected) ** -2
-    beyond_chance = (scale * ((observed - expected) ** 2 - observed)).sum(axes, keepdims=True)
-    weight = (scale * expected**2).sum(axes, keepdims=True)
+    beyond_chance = (scale * ((observed - expected) ** 2 - free * observed)).sum(
+        axes, keepdims=True
+    )
+    weight = (scale * free * expected**2).sum(axes, keepdims=True)
     variance = (beyond_chance + PRIOR_WEIGHT * size**2) / (weight + PRIOR_WEIGHT)
-    return np.asarray(np.clip(variance, LEAST_SD**2, 1))
+    error = size**2 * np.sqrt(2 / (weight + PRIOR_WEIGHT))
+    return np.asarray(np.clip(np.maximum(variance, 0) + error, LEAST_SD**2, 1))

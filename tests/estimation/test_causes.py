@@ -117,6 +117,19 @@ def test_small_areas_borrow_their_shares_and_a_large_one_keeps_its_own():
     assert errors[0][2:].mean() < 0.5 * errors[1][2:].mean()
 
 
+def test_the_stated_error_of_borrowed_shares_is_their_real_one():
+    rng = np.random.default_rng(6)
+    true = np.exp(0.3 * rng.standard_normal((60, 8)))
+    true /= true.sum(axis=1, keepdims=True)
+    _, found = shares_of([3] * 60, true, rng)
+    errors = [
+        np.log(found[area].shares.mean(axis=2) / true[area])
+        / np.sqrt(found[area].variance + found[area].borrowed ** 2 * found[60].variance)
+        for area in range(60)
+    ]
+    assert 0.7 < np.std(errors) < 1.1
+
+
 def outcome(departures=(0, 0, 0), seed=2):
     """Three years or more of one area, each with this departure from the trend."""
     rng, shape = np.random.default_rng(seed), (2, len(GROUPS), len(departures), 400)
