@@ -17,19 +17,25 @@ FROM _ratios JOIN estimates USING (area, indicator, year) WHERE sex = 'both' ORD
 """
 
 
-def record(job: Job, inputs: Inputs, posterior: Posterior) -> None:
+def ratios(inputs: Inputs, posterior: Posterior) -> pd.DataFrame:
+    """Each figure without each source, over the figure with all of them."""
     country = inputs.country
     sources, found = ratios_without_each_source(posterior, INDICATORS)
     area, source = np.array([key for key, _ in found], int).T
-    ratios = np.array([each for _, each in found])
-    pair, indicator, year = (each.ravel() for each in np.indices(ratios.shape))
+    values = np.array([each for _, each in found])
+    pair, indicator, year = (each.ravel() for each in np.indices(values.shape))
     rows = {
         "area": pd.Categorical.from_codes(area[pair], country.tree.areas),
         "source": pd.Categorical.from_codes(source[pair], sources),
         "indicator": pd.Categorical.from_codes(indicator, INDICATORS),
         "year": country.years[year],
-        "ratio": ratios.ravel() if len(sources) > 1 else np.nan,
+        "ratio": values.ravel() if len(sources) > 1 else np.nan,
     }
-    job.con.register("_ratios", pd.DataFrame(rows))
+    return pd.DataFrame(rows)
+
+
+def record(job: Job, rows: pd.DataFrame) -> None:
+    """From the rows of `ratios`, once the estimates are written."""
+    job.con.register("_ratios", rows)
     job.con.execute(_INSERT)
     job.con.unregister("_ratios")

@@ -83,6 +83,8 @@ def fitted(job: Job, inputs: Inputs, name: str) -> fit.Posterior:
 
 def _publish(job: Job, inputs: Inputs, posterior: fit.Posterior) -> None:
     job.say("Drawing life tables and deaths")
+    # This needs a second factor of the model, so it comes before the results fill the memory.
+    ratios = influence.ratios(inputs, posterior)
     points = outliers.beside_the_fit(inputs, posterior)
     basis, summaries = Basis(inputs, points[points.set_aside]), Summaries()
     publisher = Publisher(job, basis)
@@ -112,7 +114,7 @@ def _publish(job: Job, inputs: Inputs, posterior: fit.Posterior) -> None:
     judgements.record(job)
     groups.finish()
     hiv_cautions.record(job, basis)
-    influence.record(job, inputs, posterior)
+    influence.record(job, ratios)
 
 
 def _warn_of_unknown_sizes(job: Job, country: Country) -> None:
