@@ -1,6 +1,7 @@
 """Are we on track? The tables `progress` and `correlations`, which read the same draws."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ import pandas as pd
 from brasshouse.estimation import progress
 from brasshouse.estimation.arrays import Floats
 from brasshouse.estimation.surface import Surface, summarise
+from brasshouse.estimation.threads import in_threads
 from brasshouse.sql.tables.progress import CORRELATIONS, PROGRESS
 from brasshouse.warehouse.estimates.answers.blocks import blocks
 from brasshouse.warehouse.estimates.answers.correlations import correlations
@@ -58,25 +60,42 @@ WHERE (one.area, one.indicator, one.sex, one.year) = (p.area, p.indicator, p.sex
 """
 
 
+class _Block(NamedTuple):
+    indicator: str
+    sex: str
+    surface: Surface
+    births: Surface | None
+    latest_periods: Mapping[str, tuple[int, int]]
+
+
 def run(job: Job) -> None:
     loaded = job.con.execute(
         "SELECT area, indicator, year, value FROM indicators ORDER BY ALL"
     ).df()
+
+    def tables(block: _Block) -> tuple[pd.DataFrame, pd.DataFrame]:
+        indicator, sex, surface, births, latest_periods = block
+        rows = reductions(surface, indicator, latest_periods)
+        if indicator in progress.SDG_TARGETS:
+            rows = with_needs(rows, surface, indicator, births)
+        correlated = correlations(surface, loaded) if sex == "both" else pd.DataFrame()
+        return rows.assign(indicator=indicator, sex=sex), correlated.assign(indicator=indicator)
+
+    for rows, correlated in in_threads(tables, _blocks(job)):
+        insert(job.con, PROGRESS, rows)
+        insert(job.con, CORRELATIONS, correlated)
+    job.con.execute(_MARK_EXTRAPOLATED)
+    job.con.execute(_MARK_CRISES)
+
+
+def _blocks(job: Job) -> Iterator[_Block]:
     for indicator, sex in job.con.execute(_FALLING).fetchall():
         found = job.con.execute(_LATEST_PERIODS, [indicator, sex]).fetchall()
         latest = {area: (start, end) for area, start, end in found}
         for surface in blocks(job, indicator, sex, by="area"):
-            if len(surface.years) < 2:
-                continue
-            rows = reductions(surface, indicator, latest)
-            if indicator in progress.SDG_TARGETS:
-                rows = with_needs(rows, surface, indicator, _births(job, surface, sex))
-            insert(job.con, PROGRESS, rows.assign(indicator=indicator, sex=sex))
-            if sex == "both":
-                rows = correlations(surface, loaded)
-                insert(job.con, CORRELATIONS, rows.assign(indicator=indicator))
-    job.con.execute(_MARK_EXTRAPOLATED)
-    job.con.execute(_MARK_CRISES)
+            if len(surface.years) > 1:
+                births = _births(job, surface, sex) if indicator in progress.SDG_TARGETS else None
+                yield _Block(indicator, sex, surface, births, latest)
 
 
 def reductions(
