@@ -17,8 +17,10 @@ UNJUDGED = Terms({
 })  # fmt: skip
 UNRANKED = Terms({
     "sources disagree": N_(
-        "The sources disagree, so any order of the areas may be wrong. They are not ranked."),
-    "no clear difference": N_("No area differs clearly from the rest, so they are not ranked."),
+        "The sources disagree, so any order of the areas may be wrong. They are not ranked by "
+        "this measure."),
+    "no clear difference": N_(
+        "No area differs clearly from the rest, so they are not ranked by this measure."),
 })  # fmt: skip
 
 

@@ -100,6 +100,7 @@ def using(name: str) -> Iterator[None]:
 def _(message: str, /, **fields: object) -> str:
     """The translation of a message, with its fields filled in as by `fill`."""
     translated = current().translations.gettext(message) if message else ""
+    translated = translated.replace("\N{NO-BREAK SPACE}%", current().percent)
     return fill(translated, **fields) if fields else translated
 
 

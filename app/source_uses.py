@@ -8,7 +8,7 @@ import pandas as pd
 from brasshouse.app import language, tables, words
 from brasshouse.app.blocks import Table
 from brasshouse.app.language import N_, Terms, _
-from brasshouse.warehouse.browsing import sources, versions
+from brasshouse.warehouse.browsing import area_matches, sources, versions
 from brasshouse.warehouse.browsing.snapshot import Snapshot
 
 # What a kind of source is used for, besides any figures of its own in `observations`.
@@ -28,9 +28,15 @@ ROLES = Terms({
 })  # fmt: skip
 
 
+def _published(snapshot: Snapshot) -> pd.DataFrame:
+    """The names that were matched in the app are kept as a source, but are none to a reader."""
+    rows = sources.listing(snapshot)
+    return rows[rows["source"] != area_matches.SOURCE]
+
+
 def table(snapshot: Snapshot, area: str | None = None) -> Table:
     """How each source was used in the whole country, or in one area and those within it."""
-    rows = sources.listing(snapshot)
+    rows = _published(snapshot)
     uses, excluded = sources.uses(snapshot, area), sources.exclusions(snapshot)
 
     verdicts = {
@@ -73,7 +79,7 @@ def _use(snapshot: Snapshot, row: Any, uses: pd.DataFrame, excluded: pd.DataFram
 
 
 def files(snapshot: Snapshot) -> Table:
-    rows = sources.listing(snapshot)
+    rows = _published(snapshot)
     columns = {
         _("Source"): rows["source"],
         _("File"): rows["file_name"],
@@ -87,7 +93,11 @@ def files(snapshot: Snapshot) -> Table:
 def changes(snapshot: Snapshot, version: int) -> Iterator[str]:
     old, new = (versions.record(snapshot, number) for number in (version - 1, version))
     before, after = (
-        {source["source"]: (source["checksum"], source["options"]) for source in record.sources}
+        {
+            source["source"]: (source["checksum"], source["options"])
+            for source in record.sources
+            if source["source"] != area_matches.SOURCE
+        }
         for record in (old, new)
     )
     found = {

@@ -212,12 +212,14 @@ def validation(scores: pd.DataFrame) -> pd.DataFrame:
 def reductions(snapshot: Snapshot, area: str, indicator: str, sex: str) -> pd.DataFrame:
     rows = estimates.reductions(snapshot, area, indicator, sex).query("not yearly")
     doubted = rows["caution"].notna().map({True: f"{_('Quote with care')}."})
+    is_unclear = (rows["reduction_lower"] <= 0) & (rows["reduction_upper"] >= 0)
+    unclear = is_unclear.map({True: f"{_('No clear change.')} ", False: ""}).astype("string")
     return text_table({
         _("Period"): ranges(rows, "from_year", "to_year", "{}"),
         _("Fall a year"): formatted(rows["arr"], "{:.1f}%"),
         _("95% interval"): ranges(rows, "arr_lower", "arr_upper", "{:.1f}"),
-        _("Fall in all"): formatted(rows["reduction"], "{:.0f}%"),
-        _("Note"): _notes(rows.assign(caution=doubted)),
+        _("Fall in all"): bracketed(rows, "reduction", "{:.0f}%"),
+        _("Note"): unclear + _notes(rows.assign(caution=doubted)),
     })  # fmt: skip
 
 

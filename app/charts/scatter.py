@@ -1,6 +1,7 @@
 """Mortality against what the covariates predict, and against any loaded indicator."""
 
 import altair as alt
+import numpy as np
 import pandas as pd
 
 from brasshouse.app import notices, words
@@ -12,12 +13,26 @@ from brasshouse.warehouse.browsing.snapshot import Snapshot
 
 _MOST_POINTS = 4000  # a browser draws more only slowly
 _MOST_NAMES = 12
+_NAME_SHARE = 0.16, 0.045  # of the plot's width and height
 
 
 def _thinned(rows: pd.DataFrame, keep: pd.Series) -> pd.DataFrame:
     """Mark in `_drawn` the rows to keep, and an even sample of the others."""
     sample = rows.sample(min(len(rows), _MOST_POINTS), random_state=0).index
     return rows.assign(_drawn=keep | rows.index.isin(sample))
+
+
+def _apart(rows: pd.DataFrame) -> list[int]:
+    """The farthest outliers whose names would not run into each other, on the log scales."""
+    places = np.log(rows[["predicted", "observed"]])
+    room = np.array(_NAME_SHARE) * (places.max(axis=None) - places.min(axis=None))
+    chosen: list[int] = []
+    for index in rows.index[rows["named"]][::-1]:
+        if not ((places.loc[chosen] - places.loc[index]).abs() < room).all(axis=1).any():
+            chosen.append(index)
+        if len(chosen) == _MOST_NAMES:
+            break
+    return chosen
 
 
 def against_covariates(snapshot: Snapshot) -> Figure | None:
@@ -27,7 +42,7 @@ def against_covariates(snapshot: Snapshot) -> Figure | None:
     rows = _thinned(rows, rows["named"]).assign(
         _kind=rows["outlier"].map({True: _("Outlier"), False: _("In line with the rest")}),
         _note=rows["note"].astype("string").fillna("–"),
-        _named=rows.index.isin(rows[rows["named"]].tail(_MOST_NAMES).index),
+        _named=rows.index.isin(_apart(rows)),
     )
     ends = [float(rows[["observed", "predicted"]].stack().agg(end)) for end in ("min", "max")]
     both = {

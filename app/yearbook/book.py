@@ -67,10 +67,10 @@ class Book:
         return Sheet(self, cells, widths)
 
     def table(self, title: str, name: str, widths: Sequence[float], *, landscape: bool) -> "Sheet":
-        """The sheet of the next numbered table, with its title."""
+        """The sheet of the next numbered table. On its tab, `name` follows the number."""
         self._tables += 1
         label = _("Table {number}", number=self._tables)
-        sheet = self.sheet(f"{self._tables} {name}", widths, landscape=landscape)
+        sheet = self.sheet(f"{label} {name}", widths, landscape=landscape)
         self.entries.append(Entry(label, title, sheet.cells.name))
         sheet.title(f"{label}. {title}")
         return sheet

@@ -42,13 +42,13 @@ def write(book: Book, snapshot: Snapshot, areas: Mapping[str, str]) -> None:
                 continue
             years, names = sorted(set(rows["year"])), [areas[area] for area in set(rows["area"])]
             figure = max(len(measure.text(rows["upper"].max())) - 0.5, 4.5)
-            widths = [min(max(16, *map(len, names)) - 1, 36), 11, *[figure, 2.5] * len(years)]
+            signs = max(2.5, 0.75 * (1 + rows["codes"].map(len).max()))
+            widths = [min(max(16, *map(len, names)) - 1, 36), 11, *[figure, signs] * len(years)]
             title = _(
                 "{measure}, {sex}, by area and year",
                 measure=measure.name, sex=words.SEXES[sex].lower(),
             )  # fmt: skip
-            name = f"{measure.name[:18].strip()}, {words.SEXES[sex].lower()}"
-            sheet = book.table(title, name, widths, landscape=True)
+            sheet = book.table(title, "", widths, landscape=True)
             sheet.paragraph(
                 _("{unit}. The bounds are those of the 95% interval.", unit=measure.unit),
                 font_color=QUIET,

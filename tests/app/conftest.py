@@ -25,16 +25,17 @@ def stale_demo(demo, tmp_path_factory):
     return copy
 
 
-@pytest.fixture
-def odd_names(demo_copy):
+@pytest.fixture(scope="session")
+def odd_names(demo, tmp_path_factory):
     """The demo, with its areas renamed to what a page might take for markup or a formula."""
+    copy = Warehouse(shutil.copy(demo.path, tmp_path_factory.mktemp("odd") / "demo.duckdb"))
     names = {
         "Farholt": '<b id=odd>Far</b> & "holt" \\',
         "Galira": "**Gal** :smile: [i](r) $a$",
         "Istal": "سیستان و بلوچستان",
         "Elbora": "=1+1",
     }
-    areas = demo_copy.sql("SELECT area, name, parent FROM areas")
+    areas = copy.sql("SELECT area, name, parent FROM areas")
     areas["name"] = areas["area"].map(names).fillna(areas["name"])
-    demo_copy.load(areas, kind="areas", source="areas", replace=True)
-    return demo_copy, names
+    copy.load(areas, kind="areas", source="areas", replace=True)
+    return copy, names

@@ -52,6 +52,8 @@ def test_nothing_is_claimed_that_the_intervals_do_not_support(snapshot):
     assert "not differ clearly from Centre" in said(snapshot, "Among the areas", "Farholt")
     assert "showed no clear change" in said(snapshot, "Trend")
     assert "fell by" not in said(snapshot, "Trend")
+    notes = tables.reductions(snapshot, "national", "u5mr", "both")["Note"]
+    assert notes.str.startswith("No clear change").all()
     assert said(snapshot, "Inequalities").startswith("There is no clear difference by residence")
 
 

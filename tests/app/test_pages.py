@@ -1,5 +1,6 @@
 """The pages on the demo, in Chromium."""
 
+import shutil
 import subprocess
 import sys
 
@@ -8,6 +9,7 @@ import pytest
 from app_driver import Visitor, serving
 from playwright.sync_api import expect
 
+from brasshouse.warehouse import Warehouse
 from brasshouse.warehouse.storage import store
 
 pytestmark = pytest.mark.browser
@@ -92,8 +94,9 @@ def test_the_query_box_shows_values_that_pandas_cannot_hold(visitor):
     assert visitor.sees("1 row").download("Download as CSV").read_text() == "d,u\ninfinity,1\n"
 
 
-def test_names_stay_text_and_the_pages_follow_the_command_line(browser, odd_names):
-    warehouse, names = odd_names
+def test_names_stay_text_and_the_pages_follow_the_command_line(browser, odd_names, tmp_path):
+    original, names = odd_names
+    warehouse = Warehouse(shutil.copy(original.path, tmp_path))
     with serving(warehouse.path) as url:
         visitor = Visitor(browser, url).open().sees(f"Highest estimate: {names['Farholt']}")
         visitor.sees(f"Lowest estimate: {names['Galira']}").sees(names["Istal"])

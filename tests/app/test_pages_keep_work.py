@@ -69,7 +69,7 @@ def test_a_whatif_shows_its_own_effect_and_what_would_vanish(visitor, own):
     work_on(visitor, own).go("What if").choose("Change", "draws")
     visitor.page.keyboard.press("Escape")
     visitor.settle().fill("draws", "201").press("Try it")
-    visitor.sees("The estimates with draws = 201")
+    visitor.sees("The estimates with draws = 201").sees("The estimates that would move most")
     tried = pd.read_csv(visitor.download("Download as CSV")).query("indicator == 'u5mr'")
     both = tried.merge(own.sql("SELECT * RENAME (value AS published) FROM estimates")[
         ["area", "indicator", "sex", "year", "published"]
@@ -80,7 +80,9 @@ def test_a_whatif_shows_its_own_effect_and_what_would_vanish(visitor, own):
     assert own_effect < 0.05 < waiting
 
     leave_out(visitor, "c2000").lacks("The estimates with draws").press("Try it")
-    visitor.sees("Every estimate would vanish").sees("Whole country, North and South")
+    visitor.sees("Every estimate would vanish").sees(", without c2000").sees(
+        "Whole country, North and South"
+    )
     assert "would move" not in visitor.text
     own.include("c2010")
     visitor.sees("has changed since the last run").lacks("would vanish")

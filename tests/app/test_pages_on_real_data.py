@@ -67,10 +67,6 @@ def test_mexico_goes_from_no_file_to_a_downloaded_report(browser, shared, tmp_pa
         assert "under-five mortality in Mexico was" in report
         assert "Two censuses" in report
 
-        visitor.go("What if").choose("Leave out", "censo2020")
-        visitor.page.keyboard.press("Escape")
-        visitor.settle().press("Try it")
-        visitor.sees("Sonora, without censo2020").sees("The estimates that would move most")
         visitor.go("Validate").press("Run the test")
         visitor.sees("Median error")
         assert not warehouse.status().stale
