@@ -1,6 +1,7 @@
 """Blank the variables that matter only for women of reproductive age, in all other rows.
 
 Subgroups and clusters multiply the cells of a count, and they matter for women of 15-49 alone.
+A subgroup that `--by` names is never blanked, since it divides the whole population too.
 """
 
 from dataclasses import dataclass, field
@@ -90,7 +91,10 @@ def _deciding(records: Records) -> list[str]:
 
 
 def _asked_of_mothers(records: Records) -> list[str]:
-    return records.only_read_as(*SUBGROUPS, *records.layout.by, "cluster", "ever_married")
+    by = records.recipe.by
+    of_everybody = {name.lower() for name in (*by, *records.theirs(*by))}
+    names = records.only_read_as(*SUBGROUPS, *records.layout.by, "cluster", "ever_married")
+    return [name for name in names if name.lower() not in of_everybody]
 
 
 def _is_fertile(people: pd.DataFrame) -> pd.Series:

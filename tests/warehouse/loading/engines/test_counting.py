@@ -77,6 +77,15 @@ def test_a_code_that_the_first_rows_mistake_loses_no_mother(saved, monkeypatch):
     assert_same(loaded(in_database(people), **CENSUS), loaded(saved(people), **CENSUS))
 
 
+@pytest.mark.parametrize("by", ["residence", "Urban_Rural"])
+def test_everybody_is_counted_in_a_subgroup_that_was_asked_for(saved, by):
+    people = records.plain_census(600).rename(columns={"residence": "urban_rural"})
+    arguments = CENSUS | {"by": [by]}
+    counted = loaded(in_database(people), **arguments)
+    assert set(counted.tables["subgroup_counts"].level) == {"urban", "rural"}
+    assert_same(counted, loaded(saved(people), **arguments))
+
+
 def test_two_censuses_in_text_columns_with_filters_and_codes(saved):
     people = pd.concat(
         [records.census(1200).assign(year=2000), records.census(1200, 2).assign(year=2010)]
