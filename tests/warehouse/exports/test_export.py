@@ -89,7 +89,7 @@ def test_the_workbook_opens_ready_to_read(published, tmp_path):
     with duckdb.connect(published.path) as con:
         con.execute("DELETE FROM cautions")
         con.execute(
-            "INSERT INTO cautions VALUES ('North', 'u5mr', 1995, 1996, 'odd', 'It is odd.')"
+            "INSERT INTO cautions VALUES ('North', 'u5mr', 1995, 1996, 'odd', 'It is odd.', NULL)"
         )
     published.export(tmp_path / "out.xlsx")
     book = openpyxl.load_workbook(tmp_path / "out.xlsx")

@@ -8,7 +8,7 @@ from survey_files import dhs_women
 
 from brasshouse.warehouse.areas import geography
 from brasshouse.warehouse.errors import BrasshouseError
-from brasshouse.warehouse.estimates.job.areas import read_hierarchy
+from brasshouse.warehouse.estimates.job.areas import read_weighted_tree
 from brasshouse.warehouse.estimates.job.job import Job
 
 ROOT = "national"
@@ -78,9 +78,8 @@ def test_a_corrupted_month_of_birth_is_an_unknown_one(bench):
 def test_a_declared_region_with_its_own_weights_has_no_share_in_the_nation(bench, parent):
     def nation():
         geography.rebuild(bench.con)
-        return set(
-            read_hierarchy(Job(bench.con, {}), np.array([2010]), "births").splits[ROOT].parts
-        )
+        tree = read_weighted_tree(Job(bench.con, {}), np.array([2010]))
+        return {tree.areas[part] for part in tree.parts[tree.areas.index(ROOT)]}
 
     def census(areas, **options):
         people = pd.DataFrame({"area": areas, "sex": "female", "age": "0+"})
