@@ -7,8 +7,15 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 
-from brasshouse.warehouse.parsing.labels import Impossible, Mark, Unreadable, is_total, is_unknown
-from brasshouse.warehouse.parsing.languages import pattern
+from brasshouse.warehouse.parsing.labels import (
+    Impossible,
+    Mark,
+    Unreadable,
+    is_total,
+    is_unknown,
+    sex_named,
+)
+from brasshouse.warehouse.parsing.languages import pattern, terms
 from brasshouse.warehouse.parsing.text import (
     code,
     in_each_script,
@@ -29,18 +36,21 @@ _AMOUNT = rf"(\d+(?:[.,]\d+)?)(?:[ -]?({_UNIT}))?\.?"
 _AND, _TO = pattern("ages.and"), rf"(?:-+|_|~|\.\.|{pattern('ages.to')})"
 _UNDER = rf"(?:<|{pattern('ages.below')})"
 _FILLER = re.compile(
-    rf"^(?:{pattern('ages.before')}[ _]?|[xy](?=\d))+|(?: {pattern('ages.after')})+\b"
+    rf"^(?:{pattern('ages.before')}[ _]?|(?:x|y|years)(?=\d))+|(?: {pattern('ages.after')})+\b"
 )
 _SINGLE = re.compile(_AMOUNT)
 _RANGE = re.compile(rf"{_AMOUNT} ?{_TO} ?{_AMOUNT}")
-_RANGE_BELOW = re.compile(rf"{_AMOUNT} ?(?:{_TO}|{_AND}) ?{_UNDER} ?{_AMOUNT}")
+_RANGE_BELOW = re.compile(rf"{_AMOUNT} ?(?:{_TO}|{_AND})? ?{_UNDER} ?{_AMOUNT}")
 _OPEN = re.compile(
-    rf"(?:>=|≥|\+) ?{_AMOUNT}|{_AMOUNT}[ _]?(?:[-~]|(?:{_AND} ?)?(?:\+|{pattern('ages.older')}))"
+    rf"(?:>=|=>|≥|\+) ?{_AMOUNT}"
+    rf"|{_AMOUNT}[ _]?(?:[-~]|(?:(?:{_AND}|{_TO}) ?)?(?:\+|>|{pattern('ages.older')}))"
     rf"(?: ?(?:{_UNIT}))?"
 )
 _ABOVE = re.compile(rf"(?:>|{pattern('ages.above')}) ?{_AMOUNT}")
 _BELOW = re.compile(rf"{_UNDER} ?{_AMOUNT}")
-_UP_TO = re.compile(rf"(?:<=|≤) ?{_AMOUNT}|{_AMOUNT} (?:{_AND} )?{pattern('ages.younger')}")
+_UP_TO = re.compile(
+    rf"(?:<=|≤|{pattern('ages.up_to')}) ?{_AMOUNT}|{_AMOUNT} (?:{_AND} )?{pattern('ages.younger')}"
+)
 _MONTH = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|ene|abr|ago|set|out|dic|dez|mai"
 _MADE_A_DATE = re.compile(
     rf"\d\d?[-/ ](?:{_MONTH}).*|(?:{_MONTH})[-/ ]\d+|\d+[-/]\d+[-/]\d+.*|4\d{{4}}"
@@ -73,7 +83,7 @@ _COMPARISONS = {"lt": "<", "le": "<=", "ge": ">=", "gt": ">"}
 
 def _decoded(text: str) -> str:
     """The codes of Eurostat and SDMX (`Y_LT1`, `Y0T4`) and WHO's `[85+]`, in plain form."""
-    if found := re.fullmatch(r"([ymd])_(lt|le|ge|gt)(\d+)", text):
+    if found := re.fullmatch(r"([ymd])_?(lt|le|ge|gt)(\d+)", text):
         return f"{_COMPARISONS[found[2]]}{found[3]} {found[1]}"
     if found := re.fullmatch(r"y(\d+)t(\d+)", text):
         return f"{found[1]}-{found[2]}"
@@ -89,8 +99,13 @@ def parse_age(text: str) -> Age | Mark | None:
         return Mark.TOTAL
     if words(text) in _OPEN_WITHOUT_START:
         return ABOVE_THE_REST
-    bare = _decoded(plain(code(unindented(unmarked(text)))).strip("'\""))
-    bare = re.sub(rf"\b{pattern('ages.one')}\b", "1", _FILLER.sub("", bare).strip())
+    if words(text) in terms("labels.infant"):
+        return Age(0, 1)
+    bare = plain(code(unmarked(text))).strip("'\"")
+    bare = _decoded(bare if _BELOW.fullmatch(bare) else unindented(bare))  # as in `- de 1 an`
+    bare = _FILLER.sub("", bare).strip()
+    for name, digit in (("one", "1"), ("five", "5")):
+        bare = re.sub(rf"\b{pattern(f'ages.{name}')}\b", digit, bare)
     bare = re.sub(rf"^({_UNDER}) ({_UNIT})$", r"\1 1 \2", bare)  # Arabic says "less than year"
     if re.search("[\u0600-\u06ff]", text) and (pair := re.match(r"(\d{1,3}) ?- ?(\d{1,3})", bare)):
         low, high = sorted(map(int, pair.groups()))  # written from the right, it may be stored so
@@ -131,6 +146,26 @@ def is_age(text: str) -> bool:
     return True
 
 
+def in_usual_form(labels: Sequence[str]) -> list[str]:
+    """The labels of a column that is known to hold ages, without what only that makes plain.
+
+    So go the start that all codes share, and a group's name beside its bounds. In `5-`, `10-`,
+    `15-`, each group ends where the next begins.
+    """
+    starts = {re.sub(r"(?s)[^_,:]*$", "", label) for label in labels if label}
+    shared = starts.pop() if len(starts) == 1 else ""
+    shared *= not re.fullmatch(r"[\d\W_]*", shared) and not sex_named(shared)
+    bounds = {x: found[1] for x in labels if (found := re.fullmatch(r"\s*(\d+) ?[-–]\s*", x))}
+
+    def usual(label: str) -> str:
+        forms = [label, label.removeprefix(shared).strip()]
+        if (named := re.fullmatch(r"(.*)\((.*)\)\s*", label)) and not sex_named(label):
+            forms += [x for x in named.groups() if re.search(r"\d", x) and not x.isdecimal()]
+        return next(filter(is_age, forms), label)
+
+    return [bounds[x] if x in bounds and len(bounds) > 2 else usual(x) for x in labels]
+
+
 def _age(text: str) -> Age | None:
     if _MADE_A_DATE.fullmatch(text):
         return None
@@ -162,13 +197,13 @@ def _age(text: str) -> Age | None:
 
 
 def _between(low: str, low_unit: str | None, high: str, unit: str | None) -> Age:
-    """The upper bound is included, except that "28-365 days" and "1-12 months" end at one year."""
+    """The upper bound is included, but "1-12 months" and "28 days to 1 year" end at one year."""
     first, last = _years(low, low_unit or unit), _years(high, unit or low_unit)
     if last < first:
         return Age(math.floor(first), 0)
     if first >= 80 and last >= 120:  # "85-999"
         return Age(math.floor(first), None)
-    in_years = _years("1", unit or low_unit) == 1
+    in_years = _years("1", unit or low_unit) == 1 and not 0 < first < last == 1
     start = math.floor(first)
     end = max(start + 1, math.floor(last) + 1 if in_years else math.ceil(last))
     return _exactly(Age(start, end), (low, low_unit or unit), (high, unit or low_unit))

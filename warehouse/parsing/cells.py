@@ -51,7 +51,8 @@ def is_units(cells: Sequence[str]) -> bool:
     numbers = [plain(x).strip("()[]-") for x in texts if not re.fullmatch(r"[A-ZА-Я]", x)]
 
     def is_unit(text: str) -> bool:
-        is_scale = not cells[0].strip() and multiplier(text) and not is_number(text)
+        is_alone = len(texts) == 1 and len(cells) > 3 and not text.isdecimal()  # as `1 000` is
+        is_scale = not cells[0].strip() and multiplier(text) and (is_alone or not is_number(text))
         return bool(_UNIT.fullmatch(text) or is_scale) or words(text) in terms("labels.number")
 
     is_long = len(numbers) > 2 and len(cells) > 3

@@ -182,7 +182,7 @@ def _week_or_quarter(text: str, style: DateStyle) -> Period | None:
     """An ISO week such as 2019-W01, of which 99 is an unknown one, or a quarter such as 2019-Q1."""
     year = re.search(r"(?<!\d)\d{4}(?!\d)", text)
     rest = text.replace(year[0], " ").strip(" -/,") if year else ""
-    rest = re.sub(r"^[kt](?=\d$)", "q", re.sub(r"^[uv](?=\d\d$)", "w", rest))  # as PxWeb has them
+    rest = re.sub(r"^[kt](?=\d$)", "q", re.sub(r"^[suv](?=\d\d$)", "w", rest))  # as PxWeb has them
     if year and (week := part_numbered("week", rest)):
         if week == 99:
             return _span(style, int(year[0]))
@@ -201,7 +201,10 @@ def _week_or_quarter(text: str, style: DateStyle) -> Period | None:
 def part_numbered(part: str, text: str) -> int | None:
     """The number of the `week` or `quarter` that a label such as `W07` or `2nd quarter` names."""
     name = rf"(?:{part[0]}|{pattern(f'words.{part}')})"
-    found = re.fullmatch(rf"{name} ?(\d\d?)|(\d\d?)[a-z]{{0,3}} {name}", words(text))
+    said = words(text)
+    for number, roman in enumerate(("i", "ii", "iii", "iv"), start=1):
+        said = re.sub(rf"\b({roman}|{pattern(f'ordinals.{number}')})\b", str(number), said)
+    found = re.fullmatch(rf"{name} ?(\d\d?)|(\d\d?)[a-z]{{0,3}} {name}", said)
     number = int(found[1] or found[2]) if found else 0
     return number if 0 < number <= (4 if part == "quarter" else 99) else None
 
@@ -209,13 +212,19 @@ def part_numbered(part: str, text: str) -> int | None:
 def number_within_year(part: str, text: str) -> int | None:
     """As `part_numbered`, in a column of weeks or quarters, where the number may stand alone."""
     bare = re.sub(r"\d{4}\W?", "", code(text))
-    roman = {"I": "1", "II": "2", "III": "3", "IV": "4"}.get(bare, bare)
-    return part_numbered(part, roman) or part_numbered(part, f"{part} {roman}")
+    number = re.sub(r"^[^\W\d]{1,3}\W*(?=\d)", "", bare)  # after any abbreviation, as in `SE 7`
+    return part_numbered(part, bare) or part_numbered(part, f"{part} {number}")
+
+
+def are_months(text: str) -> bool:
+    """Whether a label names a month, or the months from one to another."""
+    said = re.sub(rf" {pattern('ages.to')} ", " ", words(text)).split()
+    return words(text) in months() or (len(said) == 2 and {*said} <= {*months()})
 
 
 def _named_month(text: str, style: DateStyle) -> Period | None:
     """A day or a month by its name, or the months of one year from one to another."""
-    spare = rf"(?<=\d)(st|nd|rd|th|er|o)\b|\b({pattern('ages.to')}|del?|of)\b"
+    spare = rf"(?<=\d)(st|nd|rd|th|er|o)\b|°|\b({pattern('ages.to')}|del?|of)\b"
     text = re.sub(spare, " ", text)
     for name in (name for name in months() if " " in name):
         text = text.replace(name, name.replace(" ", "_"))

@@ -7,10 +7,18 @@ from functools import lru_cache
 from itertools import takewhile
 
 from brasshouse.warehouse.parsing.ages import Age, is_age, parse_age
-from brasshouse.warehouse.parsing.dates import part_numbered
+from brasshouse.warehouse.parsing.dates import are_months, part_numbered
+from brasshouse.warehouse.parsing.headings import PLACES
 from brasshouse.warehouse.parsing.indicators import indicator_named
-from brasshouse.warehouse.parsing.labels import Mark, is_all, is_total, is_unknown, sex_codes
-from brasshouse.warehouse.parsing.languages import mentions, months, terms
+from brasshouse.warehouse.parsing.labels import (
+    Mark,
+    is_all,
+    is_denial,
+    is_total,
+    is_unknown,
+    sex_codes,
+)
+from brasshouse.warehouse.parsing.languages import mentions, months, pattern, terms
 from brasshouse.warehouse.parsing.meanings import (
     COUNTED,
     bound_named,
@@ -23,9 +31,11 @@ from brasshouse.warehouse.parsing.text import tidy, unindented, unmarked, words
 from brasshouse.warehouse.parsing.titles import dates_in, unnumbered
 
 REST, TOTAL = "rest", "Total"
+PARTS_OF_YEAR = ("quarter", "month", "week")
 _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z][a-z])")
 _ASIDE = re.compile(r"\((column \d+|years)\)|\[yr\d+\]", re.I)
-_EDGES = " _.,:;/()|"
+_EDGES = " _.,:;/()|'’"
+_CODED = ("sex", "residence")
 _LETTERS = {"m": "male", "f": "female"}
 # Words that name a variable or what is counted, and none of its members.
 _SPARE = (*COUNTED, "labels.number", "labels.total", "words.number_of", "words.filler")
@@ -57,6 +67,8 @@ def facets(label: str) -> dict[str, str]:
     if words(text) in terms("labels.other_sex"):
         return {"sex": text}
     said = {}
+    if (coded := re.fullmatch(r"\d\d?[.):] ?(\D+)", text)) and role_of(coded[1]) in _CODED:
+        text = coded[1]  # as in `1. Male`
     if len(dates := dates_in(text)) == 1:
         start, end = dates[0]
         said["year"] = text[start:end]
@@ -66,7 +78,7 @@ def facets(label: str) -> dict[str, str]:
         if len(found := [member for member in members if cuts[member][1]]) == 1:
             said[name] = found[0]  # it may be said again, in another language
             text = _cut(cuts[found[0]][0], terms(f"labels.{found[0]}"))[0]
-    text = text.strip(_EDGES + "+" * (not re.search(r"\d", text)))
+    text = text.strip(_EDGES + "+-" * (not re.search(r"\d", text)))
     letter = re.fullmatch(
         r"(?i)([mf])(?:[ _.]+(.*)|(\d.*))?|(.*[^\d ])[ _.]([mf])|(.*\d\+?)_([mf])", text
     )
@@ -75,25 +87,25 @@ def facets(label: str) -> dict[str, str]:
         text = letter[2] or letter[3] or letter[4] or letter[6] or ""
     spare: str | None = ""
     while text and spare is not None and not _is_age(text) and not is_unknown(text):
-        if words(text) in months():
+        if are_months(text):
             return said | {"month": text}
         for part in ("week", "quarter"):
             if number := part_numbered(part, text):
                 return said | {part: str(number)}
         text, spare = _cut(text, terms(*_SPARE, *_NAMES), at_ends=True)
-    if text and not is_all(text):
+    if text and not is_all(text) and (words(text) or not said):
         said["age" if _is_age(text) else REST] = tidy(text)
     return said
 
 
-def _sexes_by_letter(labels: Sequence[str]) -> dict[str, str]:
+def sexes_by_letter(labels: Sequence[str]) -> dict[str, str]:
     """What single letters mean beside each other, as H and M do."""
-    codes = sex_codes(letters := {x for x in labels if len(x) == 1 and x.isalpha()})
+    paired = terms("labels.paired_male", "labels.paired_female")
+    letters = {x for x in labels if (len(x) == 1 and x.isalpha()) or words(x) in paired}
+    codes = sex_codes(letters)
     found = {x: codes[words(x)] for x in letters if words(x) in codes}
     both = {"male", "female"} <= {*found.values()}
-    return {
-        x: TOTAL if isinstance(sex, Mark) else sex or "unknown" for x, sex in found.items() if both
-    }
+    return {x: TOTAL if isinstance(sex, Mark) else sex or x for x, sex in found.items() if both}
 
 
 def split(labels: Sequence[str], wanted: Collection[str]) -> dict[str, list[str]]:
@@ -102,8 +114,11 @@ def split(labels: Sequence[str], wanted: Collection[str]) -> dict[str, list[str]
     A label that lacks a dimension is its total. Words are taken out of a longer name only where
     most of the names have such words, so that `Bangalore Rural` stays a place.
     """
-    letters = _sexes_by_letter(labels)
+    letters = sexes_by_letter(labels)
     said = {label: dict(facets(letters.get(label, label))) for label in dict.fromkeys(labels)}
+    numbered = {x: n[0] for x in said if not said[x] and (n := re.search(r"\d+$", x))}
+    if len(numbered) > 3:  # in `Total 1`, `Total 2` and so on, the numbers are no footnotes
+        said |= {label: {"age": number} for label, number in numbered.items()}
     if "indicator" in wanted:
         said |= {x: {"indicator": str(named)} for x in said if (named := indicator_named(x))}
     longer = [parts for parts in said.values() if not is_unknown(parts.get(REST, ""))]
@@ -118,10 +133,50 @@ def split(labels: Sequence[str], wanted: Collection[str]) -> dict[str, list[str]
         if REST in parts and is_unknown(parts[REST]):
             name = "age" if any("age" in other for other in said.values()) else usual[0][0]
             parts[name] = parts.pop(REST)
+    _drop_translations(said)
+    _adopt_odd_labels(said, Counter(labels))
     names = dict.fromkeys(name for parts in said.values() for name in parts)
-    return {
-        name: [said[label].get(name, TOTAL if label else "") for label in labels] for name in names
-    }
+    found = {n: [said[label].get(n, TOTAL if label else "") for label in labels] for n in names}
+    if "year" in found and {*found} & {*PARTS_OF_YEAR}:
+        found["year"] = _with_own_years(found["year"], [said[label] for label in labels])
+    return found
+
+
+def _drop_translations(said: dict[str, dict[str, str]]) -> None:
+    """In `Muškarci / Males`, the word that goes with one sex alone says the same again."""
+    pairs = {x: parts for x, parts in said.items() if {*parts} == {"sex", REST}}
+    sexes, rests = ({parts[name] for parts in pairs.values()} for name in ("sex", REST))
+    is_printed = all(re.search(r"[-/( ]", x) and not re.search(r"[_\d]", x) for x in pairs)
+    is_printed &= not all(x.islower() for x in pairs)
+    if is_printed and len(pairs) == len(sexes) == len(rests) == 2:
+        said |= {label: {"sex": parts["sex"]} for label, parts in pairs.items()}
+
+
+def _adopt_odd_labels(said: dict[str, dict[str, str]], uses: Mapping[str, int]) -> None:
+    """A few unknown words among sexes, ages or residences are further members of that dimension.
+
+    One that stands only once may as well head a column of something else, unless it stands
+    between the others and their total.
+    """
+    odd = [label for label, parts in said.items() if {*parts} == {REST}]
+    known = Counter(tuple(parts) for label, parts in said.items() if parts and label not in odd)
+    own = [at for at, label in enumerate(said) if label and label not in odd]
+    has_total = any(label and not parts for label, parts in said.items())
+    inner = list(said)[own[0] : own[-1]] if has_total else []
+    for name, most in (("sex", 2), ("age", 3), ("residence", 1)):
+        if {*known} == {(name,)} and len(odd) <= most and known.total() > 1:
+            members = [x for x in odd if uses[x] > 1 or is_denial(x) or x in inner]
+            said |= {label: {name: said[label][REST]} for label in members}
+
+
+def _with_own_years(years: list[str], said: Sequence[Mapping[str, str]]) -> list[str]:
+    """Months, weeks or quarters belong to the year that leads them, or else to the one after."""
+    step = 1 if "year" in next(filter(None, said)) else -1
+    found, year = list(years), TOTAL
+    for at in range(len(years))[::step]:
+        year = said[at].get("year", year)
+        found[at] = year if {*said[at]} & {*PARTS_OF_YEAR} else years[at]
+    return found
 
 
 def of_columns(
@@ -183,6 +238,11 @@ def role_of(label: str) -> str | None:
     return next(iter(said)) if len(said) == 1 and REST not in said else None
 
 
+def are_compound(labels: Sequence[str]) -> bool:
+    """Whether most of these labels say several things, as `Males, 15-19` does."""
+    return 2 * sum(len(facets(label).keys() - {REST}) > 1 for label in labels) > len(labels)
+
+
 def usual_role(labels: Sequence[str]) -> str | None:
     """The dimension to which most of these labels belong, apart from totals and unknowns."""
     roles: Counter[str | None] = Counter()
@@ -203,8 +263,10 @@ def may_be_places(heading: str, members: Sequence[str]) -> bool:
         return not is_name or is_bound or is_said or is_no_count(label) or bool(cause_span(label))
 
     named = [label for label in members if not is_nation(label)]
+    heading = re.sub(rf"\b{pattern('words.place')}\b", " ", words(heading))
     is_said = mentions(heading, *(f"words.{name}" for name in others))
-    return len(members) > 1 and not is_said and 3 * sum(map(is_other, named)) < len(named)
+    is_said &= not mentions(heading, *PLACES[1:-1])  # as in `Province of residence`
+    return len(named) > 1 and not is_said and 3 * sum(map(is_other, named)) < len(named)
 
 
 def heading_totals(
@@ -218,7 +280,7 @@ def heading_totals(
         return None
     rows = list(labels)
     odd = {x for x in {*labels.values()} if role_of(x) != role}
-    odd = {x for x in odd if not (is_total(x) or is_unknown(x) or is_no_count(x))}
+    odd = {x for x in odd if role_of(x) or not (is_total(x) or is_unknown(x) or is_no_count(x))}
     after = dict(zip(rows, [*(labels[at] for at in rows[1:]), ""], strict=False))
     firsts = {after[at] for at in rows if labels[at] in odd} - odd
     firsts |= {labels[at + 1] for at in others if at + 1 in labels} - odd
@@ -226,8 +288,10 @@ def heading_totals(
     if not odd or len(firsts) != 1 or "" in firsts or len(members) < 2:
         return None
     found = {at for at, x in labels.items() if x in odd or (is_total(x) and after[at] in firsts)}
-    first = next(at for at in rows if not is_total(labels[at]))
-    is_sectioned = len(found) + len(others) > 1 and min({*found, *others}) <= first
+    first = next(at for at in rows if labels[at] in members)
+    is_lone_year = role in PARTS_OF_YEAR and {*map(role_of, odd)} == {"year"}
+    is_sectioned = len(found) + len(others) > 1 or is_lone_year
+    is_sectioned &= min({*found, *others}) <= first
     return (role, found) if is_sectioned else None
 
 
@@ -237,7 +301,7 @@ def nested(headings: Mapping[int, str], alone: Collection[int], rows: int) -> li
     A heading replaces the last of its own kind, with all that stood under that. The rows `alone`
     have a heading and no figures, so that several in a run stand at several depths.
     """
-    roles = {at: role_of(label) for at, label in headings.items() if not is_total(label)}
+    roles = {at: role_of(x) for at, x in headings.items() if role_of(x) or not is_total(x)}
     outer_first = sorted(roles, key=lambda at: (at not in alone or at + 1 not in headings, at))
     known = list(dict.fromkeys(filter(None, map(roles.get, outer_first))))
     has_names = None in roles.values()

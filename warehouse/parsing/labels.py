@@ -32,7 +32,7 @@ MALES, FEMALES = terms("labels.male"), terms("labels.female")
 _RESIDENCES = {
     word: name for name in ("urban", "rural") for word in (name[0], *terms(f"labels.{name}"))
 }
-_SPARE = ("words.groups", "words.filler")
+_SPARE = ("words.groups", "words.age", "words.sex", "words.filler")
 
 
 @lru_cache(maxsize=2**14)
@@ -42,6 +42,10 @@ def is_unknown(text: str) -> bool:
         return True
     if versions := in_each_script(text):
         return all(map(is_unknown, versions))
+    if len(versions := re.split(r"(?<=\w{3}) ?[/,] ?(?=\w{2})", text)) > 1 and all(
+        map(is_unknown, versions)
+    ):
+        return True
     said = words(unmarked(text)).split()
     while len(said) > 1 and " ".join(said) not in terms("labels.unknown"):
         if not terms(*_SPARE) & {said[0], said[-1]}:
@@ -61,6 +65,11 @@ def is_all(text: str) -> bool:
         return said <= MALES | FEMALES | terms("labels.total")
     is_bare = said == {label} or (said == {"persons"} and "all" not in label)
     return bool(said) and not is_bare and said <= terms("labels.total", "words.all")
+
+
+def is_denial(text: str) -> bool:
+    """Whether a label such as `Not ascertained` says what is lacking, in words not listed."""
+    return mentions(text, "words.negation") and " " in words(text) and not re.search(r"\d", text)
 
 
 def is_total(text: str) -> bool:
@@ -84,8 +93,8 @@ def sex_codes(texts: Iterable[str]) -> dict[str, str | Mark | None]:
     found = {words(code(text)) for text in texts}
     spanish = bool(found & {"h", "v"}) and "f" not in found
     codes: dict[str, str | Mark | None] = {
-        **dict.fromkeys(("1", "h", "v"), "male"),
-        **dict.fromkeys(("2", "f", "w"), "female"),
+        **dict.fromkeys(("1", "h", "v", *terms("labels.paired_male")), "male"),
+        **dict.fromkeys(("2", "f", "w", *terms("labels.paired_female")), "female"),
         **dict.fromkeys(("8", "9", "98", "99", "u", "i", "x"), None),
         **dict.fromkeys(("t", "b", "mf", "m f", "btsx"), Mark.TOTAL),
         "m": "female" if spanish else "male",
@@ -101,7 +110,8 @@ def parse_sex(text: str, codes: dict[str, str | Mark | None]) -> str | Mark | No
     if word in codes:
         return codes[word]
     said = set(re.sub(r"^\d | \d\d?$", "", word).split())  # as in `1. Male`
-    if said <= MALES | FEMALES | terms(*_SPARE, "words.sex") and (sex := sex_named(word)):
+    spare = terms(*_SPARE, "labels.total", "words.all")  # `All males` are not everybody
+    if said <= MALES | FEMALES | spare and (sex := sex_named(word)):
         return sex
     if is_total(text):
         return Mark.TOTAL

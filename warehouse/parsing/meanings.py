@@ -52,7 +52,10 @@ def is_urban_or_rural(label: str) -> bool:
 
 
 def is_residence(label: str) -> bool:
-    return is_urban_or_rural(label) or bool(_OTHER_RESIDENCES.fullmatch(words(label)))
+    is_other = mentions(label, "labels.other_residence") or _OTHER_RESIDENCES.fullmatch(
+        words(label)
+    )
+    return is_urban_or_rural(label) or bool(is_other)
 
 
 def is_subgroup(heading: str, labels: list[str]) -> bool:
@@ -67,7 +70,10 @@ def is_subgroup(heading: str, labels: list[str]) -> bool:
 
 def is_no_count(label: str) -> bool:
     """Whether a label is that of a percentage, a rate, a ratio or an average age."""
-    return "%" in label or mentions(label, "words.no_count") or denominator(label) is not None
+    is_an_age = mentions(label, "words.middle") and mentions(label, "words.age")
+    is_an_age &= not mentions(label, "words.mid_year", *COUNTED)  # as in `Mean population by age`
+    is_said = is_an_age or mentions(label, "words.no_count")
+    return "%" in label or is_said or denominator(label) is not None
 
 
 def counts_these(label: str, counted: str) -> bool:

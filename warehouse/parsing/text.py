@@ -13,8 +13,9 @@ _SAME_MARK = str.maketrans(
 )
 
 _FOOTNOTE_MARKS = re.compile(
-    r"(?<=\S)(?: ?[*†‡¹²³⁰⁴-⁹]+\)?| ?[(\[](?:\d\d?|[a-c*])[)\]]| [a-z\d]/"
-    r"|(?: |(?<=[a-z]))\d\)){1,3}$"
+    r"(?<=\S)(?: ?[*†‡¹²³⁰⁴-⁹ᴬ-ᵛʳ]+\)?| ?[(\[](?:\d\d?|[a-c*])[)\]]| [a-zP\d]/"
+    r"| ?\[(?:[epr]|[Nn]ote \d\d?)\]"
+    r"|(?: |(?<=[a-z]))\d\)|(?<=\b(?:19|20)\d\d) ?(?:[pPre]|\([pPreE]\))){1,3}$"
 )
 
 
@@ -64,6 +65,12 @@ def in_each_script(label: str) -> list[str]:
     found = re.fullmatch(r"([^A-Za-z]*[ء-ی])\W+([\d<A-Za-z][^ء-ی]*)", label.strip())
     found = found or re.fullmatch(r"([^ء-ی]*[A-Za-z][^ء-ی]*?)\W+([ء-ی][^A-Za-z]*)", label.strip())
     return list(found.groups()) if found and re.search("[A-Za-z]", label) else []
+
+
+def code_and_label(text: str) -> tuple[str, ...]:
+    """The two parts of a cell such as `F: Female`, or none."""
+    found = re.fullmatch(r"([\w.-]+): ?(\S.*)", text.strip())
+    return found.groups() if found else ()
 
 
 def vocabulary(listed: str) -> frozenset[str]:

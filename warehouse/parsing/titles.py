@@ -59,7 +59,9 @@ def dates_in(text: str) -> list[tuple[int, int]]:
 def unnumbered(title: str) -> str:
     """A title without the number of its table."""
     return re.sub(
-        rf"(?i)\b{pattern('words.table')}\W{{0,2}}(no\W{{0,2}})?[a-z]?\d[-\d.:]*", " ", title
+        rf"(?i)\b{pattern('words.table')}\W{{0,2}}(n[oº]?\W{{0,2}})?([a-z]|[ivx]+)?[-.]?\d[-\d.:]*",
+        " ",
+        title,
     )
 
 
@@ -95,6 +97,28 @@ def is_near(time: str, date: dt.date) -> bool:
     return not period or period.start - 183 * DAY <= date <= period.end + 183 * DAY
 
 
+def has_part_of_year(lines: Sequence[str]) -> bool:
+    """Whether a title names a month, a quarter or a half of its year, outside any date."""
+    for line in _of_the_figures(lines):
+        spans = dates_in(line)
+        rest = re.sub("|".join(map(re.escape, [line[a:b] for a, b in spans])) or "^", " ", line)
+        has_month = any(len(word) > 3 and word in months() for word in words(rest).split())
+        if spans and (has_month or mentions(rest, "words.quarter", "words.part_of_year")):
+            return True
+    return False
+
+
+def days_in(time: str) -> int:
+    """The length of a period, or 0 if it is not understood."""
+    return (period.end - period.start).days if (period := _period(time)) else 0
+
+
+def year_of(time: str) -> str | None:
+    """The one year that a period lies in, as its text gives it."""
+    years = {year[0] for year in _YEAR.finditer(time)}
+    return years.pop() if len(years) == 1 else None
+
+
 def time_in(lines: Sequence[str], *, of_events: bool) -> str | None:
     """The one date or period that a title gives, as a text that a column of dates might hold."""
     found: dict[str, Period] = {}
@@ -109,14 +133,6 @@ def time_in(lines: Sequence[str], *, of_events: bool) -> str | None:
             if not (period := _period(text)):
                 return text
             found[text] = period
-        rest = re.sub("|".join(map(re.escape, [line[a:b] for a, b in spans])) or "^", " ", line)
-        has_month = any(len(word) > 3 and word in months() for word in words(rest).split())
-        if (
-            of_events
-            and texts
-            and (has_month or mentions(rest, "words.quarter", "words.part_of_year"))
-        ):
-            return None  # some part of a year, which must not pass for the whole
     if not found:
         return None
     text, inner = min(found.items(), key=lambda item: item[1].end - item[1].start)
@@ -129,7 +145,7 @@ def day_in(lines: Sequence[str]) -> tuple[int, int] | None:
     """The month and day for which a title says that each year stands, as in `on July 1`."""
     text = " ; ".join(_of_the_figures(lines))
     name = "|".join(name for name in months() if len(name) > 2)
-    day = r"(?<![\d-])(\d\d?)(?:st|nd|rd|th|er|o|\.)?"
+    day = r"(?<![\d-])(\d\d?)(?:st|nd|rd|th|er|\.?[o°]|\.)?"
     found = {
         (months()[match[2] or match[3]], int(match[1] or match[4]))
         for match in re.finditer(rf"{day} (?:de |of )?({name})\b|\b({name})\.? {day}(?!\d)", text)
@@ -146,4 +162,6 @@ def day_in(lines: Sequence[str]) -> tuple[int, int] | None:
             return dt.date(2001, month, number).month, number
         except ValueError:
             return None
-    return (7, 1) if not found and mentions(text, "words.mid_year") else None
+    days = {"year_start": (1, 1), "mid_year": (7, 1), "year_end": (12, 31)}
+    said = [day for name, day in days.items() if mentions(text, f"words.{name}")]
+    return said[0] if len(said) == 1 and not found else None

@@ -5,6 +5,7 @@ from bisect import bisect
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from difflib import SequenceMatcher
 from itertools import islice, pairwise, zip_longest
 
 import pyarrow as pa
@@ -51,10 +52,10 @@ def blocks_of(name: str, rows: Sequence[Row], options: ReadOptions, sheet: str =
     if panels := _panels(first):
         cut = [[(n, x if n < first.top else x[a:b]) for n, x in rows] for a, b in panels]
         return [block for part in cut for block in blocks_of(name, part, options, sheet)]
-    body = [row for row in rows if row[0] > first.row]
+    body = _without_margin([row for row in rows if row[0] > first.row], first)
     start = min(first.figures, default=0)
     corners = {at: set(filled(labels)) for at, labels in enumerate(first.labels[: start or 1])}
-    spanners = [plain(cell) for cell in trimmed(first.cells[start:])]
+    spanners = [plain(cell) for cell in trimmed(first.cells[start : max(first.figures or [0]) + 1])]
 
     def is_header(at: int) -> bool:
         number, cells = body[at]
@@ -97,6 +98,24 @@ def blocks_of(name: str, rows: Sequence[Row], options: ReadOptions, sheet: str =
     return [Block(header, part.copy, sheet) for header, part in zip(headers, own, strict=True)]
 
 
+def _without_margin(body: list[Row], header: Header) -> list[Row]:
+    """A text that was filled down beside the figures is no part of the titles between them."""
+    start, end = min(header.figures, default=0), max(header.figures, default=0) + 1
+    margin, spanners = body[0][1][end:] if body else [], header.cells[start:end]
+    is_filled = start and filled(margin) and all(cells[end:] == margin for _, cells in body)
+    if not (is_filled and any(cells[start:end] == spanners for _, cells in body)):
+        return body
+
+    def own(cells: list[str]) -> list[str]:
+        is_data = any(map(is_figure, cells[start:end]))
+        return (
+            cells if is_data else cells[:end] + header.cells[end:] * (cells[start:end] == spanners)
+        )
+
+    rows = [(number, own(cells)) for number, cells in body]
+    return [row for row in rows if filled(row[1])]
+
+
 def _panels(header: Header) -> list[tuple[int, int]]:
     """A long table may be printed in several like panels, side by side."""
     labels = [column for column in header.labels if any(column)]
@@ -134,6 +153,9 @@ def joined(name: str, blocks: Sequence[Block], warnings: list[str]) -> FileTable
         ]
         for block in blocks
     ]
+    if len({block.sheet for block in blocks}) == len(blocks):
+        longest = max(titles, key=len)
+        titles = [x if len(x) == len(longest) else _aligned(x, longest) for x in titles]
     added = {f"title {n}".removesuffix(" 1"): x for n, x in enumerate(levels(titles), start=1)}
     has_sheets = len({block.sheet for block in blocks}) > 1
     added |= {SHEET: [block.sheet for block in blocks]} if has_sheets else {}
@@ -175,6 +197,17 @@ def joined(name: str, blocks: Sequence[Block], warnings: list[str]) -> FileTable
         notes=[above] if first.title else [],
         warnings=warnings,
     )
+
+
+def _aligned(title: list[str], longest: list[str]) -> list[str]:
+    """A sheet's title, with a blank for each line of the longest that it has nothing like."""
+
+    def likeness(line: str) -> float:
+        return max((SequenceMatcher(None, line, own).ratio() for own in title), default=0)
+
+    order = sorted(range(len(longest)), key=lambda at: likeness(longest[at]))
+    lacking, lines = order[: len(longest) - len(title)], iter(title)
+    return ["" if at in lacking else next(lines) for at in range(len(longest))]
 
 
 def _keys(header: Header, stub: int) -> list[object]:

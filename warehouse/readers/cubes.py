@@ -29,7 +29,7 @@ _PX_START = re.compile(rb'(\xef\xbb\xbf)?\s*[A-Z][-A-Z]+(\[\w+\])?\s*=\s*("|\w+;
 _PX_STATEMENT = re.compile(
     r'\s*([-A-Z0-9]+)(?:\[([-\w]+)\])?(?:\(((?:"[^"]*"|[^")])*)\))?\s*=((?:"[^"]*"|[^";])*);'
 )
-_PX_TITLE = ("TITLE", "CONTENTS", "UNITS", "REFPERIOD")
+_PX_TITLE = ("TITLE", "CONTENTS", "UNITS")
 
 
 @dataclass(frozen=True)
@@ -130,6 +130,7 @@ def _pc_axis(path: Path, text: str) -> FileTable:
         figures = _keyed(cells, keys, math.prod(len(each.labels) for each in heading))
     has_own_units = any(key[0] == "UNITS" and key[2] for key in said)
     title = [" ".join(get(key)) for key in _PX_TITLE if key != "UNITS" or not has_own_units]
+    title += [" ".join(text) for key, text in said.items() if key[:2] == ("REFPERIOD", language)]
     table = _table(path, "PC-Axis", title, [*stub, *heading], figures)
     if not data.endswith(";"):
         raise ValueError("it is cut short: its figures do not end with a semicolon")

@@ -4,10 +4,11 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.parsing.cells import are_labels, is_figure, is_number, is_units
+from brasshouse.warehouse.parsing.labels import is_unknown
 from brasshouse.warehouse.parsing.text import tidy
 from brasshouse.warehouse.readers.table import ReadOptions, column_names
 
@@ -64,6 +65,11 @@ def find_header(name: str, head: Sequence[Row], options: ReadOptions) -> Header:
 
     data = list(filter(has_figures, range(len(rows))))
 
+    for at, after in pairwise(data):  # a word that stands in every row heads nothing
+        for one, other in ((at, after), (after, at)) * bool(scores[at] and scores[after]):
+            own = [x for x, y in zip_longest(rows[one][1], rows[other][1]) if x and x != y]
+            scores[one] = max(1, min(scores[one], _score(own, options)))
+
     def rank(at: int) -> tuple[int, bool, bool, int, int]:
         is_above, is_wide = not data or at < data[0], len(trimmed(rows[at][1])) >= min(2, usual)
         size = sizes[at] if data else sizes[at] > 0.6 * usual
@@ -101,7 +107,8 @@ def header_at(name: str, rows: Sequence[Row], at: int, options: ReadOptions) -> 
         """Whether two rows are of one header, though either alone would name every column."""
         above, below = grid[upper], grid[upper + 1]
         is_joined = rows[upper][0] + 1 == rows[upper + 1][0] and not is_units(below)
-        is_open = not below[0] or below[0] == above[0] or (not above[0] and upper < at)
+        is_uniform = len({below[column] for column in figures}) == 1 < len(figures)
+        is_open = below[0] in ("", above[0]) or (not above[0] and (upper < at or is_uniform))
         has_gaps = any(b and not a for a, b in zip(above, below, strict=True))
         said = filled(below)[upper < at :]
         are_words = len(filled(below)) > 1 and (
@@ -116,6 +123,7 @@ def header_at(name: str, rows: Sequence[Row], at: int, options: ReadOptions) -> 
         top -= 1
     while bottom + 2 < len(grid) and figures and not is_data(grid[bottom + 1]):
         is_more = len(over_figures(bottom + 1)) > 1 and continues(bottom)
+        is_more |= _is_translation(grid[bottom], grid[bottom + 1], figures)
         if is_complete(top, bottom) and not is_more:
             break
         bottom += 1
@@ -132,6 +140,13 @@ def header_at(name: str, rows: Sequence[Row], at: int, options: ReadOptions) -> 
     return Header(
         rows[top][0], rows[bottom][0], rows[bottom][1], labels, figures, title, names, score
     )
+
+
+def _is_translation(above: list[str], row: list[str], figures: list[int]) -> bool:
+    """Whether a row has a word of its own for each heading of the figures above it."""
+    pairs = {(above[column], row[column]) for column in figures}
+    are_words = all(a != b and not is_figure(b) and not is_unknown(b) for a, b in pairs)
+    return are_words and len({b for _, b in pairs}) == len(pairs) > 1 and not is_units(row)
 
 
 def _line(cells: list[str]) -> str:

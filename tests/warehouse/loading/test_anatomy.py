@@ -1,7 +1,9 @@
 """Tables made for reading: each part of their anatomy, in other words than those of the cases."""
 
+import calendar
 import json
 
+import numpy as np
 import openpyxl
 import pytest
 
@@ -208,6 +210,71 @@ LAYOUTS = {
         0-4,43,31,67,59
         5+,512,457,929,803
         """,
+    "totals in words of no language file": """
+        Deaths by county, 2019
+        County,Age,Kokku,Kokku,Male,,Female,
+        ,,No.,%,No.,%,No.,%
+        Aldmoor,Kõik,1043,100,555,100,488,100
+        ,0-4,74,7.1,43,7.7,31,6.4
+        ,5+,969,92.9,512,92.3,457,93.6
+        Brenmark,Kõik,1858,100,996,100,862,100
+        ,0-4,126,6.8,67,6.7,59,6.8
+        ,5+,1732,93.2,929,93.3,803,93.2
+        """,
+    "sex and age in one label, and places under a heading of their own": """
+        Defunciones, 2019
+        Jurisdicción de residencia,Sexo y edad,Defunciones
+        Aldmoor,"Varones, hasta 4 años",43
+        Aldmoor,"Varones, 5 años a más",512
+        Aldmoor,"Mujeres, hasta 4 años",31
+        Aldmoor,"Mujeres, 5 años a más",457
+        Brenmark,"Varones, hasta 4 años",67
+        Brenmark,"Varones, 5 años a más",929
+        Brenmark,"Mujeres, hasta 4 años",59
+        Brenmark,"Mujeres, 5 años a más",803
+        """,
+    "a header in two languages, a row for each": """
+        الوفيات 2019
+        المحافظة,العمر,ذكور,إناث,جملة
+        Governorate,Age,Males,Females,Total
+        Aldmoor,0-4,43,31,74
+        Aldmoor,5+,512,457,969
+        Brenmark,0-4,67,59,126
+        Brenmark,5+,929,803,1732
+        """,
+    "sexes by letter under ages written once": """
+        Gestorbene 2019 nach Kreisen
+        Alter,Geschl.,Aldmoor,Brenmark
+        unter 5,i,74,126
+        ,m,43,67
+        ,w,31,59
+        5 und älter,i,969,1732
+        ,m,512,929
+        ,w,457,803
+        """,
+    "blocks with a remark filled down beside their titles": """
+        Deaths in 2019
+        Province,Aldmoor,,
+        Age,1. Male,2. Female,Remarks
+        0-4,43,31,checked
+        5+,512,457,checked
+        ,,,checked
+        Province,Brenmark,,checked
+        Age,1. Male,2. Female,checked
+        0-4,67,59,checked
+        5+,929,803,checked
+        """,
+    "SDMX with dimensions of its own": """
+        DATAFLOW,ZONA: Provincia,SEXO: Sexo,EDAD: Tramo,TIME_PERIOD: Periodo,OBS_VALUE
+        X:D(1.0),A: Aldmoor,1: Mujeres,E1: De 0 a 4,2019,31
+        X:D(1.0),A: Aldmoor,1: Mujeres,E2: 5 y más,2019,457
+        X:D(1.0),A: Aldmoor,2: Hombres,E1: De 0 a 4,2019,43
+        X:D(1.0),A: Aldmoor,2: Hombres,E2: 5 y más,2019,512
+        X:D(1.0),B: Brenmark,1: Mujeres,E1: De 0 a 4,2019,59
+        X:D(1.0),B: Brenmark,1: Mujeres,E2: 5 y más,2019,803
+        X:D(1.0),B: Brenmark,2: Hombres,E1: De 0 a 4,2019,67
+        X:D(1.0),B: Brenmark,2: Hombres,E2: 5 y más,2019,929
+        """,
     "months in the header": """
         Deaths in 2019
         Area,Sex,Age,January-June,July-December,Total
@@ -240,6 +307,8 @@ def test_any_anatomy_gives_the_same_deaths(loader, content):
         ("Mid-year population, 2014", "2014-07-01"),
         ("عدد السكان في ١ يناير ٢٠٢٠", "2020-01-01"),
         ("جمعیت در ۱ آبان ۱۳۹۰", "2011-10-23"),
+        ("Bevölkerung zu Jahresbeginn 2023", "2023-01-01"),
+        ("Tableau II.3 Population au 1° juillet 2020", "2020-07-01"),
         ("Penduduk, 15 Mei 2010", "2010-05-15"),
     ],
 )
@@ -268,6 +337,10 @@ def test_a_title_that_gives_no_one_period_is_not_guessed_at(loader, title):
             "2019-03-01",
         ),
         ("year,quarter,age,deaths\n2019,I,0+,300\n2019,II,0+,280\n", "2019-07-01"),
+        ("Décès en 2019 par trimestre\nÂge,Trimestre I,Trimestre II\n0+,300,280\n", "2019-07-01"),
+        ("Deaths in 2019\nAge,Jan-Mar,Apr-Jun\n0+,300,280\n", "2019-07-01"),
+        ("semaine,age,deces\n2018-S01,0+,30\n2018-S02,0+,28\n", "2018-01-15"),
+        ("tahun,minggu_ke,umur,kematian\n2018,1,0+,30\n2018,2,0+,28\n", "2018-01-15"),
         ("Jahr,KW,Alter,Gestorbene\n2018,1,0+,30\n2018,2,0+,28\n", "2018-01-15"),
     ],
 )
@@ -275,6 +348,65 @@ def test_a_part_of_a_year_is_never_the_whole(loader, content, end):
     report = loader(content, "deaths")
     assert loader.rows("SELECT max(end_date)::VARCHAR FROM bh_data.events") == [(end,)]
     assert "only parts of years" in " ".join(report.warnings)
+
+
+def test_the_advice_on_a_part_of_a_year_in_the_title_gives_that_part(loader):
+    content = f"Deaths in the first half of 2019\n{AGES}"
+    assert "--set start=" in loader.refusal(content, "deaths")
+    assert "a part of a year" in loader(content, "deaths", date=2019).warnings[0]
+    loader.clear()
+    loader(content, "deaths", set={"start": "2019-01-01", "end": "2019-07-01"})
+    assert loader.events("end_date::VARCHAR") == [("2019-07-01", 1043)]
+
+
+MONTHS = dict(zip(calendar.month_abbr[1:], range(101, 113), strict=True))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "period,births\n2019,1278\n" + "".join(f"2019 {m},{n}\n" for m, n in MONTHS.items()),
+        "period,births\n2019,1278\n" + "".join(f"{m},{n}\n" for m, n in MONTHS.items()),
+        f"Area,2019,{','.join(MONTHS)}\nAldmoor,1278,{','.join(map(str, MONTHS.values()))}\n",
+    ],
+    ids=["in one column", "as their heading", "in the header"],
+)
+def test_a_year_beside_its_months_is_their_total(loader, content):
+    report = loader(content, "births")
+    assert loader.events("year") == [(2019, 1278)]
+    assert (report.totals_checked, report.totals_missed) == (1, 0)
+
+
+@pytest.mark.parametrize(
+    ("rows", "ages"),
+    [
+        ("Teadmata,12\nKokku,567", [(0, 43), (5, 512), (None, 12)]),
+        ("Mediaanvanus,71\nTotal,555", [(0, 43), (5, 512)]),
+        ("Not ascertained,12", [(0, 43), (5, 512), (None, 12)]),
+    ],
+)
+def test_the_figures_tell_what_an_unknown_word_stands_for(loader, rows, ages):
+    report = loader(f"Deaths, 2019\nAge,Deaths\n0-4,43\n5+,512\n{rows}\n", "deaths")
+    assert loader.events("age") == ages
+    assert rows.partition(",")[0] in " ".join(report.warnings)
+
+
+@pytest.mark.parametrize("rows", ["Imikud,43\n5+,512\nTotal,555", "0-4,43\n5+,512\nImikud,12"])
+def test_a_word_that_the_figures_do_not_explain_is_refused(loader, rows):
+    assert "'Imikud'" in loader.refusal(f"Deaths, 2019\nAge,Deaths\n{rows}\n", "deaths")
+
+
+@pytest.mark.parametrize("excess", [0, 0.003], ids=["exactly", "with unknowns"])
+def test_a_region_with_one_district_is_counted_once(loader, excess):
+    a, b = np.array([431, 5127, 3121]), np.array([673, 9291, 5943])
+    c, d, e = np.array([1811, 777, 2953]), np.array([905, 1337, 4019]), np.array([2221, 683, 1409])
+    nation = np.round((1 + excess) * (a + b + c + d + e))
+    areas = {"Velland": nation, "North": a + b, "A": a, "B": b, "Centre": c, "C": c}
+    areas |= {"South": d + e, "D": d, "E": e}
+    rows = "".join(f"{name},{x:.0f},{y:.0f},{z:.0f}\n" for name, (x, y, z) in areas.items())
+    loader.settled(f"area,2017,2018,2019\n{rows}", "births")
+    query = "SELECT sum(count) FROM births_by_year JOIN areas USING (area) WHERE parent IS NULL"
+    assert loader.rows(query)[0][0] in (nation.sum(), (a + b + c + d + e).sum())
 
 
 def test_a_missing_week_is_not_covered(loader):

@@ -117,8 +117,11 @@ def test_the_part_of_a_year_that_is_covered(loader, content, expected):
         "year,month,age,count\n2010,1,0+,50\n2010,2,0+,60\n2010,,0+,110\n",
     ],
 )
-def test_a_period_beside_its_parts_is_refused(loader, content):
-    assert "counted twice" in loader.refusal(content, "deaths")
+def test_a_period_beside_its_parts_is_their_total_or_is_refused(loader, content):
+    assert "counted twice" in loader.refusal(content.replace("110", "200"), "deaths")
+    report = loader(content, "deaths")
+    assert loader.events("age") == [(0, 110)]
+    assert (report.totals_checked, report.totals_missed) == (1, 0)
 
 
 def test_all_causes_beside_each_cause_is_a_total(loader):

@@ -142,7 +142,7 @@ def test_years_across_the_columns_are_sources(loader):
             ["province, department", "--map area="],
         ),
         ("area,0-4,5-Sep,10+\nA,1,2,3\n", ["'5-Sep' is no age"]),
-        ("age,count\nNorth,\n0-4,1\nfive,2\n10+,3\n", ["row 4, column 'age': 'five'"]),
+        ("age,count\nNorth,\n0-4,1\nseven,2\n10+,3\n", ["row 4, column 'age': 'seven'"]),
         ("place,age,Antal\nU,0-4,5\nR,0-4,9\nU,5+,7\n", ["--map count=Antal"]),
         ("area,0-4,5+\nA,1,many\n", ["row 2, column '5+': 'many'"]),
     ],

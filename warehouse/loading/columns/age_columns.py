@@ -131,6 +131,7 @@ def _with_infants(cells: Cells, texts: list[str]) -> list[str]:
 
 
 def _restored(sheet: Sheet, texts: list[str]) -> list[str]:
+    texts = ages.in_usual_form(texts)
     groups = restored_groups(texts) if len(texts) < 500 else {}
     if groups:
         said = listed([f"{date} as {group}" for date, group in sorted(groups.items())])

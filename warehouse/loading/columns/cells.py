@@ -1,7 +1,6 @@
 """Parse each distinct value of a column once, and hand the results back to SQL."""
 
 import datetime as dt
-import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -14,6 +13,7 @@ from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.loading.columns.sheet import HEADING, REAL, WHOLE, Sheet, Slot
 from brasshouse.warehouse.loading.source.recipe import OTHER, key
 from brasshouse.warehouse.parsing.labels import Impossible, Unreadable
+from brasshouse.warehouse.parsing.text import code_and_label
 from brasshouse.warehouse.readers.table import ROW, cell_text
 from brasshouse.warehouse.storage.database import records
 
@@ -164,6 +164,7 @@ def rules(sheet: Sheet, ours: str) -> tuple[frozenset[str], dict[str, str]]:
     recipe = sheet.recipe
     unknown = [codes for name, codes in recipe.unknown.items() if key(name) in names]
     recodes = [codes for name, codes in recipe.recode.items() if key(name) in names]
+    recodes.append(sheet.recodes.get(ours, {}))
     return frozenset().union(*unknown), {old: new for r in recodes for old, new in r.items()}
 
 
@@ -174,8 +175,7 @@ def spellings(sheet: Sheet, text: str, labels: Mapping[str, str]) -> list[str]:
 
 
 def _code_and_label(sheet: Sheet, text: str) -> tuple[str, ...]:
-    found = sheet.recipe.code_and_label and re.fullmatch(r"([\w.-]+): ?(\S.*)", text.strip())
-    return found.groups() if found else ()
+    return code_and_label(text) if sheet.recipe.code_and_label else ()
 
 
 def labels_of(sheet: Sheet, slot: Slot) -> dict[str, str]:

@@ -23,7 +23,7 @@ class Dimension:
 
 def marked(cells: Cells, texts: Sequence[str], parsed: Sequence[object]) -> tuple[str, str]:
     wordless = [
-        v is None and not re.search(r"[^\W\d]", t) for t, v in zip(texts, parsed, strict=True)
+        v is None and not re.search(r"[^\W\d]{2}", t) for t, v in zip(texts, parsed, strict=True)
     ]
     return cells.where([value is Mark.TOTAL for value in parsed]), cells.where(wordless)
 

@@ -41,8 +41,8 @@ def find_columns(layout: Layout, mapped: Collection[str]) -> None:
         "age_unit": _age_units,
         **{bound: partial(_bounds, bound=bound) for bound in ("value", "lower", "upper")},
     }
-    if "age" not in mapped:
-        _prefer_labelled_ages(layout)
+    for ours in {"age", "sex"}.difference(mapped):
+        _prefer_labels(layout, ours)
     for ours, find in finders.items():
         if ours in layout.kind.columns and ours not in layout and ours not in layout.closed:
             found = find(layout)
@@ -57,6 +57,7 @@ def find_count(layout: Layout) -> None:
     if "count" in layout or "count" in layout.closed or not layout.kind.counted:
         return
     totals = [name for name in layout.unread if labels.is_all(name)]
+    totals = [name for name in totals if not counts_others(name, layout.kind.counted)]
     own = [c for c in layout.unread if meanings.counts_these(_said(layout, c), layout.kind.counted)]
     own = [
         c
@@ -88,15 +89,20 @@ def _age_groups(layout: Layout) -> list[str]:
     ]
 
 
-def _prefer_labelled_ages(layout: Layout) -> None:
-    """Numbers that match another column's age groups one for one may be the groups' codes."""
-    if "age" not in layout.columns or "age_to" in layout or not layout.is_table:
+def _prefer_labels(layout: Layout, ours: str) -> None:
+    """Codes that match another column's sexes or age groups one for one give way to those."""
+    if ours not in layout.columns or "age_to" in layout or not layout.is_table:
         return
-    for column in _age_groups(layout):
-        numbers = layout.sample.distinct(layout.columns["age"][0])
-        groups = layout.sample.distinct(column)
-        if all(map(possible_marks, numbers)) and 0 <= len(numbers) - len(groups) <= 1 < len(groups):
-            layout.columns["age"] = (column,)
+    sample = layout.sample
+    codes = sample.distinct(layout.columns[ours][0])
+    if ours == "age" and all(map(ages.is_age, codes)) and not all(map(possible_marks, codes)):
+        return
+    named = [c for c in layout.unread if mentions(_said(layout, c), "words.sex")]
+    named = [c for c in named if _are_sexes(sample.categories(c)) and not _are_sexes(codes)]
+    named = [c for c in named if could_be("sex", c, sample, layout.kind)]
+    for column in _age_groups(layout) if ours == "age" else named:
+        if abs(len(codes) - len(sample.distinct(column))) <= 1 < len(sample.distinct(column)):
+            layout.columns[ours] = (column,)
             return
 
 
@@ -128,7 +134,9 @@ def _sexes(layout: Layout) -> list[str]:
 def _are_sexes(values: list[str]) -> bool:
     said = {words(value).removeprefix("sex ") for value in values if not labels.is_total(value)}
     said -= {"t", "b"}
-    return bool(said) and (said <= labels.MALES | labels.FEMALES or said == {"m", "f"})
+    sexes = {word for word in said if word in labels.MALES | labels.FEMALES}
+    are_both = sexes & labels.MALES and sexes & labels.FEMALES and len(said - sexes) < 2
+    return bool(said) and bool(said == sexes or are_both or said == {"m", "f"})
 
 
 def _has_young_children(layout: Layout) -> bool:

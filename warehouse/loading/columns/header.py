@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.loading.columns.layout import HEADER, Across, Layout
+from brasshouse.warehouse.loading.columns.suitability import could_be
 from brasshouse.warehouse.loading.source.recipe import Recipe
 from brasshouse.warehouse.parsing import facets, meanings
 from brasshouse.warehouse.parsing.facets import REST, TOTAL
@@ -47,11 +48,21 @@ def read_header(layout: Layout, recipe: Recipe) -> None:
 
 
 def _free_corner(layout: Layout, recipe: Recipe) -> None:
-    """In `Year, 2018, 2019`, the first heading names the others, and not the labels below it."""
+    """In `Year, 2018, 2019`, the first heading names the others, and not the labels below it.
+
+    In `Jan, ..., Dec, Year`, the last is their total.
+    """
+    for name in layout.columns.get("year", ())[: "year" not in recipe.map]:
+        before = layout.stored[: layout.stored.index(name)][-3:]
+        is_after = len(before) == 3 and facets.usual_role(before) in facets.PARTS_OF_YEAR
+        if is_after and not could_be("year", name, layout.sample, layout.kind):
+            del layout.columns["year"]
     for ours in {"age", "year", "sex", "week", "month"} & layout.columns.keys() - recipe.map.keys():
         name = layout.columns[ours][0]
         beside = layout.stored[layout.stored.index(name) + 1 :]
-        is_numbered = ours in ("week", "month") and facets.usual_role(beside) == "age"
+        is_numbered = ours in ("week", "month") and 2 * sum(map(str.isdecimal, beside)) > len(
+            beside
+        )
         if len(beside) > 1 and (is_numbered or facets.usual_role(beside) == ours):
             below = layout.sample.distinct(name)
             if layout.sample.has_words(name) and ours not in map(facets.role_of, below[:50]):
@@ -148,10 +159,14 @@ def _under_one_row(layout: Layout, said: Said, *, is_asked: bool) -> list[str]:
     kind, rest = layout.kind, f"{REST}0"
     members = Counter(name for name, _ in {pair for x in said.values() for pair in x.items()})
     few = {name for name, fewest in _FEWEST.items() if members[name] < fewest}
+    few = {name for name in few if members[name] < 2 or not layout.table.title}
     known = [name for name, x in said.items() if facets.has_facets(x) and few.isdisjoint(x)]
     totals = [name for name in said if kind.has_counts and (not said[name] or is_unknown(name))]
-    totals = [name for name in totals if not layout.sample.has_words(name)]
+    totals = [name for name in totals if _stands_with(layout, name, known)]
     plain = [name for name in known if rest not in said[name]]
+    plain = [name for name in plain if not _is_odd(layout, name, said[name])]
+    if kind.has_counts and layout.figures and any(map(layout.sample.has_words, plain[:20])):
+        plain = []  # the counts stand elsewhere, and these are labels
     is_sure = all({*said[name]} <= {"sex", "age", "year", "indicator"} for name in plain)
     if plain and (is_sure or _are_counts(layout, plain)):
         return [name for name in said if name in (*plain, *totals)]
@@ -162,6 +177,7 @@ def _under_one_row(layout: Layout, said: Said, *, is_asked: bool) -> list[str]:
     if len(own) > 1 and _are_counts(layout, own):
         return own
     names = [name for name in said if rest in said[name] and layout.sample.has_figures(name)]
+    names = [name for name in names if _stands_with(layout, name, names[len(names) // 2 :])]
     rows = list(zip(*(layout.sample.numbers(name)[:9] for name in (*names, *totals)), strict=False))
     is_shown = mentions(" ".join(layout.title), kind.counted, *PLACES) or layout.are_known_areas(
         names
@@ -171,6 +187,21 @@ def _under_one_row(layout: Layout, said: Said, *, is_asked: bool) -> list[str]:
     is_shown &= not layout.has_places and facets.may_be_places("", names)
     is_wanted = is_asked or (is_shown and _are_counts(layout, names))
     return [name for name in said if is_wanted and name in (*names, *totals)]
+
+
+def _is_odd(layout: Layout, name: str, said: Mapping[str, str]) -> bool:
+    """Whether a heading in unknown words stands above something else than whole numbers."""
+    if name not in said.values() or facets.role_of(name):
+        return False
+    return layout.sample.has_words(name) or any(n % 1 for n in layout.sample.numbers(name))
+
+
+def _stands_with(layout: Layout, name: str, others: Sequence[str]) -> bool:
+    """Whether a column holds figures, and no column of labels parts it from these others."""
+    ends = sorted(map(layout.stored.index, (name, next(iter(others), name))))
+    is_apart = any(map(layout.sample.has_words, layout.stored[ends[0] : ends[1] + 1][:20]))
+    is_count = name in layout.figures or is_all(name)
+    return not layout.sample.has_words(name) and (is_count or not is_apart)
 
 
 def _are_counts(layout: Layout, names: Sequence[str]) -> bool:

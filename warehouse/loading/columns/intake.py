@@ -96,7 +96,7 @@ def _holds_counts(layout: Layout, name: str) -> bool:
     numbers = sample.numbers(name)[:200]
     labels = [c for ours in ("area", "age", "year") for c in layout.columns.get(ours, ())]
     is_label = any(sample.say_the_same(name, c) for c in labels) and len({*numbers}) < len(numbers)
-    is_serial = all(b - a == 1 for a, b in pairwise(numbers)) or name.startswith("column ")
+    is_serial = all(abs(b - a) == 1 for a, b in pairwise(numbers)) or name.startswith("column ")
     return 4 * len({*numbers}) > len(numbers) and not is_label and not is_serial
 
 

@@ -49,7 +49,8 @@ def lay_out(
     The dimensions in a table's header and sections become columns, and are named like any other.
     """
     _check_names(kind, recipe)
-    layout = Layout(kind, table, Sample(table), constants=dict(recipe.set), areas=areas)
+    sample = Sample(table, has_codes=recipe.code_and_label and kind.has_counts)
+    layout = Layout(kind, table, sample, constants=dict(recipe.set), areas=areas)
     layout.title, layout.is_dated = list(table.title), recipe.date is not None
     later = {o for o, names in recipe.map.items() if _MADE.match("".join(names[:1]))}
     later = {ours for ours in later if not find_column(table, recipe.map[ours][0]) or table.added}
@@ -59,7 +60,7 @@ def lay_out(
     _drop_outranked(layout, recipe)
     _add_own_names(kind, layout, recipe)
     find_extract_columns(layout, filtered_columns(layout, recipe))
-    discovery.find_columns(layout, recipe.map)
+    discovery.find_columns(layout, recipe.map.keys() - recipe.optional)
     layout.closed -= {ours for ours in later if recipe.map[ours][0].endswith(f"({ours})")}
     if kind.measure and not kind.lists_persons:
         read_header(layout, recipe)
@@ -200,6 +201,9 @@ def _drop_outranked(layout: Layout, recipe: Recipe) -> None:
     parts = [part for part in ("month", "week", "quarter") if part in layout]
     for part in sorted(parts, key=lambda part: part not in recipe.map)[1:]:
         layout.columns.pop(part, None)
+    for part in {*parts} & layout.columns.keys() if not any(n in layout for n in TIMES) else ():
+        if could_be("year", layout.columns[part][0], layout.sample, layout.kind):
+            layout.columns["year"] = layout.columns.pop(part)  # as in 2019-W01
 
 
 def _add_own_names(kind: Kind, layout: Layout, recipe: Recipe) -> None:

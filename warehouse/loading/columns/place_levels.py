@@ -125,12 +125,18 @@ def _place_columns(layout: Layout) -> dict[str, tuple[str, float | None, str]]:
         role = "name" if wordings[0] == "place" else bare_role(wordings[0])
         if role and _needs_a_place(layout, wordings[0]):
             places.append(("area", None, role))
+        if found and layout.is_table and layout.kind.has_counts and _names_places(wordings[-1]):
+            places.append(("area", None, "name"))
         if place := next(filter(None, places), None):
             found[column] = place
     if len(found) < 2:
         return found
     real = {column: place for column, place in found.items() if _holds_places(layout, column)}
     return real or dict(list(found.items())[:1])
+
+
+def _names_places(heading: str) -> bool:
+    return bare_role(heading.partition(" ")[0]) == "name" and mentions(heading, "words.place")
 
 
 def _needs_a_place(layout: Layout, heading: str) -> bool:
@@ -196,8 +202,9 @@ def _merge(layout: Layout, level: _Level, other: _Level) -> bool:
     for side, each in enumerate((level, other)):
         if _is_bare_name(each.code):
             are_codes = [side == 1, side == 0]
+    is_translated = level.rank == other.rank and not any(are_codes) and len(pairs) > 1
     if are_codes[0] == are_codes[1] and any(a != b for a, b in pairs):
-        return False
+        return is_translated and level.rank is not None
     is_ours = [plain_heading(each.code) == "area" for each in (level, other)]
     if is_ours[1] or (are_codes[1] and not are_codes[0] and not is_ours[0]):
         level.code, level.name = other.code, other.name or level.name or level.code

@@ -10,8 +10,9 @@ import pyarrow as pa
 from brasshouse.warehouse.loading.source.recipe import key
 from brasshouse.warehouse.parsing.cells import is_figure
 from brasshouse.warehouse.parsing.facets import role_of, usual_role
-from brasshouse.warehouse.parsing.labels import is_total, is_unknown
+from brasshouse.warehouse.parsing.labels import is_all, is_unknown
 from brasshouse.warehouse.parsing.numbers import parse_number, possible_marks
+from brasshouse.warehouse.parsing.text import code_and_label
 from brasshouse.warehouse.readers.table import ASIDE, NO_CELL, FileTable, cell_text
 
 # Of a large file, only the first rows are looked at. A small one is looked at whole.
@@ -25,6 +26,7 @@ MOST_CATEGORIES = 60
 class Sample:
     table: FileTable
     given: dict[str, list[str]] = field(default_factory=dict)  # the dimensions of its header
+    has_codes: bool = False  # whether a cell may hold a code before its label, as in `F: Female`
     _distinct: dict[str, list[str]] = field(default_factory=dict)
 
     @cached_property
@@ -47,6 +49,8 @@ class Sample:
     def _labelled(self, column: str, values: list[object]) -> list[str]:
         texts = [cell_text(value).strip().replace(NO_CELL, "") for value in values]
         labels = {key(code): label for code, label in self.table.labels.get(column, {}).items()}
+        if self.has_codes:
+            return [(code_and_label(text) or (text,))[-1] for text in texts]
         if not labels:
             return texts
         meaning = {text: labels.get(key(text), text) for text in set(texts)}
@@ -97,13 +101,15 @@ class Sample:
             if (
                 role
                 and role_of(labels[0]) != role
-                and not all(role_of(x) == role or is_total(x) or is_unknown(x) for x in labels)
+                and not all(role_of(x) == role or is_all(x) or is_unknown(x) for x in labels)
             ):
                 return True
         return not all(map(is_figure, self._labelled(figure, cells)))
 
     def say_the_same(self, one: str, other: str) -> bool:
         """Whether two columns match one for one, as the codes and the names of a dimension do."""
+        if (one in self.given) != (other in self.given):
+            return False
         pairs = set(zip(self.texts(one), self.texts(other), strict=False))
         return len(pairs) == len({a for a, _ in pairs}) == len({b for _, b in pairs})
 

@@ -16,6 +16,7 @@ from brasshouse.warehouse.loading.columns.layout import Across, Layout
 from brasshouse.warehouse.loading.source.landing import Raw
 from brasshouse.warehouse.loading.source.recipe import Recipe
 from brasshouse.warehouse.loading.source.request import LoadReport
+from brasshouse.warehouse.parsing.languages import mentions
 from brasshouse.warehouse.readers.table import ASIDE, FILE, NO_CELL, ROW
 from brasshouse.warehouse.storage.database import Connection
 
@@ -58,6 +59,7 @@ class Sheet:
     ours: dict[str, tuple[Slot, ...]] = field(default_factory=dict)
     filters: list[tuple[str, str]] = field(default_factory=list)  # a condition, and its reason
     places: list[Place] = field(default_factory=list)
+    recodes: dict[str, dict[str, str]] = field(default_factory=dict)  # that its figures show
     date_order: str | None = None  # as one column of dates has shown it
     _joins: dict[str, str] = field(default_factory=dict)
 
@@ -136,6 +138,7 @@ def _fill_down(sheet: Sheet) -> None:
     inner = [
         n for ours in ("sex", "age", "year", "area", "cause") for n in layout.columns.get(ours, ())
     ]
+    inner += [name for name in stub if name in layout.unread and _is_finer(layout, name)]
     # A blank age or subgroup is one like the row above only where some finer label follows it.
     outer = stub[: max((stub.index(name) for name in inner if name in stub), default=0)]
     always = (*_PLACES, "date", "year", "sex", "residence", "source", "indicator")
@@ -148,6 +151,13 @@ def _fill_down(sheet: Sheet) -> None:
         has_meaning = is_area and not has_blocks and (is_in_other or "area" in layout.either)
         if name in sheet.theirs and name not in layout.table.added and not has_meaning:
             has_blocks |= _fill_blocks(sheet, sheet.theirs[name])
+
+
+def _is_finer(layout: Layout, name: str) -> bool:
+    """Whether a column has one of a few words in every row."""
+    is_remark = mentions(name, "words.remark") or not layout.sample.has_words(name)
+    is_varied = len(layout.sample.categories(name)) > 1 and layout.sample.share_filled(name) == 1
+    return is_varied and not is_remark
 
 
 def _fill_blocks(sheet: Sheet, slot: Slot) -> bool:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import accumulate
 
 import pyarrow as pa
 
@@ -23,9 +24,11 @@ def read_stub(layout: Layout) -> None:
     table, stored = layout.table, layout.stored
     stub = [name for name in stored if name not in (*layout.figures, *table.added)][:12]
     names = [*stub, *layout.figures]
-    if table.shuffled or not (
-        table.added or layout.sample.may_have_sections(stub, names[len(stub)])
-    ):
+    if table.shuffled:
+        return
+    compound = [name for name in stub if name in layout.unread and layout.kind.has_counts]
+    compound = [name for name in compound if facets.are_compound(layout.sample.distinct(name)[:99])]
+    if not (table.added or compound or layout.sample.may_have_sections(stub, names[len(stub)])):
         return
     rows = pa.concat_tables(table.batches(stored), promote_options="permissive")
     asides = rows[ASIDE].to_pylist() if ASIDE in rows.column_names else [None] * len(rows)
@@ -38,16 +41,18 @@ def read_stub(layout: Layout) -> None:
     has_figures = layout.is_table and layout.figures
     sections, headings = _sections(layout, texts, stub) if has_figures else ({}, set())
     levels = {name: texts[name] for name in table.added} | sections
-    changed = {name: texts[name] for name in stub if texts[name] != before[name]}
+    levels |= {name: list(accumulate(texts[name], lambda a, b: b or a)) for name in compound}
+    replaced = {*table.added, *compound}
+    changed = {n: texts[n] for n in stub if texts[n] != before[n] and n not in replaced}
     if not (levels or changed or headings):
         return
     described: dict[str, str] = {}
     named = _split(layout, levels, described)
-    new = column_names(table.name, [*(n for n in stored if n not in table.added), *named])
+    new = column_names(table.name, [*(n for n in stored if n not in replaced), *named])
     added = dict(zip(new[len(new) - len(named) :], named.values(), strict=True))
     for at in headings:
         asides[data[at]] = HEADING_ROW
-    arrays = {name: rows[name] for name in rows.column_names if name not in table.added}
+    arrays = {name: rows[name] for name in rows.column_names if name not in replaced}
     for name, values in (changed | added).items():
         own = dict(zip(data, values, strict=True))
         arrays[name] = pa.array([own.get(at) or None for at in range(len(rows))], pa.string())
@@ -62,7 +67,9 @@ def read_stub(layout: Layout) -> None:
         copy=None,
         scan=None,
     )
-    layout.sample = Sample(replace(layout.table, columns=new), layout.sample.given)
+    layout.sample = Sample(
+        replace(layout.table, columns=new), layout.sample.given, layout.sample.has_codes
+    )
 
 
 def _split(layout: Layout, levels: Columns, described: dict[str, str]) -> Columns:
@@ -71,7 +78,11 @@ def _split(layout: Layout, levels: Columns, described: dict[str, str]) -> Column
     for level, labels in levels.items():
         shared, labels = facets.without_shared_words(labels)
         layout.title.append(shared)
+        pairs = [(len({*zip(x, labels, strict=True)}), len({*x})) for x in found.values()]
+        is_echo = (len({*labels}),) * 2 in pairs
         for facet, members in facets.split(labels, wanted).items():
+            if is_echo and facet in facets.PARTS_OF_YEAR:
+                continue  # with a year to each sheet, Q1 is the first table and no quarter
             name = level if facet == REST else f"{level} ({facet})"
             if len({*members} - {""}) == 1 and all(members):
                 layout.title.append(members[0])
@@ -100,6 +111,8 @@ def _sections(layout: Layout, texts: Columns, stub: list[str]) -> tuple[Columns,
     for name in stub * layout.kind.has_counts:
         if inner := facets.heading_totals({at: texts[name][at] for at in data}, alone):
             role, found = inner
+            if role in facets.PARTS_OF_YEAR and layout.columns.get("year") == (name,):
+                del layout.columns["year"]  # the years head their months
             if name in layout.unread and role in layout.free_dimensions & {*layout.kind.columns}:
                 layout.columns[role] = (name,)
             headings |= {at: texts[name][at] for at in found}

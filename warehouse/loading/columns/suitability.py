@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from brasshouse.warehouse.loading.columns.sample import Sample
 from brasshouse.warehouse.loading.source.kinds import CHILDREN, Kind
 from brasshouse.warehouse.parsing import labels
-from brasshouse.warehouse.parsing.ages import is_age
+from brasshouse.warehouse.parsing.ages import in_usual_form, is_age
 from brasshouse.warehouse.parsing.dates import DateStyle, parse_period, style_of
 from brasshouse.warehouse.parsing.headings import plain_heading
 from brasshouse.warehouse.parsing.languages import mentions
@@ -29,7 +29,7 @@ def could_be(ours: str, column: str, sample: Sample, kind: Kind) -> bool:
         is_coded = mentions(heading, "words.identifier") and all(map(possible_marks, values))
         others = OTHER_PEOPLE[kind.has_children :]
         is_other = mentions(heading, "words.other_age", "words.unit", "words.duration", *others)
-        return not (is_coded or is_other) and _mostly(is_age, values)
+        return not (is_coded or is_other) and _mostly(is_age, in_usual_form(values))
     if ours == "sex":
         codes = labels.sex_codes(values)
         is_sex = _reads(lambda text: labels.parse_sex(text, codes))

@@ -179,7 +179,9 @@ def census_time(sheet: Sheet, *, lenient: bool) -> Times:
 def _on(day: tuple[int, int], period: Period) -> Period:
     """A bare year as the day of it that a publisher means."""
     start = dt.date(period.start.year, *day)
-    return Period(start, start + DAY) if _is_year(period) else period
+    if day == (1, 1) and period.calendar == calendars.GREGORIAN and not period.decimal:
+        start = period.start  # the first day of a quarter, too
+    return Period(start, start + DAY) if _is_year(period) or start == period.start else period
 
 
 def _warn_of_future(sheet: Sheet, years: Sequence[float]) -> None:

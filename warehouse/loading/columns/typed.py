@@ -19,6 +19,7 @@ from brasshouse.warehouse.loading.columns.cells import Cells, labels_of, rules
 from brasshouse.warehouse.loading.columns.dimensions import Dimension
 from brasshouse.warehouse.loading.columns.figures import read_figures
 from brasshouse.warehouse.loading.columns.mapping import ASSET
+from brasshouse.warehouse.loading.columns.odd_labels import name_odd_labels
 from brasshouse.warehouse.loading.columns.sheet import REAL, TEXT, TOTAL, Sheet
 from brasshouse.warehouse.loading.source.kinds import AGES, CHILDREN, SUBGROUPS, Timing
 from brasshouse.warehouse.parsing.labels import parse_yes_no
@@ -88,6 +89,8 @@ def subgroups(sheet: Sheet) -> list[str]:
 
 def type_people(sheet: Sheet, *, is_table: bool) -> Typed:
     kind, typed = sheet.layout.kind, Typed(sheet)
+    if is_table and kind.has_counts:
+        name_odd_labels(sheet)
     reader = times.event_period if kind.timing is Timing.PERIOD else times.census_time
     when = reader(sheet, lenient=not is_table)
     typed.columns, typed.years = dict(when.columns), when.years

@@ -5,6 +5,7 @@ from itertools import islice
 
 import pyarrow as pa
 
+from brasshouse.sql.schema import literal
 from brasshouse.sql.tables.inputs import DECLARED_AREAS, Evidence
 from brasshouse.warehouse.areas.area_tree import NATIONAL
 from brasshouse.warehouse.errors import BrasshouseError
@@ -12,16 +13,16 @@ from brasshouse.warehouse.loading.columns.place_levels import level_column, rank
 from brasshouse.warehouse.loading.columns.sheet import Place, Sheet
 from brasshouse.warehouse.loading.nesting import sums
 from brasshouse.warehouse.loading.nesting.subgroups import figures_by_label
-from brasshouse.warehouse.loading.nesting.totals import Counts, check, set_aside_marked
+from brasshouse.warehouse.loading.nesting.totals import Counts, check
 from brasshouse.warehouse.parsing.names import flag, listed
 from brasshouse.warehouse.storage.database import scalar
 
 _MOST_LEVELS = 9
 
 
-def set_aside_totals(sheet: Sheet, counts: Counts) -> None:
+def check_totals(sheet: Sheet, counts: Counts) -> None:
     """The total of the nation, or of a place whose parts the columns of places show."""
-    set_aside_marked(counts, "area")
+    summed = [place.parent for place in sheet.places if place.evidence is Evidence.SUMS]
     parents = {place.reported_area: place.parent for place in sheet.places if place.parent}
     paths = [[area, *islice(_above(area, parents), _MOST_LEVELS)] for area in parents]
     member = "[reported_area]"
@@ -29,7 +30,10 @@ def set_aside_totals(sheet: Sheet, counts: Counts) -> None:
         sheet.con.register("_paths", pa.table({"area": list(parents), "path": paths}))
         member = "coalesce((SELECT path FROM _paths WHERE area = reported_area), [reported_area])"
     within = f"(w.member[1] IN ('', '{NATIONAL}') OR list_contains(p.member, w.member[1]))"
-    check(counts, "area", member, within)
+    is_part = (
+        f"p.member[1] NOT IN ({', '.join(map(literal, {*map(str, summed)}))})" if summed else "true"
+    )
+    check(counts, "area", member, f"{within} AND {is_part}")
 
 
 def _above(area: str, parents: Mapping[str, str]) -> Iterator[str]:
@@ -48,11 +52,11 @@ def find_parents(sheet: Sheet, counts: Counts, unread: dict[str, str]) -> None:
             [areas[at] for at in known],
             {i for i, at in enumerate(known) if areas[at] in coarser},
         )
-        found = sums.certain_sums(figures[known], expected)
+        found = sums.tree_of(figures[known], expected)
         if found or (figures > 0).all():
             break
-    if not (found or coarser) and (near := sums.nearly_the_rest(figures[known])):
-        found = [near]
+    if (found or not coarser) and (near := sums.nearly_the_rest(figures[known], found)):
+        found = [*found, near]
     found = [each for each in found if names[each.total]]
     parents = [names[each.total] for each in found]
     for parent, each in zip(parents, found, strict=True):

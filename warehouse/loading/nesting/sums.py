@@ -50,6 +50,29 @@ def certain_sums(figures: Figures, expected: Collection[int] = ()) -> list[Sum]:
     return _search(figures, _is_certain) if every else []
 
 
+def tree_of(figures: Figures, expected: Collection[int] = ()) -> list[Sum]:
+    """As `certain_sums`, for places, of which one may have a single part.
+
+    Two neighbours with the same large figures are such a pair, if other places have parts too and
+    no total holds them both.
+    """
+    found = certain_sums(figures, expected)
+    is_twin = (figures[1:] == figures[:-1]).all(axis=1) & (figures[1:].sum(axis=1) > _LARGE**2)
+    twins = [
+        at
+        for at in np.flatnonzero(is_twin).tolist()
+        if not any({at, at + 1} <= {*x.parts} for x in found)
+    ]
+    if not twins:
+        return found
+    follows = 2 * sum(x.total > max(x.parts) for x in found) > len(found)  # a total, its parts
+    pairs = [Sum(at + follows, (at + 1 - follows,), 0, 0) for at in twins]
+    single = figures.copy()
+    single[[pair.parts[0] for pair in pairs]] = 0
+    others = certain_sums(single, expected)
+    return [*pairs, *others] if others else found
+
+
 def sum_of_the_rest(figures: Figures) -> int | None:
     """The label that equals all the others added up, however little that proves."""
     largest = int(figures.sum(axis=1).argmax())
@@ -57,12 +80,16 @@ def sum_of_the_rest(figures: Figures) -> int | None:
     return largest if len(rest) > 1 and _adds_up(figures, largest, rest) else None
 
 
-def nearly_the_rest(figures: Figures) -> Sum | None:
-    """A total that holds unknowns without a row is a little above its parts in most cells."""
-    largest = int(figures.sum(axis=1).argmax()) if len(figures) > 2 else None
-    if largest is None:
+def nearly_the_rest(figures: Figures, found: Sequence[Sum]) -> Sum | None:
+    """A total that holds unknowns without a row is a little above its parts in most cells.
+
+    Those are the labels that are no part of a sum already `found`.
+    """
+    free = sorted({*range(len(figures))}.difference(*(each.parts for each in found)))
+    largest = max(free, key=lambda label: figures[label].sum(), default=0)
+    if len(free) < 3 or any(each.total == largest for each in found):
         return None
-    rest = tuple(label for label in range(len(figures)) if label != largest)
+    rest = tuple(label for label in free if label != largest)
     total, parts = figures[largest], figures[list(rest)].sum(axis=0)
     excess = ((total - parts) / np.maximum(parts, 1))[total > _LARGE]
     is_close = len(excess) > 1 and np.abs(excess).max() < NEARLY / 10

@@ -16,6 +16,8 @@ from brasshouse.warehouse.storage.database import Connection, column, records, s
 TOLERANCE = 0.005
 # Identical rows with counts up to this may be separate events.
 _CHANCE = 10
+# The share by which a year may differ from its weeks, which start and end on other days.
+_ODD_DAYS = 0.03
 
 
 @dataclass(frozen=True)
@@ -112,6 +114,29 @@ def set_aside_marked(counts: Counts, name: str) -> None:
         counts.set_aside(name, beside.format("t.mark_area = 'total'"))
         reason = "all ages together, where other areas are by age"
         counts.set_aside(name, beside.format("true"), reason=reason)
+
+
+def mark_longer_periods(counts: Counts) -> None:
+    """A year or a quarter is the total of its months or weeks, if they are as finely divided.
+
+    One with far fewer events than they have may hold those whose month is unknown.
+    """
+    cell = ", ".join(counts.dimensions.values())
+    within = "p.middle >= w.start_date AND p.middle < w.end_date AND 2 * p.days <= w.days"
+    counts.con.execute(f"""
+        WITH periods AS (
+            SELECT start_date, end_date, end_date - start_date AS days,
+                start_date + (days // 2)::INTEGER AS middle,
+                sum({counts.measure}) AS size, list(DISTINCT hash({cell})) AS cells
+            FROM {counts.rows} WHERE _aside IS NULL AND mark_time IS NULL GROUP BY 1, 2),
+        finest AS (FROM periods w WHERE NOT EXISTS (FROM periods p WHERE {within})),
+        wholes AS (
+            SELECT w.start_date AS first, w.end_date AS after
+            FROM periods w JOIN finest p ON {within} GROUP BY 1, 2, w.size
+            HAVING abs(w.size - sum(p.size)) <= {_ODD_DAYS} * abs(w.size)
+                AND list_has_all(flatten(list(p.cells)), any_value(w.cells)))
+        UPDATE {counts.rows} SET mark_time = 'total' FROM wholes
+        WHERE start_date = first AND end_date = after""")
 
 
 def set_aside_periods(counts: Counts) -> None:

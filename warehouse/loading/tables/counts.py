@@ -11,9 +11,12 @@ from brasshouse.warehouse.loading.nesting import ages, areas, dividers, totals
 from brasshouse.warehouse.loading.nesting.dividers import Divider
 from brasshouse.warehouse.loading.nesting.subgroups import count_once, name_all_causes
 from brasshouse.warehouse.loading.nesting.totals import Counts
+from brasshouse.warehouse.loading.source.kinds import Timing
 from brasshouse.warehouse.loading.source.recipe import key
 from brasshouse.warehouse.loading.tables import plausible, rows
 from brasshouse.warehouse.loading.tables.rows import TABLE, Rows
+from brasshouse.warehouse.parsing.facets import PARTS_OF_YEAR, may_be_places
+from brasshouse.warehouse.parsing.languages import mentions
 from brasshouse.warehouse.parsing.meanings import is_everyone, is_urban_or_rural
 from brasshouse.warehouse.parsing.names import listed
 from brasshouse.warehouse.storage.database import column, scalar
@@ -53,7 +56,10 @@ def read_counts(files: Sequence[Typed]) -> Rows:
         count_once(sheet, counts, name, divider, is_own=name in own)
     totals.set_aside_marked(counts, "sex")
     totals.check(counts, "sex")
-    areas.set_aside_totals(sheet, counts)
+    totals.set_aside_marked(counts, "area")
+    lengths = f"SELECT max(end_date - start_date) >= 2 * min(end_date - start_date) FROM {TABLE}"
+    if kind.timing is Timing.PERIOD and not is_listing and scalar(con, lengths):
+        totals.mark_longer_periods(counts)
     if scalar(con, f"SELECT count(mark_time) FROM {TABLE}"):
         totals.set_aside_periods(counts)
     if "age" in counts.dimensions:
@@ -75,6 +81,7 @@ def read_counts(files: Sequence[Typed]) -> Rows:
         plausible.check_table(sheet, counts, is_one_file=len(files) == 1)
     if "area" in sheet.ours and not (is_listing or counts.is_signed):
         areas.find_parents(sheet, counts, unread)
+    areas.check_totals(sheet, counts)
     return replace(found, microdata=largest == 1 and used > cells)
 
 
@@ -103,8 +110,13 @@ def _say_added_up(sheet: Sheet, others: Sequence[Divider]) -> None:
         is_plain = all(is_urban_or_rural(label) or is_everyone(label) for label in labels)
         if len(labels) < 2 or is_plain or key(divider.heading) in sheet.recipe.add_up:
             continue
-        absent = [ours for ours in ("area", "sex") if ours not in sheet.layout]
+        may_be = {"area": may_be_places(divider.wording, labels), "sex": len(labels) < 5}
+        may_be["area"] |= all(map(str.isdecimal, labels))
+        may_be["sex"] &= may_be["area"] or mentions(divider.wording, "words.sex")
+        absent = [ours for ours, may in may_be.items() if may and ours not in sheet.layout]
         advice = f" If it gives the {' or the '.join(absent)}, name it with --map." * bool(absent)
+        if mentions(divider.wording, *(f"words.{x}" for x in (*PARTS_OF_YEAR, "part_of_year"))):
+            advice = " They pass for the whole year; if they are less, set `start` and `end`."
         sheet.report.warnings.append(
             f"{sheet.name}: rows that differ only in {divider.heading} were added up "
             f"({listed(labels, 4)}).{advice} To take only some, use --set keep.COLUMN=VALUE."

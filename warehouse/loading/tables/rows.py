@@ -13,6 +13,7 @@ from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.loading.columns.discovery import OTHER_MEASURE, REJECTED, STILLBIRTH
 from brasshouse.warehouse.loading.columns.extracts import ABSENT
 from brasshouse.warehouse.loading.columns.intake import FILTERED
+from brasshouse.warehouse.loading.columns.odd_labels import NO_PART
 from brasshouse.warehouse.loading.columns.sheet import TOTAL, Sheet
 from brasshouse.warehouse.loading.columns.stub import HEADING_ROW
 from brasshouse.warehouse.loading.columns.typed import (
@@ -47,6 +48,7 @@ _EXPECTED = (
     STILLBIRTH,
     ABSENT,
     OTHER_MEASURE,
+    NO_PART,
     REJECTED,
     SUBGROUP,
     BOUND,
