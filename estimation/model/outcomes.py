@@ -161,7 +161,8 @@ class Drawing:
 
     def _of_unit(self, unit: int) -> Outcome:
         country, surfaces = self.model.data.country, self.surfaces(unit)
-        _keep_slight_surplus(surfaces)
+        if registration := self.model.data.registration:
+            _keep_slight_surplus(surfaces, registration.years - country.years[0])
         logs = np.minimum(rates.usual_log_rates(surfaces), HIGHEST_LOG_RATE)
         shocks = rates.by_cell(rates.SHOCK_LOADINGS, surfaces)
         if self._effects:
@@ -193,14 +194,15 @@ class Drawing:
 _MIDDLES = np.array([[0, 2, 12], [19, 21, 31]]).ravel()
 
 
-def _keep_slight_surplus(surfaces: np.ndarray) -> None:
+def _keep_slight_surplus(surfaces: np.ndarray, years: np.ndarray) -> None:
     """An area that seems to register a little more than all its deaths is taken to have them.
 
-    Only a larger surplus is put down to deaths that are filed away from home.
+    Only a larger surplus that lasts through most of the registry's `years` is put down to deaths
+    that are filed away from home.
     """
     for surface, limits in SLIGHT_SURPLUS.items():
         surplus = np.maximum(np.median(surfaces[surface], axis=-1, keepdims=True), 0)
-        kept = (surplus * np.interp(surplus, limits, [1, 0])).astype(surfaces.dtype)
+        kept = (surplus * np.interp(np.median(surplus[years]), limits, [1, 0])).astype(surfaces.dtype)
         surfaces[surface] -= kept
         by_cell = rates.REGISTRATION_LOADINGS[:, surface, None, None].astype(surfaces.dtype)
         surfaces[rates.SCHEDULE[0, 0] :] += by_cell * kept

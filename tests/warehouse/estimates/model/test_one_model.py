@@ -53,16 +53,21 @@ def provinces(land, tmp_path_factory):
     return refreshed(land, warehouse, AREAS, deaths=provincial_deaths(land))
 
 
-def test_the_three_totals_of_deaths_agree(provinces):
+def test_the_three_totals_of_deaths_agree_but_for_deaths_filed_away_from_home(provinces):
     totals = provinces.sql("""
-        SELECT value, corrected, from_rates FROM estimates
+        SELECT area, value, corrected, from_rates FROM estimates
         JOIN (SELECT area, year, sum(corrected) AS corrected FROM corrected_deaths GROUP BY ALL)
             USING (area, year)
         JOIN (SELECT area, year, sum(mx * c.population) AS from_rates FROM life_tables
               JOIN corrected_deaths c USING (area, sex, year, age) GROUP BY ALL) USING (area, year)
-        WHERE indicator = 'total_deaths' AND sex = 'both'""")
+        WHERE indicator = 'total_deaths' AND sex = 'both'""").set_index("area")
     assert len(totals) == 7 * 14
-    assert (totals.max(axis=1) / totals.min(axis=1) < 1.02).mean() >= 0.95
+    assert totals.value.to_numpy() == pytest.approx(totals.from_rates, rel=0.02)
+    others = totals.drop(["a", "national"])
+    assert (others.max(axis=1) / others.min(axis=1) < 1.02).mean() >= 0.95
+    # A registered count is never scaled down, so a's surplus stays in it and in the nation's sum.
+    surplus = (totals.corrected - totals.value).groupby("area").sum()
+    assert surplus["national"] == pytest.approx(surplus["a"], rel=0.15)
 
 
 def test_an_estimate_below_the_registered_deaths_says_why(provinces):
