@@ -76,10 +76,14 @@ class Model:
                 by_age = np.tensordot(rates.REGISTRATION_LOADINGS[:, _COMPLETENESS], logs, 1)
                 deaths = replace(deaths, missed=-np.expm1(np.minimum(by_age, 0)))
         level, shocks = priors.TYPICAL_CHILD_2000, np.zeros(len(country.years))
+        gaps = np.zeros(len(country.units))
         if pilot:
+            gaps = pilot.surfaces[rates.CHILD, country.units][:, seen.any(axis=0)].mean(axis=1)
             shocks = pilot.surfaces[rates.OLDER_SHOCKS, country.tree.root].max(axis=0)
             level = pilot.surfaces[rates.CHILD, country.tree.root, seen.any(axis=0)].mean()
-        unknowns = Unknowns(country, seen, yearly, level, registration, missed, by_unit, shocks)
+        unknowns = Unknowns(
+            country, seen, yearly, level, registration, missed, by_unit, gaps - gaps.mean(), shocks
+        )
         epidemic = Epidemic(country, pilot, unknowns.means()) if country.hiv.any() else None
         terms = [*unknowns.terms(), *(epidemic.terms() if epidemic else ())]
         mixes = np.array([country.weights(area) for area in wholes]).reshape(-1, len(country.units))

@@ -87,7 +87,13 @@ class Posterior:
             columns={"size": "median"}
         )
         size, spread = np.exp(sizes.log_size), np.exp(1.96 * sizes.log_error)
-        return rows.assign(size=size, lower=size / spread, upper=size * spread)
+        rows = rows.assign(size=size, lower=size / spread, upper=size * spread)
+        unseen = [
+            {**vars(term.prior), **dict.fromkeys(["median", "lower", "upper"], term.prior.size)}
+            for term in self.model.terms
+            if term.beyond is not None and term.beyond.size and term.prior not in sizes.priors
+        ]
+        return pd.DataFrame([*rows.to_dict("records"), *unseen]).drop_duplicates("name")
 
 
 def search(data: Data, seed: int) -> Arrays:

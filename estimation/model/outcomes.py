@@ -113,6 +113,12 @@ class Drawing:
         return found
 
     @cached_property
+    def _scales(self) -> dict[str, dict[int, float]]:
+        """By term and unit."""
+        scaled = [(term.prior.name, term.scale) for term in self.model.terms]
+        return {name: dict(enumerate(scale)) for name, scale in scaled if scale is not None}
+
+    @cached_property
     def _national(self) -> np.ndarray:
         design, beyond = self.model.likelihood.design, self._beyond[False]
         surfaces = drawn_surfaces(
@@ -127,6 +133,8 @@ class Drawing:
         own = self.model.likelihood.own_of(node, self.unknowns)[: len(design.own)].astype(
             np.float32
         )
+        unseen, time = self._beyond[True]
+        scales = [self._scales.get(prior.name, {}).get(node, 1) for prior in unseen.priors]
         surfaces = drawn_surfaces(
             (
                 design.varying,
@@ -134,7 +142,7 @@ class Drawing:
                 self.unknowns[len(design.national) : design.shared],
             ),
             (design.own, design.own.time, own),
-            (*self._beyond[True], self._noise((2, node), len(self._beyond[True][0]))),
+            (unseen, time * scales, self._noise((2, node), len(unseen))),
         )
         surfaces += self._national
         if design.expected is not None:
@@ -202,7 +210,9 @@ def _keep_slight_surplus(surfaces: np.ndarray, years: np.ndarray) -> None:
     """
     for surface, limits in SLIGHT_SURPLUS.items():
         surplus = np.maximum(np.median(surfaces[surface], axis=-1, keepdims=True), 0)
-        kept = (surplus * np.interp(np.median(surplus[years]), limits, [1, 0])).astype(surfaces.dtype)
+        kept = (surplus * np.interp(np.median(surplus[years]), limits, [1, 0])).astype(
+            surfaces.dtype
+        )
         surfaces[surface] -= kept
         by_cell = rates.REGISTRATION_LOADINGS[:, surface, None, None].astype(surfaces.dtype)
         surfaces[rates.SCHEDULE[0, 0] :] += by_cell * kept

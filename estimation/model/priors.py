@@ -156,6 +156,12 @@ COVARIATE = Prior(
 ADULT_COVARIATE = Prior(
     "adult_covariate", size=0.3, origin=ASSUMED,
     meaning=N_("Further effect of a covariate on the adults' k"))
+OLD_COVARIATE = Prior(
+    "old_covariate", size=0.05, origin=ASSUMED,
+    meaning=N_("Further effect of a covariate on the mortality of the old"))
+OLD_WITH_CHILDREN = Prior(
+    "old_with_children", size=0.2, origin=ASSUMED,
+    meaning=N_("How much more the old follow the children, from area to area"))
 NEARBY_LEVEL = Prior(
     "nearby_level", size=0.15, doubt=0.6, origin=REVISED,
     meaning=N_("Child mortality shared with neighbours"))
@@ -267,6 +273,9 @@ AREA_UNREGISTERED = Prior(
 AREA_UNREGISTERED_SLOPE = Prior(
     "area_unregistered_slope", size=0.2, doubt=0.6, tails=4, origin=REVISED,
     meaning=N_("Change in a decade of an unregistered excess, per share missed"))
+POOR_REGISTRY = Prior(
+    "poor_registry", size=0.8, origin=ASSUMED,
+    meaning=N_("Error of adult mortality in a registry that is under 60% complete"))
 AREA_SEX_REGISTERED = Prior(
     "area_completeness_by_sex", size=0.1, doubt=0.4, origin=REVISED,
     meaning=N_("An area's completeness of men over that of women, per share missed"))

@@ -39,6 +39,11 @@ UNCHECKED = 0.6  # a registry that nothing can check is taken to be complete, as
 CHILD_SWING = 0.05
 
 
+def below_reliable(log_completeness: np.ndarray) -> np.ndarray:
+    """How far it lies below 60%, the least at which GGB and SEG are trusted (Preston 1984)."""
+    return np.asarray(np.clip(np.log(0.6) - log_completeness, 0, 0.7))
+
+
 @dataclass(frozen=True)
 class Registration:
     """What is known of the registry beforehand."""

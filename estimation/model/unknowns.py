@@ -18,7 +18,7 @@ from brasshouse.estimation.model import priors as p
 from brasshouse.estimation.model import rates as r
 from brasshouse.estimation.model.country import Country
 from brasshouse.estimation.model.kernels import basis, expansion, hats, integrated_ou, matern
-from brasshouse.estimation.model.registration import LENGTH, Registration
+from brasshouse.estimation.model.registration import LENGTH, Registration, below_reliable
 from brasshouse.estimation.model.solve.sizes import Prior
 from brasshouse.estimation.registry.age_groups import ADULT, GROUPS
 from brasshouse.estimation.registry.correction import ADULTHOOD
@@ -85,6 +85,7 @@ class Unknowns:
     registration: Registration | None
     missed: np.ndarray  # [adults and children, year]: the share of deaths that the nation misses
     shortfall: np.ndarray  # [adults and children, unit]: minus its mean log completeness
+    child_gaps: np.ndarray  # [unit]: its typical CHILD, less the mean of all
     shocks: np.ndarray  # [year]: the nation's largest from age five, in any band of age
 
     def terms(self) -> list[Term]:
@@ -200,6 +201,8 @@ class Unknowns:
             np.concatenate([covariates[..., 0], covariates[..., 1]], axis=-1),
         )
         yield Term(p.ADULT_COVARIATE, level, ADULTS, covariates[..., 1])
+        yield Term(p.OLD_COVARIATE, level, THE_OLD, covariates[..., 1])
+        yield Term(p.OLD_WITH_CHILDREN, level, THE_OLD, self.child_gaps[:, None, None])
         yield Term(p.NEARBY_LEVEL, level, child, nearby)
         yield Term(p.NEARBY_SLOPE, decades, child, nearby)
         yield Term(p.NEARBY_ADULTS, level, ADULTS, nearby)
@@ -248,6 +251,10 @@ class Unknowns:
         steps = (steps - steps[known - years[0]].mean(axis=0)) * np.sqrt(np.diff(known))
         yield Term(p.REFORM, steps * adults[known[1:] - years[0], 0], everyone)
         yield Term(p.CHILD_REFORM, steps * children[known[1:] - years[0], 0], young)
+        # The deaths that a poor registry holds may be unlike the rest, and no data can show it.
+        unlike = profile((r.SCHEDULE, ADULTHOOD), (r.ADULTS_REGISTERED, -1))
+        poor = below_reliable(-self.shortfall[0])
+        yield Term(p.POOR_REGISTRY, adults[:, :0], unlike, own=True, beyond=self._level, scale=poor)
         if len(registration.areas) == 1 or len(self.country.units) == 1:
             return
         yield Term(p.NEARBY_REGISTERED, adults, everyone, self.country.patterns[:, None])

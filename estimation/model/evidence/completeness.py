@@ -18,6 +18,7 @@ from brasshouse.estimation.model import rates
 from brasshouse.estimation.model.country import Country
 from brasshouse.estimation.model.evidence.figures import Error, Figures, Pilot, Quantity
 from brasshouse.estimation.model.priors import ASSUMED, REVISED
+from brasshouse.estimation.model.registration import below_reliable
 from brasshouse.estimation.model.solve.sizes import Prior
 from brasshouse.estimation.registry.pooling import METHOD_ERROR
 
@@ -31,9 +32,9 @@ PERIOD = Prior(
 )
 POOR_REGISTRY = Prior(
     "ggb_poor_registry",
-    N_("Error of GGB and SEG in a poor registry, per squared log of its completeness"),
+    N_("Error of GGB and SEG in a registry that is under 60% complete"),
     ASSUMED,
-    0.25,
+    0.6,
 )
 MIGRATION = Prior(
     "ggb_migration",
@@ -110,7 +111,7 @@ class MeasuredCompleteness:
         if pilot:
             # The methods assume a completeness that is steady and alike at all ages.
             fitted = pilot.at(rows.area, (rows.start + rows.end) / 2)[0][rates.ADULTS_REGISTERED]
-            errors.append(Error(POOR_REGISTRY, [rows.area], np.minimum(fitted, 0) ** 2))
+            errors.append(Error(POOR_REGISTRY, [rows.area], below_reliable(fitted)))
         yield Figures("ggb and seg", _RELATIVE, rows.assign(se=0.3 * rows.error), errors)
         yield from _ready_made(logs[logs.is_ready_made], country, pilot, rows.empty)
 
