@@ -37,6 +37,11 @@ MOST_ABOVE_ADULTS = ((-0.15, 0), (-0.05, 0.8))  # at two logs of their completen
 LEVEL_OVER_TIME = 0.5  # within those countries the effect of the level did not hold over time
 UNCHECKED = 0.6  # a registry that nothing can check is taken to be complete, as the GBD study does
 CHILD_SWING = 0.05
+WORSENING = 0.4  # assumed: but for sudden steps, registries worsen more slowly than they improve
+
+
+def _skewed(slope: np.ndarray) -> np.ndarray:
+    return np.where(slope < 0, WORSENING * slope, slope)
 
 
 def below_reliable(log_completeness: np.ndarray) -> np.ndarray:
@@ -91,7 +96,7 @@ class Registration:
             )
             return np.vstack([adults, children, self._overstated(adults, noise[-1])])
 
-        change = ADULT_GAIN + ADULT_CHANGE * slope * np.exp(CHANGE_TAILS / 2 * speed)
+        change = ADULT_GAIN + ADULT_CHANGE * _skewed(slope) * np.exp(CHANGE_TAILS / 2 * speed)
         adults = self._cut(
             ADULT_MEAN
             + ADULT_IF_ASKED * (not self.is_alone)
@@ -120,7 +125,7 @@ class Registration:
             centre = np.maximum(centre, UNCHECKED)
         if not self.may_be_complete:
             centre = np.minimum(centre, 0)
-        change = CHILD_CHANGE * child_slope * np.exp(CHANGE_TAILS * child_speed)
+        change = CHILD_CHANGE * _skewed(child_slope) * np.exp(CHANGE_TAILS * child_speed)
         children = centre + CHILD_SD * child_level + change * decades + CHILD_SWING * child_swing
         # A registry that misses deaths hides a higher true rate, at which more are missed.
         children = adults + self._cut(children / (1 + CHILD_BY_LEVEL) - adults)
