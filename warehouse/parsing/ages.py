@@ -149,7 +149,7 @@ def is_age(text: str) -> bool:
 def in_usual_form(labels: Sequence[str]) -> list[str]:
     """The labels of a column that is known to hold ages, without what only that makes plain.
 
-    So go the start that all codes share, and a group's name beside its bounds. In `5-`, `10-`,
+    So go a start that all share, `of which`, and a group's name beside its bounds. In `5-`, `10-`,
     `15-`, each group ends where the next begins.
     """
     starts = {re.sub(r"(?s)[^_,:]*$", "", label) for label in labels if label}
@@ -158,7 +158,8 @@ def in_usual_form(labels: Sequence[str]) -> list[str]:
     bounds = {x: found[1] for x in labels if (found := re.fullmatch(r"\s*(\d+) ?[-–]\s*", x))}
 
     def usual(label: str) -> str:
-        forms = [label, label.removeprefix(shared).strip()]
+        part = re.sub(rf"^\W*{pattern('words.of_which')}\b\W*?(?=[\w<>])", "", plain(label))
+        forms = [label, label.removeprefix(shared).strip(), part]
         if (named := re.fullmatch(r"(.*)\((.*)\)\s*", label)) and not sex_named(label):
             forms += [x for x in named.groups() if re.search(r"\d", x) and not x.isdecimal()]
         return next(filter(is_age, forms), label)

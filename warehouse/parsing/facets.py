@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from functools import lru_cache
-from itertools import takewhile
+from itertools import count, takewhile
 
 from brasshouse.warehouse.parsing.ages import Age, is_age, parse_age
 from brasshouse.warehouse.parsing.dates import are_months, part_numbered
@@ -305,7 +305,13 @@ def nested(headings: Mapping[int, str], alone: Collection[int], rows: int) -> li
     outer_first = sorted(roles, key=lambda at: (at not in alone or at + 1 not in headings, at))
     known = list(dict.fromkeys(filter(None, map(roles.get, outer_first))))
     has_names = None in roles.values()
+    runs = {at: _run_from(at, headings, alone) for at in headings}
+    peers = {runs[at]: role for at, role in roles.items()} if {*headings} <= {*alone} else {}
+    is_regular = len({(runs[at], role) for at, role in roles.items()}) == len(peers) > 1
     for at in sorted(headings.keys() - roles.keys()):
+        if is_regular and runs[at] in peers:  # a total is of the kind that stands at its depth
+            roles[at] = peers[runs[at]]
+            continue
         is_inner = at - 1 in alone and at - 1 in roles
         free = [role for role in known if not is_inner or role != roles[at - 1]]
         if at in alone and at + 1 in roles:
@@ -317,16 +323,16 @@ def nested(headings: Mapping[int, str], alone: Collection[int], rows: int) -> li
     for at in range(rows):
         if at in headings:
             if not (at - 1 in alone and at - 1 in headings):
-                run = next(
-                    n
-                    for n in range(1, rows + 2)
-                    if at + n - 1 not in alone or at + n not in headings
-                )
                 same = [depth for depth, row in enumerate(stack) if roles[row] == roles[at]]
-                del stack[max(0, min(same[-1], len(stack) - run)) if same else len(stack) :]
+                del stack[max(0, min(same[-1], len(stack) - runs[at])) if same else len(stack) :]
             stack.append(at)
         held.append([headings[row] for row in stack])
     return held
+
+
+def _run_from(at: int, headings: Collection[int], alone: Collection[int]) -> int:
+    """The number of headings from this one down to the next figures."""
+    return next(n for n in count(1) if at + n - 1 not in alone or at + n not in headings)
 
 
 def _shared_start(lists: Sequence[Sequence[str]]) -> int:

@@ -133,7 +133,8 @@ def multiplier(text: str) -> int | None:
     """The number of people that one stands for, by a text such as `in thousands` or `'000`."""
     said = re.sub(rf"\b{pattern('words.per')} \S+", "", plain(text))
     in_figures = r"(?<!\d)'000|\(000'?s?\)|(\b(in|en|em)|\bx|×|\(|^) ?1[,. ]?000(?![\d,.]| 0)"
-    if mentions(said, "words.thousands") or said == "miles" or re.search(in_figures, said):
+    is_miles = re.fullmatch(r"\(?miles\)?|unidad(es)? ?: ?miles", said)  # alone, it is no distance
+    if mentions(said, "words.thousands") or is_miles or re.search(in_figures, said):
         return 1000
     return 10**6 if mentions(said, "words.millions") else None
 

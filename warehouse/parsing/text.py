@@ -62,6 +62,8 @@ def unindented(label: str) -> str:
 
 def in_each_script(label: str) -> list[str]:
     """The two versions of a label that is written both in Arabic and in Latin letters."""
+    if len(label) > 300 or label.isascii():  # the patterns are slow on long text
+        return []
     found = re.fullmatch(r"([^A-Za-z]*[ء-ی])\W+([\d<A-Za-z][^ء-ی]*)", label.strip())
     found = found or re.fullmatch(r"([^ء-ی]*[A-Za-z][^ء-ی]*?)\W+([ء-ی][^A-Za-z]*)", label.strip())
     return list(found.groups()) if found and re.search("[A-Za-z]", label) else []

@@ -14,6 +14,10 @@ from brasshouse.warehouse.parsing.text import plain, words
 
 _LONGEST_DATE = 7  # in words and numbers
 _YEAR = re.compile(r"(1[3489]|20)\d\d")
+# These read as dates, but have taken in a neighbouring word or number.
+_LOOSE = re.compile(
+    r"[\d ]+ [\d ]+|\d+\.\d{4}|(de|of|a|to) .*|.* (de|of|a|to)|.*[^\W\d]{3}.* \d{4}\D+\d\d?"
+)
 
 
 def without_continuation(line: str) -> str:
@@ -46,9 +50,7 @@ def dates_in(text: str) -> list[tuple[int, int]]:
         ]
         for first, last in sorted(windows, key=lambda window: window[0] - window[1]):
             said = plain(text[first:last])
-            is_loose = re.fullmatch(
-                r"[\d ]+ [\d ]+|\d+\.\d{4}|(de|of|a|to) .*|.* (de|of|a|to)", said
-            )
+            is_loose = _LOOSE.fullmatch(said)
             # 2019/20 is no period until the user says which, and neither is it 2019.
             if not is_loose and (_period(said) or re.fullmatch(r"\d{4} ?[-/] ?(\d\d){1,2}", said)):
                 found.append((first, last))
@@ -75,11 +77,17 @@ def facts(lines: Sequence[str]) -> dict[str, str]:
     """The sex, the area and the indicator that a title gives to all the figures."""
     pieces = [piece for line in lines for piece in (line, *re.split(r"[.:;] |, (?=\d)", line))]
     found = {
-        "sex": sex_named(re.sub(r"(?i)\bman\b", "", " ".join(lines))),  # as in the Isle of Man
+        "sex": _sex_in(lines),
         "area": next(filter(None, map(_area_in, reversed(lines))), None),
         "indicator": next(filter(None, map(indicator_named, pieces)), None),
     }
     return {name: str(value) for name, value in found.items() if value}
+
+
+def _sex_in(lines: Sequence[str]) -> str | None:
+    """The one sex that a title speaks of outside its caveats. The Isle of Man is none."""
+    aside = rf"\bman\b|\b{pattern('words.caveat')}\b[^.;)]*"
+    return sex_named(" ".join(re.sub(aside, " ", plain(line)) for line in lines))
 
 
 def _area_in(line: str) -> str | None:

@@ -29,9 +29,9 @@ from brasshouse.warehouse.readers.table import (
     column_names,
 )
 
-BLANK_ROW, _FOOTNOTE = "a blank row", "a footnote"
+BLANK_ROW, FOOTNOTE = "a blank row", "a footnote"
 _HEADER_AGAIN, _UNITS = "the header again", "a row of units"
-NO_DATA = (BLANK_ROW, _FOOTNOTE, _HEADER_AGAIN, _UNITS)
+NO_DATA = (BLANK_ROW, FOOTNOTE, _HEADER_AGAIN, _UNITS)
 _WORD = re.compile(r"[^\W\d]{2}")
 
 
@@ -49,8 +49,11 @@ def blocks_of(name: str, rows: Sequence[Row], options: ReadOptions, sheet: str =
     """A new block starts where a row is like the last of the first header."""
     rows = [row for row in rows if any(row[1]) and filled(row[1])]
     first = grid.find_header(name, rows[:HEAD_ROWS], options)
-    if panels := _panels(first):
-        cut = [[(n, x if n < first.top else x[a:b]) for n, x in rows] for a, b in panels]
+    if panels := _panels(first, options):
+        shared = {
+            n for n, x in rows if n < first.top and not all(filled(x[a:b]) for a, b in panels)
+        }
+        cut = [[(n, x if n in shared else x[a:b]) for n, x in rows] for a, b in panels]
         return [block for part in cut for block in blocks_of(name, part, options, sheet)]
     body = _without_margin([row for row in rows if row[0] > first.row], first)
     start = min(first.figures, default=0)
@@ -116,10 +119,13 @@ def _without_margin(body: list[Row], header: Header) -> list[Row]:
     return [row for row in rows if filled(row[1])]
 
 
-def _panels(header: Header) -> list[tuple[int, int]]:
-    """A long table may be printed in several like panels, side by side."""
-    labels = [column for column in header.labels if any(column)]
-    starts = [at for at, column in enumerate(header.labels) if column == labels[0]]
+def _panels(header: Header, options: ReadOptions) -> list[tuple[int, int]]:
+    """Like panels may be printed side by side. Each with its own stub may have its own title."""
+    named = [tuple(filled(column)) for column in header.labels]
+    labels = [column for column in named if column]
+    if labels and options.is_heading(labels[0][-1]) and header.top < header.row:
+        named, labels = [column[-1:] for column in named], [column[-1:] for column in labels]
+    starts = [at for at, column in enumerate(named) if column and column == labels[0]]
     panel = labels[: len(labels) // max(1, len(starts))]
     is_repeated = len(labels) > len(starts) > 1 and labels == panel * len(starts)
     return list(pairwise([*starts, len(header.labels)])) if is_repeated and header.figures else []
@@ -255,7 +261,7 @@ def _marked(
         elif not last and is_units(cells):
             reason = _UNITS
         elif is_note(cells):
-            reason, in_notes = _FOOTNOTE, True
+            reason, in_notes = FOOTNOTE, True
         elif has_numbers and _may_be_note(
             cells, width, in_notes=in_notes or bool(held), is_below=last < before
         ):
@@ -283,7 +289,7 @@ def _marked(
     for number, cells in held:
         if sum(map(is_number, cells[1:])) > 1:
             warn(f"{name}: the figures among the notes, from row {held[0][0]}, were not read.")
-        yield number, cells + [""] * width, _FOOTNOTE
+        yield number, cells + [""] * width, FOOTNOTE
 
 
 def _may_be_note(cells: list[str], width: int, *, in_notes: bool, is_below: bool) -> bool:

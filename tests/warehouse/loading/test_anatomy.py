@@ -275,6 +275,25 @@ LAYOUTS = {
         X:D(1.0),B: Brenmark,2: Hombres,E1: De 0 a 4,2019,67
         X:D(1.0),B: Brenmark,2: Hombres,E2: 5 y más,2019,929
         """,
+    "town and country above the areas": """
+        Deaths, 2019. Includes deaths of women abroad
+        Region,Male,,Female,
+        ,0-4,5+,0-4,5+
+        Total,110,1441,90,1260
+        Urban,50,700,41,600
+        Rural,60,741,49,660
+        Aldmoor,43,512,31,457
+        Brenmark,67,929,59,803
+        """,
+    "panels, each under the name of its area": """
+        Deaths by district in 2019
+        ,Aldmoor,,,,Brenmark,
+        Age,Male,Female,,Age,Male,Female
+        0-4,43,31,,0-4,67,59
+        5+,512,457,,5+,929,803
+        of which 65+,300,310,,of which 65+,611,598
+        Total,555,488,,Total,996,862
+        """,
     "months in the header": """
         Deaths in 2019
         Area,Sex,Age,January-June,July-December,Total
@@ -341,6 +360,7 @@ def test_a_title_that_gives_no_one_period_is_not_guessed_at(loader, title):
         ("Deaths in 2019\nAge,Jan-Mar,Apr-Jun\n0+,300,280\n", "2019-07-01"),
         ("semaine,age,deces\n2018-S01,0+,30\n2018-S02,0+,28\n", "2018-01-15"),
         ("tahun,minggu_ke,umur,kematian\n2018,1,0+,30\n2018,2,0+,28\n", "2018-01-15"),
+        (f"Deaths from 1 July 2018 to 30 June 2019\n{AGES}", "2019-07-01"),
         ("Jahr,KW,Alter,Gestorbene\n2018,1,0+,30\n2018,2,0+,28\n", "2018-01-15"),
     ],
 )
@@ -427,6 +447,16 @@ def test_a_missing_week_is_not_covered(loader):
 def test_thousands_are_read_wherever_they_are_stated(loader, content):
     loader(content, "population", date=2010.5)
     assert loader.people("count") == [(1500,), (20250,)]
+
+
+def test_thousands_in_a_note_draw_a_warning(loader):
+    report = loader(f"Population, 1 July 2019\n{AGES}Note: in thousands.\n", "population")
+    assert "--set scale=1000" in report.warnings[0]
+
+
+def test_a_caveat_in_the_title_gives_no_sex(loader):
+    loader("Deaths in 2019. Includes women abroad\nAge,Deaths\n0-4,31\n5+,457\n", "deaths")
+    assert loader.events("sex") == [("both", 488)]
 
 
 def test_the_users_scale_outranks_the_files(loader):

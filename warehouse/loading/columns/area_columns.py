@@ -37,8 +37,8 @@ def read_area(sheet: Sheet) -> Dimension:
         sheet.report.warnings.append(f"{sheet.name}: {blank:,} of the rows name no area.")
     if {labels.residence(name) for name in names} >= {"urban", "rural"}:
         sheet.report.warnings.append(
-            f"{sheet.name}: urban and rural were read as areas. If another column has the areas, "
-            "name it with --map area=COLUMN."
+            f"{sheet.name}: urban and rural were read as areas, unless they add up to the others. "
+            "If another column has the areas, name it with --map area=COLUMN."
         )
     marks = marked(cells, cells.written(), parsed)
     return Dimension({"reported_area": cells.expression(names, enum(names))}, *marks)

@@ -144,6 +144,11 @@ def _read_scale(layout: Layout) -> None:
     above = [" ".join(layout.labels(name)) for name in layout.figures]
     lines = [line for line in layout.title if meanings.multiplier(line)]
     if not (said := [*lines, *filter(meanings.multiplier, above)]):
+        for note in list(filter(meanings.multiplier, layout.sample.footnotes()))[:1]:
+            layout.warnings.append(
+                f"{layout.table.name} has the note {note[:80]!r}, but its counts were read as they "
+                "stand. If they are thousands, use --set scale=1000."
+            )
         return
     scales = {meanings.multiplier(text) or 1 for text in lines or above}
     counted = layout.kind.counted or "counted.population"

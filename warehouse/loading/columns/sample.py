@@ -6,6 +6,7 @@ from functools import cached_property
 from itertools import islice
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from brasshouse.warehouse.loading.source.recipe import key
 from brasshouse.warehouse.parsing.cells import is_figure
@@ -13,6 +14,7 @@ from brasshouse.warehouse.parsing.facets import role_of, usual_role
 from brasshouse.warehouse.parsing.labels import is_all, is_unknown
 from brasshouse.warehouse.parsing.numbers import parse_number, possible_marks
 from brasshouse.warehouse.parsing.text import code_and_label
+from brasshouse.warehouse.readers.blocks import FOOTNOTE
 from brasshouse.warehouse.readers.table import ASIDE, NO_CELL, FileTable, cell_text
 
 # Of a large file, only the first rows are looked at. A small one is looked at whole.
@@ -30,13 +32,24 @@ class Sample:
     _distinct: dict[str, list[str]] = field(default_factory=dict)
 
     @cached_property
+    def _batches(self) -> list[pa.Table]:
+        """They are read only if something asks for a value."""
+        return list(_first_batches(self.table, self.table.columns[:_MOST_COLUMNS]))
+
+    @cached_property
     def _rows(self) -> list[pa.Table]:
-        """The batches of rows that are data. They are read only if something asks for a value."""
-        batches = _first_batches(self.table, self.table.columns[:_MOST_COLUMNS])
+        """The rows that are data."""
         return [
             batch.filter(batch[ASIDE].is_null()) if ASIDE in batch.column_names else batch
-            for batch in batches
+            for batch in self._batches
         ]
+
+    def footnotes(self) -> list[str]:
+        """The notes among the rows that were looked at."""
+        batches = [batch for batch in self._batches if ASIDE in batch.column_names]
+        notes = [batch.filter(pc.field(ASIDE) == FOOTNOTE) for batch in batches]
+        rows = [row for each in notes for row in each.select(self.table.columns[:2]).to_pylist()]
+        return [" ".join(map(cell_text, row.values())).strip() for row in rows]
 
     def _values(self, column: str, *, once: bool = False, most: int | None = None) -> list[object]:
         if column in self.given:

@@ -1,5 +1,6 @@
 """Rows of a table of counts that are about an area which contains other rows' areas."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
 
@@ -12,12 +13,29 @@ from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.loading.columns.place_levels import level_column, rank_of_level
 from brasshouse.warehouse.loading.columns.sheet import Place, Sheet
 from brasshouse.warehouse.loading.nesting import sums
-from brasshouse.warehouse.loading.nesting.subgroups import figures_by_label
-from brasshouse.warehouse.loading.nesting.totals import Counts, check
+from brasshouse.warehouse.loading.nesting.subgroups import INCLUDED, figures_by_label
+from brasshouse.warehouse.loading.nesting.totals import TOLERANCE, Counts, check
+from brasshouse.warehouse.parsing.facets import role_of
 from brasshouse.warehouse.parsing.names import flag, listed
 from brasshouse.warehouse.storage.database import scalar
 
-_MOST_LEVELS = 9
+_MOST_LEVELS, _MOST_NAMED = 9, 500
+_OTHER_PARTS = ("residence", "sex")
+
+
+def set_aside_other_parts(counts: Counts) -> None:
+    """Among the areas may stand the same people again, by residence or by sex."""
+    query = f"""SELECT reported_area, sum({counts.measure}) FROM {counts.rows}
+        WHERE _aside IS NULL AND mark_area IS DISTINCT FROM 'total' GROUP BY 1"""
+    sizes = dict(counts.con.execute(query).fetchall())
+    roles = {area: role_of(area) for area in sizes if len(area) > 2 and len(sizes) < _MOST_NAMED}
+    places = sum(size or 0 for area, size in sizes.items() if roles.get(area) not in _OTHER_PARTS)
+    for role in _OTHER_PARTS:
+        parts = [area for area in roles if roles[area] == role]
+        levels = places / (sum(sizes[area] or 0 for area in parts) or math.inf)
+        if len(parts) > 1 and round(levels) and abs(levels - round(levels)) < TOLERANCE:
+            among = f"reported_area IN ({', '.join(map(literal, parts))})"
+            counts.set_aside("", among, reason=INCLUDED)
 
 
 def check_totals(sheet: Sheet, counts: Counts) -> None:

@@ -57,6 +57,8 @@ def read_counts(files: Sequence[Typed]) -> Rows:
     totals.set_aside_marked(counts, "sex")
     totals.check(counts, "sex")
     totals.set_aside_marked(counts, "area")
+    if "area" in sheet.ours:
+        areas.set_aside_other_parts(counts)
     lengths = f"SELECT max(end_date - start_date) >= 2 * min(end_date - start_date) FROM {TABLE}"
     if kind.timing is Timing.PERIOD and not is_listing and scalar(con, lengths):
         totals.mark_longer_periods(counts)
