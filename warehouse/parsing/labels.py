@@ -1,7 +1,8 @@
 """Words that stand for a total, for "unknown", for a sex, or for yes and no."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from enum import Enum
 from functools import lru_cache
 
@@ -33,6 +34,15 @@ _RESIDENCES = {
     word: name for name in ("urban", "rural") for word in (name[0], *terms(f"labels.{name}"))
 }
 _SPARE = ("words.groups", "words.age", "words.sex", "words.filler")
+
+
+def readable(texts: Iterable[str], parser: Callable[[str], object]) -> dict[int, object]:
+    """What a parser makes of those texts that it can read, by their positions."""
+    found = {}
+    for at, text in enumerate(texts):
+        with suppress(Unreadable):
+            found[at] = parser(text)
+    return found
 
 
 @lru_cache(maxsize=2**14)

@@ -95,11 +95,14 @@ def children_named(labels: Sequence[str]) -> str | None:
     """`women`, `ceb`, `cd` or `cs`, with the children's sex, by the labels above a column."""
     if any(is_no_count(label) or mentions(label, "words.average") for label in labels):
         return None
+    labels = [re.sub(r"(?<=\w)(\([aoe]?s?\)|/[ao]s\b)", "", x) for x in labels]  # as in `hijos(as)`
     for label in reversed(labels):
         said = f" {words(label)} "
         for born in sorted(terms("headings.ceb"), key=len, reverse=True):
             said = said.replace(f" {born} ", " ")
         found = [name for name in ("cd", "cs") if mentions(said, f"headings.{name}")]
+        if found == ["cd", "cs"] and mentions(said, "words.negation"):  # as in `not alive`
+            found = ["cd"]
         found = found or ["ceb"] * mentions(label, "headings.ceb")
         if len(found) == 1:
             text = " ".join(labels[labels.index(label) :])

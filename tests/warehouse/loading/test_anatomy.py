@@ -570,6 +570,21 @@ def test_women_and_their_children_under_each_residence(loader):
     assert loader.rows(query) == [(250, 250, 21)]
 
 
+@pytest.mark.parametrize(
+    "headings",
+    [
+        "Total females,Children ever born alive,Children still living",
+        "Mujeres,Hijos(as) nacidos(as) vivos(as),Hijos(as) sobrevivientes",
+        "عدد النساء,عدد الأطفال المولودين أحياء,عدد الأطفال الباقين على قيد الحياة",
+    ],
+)
+def test_children_born_alive_are_not_those_alive(loader, headings):
+    rows = "".join(f"{15 + 5 * n}-{19 + 5 * n},100,{50 * n + 10},{45 * n + 9}\n" for n in range(7))
+    loader(f"Age,{headings}\n{rows}", "sbh", date="2010-06-12")
+    query = "SELECT sum(ceb), sum(cd) FROM bh_data.women_counts WHERE dimension = 'total'"
+    assert loader.rows(query) == [(1120, 112)]
+
+
 def test_estimates_with_their_bounds_on_rows_of_their_own(loader):
     content = """
         Under-five mortality rate (deaths per 1000 live births)

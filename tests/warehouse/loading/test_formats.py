@@ -9,7 +9,6 @@ import pyarrow as pa
 import pyreadstat
 import pytest
 
-from brasshouse.warehouse.loading.source.kinds import file_columns
 from brasshouse.warehouse.loading.source.landing import land
 from brasshouse.warehouse.readers import archive, delimited, statistical, table
 
@@ -74,7 +73,6 @@ def test_other_formats(loader, tmp_path, name, write):
     write(tmp_path / name)
     loader(tmp_path / name, "population")
     assert loader.people() == PEOPLE
-    assert file_columns(tmp_path / name)[-5:] == list(FRAME)
 
 
 def test_a_dataframe_with_an_index_and_categories(loader):

@@ -15,7 +15,13 @@ from brasshouse.warehouse.loading.columns.sample import Sample
 from brasshouse.warehouse.loading.columns.stub import read_stub
 from brasshouse.warehouse.loading.columns.suitability import could_be
 from brasshouse.warehouse.loading.columns.weights import find_weight
-from brasshouse.warehouse.loading.source.kinds import CHILDREN, PLACE_COLUMNS, Kind, Timing
+from brasshouse.warehouse.loading.source.kinds import (
+    CHILDREN,
+    DATE_PARTS,
+    PLACE_COLUMNS,
+    Kind,
+    Timing,
+)
 from brasshouse.warehouse.loading.source.recipe import OPTIONS, Recipe
 from brasshouse.warehouse.parsing.ages import is_unit
 from brasshouse.warehouse.parsing.dates import number_within_year
@@ -28,11 +34,10 @@ from brasshouse.warehouse.readers.table import SHEET, FileTable
 ASSET = "asset_"
 # The names of the columns that are made from a table's header, sections, titles and sheets.
 _MADE = re.compile(r"(header|section|title|sheet)( \d)?( \(\w+\))?$")
-_PARTS = ("quarter", "month", "week", "day")
 # Where the first is given, the others are not looked for.
 _OUTRANKS = {
-    "start": ("date", "year", *_PARTS),
-    "date": ("year", *_PARTS, "start", "end"),
+    "start": ("date", "year", *DATE_PARTS),
+    "date": ("year", *DATE_PARTS, "start", "end"),
     "year": ("date", "start", "end"),
     "age": ("birth_date",),
     "birth_date": ("age", "age_unit"),

@@ -1,7 +1,7 @@
 """Tell by its figures what an unknown word among a table's ages or sexes stands for."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from functools import partial
 from itertools import product
 from statistics import median
@@ -12,7 +12,13 @@ from brasshouse.warehouse.loading.columns.figures import read_figures
 from brasshouse.warehouse.loading.columns.sheet import WHOLE, Sheet
 from brasshouse.warehouse.loading.source.recipe import key
 from brasshouse.warehouse.parsing.ages import MAX_AGE, Age, in_usual_form, parse_age
-from brasshouse.warehouse.parsing.labels import Mark, Unreadable, is_denial, parse_sex, sex_codes
+from brasshouse.warehouse.parsing.labels import (
+    Mark,
+    is_denial,
+    parse_sex,
+    readable,
+    sex_codes,
+)
 
 NO_PART = "no part of the total, by the column "
 _TOTAL, _UNKNOWN, _OTHER = "total", "unknown", "other"
@@ -34,7 +40,7 @@ def name_odd_labels(sheet: Sheet) -> None:
         cells = Cells.of(sheet, sheet.ours[ours])
         texts = in_usual_form(cells.texts(ours)) if ours == "age" else cells.texts(ours)
         parser = parse_age if ours == "age" else partial(parse_sex, codes=sex_codes(texts))
-        known = _parsed(texts, parser)
+        known = readable(texts, parser)
         odd = [at for at in range(len(texts)) if at not in known]
         is_wordy = not any(
             re.search(r"\d" if ours == "age" else r"^\W*\d", texts[at]) for at in odd
@@ -52,16 +58,6 @@ def name_odd_labels(sheet: Sheet) -> None:
         if readings and sum(sizes.values()) > _SMALL:
             reading = min(readings, key=lambda reading: reading.count(_OTHER))
             _apply(sheet, ours, cells, dict(zip(odd, reading, strict=True)))
-
-
-def _parsed(texts: list[str], parser: Callable[[str], object]) -> dict[int, object]:
-    found = {}
-    for at, text in enumerate(texts):
-        try:
-            found[at] = parser(text)
-        except Unreadable:
-            continue
-    return found
 
 
 def _cover(known: Mapping[int, object]) -> list[int]:

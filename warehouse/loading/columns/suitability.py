@@ -14,6 +14,7 @@ from brasshouse.warehouse.parsing.meanings import OTHER_PEOPLE, bound_named, cou
 from brasshouse.warehouse.parsing.numbers import possible_marks
 
 COUNTS = ("count", "women", *CHILDREN)
+_MOST = 0.6
 _SOME = ("labels.male", "labels.female", "labels.urban", "labels.rural", "words.other_person")
 
 
@@ -32,12 +33,14 @@ def could_be(ours: str, column: str, sample: Sample, kind: Kind) -> bool:
         return not (is_coded or is_other) and _mostly(is_age, in_usual_form(values))
     if ours == "sex":
         codes = labels.sex_codes(values)
-        is_sex = _reads(lambda text: labels.parse_sex(text, codes))
-        return not mentions(heading, *OTHER_PEOPLE) and _mostly(is_sex, values)
+        sexes = labels.readable(values, lambda text: labels.parse_sex(text, codes))
+        return not mentions(heading, *OTHER_PEOPLE) and len(sexes) >= _MOST * len(values)
     if ours in ("date", "year", "start", "end"):
         style = style_of(values, DateStyle())
-        is_date = _reads(lambda text: parse_period(text, DateStyle(form=style.form or "dmy")))
-        return not mentions(heading, "words.other_time") and _mostly(is_date, values)
+        dates = labels.readable(
+            values, lambda x: parse_period(x, DateStyle(form=style.form or "dmy"))
+        )
+        return not mentions(heading, "words.other_time") and len(dates) >= _MOST * len(values)
     return ours != "area" or not any(re.fullmatch(r"\d+[.,]\d*[1-9]\d*", text) for text in values)
 
 
@@ -54,15 +57,4 @@ def _could_be_figures(ours: str, heading: str, values: Sequence[str]) -> bool:
 
 
 def _mostly(test: Callable[[str], object], values: Sequence[str]) -> bool:
-    return sum(bool(test(value)) for value in values) >= 0.6 * len(values)
-
-
-def _reads(parser: Callable[[str], object]) -> Callable[[str], bool]:
-    def reads(text: str) -> bool:
-        try:
-            parser(text)
-        except labels.Unreadable:
-            return False
-        return True
-
-    return reads
+    return sum(bool(test(value)) for value in values) >= _MOST * len(values)

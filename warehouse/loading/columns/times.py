@@ -11,6 +11,7 @@ from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.loading.columns.cells import Cells
 from brasshouse.warehouse.loading.columns.figures import read_figures
 from brasshouse.warehouse.loading.columns.sheet import REAL, TOTAL, Sheet
+from brasshouse.warehouse.loading.source.kinds import DATE_PARTS
 from brasshouse.warehouse.parsing import calendars
 from brasshouse.warehouse.parsing.dates import (
     DAY,
@@ -28,7 +29,6 @@ from brasshouse.warehouse.parsing.text import code
 # Dates closer than this, in years, are taken for the fieldwork of one census.
 _SAME_CENSUS = 1.0
 _MOST_CENSUSES = 20
-_PARTS = ("quarter", "week", "month", "day")
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class Dates:
 
 def read_dates(sheet: Sheet, ours: str, *, lenient: bool, keeps_totals: bool = False) -> Dates:
     """A year may have its quarter, week, or month and day in other columns."""
-    names = [ours, *(name for name in _PARTS if ours == "year" and name in sheet.ours)]
+    names = [ours, *(name for name in DATE_PARTS if ours == "year" and name in sheet.ours)]
     owners = [name for name in names for _ in sheet.ours[name]]
     cells = Cells.of(sheet, [slot for name in names for slot in sheet.ours[name]])
     parts = [cells.texts(name, at, takes_label=_tells_time) for at, name in enumerate(owners)]

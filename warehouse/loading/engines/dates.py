@@ -18,8 +18,8 @@ from brasshouse.warehouse.loading.columns import times
 from brasshouse.warehouse.loading.columns.sheet import Sheet
 from brasshouse.warehouse.loading.columns.typed import type_people
 from brasshouse.warehouse.loading.engines.database import Database
-from brasshouse.warehouse.loading.engines.records import TIME_COLUMNS, Records, in_order, unique
-from brasshouse.warehouse.loading.source.kinds import Timing
+from brasshouse.warehouse.loading.engines.records import Records, in_order, unique
+from brasshouse.warehouse.loading.source.kinds import TIME_COLUMNS, Timing
 from brasshouse.warehouse.loading.tables import periods
 from brasshouse.warehouse.parsing.ages import MAX_AGE, NEONATAL_DAYS
 from brasshouse.warehouse.parsing.dates import DAY

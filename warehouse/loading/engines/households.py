@@ -13,8 +13,8 @@ from brasshouse.sql.tally import KEY, WEIGHT, key_text
 from brasshouse.warehouse.loading.columns.layout import Layout
 from brasshouse.warehouse.loading.columns.mapping import ASSET
 from brasshouse.warehouse.loading.engines.database import Database
-from brasshouse.warehouse.loading.engines.records import TIME_COLUMNS, Records, unique
-from brasshouse.warehouse.loading.source.kinds import CHILDREN
+from brasshouse.warehouse.loading.engines.records import Records, unique
+from brasshouse.warehouse.loading.source.kinds import CHILDREN, TIME_COLUMNS
 from brasshouse.warehouse.loading.source.workspace import Workspace
 from brasshouse.warehouse.loading.women import households
 from brasshouse.warehouse.loading.women.households import HOUSEHOLD_EDUCATION

@@ -15,8 +15,8 @@ from brasshouse.sql import tally
 from brasshouse.sql.persons import END_AGE, FIRST_AGE
 from brasshouse.sql.schema import identifier
 from brasshouse.warehouse.errors import BrasshouseError
-from brasshouse.warehouse.loading.engines.records import TIME_COLUMNS, Records
-from brasshouse.warehouse.loading.source.kinds import SUBGROUPS
+from brasshouse.warehouse.loading.engines.records import Records
+from brasshouse.warehouse.loading.source.kinds import SUBGROUPS, TIME_COLUMNS
 from brasshouse.warehouse.loading.source.landing import Raw
 
 _FIRST_ROWS = 20_000

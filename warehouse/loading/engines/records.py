@@ -27,7 +27,6 @@ from brasshouse.warehouse.loading.source.request import LoadReport
 from brasshouse.warehouse.readers.table import ASIDE, FILE, ROW
 from brasshouse.warehouse.storage.database import Connection, column, scalar
 
-TIME_COLUMNS = ("date", "year", "quarter", "month", "week", "day", "start", "end")
 _POSITION = "_position"
 
 _serial = count()

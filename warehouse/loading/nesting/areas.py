@@ -6,14 +6,13 @@ from itertools import islice
 
 import pyarrow as pa
 
-from brasshouse.sql.schema import literal
 from brasshouse.sql.tables.inputs import DECLARED_AREAS, Evidence
 from brasshouse.warehouse.areas.area_tree import NATIONAL
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.loading.columns.place_levels import level_column, rank_of_level
 from brasshouse.warehouse.loading.columns.sheet import Place, Sheet
 from brasshouse.warehouse.loading.nesting import sums
-from brasshouse.warehouse.loading.nesting.subgroups import INCLUDED, figures_by_label
+from brasshouse.warehouse.loading.nesting.subgroups import INCLUDED, figures_by_label, is_among
 from brasshouse.warehouse.loading.nesting.totals import TOLERANCE, Counts, check
 from brasshouse.warehouse.parsing.facets import role_of
 from brasshouse.warehouse.parsing.names import flag, listed
@@ -34,13 +33,12 @@ def set_aside_other_parts(counts: Counts) -> None:
         parts = [area for area in roles if roles[area] == role]
         levels = places / (sum(sizes[area] or 0 for area in parts) or math.inf)
         if len(parts) > 1 and round(levels) and abs(levels - round(levels)) < TOLERANCE:
-            among = f"reported_area IN ({', '.join(map(literal, parts))})"
-            counts.set_aside("", among, reason=INCLUDED)
+            counts.set_aside("", is_among("reported_area", parts), reason=INCLUDED)
 
 
 def check_totals(sheet: Sheet, counts: Counts) -> None:
     """The total of the nation, or of a place whose parts the columns of places show."""
-    summed = [place.parent for place in sheet.places if place.evidence is Evidence.SUMS]
+    summed = list({str(x.parent) for x in sheet.places if x.evidence is Evidence.SUMS})
     parents = {place.reported_area: place.parent for place in sheet.places if place.parent}
     paths = [[area, *islice(_above(area, parents), _MOST_LEVELS)] for area in parents]
     member = "[reported_area]"
@@ -48,9 +46,7 @@ def check_totals(sheet: Sheet, counts: Counts) -> None:
         sheet.con.register("_paths", pa.table({"area": list(parents), "path": paths}))
         member = "coalesce((SELECT path FROM _paths WHERE area = reported_area), [reported_area])"
     within = f"(w.member[1] IN ('', '{NATIONAL}') OR list_contains(p.member, w.member[1]))"
-    is_part = (
-        f"p.member[1] NOT IN ({', '.join(map(literal, {*map(str, summed)}))})" if summed else "true"
-    )
+    is_part = f"NOT {is_among('p.member[1]', summed)}" if summed else "true"
     check(counts, "area", member, f"{within} AND {is_part}")
 
 

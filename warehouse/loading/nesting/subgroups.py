@@ -70,7 +70,7 @@ def name_all_causes(counts: Counts, codes: Collection[str]) -> None:
     counts.con.execute(f"""
         UPDATE {counts.rows} SET cause = 'all causes'
         FROM (SELECT series, arg_max(cause, (n, cause = 'all causes', is_listed)) AS largest
-            FROM (SELECT *, {_is_among("lower(cause)", list(codes))} AS is_listed FROM ({sizes}))
+            FROM (SELECT *, {is_among("lower(cause)", list(codes))} AS is_listed FROM ({sizes}))
             GROUP BY series HAVING arg_max(is_listed, (n, cause = 'all causes', is_listed)))
         WHERE series = {series} AND cause = largest""")
 
@@ -103,7 +103,7 @@ def count_once(sheet: Sheet, counts: Counts, name: str, divider: Divider, *, is_
     has_total = is_searched and _set_aside_sums(counts, name, divider, totals)
     if totals:
         _choose(counts, name, divider, totals, None)
-        check(counts, name, wholes=f"_total_of = '{name}' AND {_is_among(label, totals)}")
+        check(counts, name, wholes=f"_total_of = '{name}' AND {is_among(label, totals)}")
     elif is_open and not (divider.is_incidental or subtotals):
         is_made = not sheet.layout.is_headed(divider.heading) and "column " not in divider.heading
         is_asked = is_made and not (has_total or divider.has_blanks)
@@ -127,23 +127,23 @@ def _keep_best(counts: Counts, divider: Divider) -> bool:
     )
     if len(best) == len(rest) == 1 and len(divider.labels) == 2 and best != rest:
         place = f"hash({counts.period}, reported_area)"
-        both = f"{place} IN (SELECT {place} FROM {counts.rows} WHERE {_is_among(label, best)})"
+        both = f"{place} IN (SELECT {place} FROM {counts.rows} WHERE {is_among(label, best)})"
         counts.set_aside(
             "",
-            f"{_is_among(label, rest)} AND {both}",
+            f"{is_among(label, rest)} AND {both}",
             reason=f"the same events as under {best[0]!r}",
         )
         return True
     return False
 
 
-def _is_among(label: str, texts: Sequence[str]) -> str:
+def is_among(label: str, texts: Sequence[str]) -> str:
     return f"coalesce({label} IN ({', '.join(map(literal, texts))}), false)"
 
 
 def _set_aside(counts: Counts, label: str, texts: Sequence[str], reason: str) -> None:
     if texts:
-        counts.set_aside("", _is_among(label, texts), reason=reason)
+        counts.set_aside("", is_among(label, texts), reason=reason)
 
 
 def _nested_causes(labels: Sequence[str]) -> list[tuple[str, list[str]]]:
@@ -172,8 +172,8 @@ def _choose(
     Without `parts`, they are all the other labels. The choice is made for each series of ages.
     """
     label = f"{divider.column}::VARCHAR"
-    is_whole = _is_among(label, totals)
-    is_part = _is_among(label, parts) if parts else f"NOT {is_whole}"
+    is_whole = is_among(label, totals)
+    is_part = is_among(label, parts) if parts else f"NOT {is_whole}"
     series = counts.series(name)
     counts.con.execute(f"""
         CREATE OR REPLACE TEMP TABLE _choices AS

@@ -1,11 +1,9 @@
 """The kinds of file: the columns of each, and the traits by which the loader treats it."""
 
-import tempfile
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import Enum
 from functools import cached_property
-from pathlib import Path
 
 from brasshouse.warehouse.errors import BrasshouseError
 from brasshouse.warehouse.parsing import headings
@@ -13,14 +11,13 @@ from brasshouse.warehouse.parsing.headings import place_heading, plain_heading, 
 from brasshouse.warehouse.parsing.languages import terms
 from brasshouse.warehouse.parsing.names import nearest
 from brasshouse.warehouse.parsing.text import vocabulary
-from brasshouse.warehouse.readers import formats
-from brasshouse.warehouse.readers.table import ReadOptions
 
 CHILDREN = tuple(f"{n}{sex}" for n in ("ceb", "cd", "cs") for sex in ("", "_male", "_female"))
 SUBGROUPS = ("residence", "education", "wealth")
 AGES = ("age", "age_months", "age_days")
+DATE_PARTS = ("quarter", "week", "month", "day")
+TIME_COLUMNS = ("date", "year", "quarter", "month", "week", "day", "start", "end")
 
-_WHEN = ("date", "year", "quarter", "month", "week", "day", "start", "end")
 _RATE = ("indicator", "sex", "year", "date", "start", "end", "window", "value", "lower", "upper")
 # The places that contain an area, coarsest first; their names, if those are codes; and its own.
 PLACE_COLUMNS = ("within", "within_names", "name")
@@ -150,7 +147,7 @@ _LIST = (
         about="Registered deaths, as records or counts",
         loader="events:load_events",
         columns=(
-            *("area", *_WHEN, "sex", *AGES, "age_to", "age_unit", "birth_date"),
+            *("area", *TIME_COLUMNS, "sex", *AGES, "age_to", "age_unit", "birth_date"),
             *("count", "weight", "cause", "pregnancy_related"),
         ),
         required=("age",),
@@ -163,7 +160,7 @@ _LIST = (
         name="births",
         about="Registered births, as records or counts",
         loader="events:load_events",
-        columns=("area", *_WHEN, "sex", "count", "weight"),
+        columns=("area", *TIME_COLUMNS, "sex", "count", "weight"),
         timing=Timing.PERIOD,
         measure="count",
         counted="counted.births",
@@ -173,7 +170,7 @@ _LIST = (
         name="migrants",
         about="Net migrants, by sex and age",
         loader="events:load_events",
-        columns=("area", *_WHEN, "sex", "age", "age_to", "count", "weight"),
+        columns=("area", *TIME_COLUMNS, "sex", "age", "age_to", "count", "weight"),
         required=("age",),
         timing=Timing.PERIOD,
         measure="count",
@@ -288,11 +285,3 @@ def kind_named(name: str) -> Kind:
         guess = f" Did you mean {close}?" if (close := nearest(name, KINDS, 0.6)) else ""
         raise BrasshouseError(f"There is no kind {name!r}.{guess} The kinds: {', '.join(KINDS)}.")
     return KINDS[name]
-
-
-def file_columns(path: Path) -> list[str]:
-    """The column names of a file, for choosing a mapping."""
-    options = ReadOptions(is_heading=lambda text: any(k.is_heading(text) for k in KINDS.values()))
-    with tempfile.TemporaryDirectory() as folder:
-        member = formats.data_member(path.name, formats.members(path, Path(folder)), None)
-        return list(formats.open_table(member, options, Path(folder)).columns)
