@@ -269,8 +269,8 @@ class Unknowns:
         )
         of_adults, of_children = np.sqrt((self.shortfall**2 + np.array(means)[:, None] ** 2) / 2)
         covariates = self.country.covariates[..., 1]
-        yield Term(p.COVARIATE_REGISTERED, adults * of_adults.mean(), everyone, covariates)
-        yield Term(p.COVARIATE_REGISTERED, children * of_children.mean(), young, covariates)
+        for time, shape, scale in ((adults, everyone, of_adults), (children, young, of_children)):
+            yield Term(p.COVARIATE_REGISTERED, time, shape, covariates * scale[:, None, None])
         # Where more children die fewer are registered, which hides part of the difference.
         hidden = profile(
             (r.CHILD, 1),
