@@ -62,6 +62,9 @@ def plant_names(con, source="named"):
 @pytest.fixture
 def named(original, warehouse, tmp_path, monkeypatch):
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    monkeypatch.setenv(
+        "TMPDIR", str(tmp_path)
+    )  # or another test's command clears what a kill leaves
     warehouse.path.write_bytes(original)
     assert files_with_names(tmp_path) == [warehouse.path.name]
     return warehouse
