@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import islice
 
 import numpy as np
@@ -14,11 +14,11 @@ from brasshouse.estimation.model.indicators import Indicators
 from brasshouse.estimation.model.likelihood import Likelihood
 from brasshouse.estimation.model.outcomes import Drawing
 from brasshouse.estimation.model.solve.arrow import Factor
-from brasshouse.estimation.model.solve.bounds import Marginal
+from brasshouse.estimation.model.solve.bounds import Covariance, Marginal
 
 FEW_FIGURES = 300  # so many are taken out of the factor; for more it is made again
 STEPS = 3  # of Newton's method, where the factor is made again
-PARTICLES = 600
+PARTICLES = 2000
 SOURCES_AT_ONCE = 200
 
 
@@ -56,12 +56,13 @@ def ratios_without_each_source(
     country, found = posterior.model.data.country, []
     sources: list[str] = []
     changed = _without_each_source(posterior)
+    whole = _at_medians(posterior, posterior.factor, posterior.mode.newton_point(posterior.factor))
     while batch := list(islice(changed, SOURCES_AT_ONCE)):
         reached = np.zeros((len(batch), len(country.units)), bool)
         for row, (_, areas, _) in zip(reached, batch, strict=True):
             row[[unit for area in areas for unit in country.units_within(area)]] = True
             row |= row.mean() > 0.5
-        unknowns = np.column_stack([posterior.mode.unknowns, *(each for *_, each in batch)])
+        unknowns = np.column_stack([whole, *(each for *_, each in batch)])
         for area, outcome in Drawing(posterior.model, unknowns.astype(np.float32)).outcomes():
             draws = Indicators(outcome).draws
             figures = np.array([draws[name][-1] for name in indicators])
@@ -89,6 +90,18 @@ def _stepped(likelihood: Likelihood, factor: Factor, unknowns: np.ndarray) -> np
     return best
 
 
+def _at_medians(posterior: Posterior, covariance: Covariance, unknowns: np.ndarray) -> np.ndarray:
+    """A Gaussian mode, moved to the medians of the bounded combinations under their true prior.
+
+    Every call has the same random numbers, so that their noise mostly cancels in a ratio.
+    """
+    if not posterior.mode.bounded:
+        return unknowns
+    marginal = Marginal(posterior.mode.bounded, covariance)
+    samples = marginal.sample(unknowns, PARTICLES, np.random.default_rng(posterior.seed))
+    return marginal.moved(unknowns, np.median(samples, axis=1))
+
+
 def _without_each_source(posterior: Posterior) -> Iterator[tuple[str, set[int], np.ndarray]]:
     """Each source, the areas that it describes, and the unknowns without it."""
     mode, likelihood = posterior.mode, posterior.mode.likelihood
@@ -97,6 +110,8 @@ def _without_each_source(posterior: Posterior) -> Iterator[tuple[str, set[int], 
         likelihood.deaths,
         likelihood.state(mode.unknowns),
     )
+    # The downdate cancels nearly equal numbers, so it needs the curvature exactly at the mode.
+    factor = cache(mode.factor)
     sources = rows[likelihood.weights > 0].groupby("source").groups
     for source in sorted({*sources, *([deaths.source] if deaths else [])}):
         figures = np.asarray(sources.get(source, []), int)
@@ -112,18 +127,9 @@ def _without_each_source(posterior: Posterior) -> Iterator[tuple[str, set[int], 
             unknowns = _stepped(reduced, covariance, unknowns)
         else:
             scale = np.sqrt(likelihood.weights[figures])
-            covariance = _Downdated(
-                posterior.factor, scale[:, None] * likelihood.rows_of(state, figures)
-            )
+            covariance = _Downdated(factor(), scale[:, None] * likelihood.rows_of(state, figures))
             gradient = state.gradient - (scale * state.residuals[figures]) @ covariance.rows
             unknowns = unknowns + covariance.solve(gradient - covariance.precision * unknowns)
-        if mode.bounded:
-            marginal, rng = (
-                Marginal(mode.bounded, covariance),
-                np.random.default_rng(posterior.seed),
-            )
-            unknowns = marginal.moved(
-                unknowns, np.median(marginal.sample(unknowns, PARTICLES, rng), axis=1)
-            )
+        unknowns = _at_medians(posterior, covariance, unknowns)
         del covariance
         yield source, areas, unknowns

@@ -25,6 +25,11 @@ def test_mexicos_registry_and_censuses_come_near_igme(warehouse):
     gap = "FROM life_tables WHERE area IN ('national', 'Sinaloa') AND (year, age) = (2020, 0)"
     assert len(warehouse.sql(gap)) == 6  # though Sinaloa's women are missing in that year
 
+    # A refit without this census moves these figures by at most 3%.
+    influence = warehouse.sql("""FROM source_influence WHERE area = 'national'
+        AND source = 'census_2010' AND year BETWEEN 2000 AND 2019""")
+    assert influence.without.to_numpy() == pytest.approx(influence.value, rel=0.1)
+
 
 def test_italys_long_series_is_followed_with_its_spike_of_1918(warehouse, shared):
     warehouse.load(shared / "data/italy/u5mr.csv", kind="observations")
