@@ -184,11 +184,14 @@ class _Judge:
     def misses(self) -> Iterator[Note]:
         """Periods in which every figure for an area lies well to one side of its trend."""
         points = self.heard[~self.heard.may_be_short]
-        periods = points.assign(
+        points = points.assign(
             period=points.year // disagreement.PERIOD * disagreement.PERIOD,
             ratio=points.value / points.fitted,
             variance=(points.se / points.fitted).fillna(UNSTATED) ** 2,
-        ).groupby(["area", "period"], as_index=False)
+        )
+        periods = pd.concat([points, *self._of_parents(points)]).groupby(
+            ["area", "period"], as_index=False
+        )
         cells = periods.agg(
             lowest=("ratio", "min"),
             highest=("ratio", "max"),
@@ -214,6 +217,23 @@ class _Judge:
                 MISSED,
                 fields,
             )
+
+    def _of_parents(self, points: pd.DataFrame) -> Iterator[pd.DataFrame]:
+        """Each source's mean ratio in a period, for the areas in most of whose parts it has one."""
+        for area, parts in sorted(self.leaves.items()):
+            if len(parts) > 1:
+                means = (
+                    points[points.area.isin(parts)]
+                    .groupby(["period", "source"], as_index=False)
+                    .agg(
+                        ratio=("ratio", "mean"),
+                        variance=("variance", "mean"),
+                        covered=("area", "nunique"),
+                    )
+                )
+                yield means[2 * means.covered > len(parts)].assign(
+                    area=area, variance=means.variance / means.covered
+                )
 
     def implausible_levels(self) -> Iterator[Note]:
         found = self.job.con.execute(_IMPLAUSIBLE).fetchall()

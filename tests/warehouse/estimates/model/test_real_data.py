@@ -117,6 +117,13 @@ def test_the_years_when_the_registry_barely_worked_are_named(brazil):
     assert SAO_PAULO not in poor.index
 
 
+def test_a_source_far_from_the_estimates_of_most_states_is_a_caution_for_the_nation(brazil):
+    far = brazil.sql("FROM cautions WHERE code = 'poor_fit' AND indicator = 'life_expectancy'")
+    far = far.query("first_year <= 1991 <= last_year").set_index("area")
+    assert far.index.str.fullmatch(r"\d\d").sum() > 27 / 2
+    assert "the figures of Atlas" in far.text["BR"]
+
+
 def test_the_men_of_the_poorest_state_do_not_seem_far_healthier_than_the_richest(brazil):
     men = estimates(brazil, "adult_mortality", "male").xs(1980, level="year")
     assert men.loc[MARANHAO, "value"] > 0.85 * men.loc[SAO_PAULO, "value"]
