@@ -34,10 +34,15 @@ def are_labels(cells: Sequence[str]) -> bool:
         return _is_in_order(years) or _is_in_order([-year for year in years])
     if not all(number.isdecimal() and is_age(number) for number in numbers):
         return False
-    ages = [parse_age(cell) for cell in cells[not is_number(cells[0]) :] if is_age(cell)]
-    starts = [age.start for age in ages if isinstance(age, Age)]
+    parsed = [parse_age(cell) for cell in cells[not is_number(cells[0]) :] if is_age(cell)]
+    ages = [age for age in parsed if isinstance(age, Age)]
+    starts = [age.start for age in ages]
     is_series = len(set(starts)) > 2 or (set(numbers) == {"0"} and len(set(starts)) > 1)
-    return is_series and starts[0] <= 15 and _is_in_order(starts)
+    has_gap = any(  # as when an age group is the row's label, and the numbers are its figures
+        later.bare and not age.bare and later.start > (age.end or later.start)
+        for age, later in pairwise(ages)
+    )
+    return is_series and starts[0] <= 15 and _is_in_order(starts) and not has_gap
 
 
 def _is_in_order(values: Sequence[int]) -> bool:

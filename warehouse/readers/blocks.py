@@ -154,10 +154,10 @@ def joined(name: str, blocks: Sequence[Block], warnings: list[str]) -> FileTable
         labels |= {k: x for k, x in zip(own, block.header.labels, strict=True) if k not in labels}
     titles = [
         [
-            *(without_continuation(line) for line in block.header.title if not is_note([line])),
+            *title,
             *(without_continuation(column[-1]) for column in block.header.labels[:stub]),
         ]
-        for block in blocks
+        for block, title in zip(blocks, _whole_titles(blocks), strict=True)
     ]
     if len({block.sheet for block in blocks}) == len(blocks):
         longest = max(titles, key=len)
@@ -203,6 +203,20 @@ def joined(name: str, blocks: Sequence[Block], warnings: list[str]) -> FileTable
         notes=[above] if first.title else [],
         warnings=warnings,
     )
+
+
+def _whole_titles(blocks: Sequence[Block]) -> Iterator[list[str]]:
+    """A later page that repeats only the start of a title, as `Table 8 (continued)`, has it all."""
+    before: list[str] = []
+    for block in blocks:
+        printed = [line for line in block.header.title if not is_note([line])]
+        own = [without_continuation(line) for line in printed]
+        is_repeated = all(
+            line in before or (line not in printed and any(x.startswith(line) for x in before))
+            for line in own
+        )
+        before = before if own != printed and is_repeated else list(filter(None, own))
+        yield before
 
 
 def _aligned(title: list[str], longest: list[str]) -> list[str]:

@@ -19,6 +19,18 @@ TWO_AREAS = [
 ]
 STORED = "reported_area, year, sex, age, age_end"
 LAYOUTS = {
+    "a later page that repeats only the number of its table": """
+        Tableau 8.3 : Décès enregistrés, année 2019
+        Région,Âge,Hommes,Femmes
+        Aldmoor,0-4,43,31
+        Aldmoor,5+,512,457
+        (à suivre)
+
+        Tableau 8.3 (suite et fin)
+        Région,Âge,Hommes,Femmes
+        Brenmark,0-4,67,59
+        Brenmark,5+,929,803
+        """,
     "labels over the middle of their columns": """
         Deaths, 2019
         Age,,Aldmoor,,,Brenmark,
@@ -553,6 +565,38 @@ def test_a_withheld_figure_is_not_zero(loader):
     report = loader(AGES.replace("43", "X").replace("31", "-"), "deaths", set={"year": 2019})
     assert loader.events("age, sex")[:2] == [(0, "female", 0), (5, "female", 457)]
     assert "no count" in report.warnings[0]
+
+
+def test_small_counts_beside_an_age_group_are_no_header_of_ages(loader):
+    loader(",,2020,2021\nMale,Under 5,63,68\nMale,5+,620,590\n", "deaths")
+    assert loader.events("year, age") == [
+        (2020, 0, 63), (2020, 5, 620), (2021, 0, 68), (2021, 5, 590),
+    ]  # fmt: skip
+
+
+def test_a_column_of_geographical_levels_holds_no_parents(warehouse, tmp_path):
+    (file := tmp_path / "wales.csv").write_text(
+        "Code,Name,Geography,Age,Population\n"
+        "W92,WALES,Country,0-4,4311\nW92,WALES,Country,5+,86420\n"
+        "W01,Aldmoor,Unitary Authority,0-4,1207\nW01,Aldmoor,Unitary Authority,5+,30118\n"
+        "W02,Brenmark,Unitary Authority,0-4,3104\nW02,Brenmark,Unitary Authority,5+,56302\n"
+    )
+    warehouse.load(file, kind="population", date="2019-06-30")
+    people = warehouse.sql("FROM population_by_age").groupby("area")["count"].sum()
+    assert people.to_dict() == {"W01": 31325, "W02": 59406, "national": 90731}
+
+
+def test_a_total_of_zero_that_is_printed_twice_agrees_with_its_parts(loader):
+    content = """
+        Deaths, 2019
+        Age,Total,,,Urban,,,Rural,,
+        ,Male,Female,Unknown,Male,Female,Unknown,Male,Female,Unknown
+        Total,555,488,0,443,331,0,112,157,0
+        0-4,43,31,0,30,20,0,13,11,0
+        5+,512,457,0,413,311,0,99,146,0
+        """
+    report = loader(content, "deaths")
+    assert report.totals_checked and not report.totals_missed
 
 
 def test_women_and_their_children_under_each_residence(loader):

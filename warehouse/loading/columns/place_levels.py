@@ -174,8 +174,12 @@ def level_column(layout: Layout) -> str | None:
 
 
 def _holds_places(layout: Layout, column: str) -> bool:
-    """`Area` may also be urban or rural, or a surface in square kilometres."""
+    """`Area` may also be urban or rural, a surface in square kilometres, or each row's level."""
     values = [value for value in layout.sample.distinct(column) if not is_everyone(value)]
+    labels = layout.sample.categories(column)
+    levels = sum(place_heading(plain_heading(label)) is not None for label in labels)
+    if len(labels) > 1 and levels >= min(3, len(labels) / 2):
+        return False
     if layout.kind.declares_areas and {*layout.sample.distinct(column)} == {"national"}:
         return True  # the one row that names the country
     is_milieu = all(map(is_residence, values)) and any(map(is_urban_or_rural, values))

@@ -71,7 +71,7 @@ def check(
             SELECT w.file, w.row, w.size AS whole, sum(p.size) AS parts,
                 bool_and(p.is_one_sex) AS is_one_sex,
                 -- A total may be printed twice, or once for each level.
-                if(w.n > 1, greatest(1, round(whole / parts)), 1) AS copies,
+                if(w.n > 1, greatest(1, round(whole / nullif(parts, 0))), 1) AS copies,
                 abs(whole / copies - parts) > least({slack},
                     {counts.unit} * (sum(p.n) + w.n) / 2 + 1e-6 * abs(parts)) AS misses
             FROM ({grouped.replace("{}", wholes or f"_total_of = {literal(name)}")}) w
