@@ -26,6 +26,11 @@ def is_figure(cell: str) -> bool:
     return is_number(cell) or is_withheld(cell) or bool(re.fullmatch(r"[-.:]+", plain(cell)))
 
 
+def is_age_group(cell: str) -> bool:
+    """Whether a cell is an age that could be no figure, such as `5-9` or `Under 1`."""
+    return not is_figure(cell) and is_age(cell) and isinstance(parse_age(cell), Age)
+
+
 def are_labels(cells: Sequence[str]) -> bool:
     """Whether a row's numbers are years or ages in their order, as in a header, and no figures."""
     numbers = [plain(unmarked(cell)) for cell in cells if is_number(cell)]

@@ -7,7 +7,13 @@ from dataclasses import dataclass
 from itertools import pairwise, zip_longest
 
 from brasshouse.warehouse.errors import BrasshouseError
-from brasshouse.warehouse.parsing.cells import are_labels, is_figure, is_number, is_units
+from brasshouse.warehouse.parsing.cells import (
+    are_labels,
+    is_age_group,
+    is_figure,
+    is_number,
+    is_units,
+)
 from brasshouse.warehouse.parsing.labels import is_unknown
 from brasshouse.warehouse.parsing.text import tidy
 from brasshouse.warehouse.readers.table import ReadOptions, column_names
@@ -58,12 +64,19 @@ def find_header(name: str, head: Sequence[Row], options: ReadOptions) -> Header:
 
     def has_figures(at: int) -> bool:
         """A lone year is a figure like any other, if something above it is its heading."""
-        numbers = [i for i, cell in enumerate(rows[at][1][:500]) if i and is_number(cell)]
-        is_lone = len(numbers) == 1 and not scores[at]
-        is_headed = is_lone and any(filled(x[numbers[0] : numbers[0] + 1]) for _, x in rows[:at])
+        own = numbers[at]
+        is_lone = len(own) == 1 and not scores[at]
+        is_headed = is_lone and any(filled(x[own[0] : own[0] + 1]) for _, x in rows[:at])
         return is_headed or (sizes[at] > 0.6 * usual and is_data(rows[at][1]))
 
-    data = list(filter(has_figures, range(len(rows))))
+    numbers = [[i for i, x in enumerate(cells[:500]) if i and is_number(x)] for _, cells in rows]
+    data: list[int] = []
+    for at, (_, cells) in enumerate(rows):
+        # Counts may look like years or ages, but a row that is one of a series is no header.
+        alike = [i for i in (at - 1, at + 1) if numbers[i : i + 1] == [numbers[at]] != [[]]]
+        follows = at - 1 in alike and data[-2:] == [at - 2, at - 1]
+        if follows or any(_have_ages(cells, rows[i][1]) for i in alike) or has_figures(at):
+            data.append(at)
 
     for at, after in pairwise(data):  # a word that stands in every row heads nothing
         for one, other in ((at, after), (after, at)) * bool(scores[at] and scores[after]):
@@ -78,6 +91,11 @@ def find_header(name: str, head: Sequence[Row], options: ReadOptions) -> Header:
     candidates = range(data[-1] + 1 if data and data[-1] else len(rows))
     at = given[0] if options.header_row else max(candidates, key=rank)
     return header_at(name, rows, at, options)
+
+
+def _have_ages(one: list[str], other: list[str]) -> bool:
+    """Whether two rows have an age group in the same column of their stubs."""
+    return any(all(map(is_age_group, pair)) for pair in zip(one[:10], other, strict=False))
 
 
 def _score(cells: Sequence[str], options: ReadOptions) -> int:

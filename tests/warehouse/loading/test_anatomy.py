@@ -567,23 +567,41 @@ def test_a_withheld_figure_is_not_zero(loader):
     assert "no count" in report.warnings[0]
 
 
-def test_small_counts_beside_an_age_group_are_no_header_of_ages(loader):
-    loader(",,2020,2021\nMale,Under 5,63,68\nMale,5+,620,590\n", "deaths")
+@pytest.mark.parametrize("row", range(3))
+@pytest.mark.parametrize("figures", [(63, 68), (1, 12), (1327, 1384), (1930, 1974)])
+@pytest.mark.parametrize("stub", [",", "By gender,By age(five-year)"])
+def test_counts_that_look_like_ages_or_years_are_no_header(loader, stub, figures, row):
+    counts = [(431, 419), (6203, 5907), (9120, 9344)]
+    counts[row] = figures
+    ages = {"Under 5": 0, "5-64": 5, "65+": 65}
+    rows = [f"Total,{age},{a},{b}\n" for age, (a, b) in zip(ages, counts, strict=True)]
+    loader(f"{stub},2020,2021\n{''.join(rows)}", "deaths")
     assert loader.events("year, age") == [
-        (2020, 0, 63), (2020, 5, 620), (2021, 0, 68), (2021, 5, 590),
-    ]  # fmt: skip
+        (2020 + year, age, pair[year])
+        for year in (0, 1)
+        for age, pair in zip(ages.values(), counts, strict=True)
+    ]
 
 
-def test_a_column_of_geographical_levels_holds_no_parents(warehouse, tmp_path):
-    (file := tmp_path / "wales.csv").write_text(
-        "Code,Name,Geography,Age,Population\n"
-        "W92,WALES,Country,0-4,4311\nW92,WALES,Country,5+,86420\n"
-        "W01,Aldmoor,Unitary Authority,0-4,1207\nW01,Aldmoor,Unitary Authority,5+,30118\n"
-        "W02,Brenmark,Unitary Authority,0-4,3104\nW02,Brenmark,Unitary Authority,5+,56302\n"
-    )
-    warehouse.load(file, kind="population", date="2019-06-30")
-    people = warehouse.sql("FROM population_by_age").groupby("area")["count"].sum()
-    assert people.to_dict() == {"W01": 31325, "W02": 59406, "national": 90731}
+def test_single_years_end_at_an_open_group_of_any_age(loader):
+    rows = "".join(f"{age},{1000 - age}\n" for age in range(88))
+    loader(f"Age,Population\n{rows}88 or over,700\n", "population", date="2020-01-01")
+    assert loader.people("age, age_end")[-2:] == [(87, 88), (88, None)]
+
+
+def test_a_column_of_geographical_levels_holds_no_parents(loader):
+    content = """
+        Code,Name,Geography,Age,Population
+        W92,WALES,Country,0-4,4311
+        W92,WALES,Country,5+,86420
+        W01,Aldmoor,Unitary Authority,0-4,1207
+        W01,Aldmoor,Unitary Authority,5+,30118
+        W02,Brenmark,Unitary Authority,0-4,3104
+        W02,Brenmark,Unitary Authority,5+,56302
+        """
+    loader.settled(content, "population", date="2019-06-30")
+    query = "SELECT area, sum(count) FROM population_by_age GROUP BY 1 ORDER BY 1"
+    assert loader.rows(query) == [("W01", 31325), ("W02", 59406), ("national", 90731)]
 
 
 def test_a_total_of_zero_that_is_printed_twice_agrees_with_its_parts(loader):

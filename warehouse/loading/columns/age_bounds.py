@@ -97,7 +97,8 @@ def close_bounds(con: Connection, rows: str, kind: Kind, period: str, measure: s
     found = con.execute(f"""
         SELECT {series}, reported_area, list(DISTINCT age ORDER BY age), sum(abs({measure})),
             bool_or(_bare), any_value(_file)
-        FROM {rows} WHERE _aside IS NULL AND (_bare OR age % 5 = 0 OR age < 5)
+        FROM {rows} WHERE _aside IS NULL AND (_bare OR age % 5 = 0 OR age < 5
+            OR age - 1 = (SELECT max(age) FROM {rows} WHERE _bare))
         GROUP BY 1, 2""").fetchall()
     pooled: dict[int, set[int]] = defaultdict(set)
     for when, _, bounds, *_ in found:

@@ -168,8 +168,8 @@ def census_time(sheet: Sheet, *, lenient: bool) -> Times:
     _warn_of_future(sheet, years)
     if any(period and period.end - period.start > 300 * DAY for period in dates.periods):
         sheet.report.warnings.append(
-            f"{origin} gives only years, which were read as their middle: {shown}. An exact date "
-            "gives better estimates."
+            f"{origin}: only years are given, and were read as their middle: {shown}. An exact "
+            "date gives better estimates."
         )
     return Times(
         {"time": dates.sql([p and p.middle.year for p in dates.periods], REAL)}, dates.asides, years
