@@ -583,6 +583,18 @@ def test_counts_that_look_like_ages_or_years_are_no_header(loader, stub, figures
     ]
 
 
+def test_columns_without_a_year_among_those_with_one_draw_a_warning(loader):
+    content = """
+        Age,"April 1, 2020 Estimates Base",,Population Estimate,,,
+        ,,,2021,,2022,
+        ,Male,Female,Male,Female,Male,Female
+        0-4,4310,4102,4320,4115,4333,4127
+        5+,51200,53457,51300,53511,51420,53602
+        """
+    report = loader(content, "population")
+    assert any("under April 1, 2020 Estimates Base were not read" in x for x in report.warnings)
+
+
 def test_single_years_end_at_an_open_group_of_any_age(loader):
     rows = "".join(f"{age},{1000 - age}\n" for age in range(88))
     loader(f"Age,Population\n{rows}88 or over,700\n", "population", date="2020-01-01")

@@ -13,6 +13,7 @@ from brasshouse.warehouse.parsing.facets import REST, TOTAL
 from brasshouse.warehouse.parsing.headings import PLACES, place_heading, plain_heading
 from brasshouse.warehouse.parsing.labels import is_all, is_unknown
 from brasshouse.warehouse.parsing.languages import mentions
+from brasshouse.warehouse.parsing.names import listed
 from brasshouse.warehouse.parsing.text import words
 
 Labels = dict[str, tuple[str, ...]]  # of each column, from the top down
@@ -132,6 +133,8 @@ def _dimensions(
         layout.title.append(found.pop(name)[0])
     if "age" in found:
         _refuse_garbled_age(layout, kept)
+    if "year" in found:
+        _warn_of_undated(layout, {name: said[name] for name in kept})
     seen: dict[tuple[str, ...], str] = {}
     for name, *members in zip(kept, *found.values(), strict=True):
         other = seen.setdefault((*members, figures.get(name, "")), name)
@@ -209,6 +212,22 @@ def _are_counts(layout: Layout, names: Sequence[str]) -> bool:
     numbers = [layout.sample.numbers(name) for name in names[:20]]
     dates = sum(len(layout.sample.distinct(name)) for name in layout.columns.get("date", ()))
     return all(numbers) and max(map(max, numbers), default=0) > _SMALL >= dates
+
+
+def _warn_of_undated(layout: Layout, said: Said) -> None:
+    """A column without a year is the total of all years, unless it has a label of its own."""
+    dated = {label for members in said.values() if "year" in members for label in members.values()}
+    own = {
+        label: None
+        for members in said.values()
+        for name, label in members.items()
+        if "year" not in members and name.startswith(REST) and label not in dated
+    }
+    if own:
+        layout.warnings.append(
+            f"{layout.table.name}: the figures under {listed(list(own))} were not read, since no "
+            "year was found for them. To load them, put their year alone in that heading."
+        )
 
 
 def _refuse_garbled_age(layout: Layout, kept: Sequence[str]) -> None:
