@@ -60,13 +60,10 @@ class Model:
         measurements = Measurements(country, sets, [*country.units, *wholes])
         seen, yearly = measurements.seen(yearly=False), measurements.seen(yearly=True)
         missed = np.outer(FIRST_MISSED, np.ones(len(country.years)))
-        by_unit = np.outer(FIRST_MISSED, np.ones(len(country.units)))
+        by_unit = np.repeat(missed[:, None], len(country.units), axis=1)
         if pilot and registration:
             missed = 1 - _Registered(pilot, registration).completeness
-            there = pilot.surfaces[_COMPLETENESS][:, country.units][
-                ..., registration.years - country.years[0]
-            ]
-            by_unit = -np.minimum(there, 0).mean(axis=-1)
+            by_unit = -np.minimum(pilot.surfaces[_COMPLETENESS][:, country.units], 0)
         if deaths:
             counted = np.zeros_like(seen)
             counted[:, deaths.years] = deaths.depends()

@@ -113,7 +113,7 @@ class Drawing:
         return found
 
     @cached_property
-    def _scales(self) -> dict[str, dict[int, float]]:
+    def _scales(self) -> dict[str, dict[int, np.ndarray]]:
         """By term and unit."""
         scaled = [(term.prior.name, term.scale) for term in self.model.terms]
         return {name: dict(enumerate(scale)) for name, scale in scaled if scale is not None}
@@ -134,7 +134,9 @@ class Drawing:
             np.float32
         )
         unseen, time = self._beyond[True]
-        scales = [self._scales.get(prior.name, {}).get(node, 1) for prior in unseen.priors]
+        time = time.copy()
+        for column, prior in enumerate(unseen.priors):
+            time[:, column] *= self._scales.get(prior.name, {}).get(node, 1)
         surfaces = drawn_surfaces(
             (
                 design.varying,
@@ -142,7 +144,7 @@ class Drawing:
                 self.unknowns[len(design.national) : design.shared],
             ),
             (design.own, design.own.time, own),
-            (unseen, time * scales, self._noise((2, node), len(unseen))),
+            (unseen, time, self._noise((2, node), len(unseen))),
         )
         surfaces += self._national
         if design.expected is not None:

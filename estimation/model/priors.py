@@ -274,7 +274,7 @@ AREA_UNREGISTERED_SLOPE = Prior(
     "area_unregistered_slope", size=0.2, doubt=0.6, tails=4, origin=REVISED,
     meaning=N_("Change in a decade of an unregistered excess, per share missed"))
 POOR_REGISTRY = Prior(
-    "poor_registry", size=0.8, origin=ASSUMED,
+    "poor_registry", size=0.38, origin=ASSUMED,
     meaning=N_("Error of adult mortality in a registry that is under 60% complete"))
 AREA_SEX_REGISTERED = Prior(
     "area_completeness_by_sex", size=0.1, doubt=0.4, origin=REVISED,

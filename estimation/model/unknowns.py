@@ -38,7 +38,8 @@ class Term:
     space: np.ndarray | None = None  # [unit, year or 1, pattern]; None if it is alike everywhere
     own: bool = False  # whether each unit has weights of its own
     beyond: np.ndarray | None = None  # [year, function]: the part of it that no data see
-    scale: np.ndarray | None = None  # [unit]: a multiple of the size of each one's own weights
+    # [unit]: a multiple of the size of each one's own weights; [unit, year] if no data see them
+    scale: np.ndarray | None = None
 
 
 def profile(*pairs: tuple[int | np.ndarray, float | np.ndarray]) -> np.ndarray:
@@ -84,7 +85,7 @@ class Unknowns:
     child_level: float  # the typical value of CHILD
     registration: Registration | None
     missed: np.ndarray  # [adults and children, year]: the share of deaths that the nation misses
-    shortfall: np.ndarray  # [adults and children, unit]: minus its mean log completeness
+    shortfall: np.ndarray  # [adults and children, unit, year]: minus its log completeness
     child_gaps: np.ndarray  # [unit]: its typical CHILD, less the mean of all
     shocks: np.ndarray  # [year]: the nation's largest from age five, in any band of age
 
@@ -267,7 +268,8 @@ class Unknowns:
             (each + STEADYING) / (mean + STEADYING)
             for each, mean in zip((adults, children), means, strict=True)
         )
-        of_adults, of_children = np.sqrt((self.shortfall**2 + np.array(means)[:, None] ** 2) / 2)
+        shortfall = self.shortfall[..., known - years[0]].mean(axis=-1)
+        of_adults, of_children = np.sqrt((shortfall**2 + np.array(means)[:, None] ** 2) / 2)
         covariates = self.country.covariates[..., 1]
         for time, shape, scale in ((adults, everyone, of_adults), (children, young, of_children)):
             yield Term(p.COVARIATE_REGISTERED, time, shape, covariates * scale[:, None, None])
@@ -278,7 +280,7 @@ class Unknowns:
             (r.CHILDREN_REGISTERED, -1),
             (r.SCHEDULE[:, 2:4], 1 - ADULTHOOD[2:4]),
         )
-        yield Term(p.UNREGISTERED_WITH_ADULTS, adults, hidden, self.shortfall[0][:, None, None])
+        yield Term(p.UNREGISTERED_WITH_ADULTS, adults, hidden, shortfall[0][:, None, None])
         for prior, time, shape, scale in (
             (p.AREA_UNREGISTERED, self._level, hidden, of_children),
             (p.AREA_UNREGISTERED_SLOPE, decades, hidden, of_children),
