@@ -71,7 +71,7 @@ def _cover(known: Mapping[int, object]) -> list[int]:
         for at, age in zip(known, ages, strict=True)
         if age
     }
-    chain, reached = [], 0.0
+    chain, reached = list[int](), 0.0
     for at in sorted(spans, key=spans.__getitem__):
         if abs(spans[at][0] - reached) < 0.01:
             chain, reached = [*chain, at], spans[at][1]

@@ -118,7 +118,7 @@ def _levels(layout: Layout) -> list[_Level]:
 
 
 def _place_columns(layout: Layout) -> dict[str, tuple[str, float | None, str]]:
-    found = {}
+    found: dict[str, tuple[str, float | None, str]] = {}
     for column in layout.unread:
         wordings = layout.wordings(column)
         places = [place_heading(w, bare=layout.kind.declares_areas) for w in wordings]

@@ -41,7 +41,7 @@ def read_stub(layout: Layout) -> None:
     has_figures = layout.is_table and layout.figures
     sections, headings = _sections(layout, texts, stub) if has_figures else ({}, set())
     levels = {name: texts[name] for name in table.added} | sections
-    levels |= {name: list(accumulate(texts[name], lambda a, b: b or a)) for name in compound}
+    levels |= {name: list(accumulate(texts[name], _own_or_above)) for name in compound}
     replaced = {*table.added, *compound}
     changed = {n: texts[n] for n in stub if texts[n] != before[n] and n not in replaced}
     if not (levels or changed or headings):
@@ -91,9 +91,13 @@ def _split(layout: Layout, levels: Columns, described: dict[str, str]) -> Column
             else:
                 if facet in layout.kind.columns:
                     name = layout.columns.setdefault(facet, (name,))[0]
-                pairs = zip(found.get(name, members), members, strict=True)
-                found[name] = [outer if own in ("", TOTAL) else own for outer, own in pairs]
+                nested = zip(found.get(name, members), members, strict=True)
+                found[name] = [outer if own in ("", TOTAL) else own for outer, own in nested]
     return found
+
+
+def _own_or_above(above: str, own: str) -> str:
+    return own or above
 
 
 def _sections(layout: Layout, texts: Columns, stub: list[str]) -> tuple[Columns, set[int]]:
