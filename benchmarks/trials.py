@@ -3,7 +3,7 @@
     python benchmarks/trials.py [--country NAME ...] [--design NAME ...] [--seed N]
 
 The damage, the scores and the rival are those of `../shared/trials`. Figures are years of life
-expectancy in the areas. Seed 1001 was looked at while the model was built.
+expectancy in the areas. Seeds 1 and 1001-1003 were looked at while the model was built.
 """
 
 import argparse
