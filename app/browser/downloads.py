@@ -28,6 +28,8 @@ def draw(visit: Visit) -> None:
             controls.pick("Version", "version", range(latest, 0, -1)) if latest > 1 else latest
         )
         lang = language_choice()
+    if version != latest:
+        show.caption(f"These downloads are of version {version}. The latest is version {latest}.")
     export = partial(visit.warehouse.export, version=_earlier(visit, version))
     reading, data = st.columns(2, gap="large")
     with reading:

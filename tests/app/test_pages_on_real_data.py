@@ -95,7 +95,8 @@ def test_mexico_goes_from_no_file_to_a_downloaded_report(browser, shared, tmp_pa
         assert "pocas defunciones de menores de cinco" in str(list(book["Advertencias"].values))
 
         visitor.choose("Version", "1")
-        brief = visitor.settle().download("Download the brief").read_text(encoding="utf-8")
+        visitor.sees("These downloads are of version 1. The latest is version 2.")
+        brief = visitor.download("Download the brief").read_text(encoding="utf-8")
         assert "Mortalidad en Sinaloa" in brief
         assert "Versión 1, " in brief
         assert "censo2020 · " in brief
