@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
@@ -12,21 +11,16 @@ from brasshouse.estimation.model import priors, rates
 from brasshouse.estimation.model.country import Country
 from brasshouse.estimation.model.design import Design
 from brasshouse.estimation.model.epidemic import Epidemic
-from brasshouse.estimation.model.evidence.child_mortality import under_five
 from brasshouse.estimation.model.evidence.deaths import Deaths
 from brasshouse.estimation.model.evidence.figures import Evidence, Pilot
 from brasshouse.estimation.model.likelihood import Layout, Likelihood
 from brasshouse.estimation.model.measurements import Measurements
+from brasshouse.estimation.model.national_registry import COMPLETENESS, NationalRegistry
 from brasshouse.estimation.model.registration import Registration
 from brasshouse.estimation.model.solve.bounds import Bounded
 from brasshouse.estimation.model.unknowns import Term, Unknowns
 
 FIRST_MISSED = (0.25, 0.6)  # the shares of adults and children that the pilot takes to be missed
-BEST_AREAS = 0.75  # a quantile over deaths, which leaves out a capital that files those of others
-# By so much they may seem to lead even in a complete registry, and by more if the areas are few.
-CHANCE_LEAD, CHANCE_LEAD_OF_ONE = 0.015, 0.09
-CHANCE_BY_AGE = np.array([[1], [2]])  # the children's completeness is measured less well
-_COMPLETENESS = [rates.ADULTS_REGISTERED, rates.CHILDREN_REGISTERED]
 
 
 @dataclass(frozen=True)
@@ -62,15 +56,15 @@ class Model:
         missed = np.outer(FIRST_MISSED, np.ones(len(country.years)))
         by_unit = np.repeat(missed[:, None], len(country.units), axis=1)
         if pilot and registration:
-            missed = 1 - _Registered(pilot, registration).completeness
-            by_unit = -np.minimum(pilot.surfaces[_COMPLETENESS][:, country.units], 0)
+            missed = 1 - NationalRegistry(pilot, registration).completeness
+            by_unit = -np.minimum(pilot.surfaces[COMPLETENESS][:, country.units], 0)
         if deaths:
             counted = np.zeros_like(seen)
             counted[:, deaths.years] = deaths.depends()
             seen, yearly = seen | counted, yearly | counted
             if pilot:
-                logs = pilot.surfaces[_COMPLETENESS][:, deaths.areas[:, None], deaths.years]
-                by_age = np.tensordot(rates.REGISTRATION_LOADINGS[:, _COMPLETENESS], logs, 1)
+                logs = pilot.surfaces[COMPLETENESS][:, deaths.areas[:, None], deaths.years]
+                by_age = np.tensordot(rates.REGISTRATION_LOADINGS[:, COMPLETENESS], logs, 1)
                 deaths = replace(deaths, missed=-np.expm1(np.minimum(by_age, 0)))
         level, shocks = priors.TYPICAL_CHILD_2000, np.zeros(len(country.years))
         gaps = np.zeros(len(country.units))
@@ -134,9 +128,9 @@ class Model:
             return None
         design, knots = self.likelihood.design, registration.knots - self.data.country.years[0]
         ungated = replace(self.likelihood, design=replace(design, open=np.ones_like(design.open)))
-        nation, rows = _Registered(rough, registration), []
+        nation, rows = NationalRegistry(rough, registration), []
         cells = [
-            (surface, place, year) for place, surface in enumerate(_COMPLETENESS) for year in knots
+            (surface, place, year) for place, surface in enumerate(COMPLETENESS) for year in knots
         ]
         for surface, place, year in [*cells, (rates.OVERSTATED, 0, knots[0])]:
             gradient = np.zeros((rates.SURFACES, *design.open.shape))
@@ -146,69 +140,9 @@ class Model:
         is_step = [each.name in steps for each in self.likelihood.layout.priors]
         offset = np.r_[nation.beyond_mean_log[:, knots].ravel(), 0][:, None]
         registered, ceiling = nation.under_five[knots], nation.ceiling[:, knots]
+        catching_up = nation.catching_up
         return Bounded(
             np.array(rows) * ~np.array(is_step),
             registration.dimensions,
-            lambda noise: registration.curves(noise, registered, ceiling) - offset,
+            lambda noise: registration.curves(noise, registered, ceiling, catching_up) - offset,
         )
-
-
-@dataclass(frozen=True)
-class _Registered:
-    """The units that the registry covers, taken together. Arrays begin [adults and children]."""
-
-    pilot: Pilot
-    registration: Registration
-
-    @cached_property
-    def _surfaces(self) -> np.ndarray:
-        return self.pilot.surfaces[:, self.pilot.country.units]
-
-    @cached_property
-    def _people(self) -> np.ndarray:
-        country = self.pilot.country
-        is_covered = np.zeros((len(country.units), 1))
-        for area in self.registration.areas:
-            is_covered[country.units_within(area)] = 1
-        return np.asarray(np.moveaxis(country.population[country.units], 0, 2) * is_covered)
-
-    @cached_property
-    def _deaths(self) -> np.ndarray:
-        deaths = (np.exp(rates.log_rates(self._surfaces)) * self._people).sum(axis=0)
-        return np.stack([deaths[4:].sum(axis=0), deaths[:2].sum(axis=0)])
-
-    @cached_property
-    def _registered(self) -> np.ndarray:
-        return np.asarray(self._deaths * np.exp(self._surfaces[_COMPLETENESS]))
-
-    @property
-    def completeness(self) -> np.ndarray:
-        return np.asarray(self._registered.sum(axis=1) / self._deaths.sum(axis=1))
-
-    @cached_property
-    def weights(self) -> np.ndarray:
-        """Each unit's share of the registered deaths."""
-        return np.asarray(self._registered / self._registered.sum(axis=1, keepdims=True))
-
-    @property
-    def beyond_mean_log(self) -> np.ndarray:
-        return np.asarray(
-            np.log(self.completeness) - (self.weights * self._surfaces[_COMPLETENESS]).sum(axis=1)
-        )
-
-    @property
-    def ceiling(self) -> np.ndarray:
-        """The log completeness if the best-registered areas were complete."""
-        logs = self._surfaces[_COMPLETENESS]
-        best = np.quantile(logs, BEST_AREAS, axis=1, weights=self._deaths, method="inverted_cdf")
-        chance = CHANCE_LEAD + CHANCE_LEAD_OF_ONE / np.sqrt(len(self.registration.areas))
-        leads = chance * CHANCE_BY_AGE
-        return np.asarray(np.minimum(np.log(self.completeness) - best + leads, 0))
-
-    @property
-    def under_five(self) -> np.ndarray:
-        """[year]: the registry's own 5q0."""
-        dying = under_five(rates.without_shocks(self._surfaces)) * np.exp(
-            self._surfaces[rates.CHILDREN_REGISTERED]
-        )
-        return np.asarray(np.average(dying, axis=0, weights=self._people[:, 0].sum(axis=0)))

@@ -76,10 +76,13 @@ class Registration:
     def dimensions(self) -> int:
         return 2 * (3 + int(self._swings.shape[1])) + 1
 
-    def curves(self, noise: np.ndarray, registered: np.ndarray, ceiling: np.ndarray) -> np.ndarray:
+    def curves(
+        self, noise: np.ndarray, registered: np.ndarray, ceiling: np.ndarray, catching_up: float
+    ) -> np.ndarray:
         """From standard normals `[dimension, n]` to the adults' log completeness at the knots, the
         children's, and the overstatement of ages. `registered` is the registry's 5q0 there, and
-        `ceiling` the adults' and children's if the best-registered areas were complete."""
+        `ceiling` the adults' and children's if the best-registered areas were complete. The other
+        areas' children are `catching_up` with those by so much a year, on the log scale."""
         decades = LONGEST_TREND * np.tanh(
             (self.knots - self.knots.mean())[:, None] / 10 / LONGEST_TREND
         )
@@ -128,8 +131,9 @@ class Registration:
         change = CHILD_CHANGE * _skewed(child_slope) * np.exp(CHANGE_TAILS * child_speed)
         children = centre + CHILD_SD * child_level + change * decades + CHILD_SWING * child_swing
         # A registry that misses deaths hides a higher true rate, at which more are missed.
-        children = adults + self._cut(children / (1 + CHILD_BY_LEVEL) - adults)
-        children = np.minimum(children, ceiling[1, :, None])
+        children = children / (1 + CHILD_BY_LEVEL)
+        children += catching_up * (self.knots - self.knots.mean())[:, None]
+        children = np.minimum(adults + self._cut(children - adults), ceiling[1, :, None])
         return np.vstack([adults, children, self._overstated(best, noise[-1])])
 
     def _overstated(self, adults: np.ndarray, noise: np.ndarray) -> np.ndarray:
