@@ -38,8 +38,8 @@ KINDS = {
     "orphanhood": (N_("Orphanhood"), N_(
         "Adult mortality rests on people's reports of their parents, which omit some deaths.")),
     "unusual_age_pattern": (N_("Unusual age pattern"), N_(
-        "Adult mortality is far from what child mortality implies, so the model life table is a "
-        "poor guide to the ages that no source measures.")),
+        "Adult mortality is far from what child mortality implies, so the data or the model life "
+        "table may mislead at some ages.")),
     "registry_gap": (N_("Gap in the registry"), N_(
         "Registered deaths are missing or too few at some ages in these years, so the model "
         "fills them in.")),

@@ -58,6 +58,10 @@ CAUSES = {
     "unusual": ("unusual_age_pattern", OF_ALL_AGES, N_(
         "Adult mortality in {area} is far from what its child mortality implies, as under HIV. "
         "The model life table is then a poor guide to the ages that no source measures.")),
+    "crossover": ("unusual_age_pattern", OF_ALL_AGES, N_(
+        "In {area}, children die more often than in the whole country, yet the old seem to die "
+        "less often. Where registration is incomplete, that is usually a fault of the data, so "
+        "life expectancy may be too high, by more than its interval shows.")),
     "spike": ("crisis", OF_ADULTS, N_(
         "Registered adult deaths in {area} stand far above those of the years around. The "
         "excess is kept in these years alone. It may be an epidemic or a war, or a backlog of "

@@ -5,6 +5,7 @@ import pandas as pd
 
 from brasshouse.estimation.model import rates
 from brasshouse.estimation.model.fit import Posterior
+from brasshouse.estimation.registry.age_groups import GROUPS
 from brasshouse.estimation.registry.child_rates import with_both
 from brasshouse.estimation.registry.correction import SURPLUS
 from brasshouse.warehouse.estimates.model.basis import Basis, outside
@@ -15,6 +16,8 @@ LARGE_CORRECTION = 0.6  # completeness
 NOTICEABLE = 0.02  # correction for overstated ages, or shortfall of an estimate
 FEWEST_DEATHS = 3  # by which an estimate must fall short of the registry
 DISAGREEMENT = 0.2  # of the logs of two figures of completeness
+# An area's mortality over the nation's, among children and the old; and its completeness.
+CROSSOVER_CHILDREN, CROSSOVER_OLD, NEARLY_COMPLETE = 1.15, 0.95, 0.95
 
 
 def masks(
@@ -26,7 +29,7 @@ def masks(
     adults, children = (summaries[f"{each}_completeness"][:, 0, -1] for each in ("adult", "child"))
     too_few = _below_registry(inputs, slice(None), summaries["total_deaths"][:, 0])
     too_few_children = _below_registry(inputs, slice(2), summaries["under_five_deaths"][:, 0])
-    is_poor = (adults < LARGE_CORRECTION) & basis.marks["adult_completeness"].published.any(axis=1)
+    measured = np.where(basis.marks["adult_completeness"].published.any(axis=1), adults, np.nan)
     gaps = _gaps(inputs, -1)
     found = {
         "gap": gaps,
@@ -35,7 +38,8 @@ def masks(
         "chance": too_few & (adults <= SURPLUS),
         "child surplus": too_few_children & (children > SURPLUS),
         "child chance": too_few_children & (children <= SURPLUS),
-        "few reported" if registry.from_households else "large": is_poor,
+        "few reported" if registry.from_households else "large": measured < LARGE_CORRECTION,
+        "crossover": _crossover(posterior) & (measured < NEARLY_COMPLETE),
         "ages": (posterior.central.surfaces[rates.OVERSTATED] > NOTICEABLE) & registered,
     }
     if registration := inputs.data.registration:
@@ -44,6 +48,19 @@ def masks(
         if empirical is not None and not registry.from_households:
             found["disagree"] = is_open & _disagree(inputs, empirical)[:, None]
     return found
+
+
+def _crossover(posterior: Posterior) -> np.ndarray:
+    """Where children die more often than the nation's, and yet the old less often.
+
+    That mostly comes of faulty data (Coale and Kisker 1986, Population Studies 40:389).
+    """
+    fit = posterior.central
+    old = np.exp(rates.usual_log_rates(fit.surfaces)[:, GROUPS >= 60].mean(axis=(0, 1)))
+    children, nation = np.exp(fit.surfaces[rates.CHILD]), fit.country.tree.root
+    return np.asarray(
+        (children > CROSSOVER_CHILDREN * children[nation]) & (old < CROSSOVER_OLD * old[nation])
+    )
 
 
 def _gaps(inputs: Inputs, age_group: int) -> np.ndarray:

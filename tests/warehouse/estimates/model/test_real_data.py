@@ -11,7 +11,7 @@ from brasshouse.warehouse import Warehouse
 
 pytestmark = pytest.mark.slow
 
-MARANHAO, SAO_PAULO = "21", "35"
+MARANHAO, CEARA, SAO_PAULO = "21", "23", "35"
 MIGRANT_STATES = ["11", "14", "16", "53"]  # Rondônia, Roraima, Amapá and the Federal District
 
 
@@ -117,8 +117,36 @@ def test_the_years_when_the_registry_barely_worked_are_named(brazil):
     assert SAO_PAULO not in poor.index
 
 
-def test_a_source_far_from_the_estimates_of_most_states_is_a_caution_for_the_nation(brazil):
-    far = brazil.sql("FROM cautions WHERE code = 'poor_fit' AND indicator = 'life_expectancy'")
+def test_child_mortality_follows_the_censuses_while_the_poor_states_registries_catch_up(brazil):
+    rows = brazil.sql("""
+        SELECT e.year, o.value / e.value AS ratio FROM observations o JOIN estimates e
+            ON (o.area, o.indicator, o.sex, floor(o.year)) = (e.area, e.indicator, e.sex, e.year)
+        WHERE source = 'Atlas'""")
+    assert rows.groupby("year").ratio.median().to_dict() == pytest.approx(
+        {1991: 1, 2000: 1, 2010: 1}, abs=0.2
+    )
+
+
+def test_poor_states_whose_old_seem_the_healthiest_carry_a_caution(brazil):
+    odd = brazil.sql("""FROM cautions WHERE code = 'unusual_age_pattern'
+        AND indicator = 'life_expectancy' AND 1991 BETWEEN first_year AND last_year""")
+    odd = odd.set_index("area").text
+    assert "In Ceará, children die more often" in odd[CEARA]
+    assert not odd.index.str.match("[34]|BR").any()  # the Southeast, the South and the nation
+
+
+def test_a_source_far_from_the_estimates_of_most_states_is_a_caution_for_the_nation(
+    brazil, tmp_path
+):
+    copy = Warehouse(shutil.copy(brazil.path, tmp_path / "copy.duckdb"))
+    too_low = {"area": "BR", "indicator": "u5mr", "year": 1991, "reason": "A mistake"}
+    copy.load(
+        pd.DataFrame([too_low | {"value": 40, "lower": 39, "upper": 41}]),
+        kind="judgements",
+        source="expert",
+    )
+    copy.refresh()
+    far = copy.sql("FROM cautions WHERE code = 'poor_fit' AND indicator = 'life_expectancy'")
     far = far.query("first_year <= 1991 <= last_year").set_index("area")
     assert far.index.str.fullmatch(r"\d\d").sum() > 27 / 2
     assert "the figures of Atlas" in far.text["BR"]
