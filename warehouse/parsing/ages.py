@@ -150,7 +150,7 @@ def in_usual_form(labels: Sequence[str]) -> list[str]:
     """The labels of a column that is known to hold ages, without what only that makes plain.
 
     So go a start that all share, `of which`, and a group's name beside its bounds. In `5-`, `10-`,
-    `15-`, each group ends where the next begins.
+    `15-`, each group ends where the next begins. All ranges may be written from the right.
     """
     starts = {re.sub(r"(?s)[^_,:]*$", "", label) for label in labels if label}
     shared = starts.pop() if len(starts) == 1 else ""
@@ -164,6 +164,10 @@ def in_usual_form(labels: Sequence[str]) -> list[str]:
             forms += [x for x in named.groups() if re.search(r"\d", x) and not x.isdecimal()]
         return next(filter(is_age, forms), label)
 
+    ranges = [found for x in {*labels} if (found := re.fullmatch(r"(\d+) ?- ?(\d+)", plain(x)))]
+    if len(ranges) > 2 and all(int(found[1]) > int(found[2]) for found in ranges):
+        turned = {found[0]: f"{found[2]}-{found[1]}" for found in ranges}
+        labels = [turned.get(plain(x), x) for x in labels]
     return [bounds[x] if x in bounds and len(bounds) > 2 else usual(x) for x in labels]
 
 

@@ -37,6 +37,7 @@ _ASIDE = re.compile(r"\((column \d+|years)\)|\[yr\d+\]", re.I)
 _EDGES = " _.,:;/()|'’"
 _CODED = ("sex", "residence")
 _LETTERS = {"m": "male", "f": "female"}
+_BOTH_SEXES = re.compile(r"(?i)[tb][_.](.+)")  # as `T_00_04` beside `M_00_04`
 # Words that name a variable or what is counted, and none of its members.
 _SPARE = (*COUNTED, "labels.number", "labels.total", "words.number_of", "words.filler")
 _NAMES = ("headings.sex", "headings.age", "headings.residence", "headings.year", "words.groups")
@@ -85,6 +86,8 @@ def facets(label: str) -> dict[str, str]:
     if letter and "sex" not in said:
         said["sex"] = _LETTERS[(letter[1] or letter[5] or letter[7]).lower()]
         text = letter[2] or letter[3] or letter[4] or letter[6] or ""
+    elif (both := _BOTH_SEXES.fullmatch(text)) and (_is_age(both[1]) or is_all(both[1])):
+        text = both[1]
     spare: str | None = ""
     while text and spare is not None and not _is_age(text) and not is_unknown(text):
         if are_months(text):

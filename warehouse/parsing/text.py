@@ -6,6 +6,7 @@ from functools import lru_cache
 
 _COLOUR_CODES = re.compile(r"\x1b\[[0-9;]*m")
 _INVISIBLE = re.compile(r"[\x00-\x08\x0e-\x1f\x7f\u00ad\u200b\u200e\u200f\u202a-\u202e\ufeff]")
+_BROKEN_WORD = re.compile(r"(?<=[^\W\d])- ?\r?\n ?(?=([^\W\d]))")  # at the end of a line
 _SAME_MARK = str.maketrans(
     {"٫": ".", "٬": " ", "’": "'", "\u200c": " ", "ـ": ""}
     | {"ي": "ی", "ى": "ی", "ك": "ک", "ة": "ه"}
@@ -20,8 +21,9 @@ _FOOTNOTE_MARKS = re.compile(
 
 
 def tidy(text: str) -> str:
-    """The same text with accents composed, spaces single and invisible marks removed."""
+    """The same text with accents composed, spaces single, words whole and invisible marks gone."""
     visible = _INVISIBLE.sub("", _COLOUR_CODES.sub("", text))
+    visible = _BROKEN_WORD.sub(lambda end: "" if end[1].islower() else "-", visible)
     return " ".join(unicodedata.normalize("NFC", visible).split())
 
 

@@ -4,7 +4,7 @@ import datetime as dt
 import re
 from collections.abc import Sequence
 
-from brasshouse.warehouse.parsing.dates import DAY, DateStyle, Period, parse_period
+from brasshouse.warehouse.parsing.dates import DAY, DateStyle, Period, month_named, parse_period
 from brasshouse.warehouse.parsing.headings import COUNTRY, PLACES, place_heading, plain_heading
 from brasshouse.warehouse.parsing.indicators import indicator_named
 from brasshouse.warehouse.parsing.labels import Unreadable, sex_named
@@ -35,6 +35,11 @@ def _period(text: str) -> Period | None:
     return period if isinstance(period, Period) else None
 
 
+def _has_false_month(text: str) -> bool:
+    """Whether a word merely starts as a month's name does, like `Décès` and `Maroc`."""
+    return any(month_named(word) and word not in months() for word in words(text).split())
+
+
 def dates_in(text: str) -> list[tuple[int, int]]:
     """Where the dates in a longer text start and end. Each is the longest that holds its year."""
     tokens = [token.span() for token in re.finditer(r"\d+|[^\W\d_]+", text[:400])]
@@ -50,7 +55,7 @@ def dates_in(text: str) -> list[tuple[int, int]]:
         ]
         for first, last in sorted(windows, key=lambda window: window[0] - window[1]):
             said = plain(text[first:last])
-            is_loose = _LOOSE.fullmatch(said)
+            is_loose = _LOOSE.fullmatch(said) or _has_false_month(said)
             # 2019/20 is no period until the user says which, and neither is it 2019.
             if not is_loose and (_period(said) or re.fullmatch(r"\d{4} ?[-/] ?(\d\d){1,2}", said)):
                 found.append((first, last))

@@ -186,7 +186,13 @@ def _figure_columns(body: list[list[str]]) -> list[int]:
 
 
 def _is_caption(row: list[str], below: list[list[str]], figures: list[int]) -> bool:
-    """Whether a row says one thing of all the figures, and so belongs to the title."""
+    """Whether a row says one thing of all the figures, and so belongs to the title.
+
+    It starts over the first of them, or stands apart at the right, as a unit often does.
+    """
+    last = [cells[figures[-1]] for cells in (row, *below)] if figures else [""]
+    if filled(row) == last[:1] and not last[1] and any(last[2:]):
+        return True
     said = {row[column] for column in figures} - {""}
     first = next((column for column in figures if filled([r[column] for r in below])), 0)
     own = [cell for at, cell in enumerate(row[:first]) if cell and not any(r[at] for r in below)]

@@ -19,6 +19,39 @@ TWO_AREAS = [
 ]
 STORED = "reported_area, year, sex, age, age_end"
 LAYOUTS = {
+    "a unit at the top right": """
+        Defunciones, 2019
+        ,,,,,,Unidad
+        Edad,Aldmoor,,,Brenmark,,
+        ,Total,Varones,Hembras,Total,Varones,Hembras
+        0-4,74,43,31,126,67,59
+        5+,969,512,457,1732,929,803
+        """,
+    "a stub like a staircase, without headings": """
+        Deaths in 2019
+        " "," ",Aldmoor,Brenmark
+        Men
+        " ",0-4 years,43,67
+        " ",5 years and over,512,929
+        Women
+        " ",0-4 years,31,59
+        " ",5 years and over,457,803
+        """,
+    "sex and age in the codes of the columns": """
+        year,region,F_TL,M_TL,T_TL,F_00_04,F_05Plus,M_00_04,M_05Plus,T_00_04,T_05Plus
+        2019,Aldmoor,488,555,1043,31,457,43,512,74,969
+        2019,Brenmark,862,996,1858,59,803,67,929,126,1732
+        """,
+    "words broken at the end of a line": """
+        Gestorbene 2019
+        Kreis,Alter,"männ-
+        lich","weib-
+        lich"
+        Aldmoor,0-4,43,31
+        Aldmoor,5+,512,457
+        Brenmark,0-4,67,59
+        Brenmark,5+,929,803
+        """,
     "a later page that repeats only the number of its table": """
         Tableau 8.3 : Décès enregistrés, année 2019
         Région,Âge,Hommes,Femmes
@@ -341,6 +374,8 @@ def test_any_anatomy_gives_the_same_deaths(loader, content):
         ("Bevölkerung zu Jahresbeginn 2023", "2023-01-01"),
         ("Tableau II.3 Population au 1° juillet 2020", "2020-07-01"),
         ("Penduduk, 15 Mei 2010", "2010-05-15"),
+        ("Население на 1 января 2020 года", "2020-01-01"),
+        ("Population du Maroc 2014", "2014-07-02"),
     ],
 )
 def test_a_title_dates_the_figures_and_not_the_table(loader, title, date):
@@ -702,3 +737,15 @@ def test_json_stat_with_several_measures_in_thousands(loader):
     cube = about | {"dimension": dimensions, "value": [1.5, 20.125, 0.4, None]}
     loader(json.dumps(cube), "population", "a.json")
     assert loader.people("age, count") == [(0, 1500), (5, 20125)]
+
+
+@pytest.mark.parametrize("title", ["Décès de 2017", "Decessi 2017", "Defunciones, Junín 2017"])
+def test_a_word_that_starts_like_a_month_is_none(loader, title):
+    report = loader(f"{title}\n{AGES}", "deaths")
+    assert loader.events("year") == [(2017, 1043)]
+    assert not [text for text in report.warnings if "parts of years" in text]
+
+
+def test_age_groups_may_all_be_written_from_the_right(loader):
+    loader("Deaths, 2019\nAge,Deaths\n4 - 0,50\n9 - 5,20\n14 - 10,30\n15+,700\n", "deaths")
+    assert loader.events("age, age_end") == [(0, 5, 50), (5, 10, 20), (10, 15, 30), (15, None, 700)]

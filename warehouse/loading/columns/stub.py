@@ -108,7 +108,7 @@ def _sections(layout: Layout, texts: Columns, stub: list[str]) -> tuple[Columns,
     alone, data = {*headings}, [at for at in rows if at not in bare]
     for name in stub:  # a column that holds headings alone keeps them, under its own name
         own = [at for at in rows if texts[name][at]]
-        if own and {*own} <= {*headings} and layout.is_headed(name):
+        if own and {*own} <= {*headings} and (layout.is_headed(name) or name not in layout.unread):
             for at in rows[1:]:
                 texts[name][at] = texts[name][at] or texts[name][at - 1]
             headings = {at: text for at, text in headings.items() if at not in own}
