@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import lru_cache
 from itertools import count, takewhile
 
@@ -101,6 +101,15 @@ def facets(label: str) -> dict[str, str]:
     return said
 
 
+def _named_like_a_month(labels: Iterable[str]) -> set[str]:
+    """A lone month among names is a name too, as County Mayo is."""
+    said = {label: {*facets(label)} for label in labels}
+    found = {label for label, parts in said.items() if "month" in parts}
+    is_lone = len({months().get(words(label)) for label in found} - {None}) == 1
+    has_names = sum(parts == {REST} for parts in said.values()) >= max(2, len(found))
+    return found if is_lone and has_names else set()
+
+
 def sexes_by_letter(labels: Sequence[str]) -> dict[str, str]:
     """What single letters mean beside each other, as H and M do."""
     paired = terms("labels.paired_male", "labels.paired_female")
@@ -122,6 +131,7 @@ def split(labels: Sequence[str], wanted: Collection[str]) -> dict[str, list[str]
     numbered = {x: n[0] for x in said if not said[x] and (n := re.search(r"\d+$", x))}
     if len(numbered) > 3:  # in `Total 1`, `Total 2` and so on, the numbers are no footnotes
         said |= {label: {"age": number} for label, number in numbered.items()}
+    said |= {label: {REST: label} for label in _named_like_a_month(labels)}
     if "indicator" in wanted:
         said |= {x: {"indicator": str(named)} for x in said if (named := indicator_named(x))}
     longer = [parts for parts in said.values() if not is_unknown(parts.get(REST, ""))]
@@ -261,15 +271,19 @@ def may_be_places(heading: str, members: Sequence[str]) -> bool:
     def is_other(label: str) -> bool:
         is_bound = " " not in label and bound_named(label) in ("lower", "upper", "se")
         is_name = re.search(r"[^\W\d]", unnumbered(label)) and not role_of(label)
-        is_said = mentions(label, "words.no_place", "words.version_label", "words.cause")
+        is_said = mentions(
+            label, "words.no_place", "words.version", "words.version_label", "words.cause"
+        )
         is_said |= mentions(label, "labels.urban", "labels.rural") and len(members) < 5
         return not is_name or is_bound or is_said or is_no_count(label) or bool(cause_span(label))
 
     named = [label for label in members if not is_nation(label)]
+    like_months = _named_like_a_month(named)
+    doubtful = [label for label in named if label not in like_months]
     heading = re.sub(rf"\b{pattern('words.place')}\b", " ", words(heading))
     is_said = mentions(heading, *(f"words.{name}" for name in others))
     is_said &= not mentions(heading, *PLACES[1:-1])  # as in `Province of residence`
-    return len(named) > 1 and not is_said and 3 * sum(map(is_other, named)) < len(named)
+    return len(named) > 1 and not is_said and 3 * sum(map(is_other, doubtful)) < len(named)
 
 
 def heading_totals(
@@ -305,6 +319,8 @@ def nested(headings: Mapping[int, str], alone: Collection[int], rows: int) -> li
     have a heading and no figures, so that several in a run stand at several depths.
     """
     roles = {at: role_of(x) for at, x in headings.items() if role_of(x) or not is_total(x)}
+    names = _named_like_a_month(headings.values())
+    roles |= {at: None for at, x in headings.items() if x in names}
     outer_first = sorted(roles, key=lambda at: (at not in alone or at + 1 not in headings, at))
     known = list(dict.fromkeys(filter(None, map(roles.get, outer_first))))
     has_names = None in roles.values()

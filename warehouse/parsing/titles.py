@@ -9,7 +9,7 @@ from brasshouse.warehouse.parsing.headings import COUNTRY, PLACES, place_heading
 from brasshouse.warehouse.parsing.indicators import indicator_named
 from brasshouse.warehouse.parsing.labels import Unreadable, sex_named
 from brasshouse.warehouse.parsing.languages import mentions, months, pattern
-from brasshouse.warehouse.parsing.meanings import is_nation
+from brasshouse.warehouse.parsing.meanings import COUNTED, is_nation
 from brasshouse.warehouse.parsing.text import plain, words
 
 _LONGEST_DATE = 7  # in words and numbers
@@ -17,6 +17,7 @@ _YEAR = re.compile(r"(1[3489]|20)\d\d")
 # These read as dates, but have taken in a neighbouring word or number.
 _LOOSE = re.compile(
     r"[\d ]+ [\d ]+|\d+\.\d{4}|(de|of|a|to) .*|.* (de|of|a|to)|.*[^\W\d]{3}.* \d{4}\D+\d\d?"
+    r"|\d{4}\W+\d\d?\W+[^\W\d]{3,}"
 )
 
 
@@ -133,9 +134,17 @@ def year_of(time: str) -> str | None:
 
 
 def time_in(lines: Sequence[str], *, of_events: bool) -> str | None:
-    """The one date or period that a title gives, as a text that a column of dates might hold."""
-    found: dict[str, Period] = {}
+    """The one date or period that a title gives, as a text that a column of dates might hold.
+
+    Where its lines differ, the one that describes the table counts, as `Deaths by age` does.
+    """
     lines = _of_the_figures(lines)
+    own = [x for x in lines if mentions(x, *COUNTED) and mentions(x, "words.age", "words.sex")]
+    return _one_time(lines, of_events=of_events) or _one_time(own, of_events=of_events)
+
+
+def _one_time(lines: Sequence[str], *, of_events: bool) -> str | None:
+    found: dict[str, Period] = {}
     for line in lines:
         spans = dates_in(line)
         texts = [line[start:end] for start, end in spans]

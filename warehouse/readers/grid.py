@@ -182,17 +182,18 @@ def _figure_columns(body: list[list[str]]) -> list[int]:
     texts = [at for at, column in enumerate(columns) if column and not are_figures[at]]
     stub = max((at for at in texts if figures and at < figures[len(figures) // 2]), default=-1)
     first = next((at for at, column in enumerate(columns) if column), 0)
-    return [at for at in figures if at > max(stub, first)]
+    is_mirrored = texts and stub < 0 and any(map(is_age_group, columns[texts[-1]]))
+    return [at for at in figures if is_mirrored or at > max(stub, first)]
 
 
 def _is_caption(row: list[str], below: list[list[str]], figures: list[int]) -> bool:
     """Whether a row says one thing of all the figures, and so belongs to the title.
 
-    It starts over the first of them, or stands apart at the right, as a unit often does.
+    It starts over the first of them, or stands apart over a later one, as a unit often does.
     """
-    last = [cells[figures[-1]] for cells in (row, *below)] if figures else [""]
-    if filled(row) == last[:1] and not last[1] and any(last[2:]):
-        return True
+    for at in figures[1:] * (len(filled(row)) == 1):
+        if row[at] and not below[0][at] and any(cells[at] for cells in below):
+            return True
     said = {row[column] for column in figures} - {""}
     first = next((column for column in figures if filled([r[column] for r in below])), 0)
     own = [cell for at, cell in enumerate(row[:first]) if cell and not any(r[at] for r in below)]

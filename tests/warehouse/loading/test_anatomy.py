@@ -7,6 +7,8 @@ import numpy as np
 import openpyxl
 import pytest
 
+from brasshouse.warehouse import BrasshouseError
+
 TWO_AREAS = [
     ("Aldmoor", 2019, "female", 0, 5, 31),
     ("Aldmoor", 2019, "female", 5, None, 457),
@@ -19,6 +21,22 @@ TWO_AREAS = [
 ]
 STORED = "reported_area, year, sex, age, age_end"
 LAYOUTS = {
+    "a title whose publication has another year": """
+        Table 3.4 Deaths by age and sex, 2019
+        Vital Statistics Report 2020
+        ,,,Unit: persons,
+        Age,Aldmoor,,Brenmark,
+        ,Male,Female,Male,Female
+        0-4,43,31,67,59
+        5+,512,457,929,803
+        """,
+    "a mirrored table, of the first day to the last": """
+        "Deaths by district, 1 January 2019 - 31 December 2019"
+        Brenmark,,Aldmoor,,Age
+        Female,Male,Female,Male,
+        59,67,31,43,0-4
+        803,929,457,512,5+
+        """,
     "a unit at the top right": """
         Defunciones, 2019
         ,,,,,,Unidad
@@ -749,3 +767,31 @@ def test_a_word_that_starts_like_a_month_is_none(loader, title):
 def test_age_groups_may_all_be_written_from_the_right(loader):
     loader("Deaths, 2019\nAge,Deaths\n4 - 0,50\n9 - 5,20\n14 - 10,30\n15+,700\n", "deaths")
     assert loader.events("age, age_end") == [(0, 5, 50), (5, 10, 20), (10, 15, 30), (15, None, 700)]
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "Age,Galway,Mayo,Sligo\n0-4,10,20,30\n5+,100,500,900\n",
+        "Age,Deaths\nGalway\n0-4,10\n5+,100\nMayo\n0-4,20\n5+,500\nSligo\n0-4,30\n5+,900\n",
+    ],
+)
+def test_a_place_may_have_the_name_of_a_month(loader, table):
+    loader(f"Deaths by county in 2019\n{table}", "deaths")
+    assert loader.events("reported_area") == [("Galway", 110), ("Mayo", 520), ("Sligo", 930)]
+
+
+def test_unknown_words_beside_the_next_age_are_the_open_group(loader):
+    table = "Deaths, 2019\nAge,Deaths\n0-14,50\n15-64,200\n{} ja vanhemmat,700\n"
+    with pytest.raises(BrasshouseError, match="is not an age"):
+        loader(table.format(70), "deaths")
+    report = loader(table.format(65), "deaths")
+    assert loader.events("age, age_end") == [(0, 15, 50), (15, 65, 200), (65, None, 700)]
+    assert any("taken for 65 and over" in text for text in report.warnings)
+
+
+@pytest.mark.parametrize("word", ["variant", "Szenario", "hypothèse"])
+def test_the_variants_of_a_projection_are_no_areas(loader, word):
+    header = f"Age,{word} A,,{word} B,\n,Male,Female,Male,Female"
+    with pytest.raises(BrasshouseError, match="versions of one count"):
+        loader(f"Population, 2019\n{header}\n0-4,43,31,67,59\n5+,512,457,929,803\n", "population")

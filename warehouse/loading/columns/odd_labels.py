@@ -19,6 +19,7 @@ from brasshouse.warehouse.parsing.labels import (
     readable,
     sex_codes,
 )
+from brasshouse.warehouse.parsing.text import plain, words
 
 NO_PART = "no part of the total, by the column "
 _TOTAL, _UNKNOWN, _OTHER = "total", "unknown", "other"
@@ -27,7 +28,7 @@ _SAID = {
     _UNKNOWN: "The others leave no gap, so it was taken for unknown",
     _OTHER: "Its figures are no part of the total, so they were left out",
 }
-_MOST_ODD = 3
+_MOST_ODD, _YOUNGEST_OPEN = 3, 45
 # Sums agree to this share, which allows for rounding. Smaller tables than this agree by chance.
 _CLOSE, _SMALL = 1e-4, 100
 
@@ -40,6 +41,8 @@ def name_odd_labels(sheet: Sheet) -> None:
         cells = Cells.of(sheet, sheet.ours[ours])
         texts = in_usual_form(cells.texts(ours)) if ours == "age" else cells.texts(ours)
         parser = parse_age if ours == "age" else partial(parse_sex, codes=sex_codes(texts))
+        if ours == "age":
+            texts = _with_open_group(sheet, cells, texts)
         known = readable(texts, parser)
         odd = [at for at in range(len(texts)) if at not in known]
         is_wordy = not any(
@@ -58,6 +61,25 @@ def name_odd_labels(sheet: Sheet) -> None:
         if readings and sum(sizes.values()) > _SMALL:
             reading = min(readings, key=lambda reading: reading.count(_OTHER))
             _apply(sheet, ours, cells, dict(zip(odd, reading, strict=True)))
+
+
+def _with_open_group(sheet: Sheet, cells: Cells, texts: list[str]) -> list[str]:
+    """Unknown words beside the age at which the other groups end stand for `and over`."""
+    known = readable(texts, parse_age)
+    numbered = [at for at, text in enumerate(texts) if at not in known and re.search(r"\d", text)]
+    if len(numbered) != 1 or _cover(known):
+        return texts
+    at, ends = numbered[0], [x.end or MAX_AGE for x in known.values() if isinstance(x, Age)]
+    age = max(ends, default=0)
+    is_next = re.fullmatch(rf"\D*{age}\D*", plain(texts[at])) and words(texts[at]) != str(age)
+    if not (is_next and age >= _YOUNGEST_OPEN and _cover(known | {at: Age(age, None)})):
+        return texts
+    written = cells.written()[at]
+    sheet.recodes["age"] = {key(written): f"{age}+"}
+    sheet.report.warnings.append(
+        f"{sheet.name}: {written!r} follows the last age group, so it was taken for {age} and over."
+    )
+    return [*texts[:at], f"{age}+", *texts[at + 1 :]]
 
 
 def _cover(known: Mapping[int, object]) -> list[int]:
@@ -100,7 +122,8 @@ def _readings(known: float, totals: list[float], odd: list[float]) -> Iterator[t
 
 def _apply(sheet: Sheet, ours: str, cells: Cells, reading: Mapping[int, str]) -> None:
     heading, written = cells.slots[0].heading, cells.written()
-    sheet.recodes[ours] = {key(written[at]): x for at, x in reading.items() if x != _OTHER}
+    named = {key(written[at]): x for at, x in reading.items() if x != _OTHER}
+    sheet.recodes[ours] = sheet.recodes.get(ours, {}) | named
     if _OTHER in reading.values():
         is_other = cells.where([reading.get(at) == _OTHER for at in range(len(written))])
         sheet.filters.append((is_other, f"{NO_PART}{heading}"))

@@ -266,7 +266,10 @@ def _refuse_versions(counts: Counts, name: str, divider: Divider, *, must_be_nam
     is_said = (
         must_be_named
         or mentions(heading, "words.version", "words.measure")
-        or any(mentions(label, "words.version_label", "words.occurrence") for label in labels[:200])
+        or any(
+            mentions(label, "words.version", "words.version_label", "words.occurrence")
+            for label in labels[:200]
+        )
     )
     if mentions(heading, "words.maybe_version"):
         is_shown = np.median(spread) < _ROUGHLY_ALIKE
