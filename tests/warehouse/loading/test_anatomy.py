@@ -697,6 +697,21 @@ def test_women_and_their_children_under_each_residence(loader):
     assert loader.rows(query) == [(250, 250, 21)]
 
 
+def test_children_born_may_be_divided_by_where_they_live(loader):
+    content = """
+        Age,Women,Children ever born,,,
+        ,,Total,Living at home,Living elsewhere,Dead
+        15-19,100,20,18,1,1
+        20-24,90,100,85,7,8
+        25-29,60,130,100,18,12
+        """
+    loader(content, "sbh", date=2010.5)
+    query = (
+        "SELECT sum(women), sum(ceb), sum(cd) FROM bh_data.women_counts WHERE dimension = 'total'"
+    )
+    assert loader.rows(query) == [(250, 250, 21)]
+
+
 @pytest.mark.parametrize(
     "headings",
     [

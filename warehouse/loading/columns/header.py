@@ -100,7 +100,8 @@ def _read_women(layout: Layout, labels: Labels, figures: Mapping[str, str]) -> b
     figures = {name: ours for name, ours in figures.items() if layout.sample.numbers(name)}
     above = {n: tuple(x * (not meanings.is_of_children(x)) for x in labels[n]) for n in figures}
     uses = Counter(figures.values())
-    if max(uses.values(), default=0) < 2 or not layout.table.spanners:
+    is_repeated = layout.table.spanners and uses["ceb"] != 1 and max(uses.values(), default=0) > 1
+    if not is_repeated:
         layout.columns |= {ours: (name,) for name, ours in figures.items() if uses[ours] == 1}
         return "women" in layout
     columns, found = _dimensions(layout, above, figures)
