@@ -66,11 +66,15 @@ class Model:
                 logs = pilot.surfaces[COMPLETENESS][:, deaths.areas[:, None], deaths.years]
                 by_age = np.tensordot(rates.REGISTRATION_LOADINGS[:, COMPLETENESS], logs, 1)
                 deaths = replace(deaths, missed=-np.expm1(np.minimum(by_age, 0)))
-        level, shocks = priors.TYPICAL_CHILD_2000, np.zeros(len(country.years))
+        level, shocks = priors.TYPICAL_CHILD_2000, np.zeros((2, len(country.years)))
         gaps = np.zeros(len(country.units))
         if pilot:
             gaps = pilot.surfaces[rates.CHILD, country.units][:, seen.any(axis=0)].mean(axis=1)
-            shocks = pilot.surfaces[rates.OLDER_SHOCKS, country.tree.root].max(axis=0)
+            nation, bands = (
+                pilot.surfaces[:, country.tree.root],
+                (rates.CHILD_SHOCKS, rates.OLDER_SHOCKS),
+            )
+            shocks = np.array([nation[each].max(axis=0) for each in bands])
             level = pilot.surfaces[rates.CHILD, country.tree.root, seen.any(axis=0)].mean()
         unknowns = Unknowns(
             country, seen, yearly, level, registration, missed, by_unit, gaps - gaps.mean(), shocks

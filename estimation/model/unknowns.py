@@ -87,7 +87,7 @@ class Unknowns:
     missed: np.ndarray  # [adults and children, year]: the share of deaths that the nation misses
     shortfall: np.ndarray  # [adults and children, unit, year]: minus its log completeness
     child_gaps: np.ndarray  # [unit]: its typical CHILD, less the mean of all
-    shocks: np.ndarray  # [year]: the nation's largest from age five, in any band of age
+    shocks: np.ndarray  # [children and the older, year]: the nation's largest in any band of age
 
     def terms(self) -> list[Term]:
         terms = [*self._children(), *self._adults(), *self._shocks(), *self._population()]
@@ -163,9 +163,12 @@ class Unknowns:
         yield Term(p.SHOCK, older, OLDER_SHOCK)
         patterns = np.vstack([YOUNG_SHOCK, OLD_SHOCK, _each(r.SHOCK_CHILDREN, r.SHOCK_SEX)])
         yield Term(p.SHOCK_PATTERN, older, patterns)
-        # Otherwise the trends would bend to fit a large shock's own pattern by age and area.
-        large = older * self.shocks[:, None]
-        large = large[:, large.max(axis=0, initial=0) > LARGE_SHOCK]
+        # Otherwise the trends and completeness would bend to fit a large shock's own pattern.
+        large_in_children, large = (
+            each[:, each.max(axis=0, initial=0) > LARGE_SHOCK]
+            for each in (children * self.shocks[0, :, None], older * self.shocks[1, :, None])
+        )
+        yield Term(p.LARGE_SHOCK_PATTERN, large_in_children, _each(*r.CHILD_SHOCKS))
         yield Term(p.LARGE_SHOCK_PATTERN, large, _each(*r.OLDER_SHOCKS, r.SHOCK_SEX))
         if len(self.country.units) > 1:
             yield Term(p.AREA_CHILD_SHOCK, children, CHILD_SHOCK, own=True)
