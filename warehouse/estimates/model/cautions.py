@@ -143,7 +143,8 @@ def record(
     add_cautions(job, cautions)
     for cause in ("unusual", "implausible", "child spike"):
         if (areas := (masks[cause] & basis.inputs.published).any(axis=1)).any():
-            job.warn(CAUSES[cause][2].format(area=listed(country.tree, names, areas)))
+            text = CAUSES[cause][2].format(area=listed(country.tree, names, areas))
+            job.warn(f"{text} The table `cautions` gives the years.")
 
 
 def _close_to(told: np.ndarray) -> np.ndarray:
