@@ -14,6 +14,8 @@ from brasshouse.warehouse.storage.file_format import copy_live_rows
 
 # A file is written again if both this share of it and this many bytes are free.
 FREE_SHARE, FREE_BYTES = 0.05, 2_000_000
+# The copy's time grows with the values stored, and a census packs very many into a small file.
+FREE_BYTES_PER_VALUE = 0.2
 
 log = logging.getLogger("brasshouse")
 
@@ -42,4 +44,11 @@ def _is_worth_it(con: Connection, path: Path) -> bool:
     con.execute("CHECKPOINT")
     (size,) = records(con, "FROM pragma_database_size() WHERE database_name = current_database()")
     free = path.stat().st_size - size["used_blocks"] * size["block_size"]
-    return bool(free > max(FREE_BYTES, FREE_SHARE * path.stat().st_size))
+    values = scalar(
+        con,
+        "SELECT sum(estimated_size * column_count) FROM duckdb_tables() "
+        "WHERE database_name = current_database()",
+    )
+    return bool(
+        free > max(FREE_BYTES, FREE_SHARE * path.stat().st_size, FREE_BYTES_PER_VALUE * values)
+    )

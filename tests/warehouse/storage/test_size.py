@@ -66,3 +66,17 @@ def test_a_version_is_published_though_there_is_no_room_to_compact(published, qu
     monkeypatch.setattr(compaction, "copy_live_rows", full)
     assert published.refresh(force=True).version == published.status().version == 2
     assert published.sql("FROM pragma_database_size()").free_blocks[0] > 0
+
+
+def test_a_refresh_does_not_copy_a_large_census_to_save_a_little_room(
+    published, quick, monkeypatch
+):
+    copies = []
+    monkeypatch.setattr(compaction, "FREE_BYTES", 0)
+    monkeypatch.setattr(compaction, "copy_live_rows", lambda *given: copies.append(given))
+    answers = ", ".join(f"1::TINYINT AS answer_{number}" for number in range(20))
+    published.sql(f"CREATE TABLE mine AS SELECT {answers} FROM range(5000000)", write=True)
+    published.refresh(force=True)
+    size = published.sql("FROM pragma_database_size()").iloc[0]
+    assert size.free_blocks > compaction.FREE_SHARE * size.total_blocks
+    assert not copies
