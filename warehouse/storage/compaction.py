@@ -14,7 +14,8 @@ from brasshouse.warehouse.storage.file_format import copy_live_rows
 
 # A file is written again if both this share of it and this many bytes are free.
 FREE_SHARE, FREE_BYTES = 0.05, 2_000_000
-# The copy's time grows with the values stored, and a census packs very many into a small file.
+# It also needs this many free bytes for each value stored. The time of a copy grows with the
+# number of values, and a compressed census holds very many in a small file.
 FREE_BYTES_PER_VALUE = 0.2
 
 log = logging.getLogger("brasshouse")
